@@ -1,0 +1,99 @@
+// How agents lie in memory: one record of position and velocity each, and a column for each field in use.
+#pragma once
+
+#include "kernels/vec.h"
+
+namespace drove::kernels {
+
+// X(enumerator, name in files, holds a float, value for a new agent)
+#define DROVE_FIELDS(X)                  \
+  X(kId, "id", false, 0)                 \
+  X(kEnergy, "energy", true, 0)          \
+  X(kSpecies, "species", false, 0)       \
+  X(kRemainderX, "remainder_x", true, 0) \
+  X(kRemainderY, "remainder_y", true, 0) \
+  X(kRemainderZ, "remainder_z", true, 0) \
+  X(kFear, "fear", true, 0)              \
+  X(kLeading, "leading", true, 0)        \
+  X(kWaypoint, "waypoint", false, 0)     \
+  X(kPlace, "place", false, 0)           \
+  X(kCallTile, "call_tile", false, kNone)
+
+enum Field : int {
+#define DROVE_FIELD_ENUMERATOR(enumerator, ...) enumerator,
+  DROVE_FIELDS(DROVE_FIELD_ENUMERATOR)
+#undef DROVE_FIELD_ENUMERATOR
+      kFieldCount
+};
+
+DROVE_FN Field remainder_field(int axis) { return static_cast<Field>(kRemainderX + axis); }
+
+template <class F, int D>
+struct Body {
+  Vec<F, D> position, velocity;
+};
+
+// Whole SIMD vectors may be read past the last agent.
+inline constexpr u32 kPadding = 16;
+
+struct Agents {
+  float* bodies = nullptr;
+  u32* columns[kFieldCount] = {};  // Null where no rule uses the field.
+  size_t column_stride = 0;        // Those in use follow the ids at this distance.
+  u32 column_count = 0;
+
+  // Agent `index` and, in a wide lane, those after it.
+  template <class F, int D>
+  DROVE_FN Body<F, D> body(size_t index) const {
+    F values[2 * D];
+    Lanes<F>::load_records(bodies + index * (2 * D), values);
+    return {Vec<F, D>::make([&](int a) { return values[a]; }), Vec<F, D>::make([&](int a) { return values[D + a]; })};
+  }
+
+  // Agent `index` in every lane.
+  template <class F, int D>
+  DROVE_FN Body<F, D> broadcast(size_t index) const {
+    if constexpr (Lanes<F>::kWidth == 1) {
+      return body<F, D>(index);
+    } else {
+      const float* record = bodies + index * (2 * D);
+      return {Vec<F, D>::from(record), Vec<F, D>::from(record + D)};
+    }
+  }
+
+  template <class F, int D>
+  DROVE_FN void set_body(size_t index, const Body<F, D>& body, Mask<F> active) const {
+    F values[2 * D];
+    DROVE_UNROLL
+    for (int a = 0; a < D; ++a) {
+      values[a] = body.position[a];
+      values[D + a] = body.velocity[a];
+    }
+    Lanes<F>::store_records(bodies + index * (2 * D), values, active);
+  }
+
+  DROVE_FN u32 species(size_t index) const { return columns[kSpecies] != nullptr ? columns[kSpecies][index] : 0; }
+};
+
+template <class F>
+DROVE_FN void copy_columns(const Agents& from, size_t source, const Agents& to, size_t target, Mask<F> active) {
+  const u32* in = from.columns[kId] + source;
+  u32* out = to.columns[kId] + target;
+  const auto copy_next = [&] {
+    Lanes<F>::store(out, Lanes<F>::load(in), active);
+    in += from.column_stride;
+    out += to.column_stride;
+  };
+  copy_next();  // Every world has ids and energies.
+  copy_next();
+  DROVE_NO_UNROLL
+  for (u32 column = 2; column < from.column_count; ++column) copy_next();
+}
+
+template <int D>
+DROVE_FN void copy_agent(const Agents& from, size_t source, const Agents& to, size_t target) {
+  to.set_body(target, from.body<float, D>(source), true);
+  copy_columns<float>(from, source, to, target, true);
+}
+
+}  // namespace drove::kernels

@@ -1,0 +1,150 @@
+// The CPU back end: threads over the code of one instruction set.
+#include <omp.h>
+
+#include <chrono>
+#include <cstring>
+#include <numeric>
+
+#ifdef DROVE_HAS_SIMD
+#include <hwy/targets.h>
+#endif
+
+#include "kernels/cpu/entry_points.h"
+#include "kernels/cpu/machine.h"
+#include "kernels/cpu/slot_sorter.h"
+#include "kernels/cpu/threads.h"
+#include "kernels/device.h"
+#include "kernels/sort.h"
+
+namespace drove::kernels {
+namespace {
+
+template <Simd kSimd>
+class CpuDevice final : public Device {
+ public:
+  explicit CpuDevice(int threads) : threads_(threads) {
+    common_.cpu[kIndex] = Code::steer_common;
+    general_.cpu[kIndex] = Code::steer_general;
+  }
+
+  bool is_host() const override { return true; }
+  std::string name() const override { return cpu_name(); }
+  size_t available_bytes() const override { return available_host_bytes(); }
+
+  std::shared_ptr<void> allocate(size_t bytes) override { return allocate_pages(bytes); }
+  void clear(void* target, size_t bytes) override { std::memset(target, 0, bytes); }
+  void upload(void* target, const void* source, size_t bytes) override { download(target, source, bytes); }
+  void download(void* target, const void* source, size_t bytes) override {
+    if (bytes > 0) std::memcpy(target, source, bytes);
+  }
+  void wait() override {}
+
+  void prepare_scan(u32 count) override { piece_sums_.reserve(count / kScanPiece + 1); }
+  void scan(const u32* values, u32* offsets, u32 count) override {
+    piece_sums_.assign(count / kScanPiece + 1, 0);
+    for_each_piece(threads_, count, kScanPiece, [&](u32 begin, u32 end) {
+      piece_sums_[begin / kScanPiece] = std::accumulate(values + begin, values + end, 0U);
+    });
+    std::exclusive_scan(piece_sums_.begin(), piece_sums_.end(), piece_sums_.begin(), 0U);
+    for_each_piece(threads_, count, kScanPiece, [&](u32 begin, u32 end) {
+      std::exclusive_scan(values + begin, values + end, offsets + begin, piece_sums_[begin / kScanPiece]);
+    });
+  }
+
+  void run(const Step& step, const Stage& stage, u32 most) override {
+    const u32 count = std::visit([&](const auto& one) { return one.size(step); }, stage);
+    for_each_piece(threads_for(most), count, piece_for(count),
+                   [&](u32 begin, u32 end) { Code::run(step, stage, begin, end); });
+  }
+
+  void steer(const Step& step, const SteerKernel& kernel, u32 /*most*/) override {
+    begin_moving(step);
+    const u32 count = step.agent_count();
+    for_each_piece(threads_for(count), count, piece_for(count),
+                   [&](u32 begin, u32 end) { kernel.cpu[kIndex](step, begin, end); });
+  }
+
+  void sort(const Step& step, u32 /*most*/, u32 steps_taken) override {
+    if (!step.running()) return;
+    const u32 count = step.status->moved;
+    const int threads = threads_for(count);
+    // Most crowds are so far below the limit that a bound settles it.
+    const u32 fullest = sorter_.place_ids(step, threads);
+    if (fullest >= kCrowdedSlot && most_pairs(step, fullest) > static_cast<double>(step.max_pairs))
+      count_pairs(step, threads);
+    if (may_commit(step)) {
+      for_each_piece(threads, count, piece_for(count),
+                     [&](u32 begin, u32 end) { Code::move_into_order(step, begin, end); });
+    }
+    commit(step, steps_taken);
+  }
+
+  void repeat(u32 times, const std::function<void()>& work) override {
+    for (u32 k = 0; k < times; ++k) work();
+  }
+  void forget_work() override {}
+
+  double time(const std::function<void()>& work) override {
+    const auto start = std::chrono::steady_clock::now();
+    work();
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  }
+
+  const SteerKernel& common_kernel() const override { return common_; }
+  const SteerKernel& general_kernel() const override { return general_; }
+
+ private:
+  using Code = EntryPoints<kSimd>;
+  static constexpr int kIndex = static_cast<int>(kSimd);
+  static constexpr u32 kScanPiece = 1 << 15;
+  static constexpr u32 kItemsWorthAThread = 2048;
+
+  int threads_for(u32 count) const { return count < 2 * kItemsWorthAThread ? 1 : threads_; }
+  u32 piece_for(u32 count) const { return std::clamp(count / (32 * threads_), kPadding, 8192U) / kPadding * kPadding; }
+
+  static double most_pairs(const Step& step, u32 fullest) {
+    double per_agent = fullest;
+    for (int a = 0; a < step.dimensions; ++a)
+      per_agent *= 2 * step.longest_sight * step.grid.axes[a].cells_per_meter + 3;
+    return per_agent * step.status->moved;
+  }
+
+  void count_pairs(const Step& step, int threads) const {
+    for_each_piece(threads, step.status->moved, piece_for(step.status->moved), [&](u32 begin, u32 end) {
+      u64 pairs = 0;
+      for (u32 index = begin; index < end; ++index) {
+        const u32 slot = step.keys[index];
+        const u32 size = slot == kNone ? 0 : step.grid.starts[slot + 1] - step.grid.starts[slot];
+        pairs += step.dimensions == 2 ? crowded_pairs<2>(step, index, size) : crowded_pairs<3>(step, index, size);
+      }
+      atomic_add(&step.status->pairs, pairs);
+    });
+  }
+
+  int threads_;
+  SteerKernel common_, general_;
+  SlotSorter sorter_;
+  std::vector<u32> piece_sums_;
+};
+
+}  // namespace
+
+bool cpu_supports(Simd simd) {
+#ifdef DROVE_HAS_SIMD
+  static const auto targets = hwy::SupportedTargets();
+  if (simd != Simd::kScalar) return (targets & (simd == Simd::kAvx2 ? HWY_AVX2 : HWY_AVX3)) != 0;
+#endif
+  return simd == Simd::kScalar;
+}
+
+int default_cpu_threads() { return omp_get_max_threads(); }
+
+std::unique_ptr<Device> make_cpu_device([[maybe_unused]] Simd simd, int threads) {
+#ifdef DROVE_HAS_SIMD
+  if (simd == Simd::kAvx512) return std::make_unique<CpuDevice<Simd::kAvx512>>(threads);
+  if (simd == Simd::kAvx2) return std::make_unique<CpuDevice<Simd::kAvx2>>(threads);
+#endif
+  return std::make_unique<CpuDevice<Simd::kScalar>>(threads);
+}
+
+}  // namespace drove::kernels

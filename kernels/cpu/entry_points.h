@@ -1,0 +1,17 @@
+// The CPU code that exists once for each instruction set. Each function works on a range, in the calling thread.
+#pragma once
+
+#include "kernels/stages/all.h"
+#include "kernels/steer_kernel.h"
+
+namespace drove::kernels {
+
+template <Simd kSimd>
+struct EntryPoints {
+  static void steer_common(const Step& step, u32 begin, u32 end);
+  static void steer_general(const Step& step, u32 begin, u32 end);
+  static void move_into_order(const Step& step, u32 begin, u32 end);
+  static void run(const Step& step, const Stage& stage, u32 begin, u32 end);
+};
+
+}  // namespace drove::kernels

@@ -1,0 +1,43 @@
+// The fused kernel on the CPU: consecutive sorted agents share a batch of lanes.
+#pragma once
+
+#include "kernels/steer.h"
+
+namespace drove::kernels {
+
+// The lanes that can share one walk with the first waiting one: its species, in its row of the table, and so close
+// that the union of their ranges holds no slot twice.
+template <class F, int D>
+DROVE_FN Mask<F> companions(const Step& step, const Vec<F, D>& position, Word<F> species, Mask<F> waiting) {
+  const Axis& axis = step.grid.axes[0];
+  const Word<F> column = to_word(cell_of(axis, position[0])) & axis.mask;
+  const Word<F> row = slot_of(step.grid, position) - column;
+  const bool folded = axis.last_cell - axis.first_cell >= static_cast<float>(axis.slots);
+  return waiting && species == first_of(species, waiting) && row == first_of(row, waiting) &&
+         column - first_of(column, waiting) < (folded ? axis.slots / 2 : axis.slots);
+}
+
+template <class Rules, class F, int D>
+__attribute__((flatten, noinline)) void steer_batches(const Step& shared, u32 begin, u32 end) {
+  const Step step = shared;  // A copy that no store can alias.
+  const u32* species_column = step.now.columns[kSpecies];
+  for (u32 first = begin; first < end; first += Lanes<F>::kWidth) {
+    const Body<F, D> body = step.now.body<F, D>(first);
+    const Word<F> species = species_column != nullptr ? Lanes<F>::load(species_column + first) : Word<F>(0U);
+    Word<F> slots = kNone;
+    Mask<F> waiting = Lanes<F>::count_from(first) < end && step.territory.owns(body.position);
+    while (any(waiting)) {
+      const Mask<F> active = companions(step, body.position, species, waiting);
+      slots = select(active, steer_and_move<Rules>(step, first_of(species, active), first, active, body), slots);
+      waiting = waiting && !active;
+    }
+    Lanes<F>::store(step.keys + first, slots, Mask<F>(true));
+  }
+}
+
+template <class Rules, class F>
+void steer_on_cpu(const Step& step, u32 begin, u32 end) {
+  (step.dimensions == 2 ? steer_batches<Rules, F, 2> : steer_batches<Rules, F, 3>)(step, begin, end);
+}
+
+}  // namespace drove::kernels

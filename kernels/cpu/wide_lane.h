@@ -1,0 +1,172 @@
+// The SIMD lane: lane.h's operations on a Highway vector, for the instruction set that this file is compiled for.
+#pragma once
+
+#include <hwy/highway.h>
+
+#include "kernels/lane.h"
+
+namespace drove::kernels {
+namespace HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+using FloatTag = hn::ScalableTag<float>;
+using WordTag = hn::RebindToUnsigned<FloatTag>;
+using IntTag = hn::RebindToSigned<FloatTag>;
+inline constexpr u32 kWideLanes = hn::MaxLanes(FloatTag());
+
+struct WideMask {
+  hn::Mask<FloatTag> raw;
+
+  WideMask() = default;
+  DROVE_FN explicit WideMask(hn::Mask<FloatTag> mask) : raw(mask) {}
+  DROVE_FN explicit WideMask(bool all) : raw(hn::FirstN(FloatTag(), all ? kWideLanes : 0)) {}
+  DROVE_FN hn::Mask<WordTag> for_words() const { return hn::RebindMask(WordTag(), raw); }
+  DROVE_FN bool all() const { return hn::AllTrue(FloatTag(), raw); }
+  DROVE_FN u64 bits() const {
+    u64 result = 0;
+    hn::StoreMaskBits(FloatTag(), raw, reinterpret_cast<std::uint8_t*>(&result));
+    return result;
+  }
+
+  friend DROVE_FN WideMask operator&&(WideMask a, WideMask b) { return WideMask(hn::And(a.raw, b.raw)); }
+  friend DROVE_FN WideMask operator||(WideMask a, WideMask b) { return WideMask(hn::Or(a.raw, b.raw)); }
+  friend DROVE_FN WideMask operator!(WideMask a) { return WideMask(hn::Not(a.raw)); }
+};
+
+struct WideWord {
+  hn::Vec<WordTag> raw;
+
+  WideWord() = default;
+  DROVE_FN explicit WideWord(hn::Vec<WordTag> words) : raw(words) {}
+  DROVE_FN WideWord(u32 all) : raw(hn::Set(WordTag(), all)) {}
+  DROVE_FN hn::Vec<IntTag> as_signed() const { return hn::BitCast(IntTag(), raw); }
+
+  friend DROVE_FN WideWord operator+(WideWord a, WideWord b) { return WideWord(a.raw + b.raw); }
+  friend DROVE_FN WideWord operator-(WideWord a, WideWord b) { return WideWord(a.raw - b.raw); }
+  friend DROVE_FN WideWord operator*(WideWord a, WideWord b) { return WideWord(a.raw * b.raw); }
+  friend DROVE_FN WideWord operator&(WideWord a, WideWord b) { return WideWord(hn::And(a.raw, b.raw)); }
+  friend DROVE_FN WideWord operator|(WideWord a, WideWord b) { return WideWord(hn::Or(a.raw, b.raw)); }
+  friend DROVE_FN WideWord operator^(WideWord a, WideWord b) { return WideWord(hn::Xor(a.raw, b.raw)); }
+  friend DROVE_FN WideWord operator<<(WideWord a, int bits) { return WideWord(hn::ShiftLeftSame(a.raw, bits)); }
+  friend DROVE_FN WideWord operator>>(WideWord a, int bits) { return WideWord(hn::ShiftRightSame(a.raw, bits)); }
+  friend DROVE_FN WideMask operator==(WideWord a, WideWord b) {
+    return WideMask(hn::RebindMask(FloatTag(), hn::Eq(a.raw, b.raw)));
+  }
+  friend DROVE_FN WideMask operator<(WideWord a, WideWord b) {
+    return WideMask(hn::RebindMask(FloatTag(), hn::Lt(a.raw, b.raw)));
+  }
+};
+
+struct Wide {
+  hn::Vec<FloatTag> raw;
+
+  Wide() = default;
+  DROVE_FN explicit Wide(hn::Vec<FloatTag> floats) : raw(floats) {}
+  DROVE_FN Wide(float all) : raw(hn::Set(FloatTag(), all)) {}
+  static DROVE_FN Wide load(const float* source) { return Wide(hn::LoadU(FloatTag(), source)); }
+  DROVE_FN void store(float* target) const { hn::StoreU(raw, FloatTag(), target); }
+
+  friend DROVE_FN Wide operator-(Wide a) { return Wide(hn::Neg(a.raw)); }
+  friend DROVE_FN Wide operator+(Wide a, Wide b) { return Wide(a.raw + b.raw); }
+  friend DROVE_FN Wide operator-(Wide a, Wide b) { return Wide(a.raw - b.raw); }
+  friend DROVE_FN Wide operator*(Wide a, Wide b) { return Wide(a.raw * b.raw); }
+  friend DROVE_FN Wide operator/(Wide a, Wide b) { return Wide(a.raw / b.raw); }
+  friend DROVE_FN WideMask operator==(Wide a, Wide b) { return WideMask(hn::Eq(a.raw, b.raw)); }
+  friend DROVE_FN WideMask operator<(Wide a, Wide b) { return WideMask(hn::Lt(a.raw, b.raw)); }
+  friend DROVE_FN WideMask operator<=(Wide a, Wide b) { return WideMask(hn::Le(a.raw, b.raw)); }
+  friend DROVE_FN WideMask operator>(Wide a, Wide b) { return b < a; }
+  friend DROVE_FN WideMask operator>=(Wide a, Wide b) { return b <= a; }
+};
+
+// On these targets MulAdd is fused, and Min and Max are exactly lane.h's compare and select.
+static_assert(HWY_STATIC_TARGET == HWY_AVX2 || HWY_STATIC_TARGET == HWY_AVX3);
+
+DROVE_FN Wide mad(Wide a, Wide b, Wide c) { return Wide(hn::MulAdd(a.raw, b.raw, c.raw)); }
+DROVE_FN Wide min(Wide a, Wide b) { return Wide(hn::Min(a.raw, b.raw)); }
+DROVE_FN Wide max(Wide a, Wide b) { return Wide(hn::Max(a.raw, b.raw)); }
+DROVE_FN Wide sqrt(Wide x) { return Wide(hn::Sqrt(x.raw)); }
+DROVE_FN Wide abs(Wide x) { return Wide(hn::Abs(x.raw)); }
+DROVE_FN Wide floor(Wide x) { return Wide(hn::Floor(x.raw)); }
+DROVE_FN Wide round(Wide x) { return Wide(hn::Round(x.raw)); }
+
+DROVE_FN Wide select(WideMask mask, Wide yes, Wide no) { return Wide(hn::IfThenElse(mask.raw, yes.raw, no.raw)); }
+DROVE_FN WideWord select(WideMask mask, WideWord yes, WideWord no) {
+  return WideWord(hn::IfThenElse(mask.for_words(), yes.raw, no.raw));
+}
+DROVE_FN Wide only(WideMask mask, Wide x) { return Wide(hn::IfThenElseZero(mask.raw, x.raw)); }
+DROVE_FN bool any(WideMask mask) { return !hn::AllFalse(FloatTag(), mask.raw); }
+DROVE_FN u32 count_of(WideMask mask) { return static_cast<u32>(hn::CountTrue(FloatTag(), mask.raw)); }
+
+DROVE_FN WideWord bits_of(Wide x) { return WideWord(hn::BitCast(WordTag(), x.raw)); }
+DROVE_FN Wide float_from(WideWord x) { return Wide(hn::BitCast(FloatTag(), x.raw)); }
+DROVE_FN WideWord to_word(Wide whole) { return WideWord(hn::BitCast(WordTag(), hn::ConvertTo(IntTag(), whole.raw))); }
+DROVE_FN Wide to_float(WideWord word) { return Wide(hn::ConvertTo(FloatTag(), word.as_signed())); }
+
+// Plain loads: as fast as the gather instructions on most CPUs, and they take unsigned indices.
+template <class Tag, class T>
+DROVE_FN hn::Vec<Tag> look_up_lanes(const T* table, WideWord index) {
+  u32 indices[kWideLanes];
+  hn::StoreU(index.raw, WordTag(), indices);
+  T values[kWideLanes];
+  for (u32 lane = 0; lane < kWideLanes; ++lane) values[lane] = table[indices[lane]];
+  return hn::LoadU(Tag(), values);
+}
+DROVE_FN Wide look_up(const float* table, WideWord index) { return Wide(look_up_lanes<FloatTag>(table, index)); }
+DROVE_FN WideWord look_up(const u32* table, WideWord index) { return WideWord(look_up_lanes<WordTag>(table, index)); }
+
+DROVE_FN float lowest(Wide x, WideMask active) {
+  return hn::GetLane(hn::MinOfLanes(FloatTag(), select(active, x, Wide(1e38f)).raw));
+}
+DROVE_FN float highest(Wide x, WideMask active) {
+  return hn::GetLane(hn::MaxOfLanes(FloatTag(), select(active, x, Wide(-1e38f)).raw));
+}
+DROVE_FN u32 first_of(WideWord x, WideMask active) {
+  u32 words[kWideLanes];
+  hn::StoreU(x.raw, WordTag(), words);
+  return words[lowest_bit(active.bits())];
+}
+DROVE_FN float first_of(Wide x, WideMask active) { return kernels::float_from(first_of(bits_of(x), active)); }
+
+}  // namespace HWY_NAMESPACE
+
+template <>
+struct Lanes<HWY_NAMESPACE::Wide> {
+  using Wide = HWY_NAMESPACE::Wide;
+  using Mask = HWY_NAMESPACE::WideMask;
+  using Word = HWY_NAMESPACE::WideWord;
+  using FloatTag = HWY_NAMESPACE::FloatTag;
+  using WordTag = HWY_NAMESPACE::WordTag;
+  static constexpr u32 kWidth = HWY_NAMESPACE::kWideLanes;
+
+  static DROVE_FN Word count_from(u32 first) { return Word(hwy::HWY_NAMESPACE::Iota(WordTag(), 0)) + first; }
+  static DROVE_FN Word load(const u32* source) { return Word(LoadU(WordTag(), source)); }
+  // Rewrites the inactive lanes too, so a batch belongs to one thread.
+  static DROVE_FN void store(u32* target, Word value, Mask active) {
+    StoreU(active.all() ? value.raw : select(active, value, load(target)).raw, WordTag(), target);
+  }
+
+  template <int N>
+  static DROVE_FN void load_records(const float* source, Wide (&values)[N]) {
+    if constexpr (N == 4) {
+      LoadInterleaved4(FloatTag(), source, values[0].raw, values[1].raw, values[2].raw, values[3].raw);
+    } else {
+      for (int k = 0; k < N; ++k) values[k] = look_up(source + k, count_from(0) * u32{N});
+    }
+  }
+
+  template <int N>
+  static DROVE_FN void store_records(float* target, const Wide (&values)[N], Mask active) {
+    if constexpr (N == 4) {
+      if (active.all())
+        return StoreInterleaved4(values[0].raw, values[1].raw, values[2].raw, values[3].raw, FloatTag(), target);
+    }
+    float lanes[N][kWidth];
+    for (int k = 0; k < N; ++k) values[k].store(lanes[k]);
+    for (u64 waiting = active.bits(); waiting != 0; waiting &= waiting - 1) {
+      const int lane = lowest_bit(waiting);
+      for (int k = 0; k < N; ++k) target[lane * N + k] = lanes[k][lane];
+    }
+  }
+};
+
+}  // namespace drove::kernels

@@ -1,0 +1,23 @@
+// The CUDA kernels, as host functions that queue them on a stream.
+#pragma once
+
+#include <cuda_runtime_api.h>
+
+#include "kernels/stages/all.h"
+#include "kernels/steer_kernel.h"
+
+namespace drove::kernels {
+
+extern const SteerKernel kCudaCommonKernel;
+extern const SteerKernel kCudaGeneralKernel;
+
+// Fails where the program holds no code that the current device can run.
+cudaError_t probe_kernels();
+cudaError_t launch_stage(const Step& step, const Stage& stage, u32 most, cudaStream_t stream);
+// With null `scratch`, only sets `scratch_bytes`.
+cudaError_t launch_scan(void* scratch, size_t& scratch_bytes, const u32* values, u32* offsets, u32 count,
+                        cudaStream_t stream);
+cudaError_t launch_place(const Step& step, u32 most, cudaStream_t stream);
+cudaError_t launch_order(const Step& step, u32 most, u32 steps_taken, cudaStream_t stream);
+
+}  // namespace drove::kernels

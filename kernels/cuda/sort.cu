@@ -1,0 +1,61 @@
+// The counting sort. The fused kernel has already counted the slots.
+#include <cub/device/device_scan.cuh>
+
+#include "kernels/cuda/launch.h"
+#include "kernels/cuda/steer_threads.cuh"
+
+namespace drove::kernels {
+namespace {
+
+constexpr unsigned kWholeWarp = 0xffffffff;
+
+// Counts each slot back down to zero, ready for the next step.
+template <int D>
+__global__ void __launch_bounds__(kBlockSize) place_kernel(const __grid_constant__ Step step) {
+  const u32 index = thread_index();
+  const u32 slot = step.running() && index < step.status->moved ? step.keys[index] : kNone;
+  u32 size = 0;
+  if (slot != kNone) {
+    const u32 begin = step.grid.starts[slot];
+    size = step.grid.starts[slot + 1] - begin;
+    step.placed[begin + atomicSub(step.counts + slot, 1) - 1] = step.next.columns[kId][index];
+  }
+  if (!__any_sync(kWholeWarp, size >= kCrowdedSlot)) return;
+  u64 pairs = crowded_pairs<D>(step, index, size);
+  for (int lanes = 16; lanes > 0; lanes /= 2) pairs += __shfl_down_sync(kWholeWarp, pairs, lanes);
+  if (threadIdx.x % 32 == 0) atomicAdd(&step.status->pairs, pairs);
+}
+
+template <int D>
+__global__ void __launch_bounds__(kBlockSize) order_kernel(const __grid_constant__ Step step, u32 steps_taken) {
+  const u32 index = thread_index();
+  if (index == 0) commit(step, steps_taken);
+  if (index >= step.status->moved || !may_commit(step)) return;
+  const u32 slot = step.keys[index];
+  if (slot != kNone) move_into_order<float, D>(step, index, slot);
+}
+
+}  // namespace
+
+cudaError_t probe_kernels() {
+  cudaFuncAttributes attributes;
+  return cudaFuncGetAttributes(&attributes, place_kernel<2>);
+}
+
+cudaError_t launch_scan(void* scratch, size_t& scratch_bytes, const u32* values, u32* offsets, u32 count,
+                        cudaStream_t stream) {
+  return cub::DeviceScan::ExclusiveSum(scratch, scratch_bytes, values, offsets, count, stream);
+}
+
+cudaError_t launch_place(const Step& step, u32 most, cudaStream_t stream) {
+  (step.dimensions == 2 ? place_kernel<2> : place_kernel<3>)<<<blocks_for(most), kBlockSize, 0, stream>>>(step);
+  return cudaGetLastError();
+}
+
+cudaError_t launch_order(const Step& step, u32 most, u32 steps_taken, cudaStream_t stream) {
+  (step.dimensions == 2 ? order_kernel<2> : order_kernel<3>)<<<blocks_for(most), kBlockSize, 0, stream>>>(step,
+                                                                                                          steps_taken);
+  return cudaGetLastError();
+}
+
+}  // namespace drove::kernels

@@ -1,0 +1,34 @@
+// The fused kernel on a GPU: one thread for each sorted agent.
+#pragma once
+
+#include "kernels/sort.h"
+#include "kernels/steer.h"
+
+namespace drove::kernels {
+
+inline constexpr u32 kBlockSize = 128;
+
+inline u32 blocks_for(u32 count) { return count == 0 ? 1 : (count - 1) / kBlockSize + 1; }
+__device__ __forceinline__ u32 thread_index() { return blockIdx.x * kBlockSize + threadIdx.x; }
+
+template <class Rules, int D>
+__global__ void __launch_bounds__(kBlockSize, 1) steer_kernel(const __grid_constant__ Step step) {
+  const u32 index = thread_index();
+  if (index == 0) begin_moving(step);
+  if (index >= step.agent_count()) return;
+  const Body<float, D> body = step.now.body<float, D>(index);
+  u32 slot = kNone;
+  if (step.territory.owns(body.position))
+    slot = steer_and_move<Rules>(step, step.now.species(index), index, true, body);
+  step.keys[index] = slot;
+  if (slot != kNone) atomicAdd(step.counts + slot, 1);
+}
+
+template <class Rules>
+int steer_on_cuda(const Step& step, u32 count, void* stream) {
+  const auto kernel = step.dimensions == 2 ? steer_kernel<Rules, 2> : steer_kernel<Rules, 3>;
+  void* arguments[] = {const_cast<Step*>(&step)};
+  return cudaLaunchKernel(kernel, blocks_for(count), kBlockSize, arguments, 0, static_cast<cudaStream_t>(stream));
+}
+
+}  // namespace drove::kernels

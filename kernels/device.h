@@ -1,0 +1,67 @@
+// What a back end provides: memory, and the running of stages. host/core/engine.cpp puts them in order.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <stdexcept>
+#include <string>
+
+#include "kernels/stages/all.h"
+#include "kernels/steer_kernel.h"
+
+namespace drove::kernels {
+
+struct DeviceError : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+// Work is queued in order. Running out of memory throws std::bad_alloc, and other failures DeviceError.
+class Device {
+ public:
+  virtual ~Device() = default;
+
+  virtual bool is_host() const = 0;
+  virtual std::string name() const = 0;
+  virtual size_t available_bytes() const = 0;
+
+  // Zeroed memory, which may outlive the device.
+  virtual std::shared_ptr<void> allocate(size_t bytes) = 0;
+  virtual void clear(void* target, size_t bytes) = 0;
+  // These two return when the host's memory is free again.
+  virtual void upload(void* target, const void* source, size_t bytes) = 0;
+  virtual void download(void* target, const void* source, size_t bytes) = 0;
+  virtual void wait() = 0;
+
+  // Takes what `scan` needs for this many values, so that a step allocates nothing.
+  virtual void prepare_scan(u32 count) = 0;
+  virtual void scan(const u32* values, u32* offsets, u32 count) = 0;
+
+  // The device knows how many agents are left. `most` is the host's upper bound on a stage's size.
+  virtual void run(const Step& step, const Stage& stage, u32 most) = 0;
+  virtual void steer(const Step& step, const SteerKernel& kernel, u32 most) = 0;
+  virtual void sort(const Step& step, u32 most, u32 steps_taken) = 0;
+
+  // Queues `work` several times. The device may record it once and replay it until `forget_work`.
+  virtual void repeat(u32 times, const std::function<void()>& work) = 0;
+  virtual void forget_work() = 0;
+  // Runs `work` to its end, and returns the seconds that the device spent on it.
+  virtual double time(const std::function<void()>& work) = 0;
+
+  virtual const SteerKernel& common_kernel() const = 0;
+  virtual const SteerKernel& general_kernel() const = 0;
+};
+
+bool cpu_supports(Simd simd);
+int default_cpu_threads();
+std::unique_ptr<Device> make_cpu_device(Simd simd, int threads);
+
+struct CudaDevices {
+  int count = 0;
+  std::string problem;  // Why there is none.
+};
+
+CudaDevices find_cuda_devices();
+// Without a stream, it makes its own.
+std::unique_ptr<Device> make_cuda_device(int ordinal, void* stream);
+
+}  // namespace drove::kernels

@@ -1,0 +1,89 @@
+// The nearest agent of some species, at any range. Ties go to the lower id, so the index used makes no difference.
+#pragma once
+
+#include "kernels/step.h"
+
+namespace drove::kernels {
+
+template <class F, int D>
+class Nearest {
+ public:
+  // Searches around agents `first` and onward, which never find themselves.
+  DROVE_FN Nearest(const Step& step, u32 first, const Vec<F, D>& position, Mask<F> active, u64 species, float radius)
+      : step_(step), self_(Lanes<F>::count_from(first)), species_(species), square_(radius * radius) {
+    const u64 few = species & step.lookout.species;
+    if (few != 0) search_lookout(position, active, radius);
+    if (few != species) search_outward(position, active, radius);
+    found_ = active && !(index_ == kNone);
+  }
+
+  DROVE_FN Mask<F> found() const { return found_; }
+  DROVE_FN Vec<F, D> offset() const { return only(found_, offset_); }
+  DROVE_FN F distance() const { return sqrt(square_); }
+  DROVE_FN Word<F> species() const {
+    const u32* column = step_.now.columns[kSpecies];
+    return column != nullptr ? look_up(column, index()) : Word<F>(0U);
+  }
+  DROVE_FN Vec<F, D> velocity() const {
+    return Vec<F, D>::make([&](int a) { return look_up(step_.now.bodies + D + a, index() * u32{2 * D}); });
+  }
+
+ private:
+  DROVE_FN Word<F> index() const { return select(found_, index_, Word<F>(0U)); }
+
+  DROVE_FN void consider(u32 other, const Vec<F, D>& center) {
+    if ((species_ >> step_.now.species(other) & 1) == 0) return;
+    const Vec<F, D> offset = step_.now.broadcast<F, D>(other).position - center;
+    const F square = dot(offset, offset);
+    const Word<F> id = step_.now.columns[kId][other];
+    const Mask<F> better = (square < square_ || (square == square_ && id < id_)) && !(self_ == other);
+    square_ = select(better, square, square_);
+    offset_ = select(better, offset, offset_);
+    id_ = select(better, id, id_);
+    index_ = select(better, Word<F>(other), index_);
+  }
+
+  // Lanes that stand close together share one walk.
+  DROVE_FN void search_lookout(const Vec<F, D>& position, Mask<F> waiting, float radius) {
+    while (any(waiting)) {
+      const auto apart = Vec<F, D>::make([&](int a) { return position[a] - first_of(position[a], waiting); });
+      const float cell = 1 / step_.lookout.grid.axes[1].cells_per_meter;
+      const Mask<F> group = waiting && !(dot(apart, apart) > cell * cell);
+      Walk<F, D>(step_.lookout.grid, position, group, radius,
+                 Images::kAll)([&](u32 begin, u32 end, const auto& center) {
+        for (u32 k = begin; k < end; ++k) consider(step_.lookout.members[k], center);
+      });
+      waiting = waiting && !group;
+    }
+  }
+
+  // Numerous species are usually close by, so start small and double the reach.
+  DROVE_FN void search_outward(const Vec<F, D>& position, Mask<F> waiting, float radius) {
+    float reach = 1 / step_.grid.axes[0].cells_per_meter;
+    while (any(waiting)) {
+      reach = min(2 * reach, radius);
+      Walk<F, D>(step_.grid, position, waiting, reach, Images::kAll)([&](u32 begin, u32 end, const auto& center) {
+        for (u32 other = begin; other < end; ++other) consider(other, center);
+      });
+      if (reach >= radius) return;
+      waiting = waiting && !(square_ < reach * reach);
+    }
+  }
+
+  const Step& step_;
+  Word<F> self_;
+  u64 species_;
+  F square_;
+  Vec<F, D> offset_ = Vec<F, D>::zero();
+  Word<F> id_ = 0U;  // No id is lower, so an agent exactly at the radius is not taken.
+  Word<F> index_ = kNone;
+  Mask<F> found_;
+};
+
+template <class A>
+DROVE_FN auto nearest(const A& agent, u64 species, float radius) {
+  return Nearest<typename A::Real, A::kDimensions>(agent.step, agent.index, agent.position, agent.active, species,
+                                                   radius);
+}
+
+}  // namespace drove::kernels

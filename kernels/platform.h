@@ -1,0 +1,64 @@
+// What differs between a CUDA thread and a CPU thread: the function annotation, bit casts and atomics.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+// Kernel code is always inlined, so the linker cannot keep an AVX-512 copy of a function for every caller.
+#ifdef __CUDACC__
+#define DROVE_FN __host__ __device__ __forceinline__
+#else
+#define DROVE_FN __attribute__((always_inline)) inline
+#endif
+
+#ifdef __CUDA_ARCH__
+#define DROVE_ON_TARGET(cuda, cpu) cuda
+#define DROVE_UNROLL _Pragma("unroll")
+#define DROVE_NO_UNROLL _Pragma("unroll 1")
+#elif defined(__CUDACC__)
+#define DROVE_ON_TARGET(cuda, cpu) cpu
+#define DROVE_UNROLL
+#define DROVE_NO_UNROLL
+#else
+#define DROVE_ON_TARGET(cuda, cpu) cpu
+#define DROVE_UNROLL _Pragma("GCC unroll 8")
+#define DROVE_NO_UNROLL
+#endif
+
+namespace drove::kernels {
+
+using u32 = std::uint32_t;
+using u64 = unsigned long long;  // The type of CUDA's 64-bit atomics.
+using i64 = long long;
+
+inline constexpr u32 kNone = 0xffffffff;
+
+DROVE_FN u32 bits_of(float x) { return DROVE_ON_TARGET(__float_as_uint(x), __builtin_bit_cast(u32, x)); }
+DROVE_FN float float_from(u32 x) { return DROVE_ON_TARGET(__uint_as_float(x), __builtin_bit_cast(float, x)); }
+DROVE_FN int lowest_bit(u64 x) { return DROVE_ON_TARGET(__ffsll(static_cast<i64>(x)) - 1, __builtin_ctzll(x)); }
+
+template <class T>
+DROVE_FN T atomic_add(T* target, T amount) {
+  return DROVE_ON_TARGET(atomicAdd(target, amount), __atomic_fetch_add(target, amount, __ATOMIC_RELAXED));
+}
+
+template <class T>
+DROVE_FN T atomic_load(const T* source) {
+  return DROVE_ON_TARGET(*static_cast<const volatile T*>(source), __atomic_load_n(source, __ATOMIC_RELAXED));
+}
+
+template <class T>
+DROVE_FN bool atomic_replace(T* target, T expected, T desired) {
+  return DROVE_ON_TARGET(atomicCAS(target, expected, desired) == expected,
+                         __sync_bool_compare_and_swap(target, expected, desired));
+}
+
+// Looks before it writes, so that the many threads that change nothing do not contend.
+template <class T>
+DROVE_FN void atomic_min(T* target, T value) {
+  for (T seen = atomic_load(target); value < seen; seen = atomic_load(target)) {
+    DROVE_ON_TARGET(atomicMin(target, value), atomic_replace(target, seen, value));
+  }
+}
+
+}  // namespace drove::kernels

@@ -1,0 +1,37 @@
+// Steer clear of obstacles ahead (Reynolds, 1987).
+#pragma once
+
+#include "kernels/rules/rule.h"
+
+namespace drove::kernels {
+
+struct Avoid : Rule {
+  static constexpr const char* kName = "avoid";
+  static constexpr float kDefaultGain = 2;
+
+  float distance = 1;
+
+  void configure(Keys& keys) {
+    distance = keys.number({"distance", "m", keys.setting().sight, kPositive});
+    if (keys.setting().dimensions == 3) keys.refuse("", "a 3D world has no obstacles; remove this rule");
+  }
+
+  template <class A>
+  DROVE_FN typename A::Vector steer(A& agent, const Notes<A>& /*notes*/) const {
+    auto wish = A::Vector::zero();
+    if constexpr (A::kDimensions == 2) {
+      if (agent.step.walls.starts == nullptr) return wish;
+      agent.one_by_one(agent.active, wish, [&](auto& one, Point& result) {
+        const Point heading = unit(one.velocity);
+        const Hit hit = one.step.walls.first_hit(one.species_index, one.position, heading * distance);
+        if (!hit) return;
+        // Along the wall, the way it already leans; to its left if it comes straight on.
+        const Point along = dot(left_of(hit.normal), heading) > 0 ? left_of(hit.normal) : -left_of(hit.normal);
+        result = unit(along + hit.normal) * ((1 - hit.fraction) * one.species.max_speed);
+      });
+    }
+    return wish;
+  }
+};
+
+}  // namespace drove::kernels

@@ -1,0 +1,41 @@
+// Move toward the neighbors' center (Reynolds, 1987), or that of the whole species (Wilburn, 2021).
+#pragma once
+
+#include "kernels/rules/rule.h"
+
+namespace drove::kernels {
+
+struct Cohesion : Rule {
+  static constexpr const char* kName = "cohesion";
+  static constexpr float kDefaultGain = 0.1f;
+  static constexpr bool kGathers = true;
+
+  enum class Mode { kMean, kUnit, kGlobal };
+  Mode mode = Mode::kMean;
+
+  void configure(Keys& keys) {
+    mode = keys.choice<Mode>("mode", {"mean", "unit", "global"});
+    if (mode == Mode::kGlobal && keys.setting().wraps) {
+      keys.refuse("mode", "a wrapping world has no global center; use mode = \"mean\", or another world.boundary");
+    }
+  }
+
+  template <class A>
+  struct Notes {
+    typename A::Vector offsets = A::Vector::zero();
+  };
+
+  template <class A>
+  DROVE_FN void gather(Notes<A>& notes, const typename A::Other& other) const {
+    notes.offsets += other.offset;
+  }
+
+  template <class A>
+  DROVE_FN typename A::Vector steer(A& agent, const Notes<A>& notes) const {
+    if (mode == Mode::kMean) return agent.mean(notes.offsets);
+    if (mode == Mode::kUnit) return unit(notes.offsets);
+    return A::Vector::from(agent.step.centers[agent.species_index].position) - agent.position;
+  }
+};
+
+}  // namespace drove::kernels

@@ -1,0 +1,72 @@
+// Run from the nearest enemy, part before it, and spread out in fear (Wilburn, 2021).
+#pragma once
+
+#include "kernels/nearest.h"
+#include "kernels/rules/rule.h"
+
+namespace drove::kernels {
+
+struct Flee : Rule {
+  static constexpr const char* kName = "flee";
+  static constexpr float kDefaultGain = 5;
+
+  enum class Mode { kLinear, kConstant };
+  Mode mode = Mode::kLinear;
+  float distance = 1;
+  bool split = false;
+  float fear = 0, fading = 0;
+
+  void configure(Keys& keys) {
+    mode = keys.choice<Mode>("mode", {"linear", "constant"});
+    distance = keys.number({"distance", "m", 4 * keys.setting().sight, kPositive});
+    split = keys.flag("split");
+    fear = keys.number({"fear", "", 0, {0, 1e3}});
+    fading = 1 - min(keys.setting().dt / keys.number({"calm_time", "s", 5, kPositive}), 1.0f);
+    if (!keys.setting().has_enemies) keys.warn("", "there is nobody to flee from; list species under enemies");
+    keys.need(kFear);
+  }
+
+  template <class A>
+  struct Notes {
+    typename A::Vector escape = A::Vector::zero();
+  };
+
+  template <class A>
+  DROVE_FN void sense(A& agent, Notes<A>& notes) const {
+    using Real = typename A::Real;
+    const auto enemy = nearest(agent, agent.species.enemies, distance);
+    Real afraid = agent.real(kFear) * fading;
+    if (any(enemy.found())) {
+      const Real nearness = only(enemy.found(), 1.0f - enemy.distance() / distance);
+      const auto toward = unit(enemy.offset());
+      notes.escape = (split ? parted(agent, toward, enemy) : -toward) * (mode == Mode::kLinear ? nearness : 1.0f);
+      afraid = max(afraid, nearness * look_up(agent.step.threats, enemy.species()));
+    }
+    afraid = only(afraid > 1e-6f, afraid);
+    agent.set_real(kFear, afraid);
+    agent.spacing = 1.0f + fear * afraid;
+  }
+
+  template <class A>
+  DROVE_FN typename A::Vector steer(A& /*agent*/, const Notes<A>& notes) const {
+    return notes.escape;
+  }
+
+ private:
+  template <class A, class Enemy>
+  static DROVE_FN typename A::Vector parted(A& agent, const typename A::Vector& toward, const Enemy& enemy) {
+    using Real = typename A::Real;
+    constexpr float kCos45 = 0.70710678f;
+    const auto heading = unit(agent.velocity);
+    const Real ahead = dot(heading, toward);
+    if (!any(ahead > kCos45)) return -toward;
+    const auto head_on = ahead > kCos45 && dot(enemy.velocity(), toward) <= 0.0f;
+    const auto own_side = heading - toward * ahead;
+    // Those exactly in line take turns.
+    const auto either_side = left_of(toward) * select((agent.word(kId) & 1U) == 0U, Real(1.0f), Real(-1.0f));
+    const auto side = unit(select(length(own_side) < 1e-4f, either_side, own_side));
+    return select(head_on, unit(side - toward), -toward);
+  }
+};
+
+}  // namespace drove::kernels

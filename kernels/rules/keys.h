@@ -1,0 +1,72 @@
+// How a rule asks for its parameters. Each request is the one place that gives a key's unit, default and range:
+// validation, error messages, the viewer's sliders and `drove info` all come from it.
+#pragma once
+
+#include <initializer_list>
+
+#include "kernels/agents.h"
+
+namespace drove::kernels {
+
+struct Range {
+  double low, high;
+};
+
+inline constexpr Range kAnyNumber = {-1e30, 1e30};
+inline constexpr Range kNotNegative = {0, 1e30};
+inline constexpr Range kPositive = {1e-6, 1e9};
+inline constexpr Range kFraction = {0, 1};
+
+struct Key {
+  const char* name;
+  const char* unit;
+  double fallback;
+  Range range;
+};
+
+// What is known about the world and the species before a rule is read.
+struct Setting {
+  int dimensions = 2;
+  bool wraps = false;
+  bool has_enemies = false;
+  float dt = 0;
+  float size[3] = {};
+  float steepest_slope = 0;
+  float sight = 0, max_speed = 0;
+  u32 count = 0;
+  float start[3] = {};  // The middle of where the species begins.
+  u64 other_species = 0;
+  float gain = 0;  // Of the rule being read.
+};
+
+class Keys {
+ public:
+  virtual ~Keys() = default;
+
+  virtual const Setting& setting() const = 0;
+  virtual float number(const Key& key) = 0;
+  virtual int whole_number(const Key& key) = 0;
+  virtual bool flag(const char* name) = 0;
+  // One number for every axis, or one each.
+  virtual void per_axis(const Key& key, float (&values)[3]) = 0;
+  // World coordinates, given back as offsets from the origin. Each leaves its output alone if the key is absent.
+  virtual bool point(const char* name, float (&position)[3]) = 0;
+  virtual int points(const char* name, float (*positions)[3], int capacity) = 0;
+  // A name or a list of names, as a bit for each species.
+  virtual u64 species(const char* name, u64 fallback) = 0;
+  // The first option is the default. The enumerators are in the options' order.
+  template <class Enum>
+  Enum choice(const char* name, std::initializer_list<const char*> options) {
+    return static_cast<Enum>(option(name, options));
+  }
+
+  // Gives every agent this field.
+  virtual void need(Field field) = 0;
+  virtual void warn(const char* key, const char* why) = 0;
+  [[noreturn]] virtual void refuse(const char* key, const char* why) = 0;
+
+ protected:
+  virtual int option(const char* name, std::initializer_list<const char*> options) = 0;
+};
+
+}  // namespace drove::kernels

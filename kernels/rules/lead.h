@@ -1,0 +1,45 @@
+// An agent at the front edge sometimes breaks away (Hartman and Benes, 2006).
+#pragma once
+
+#include "kernels/rules/rule.h"
+
+namespace drove::kernels {
+
+struct Lead : Rule {
+  static constexpr const char* kName = "lead";
+  static constexpr bool kGathers = true;
+
+  float chance = 0, duration = 0;
+
+  void configure(Keys& keys) {
+    chance = keys.number({"chance", "1/s", 0.05, kNotNegative});
+    duration = keys.number({"duration", "s", 5, kNotNegative});
+    keys.need(kLeading);
+  }
+
+  template <class A>
+  struct Notes {
+    typename A::Vector directions = A::Vector::zero();
+  };
+
+  template <class A>
+  DROVE_FN void gather(Notes<A>& notes, const typename A::Other& other) const {
+    notes.directions = mad(other.offset, other.inverse_distance, notes.directions);
+  }
+
+  template <class A>
+  DROVE_FN typename A::Vector steer(A& agent, const Notes<A>& notes) const {
+    using Real = typename A::Real;
+    constexpr float kFrontEdge = 0.5f;  // On a straight edge, the mean direction to the neighbors has length 2 / pi.
+    const auto outward = -agent.mean(notes.directions);
+    const auto heading = unit(select(is_zero(agent.velocity), outward, agent.velocity));
+    const auto lucky = agent.random(Purpose::kLead).uniform(0) < chance * agent.step.dt;
+    const auto idle = agent.real(kLeading) <= 0.0f;
+    const Real left = select(idle && lucky && dot(outward, heading) > kFrontEdge, Real(duration), agent.real(kLeading));
+    agent.set_real(kLeading, max(left - agent.step.dt, Real(0.0f)));
+    // A leader that has lost its herd lets up.
+    return only(left > 0.0f && agent.neighbors > 0.0f, heading * agent.species.max_speed);
+  }
+};
+
+}  // namespace drove::kernels

@@ -1,0 +1,48 @@
+// The base of every rule. separation.h is the worked example.
+#pragma once
+
+#include "kernels/agent.h"
+#include "kernels/rules/keys.h"
+
+namespace drove::kernels {
+
+// A rule is parameters and arithmetic; the engine owns the loops. It must have `kName` and `steer`, and hides
+// whichever of these defaults it needs.
+struct Rule {
+  static constexpr float kDefaultGain = 1;
+  static constexpr bool kGathers = false;
+
+  // What one agent keeps during one step.
+  template <class A>
+  struct Notes {};
+
+  // On the host: reads the keys other than `gain`, by which the engine multiplies the result of `steer`.
+  void configure(Keys& /*keys*/) {}
+
+  // Before the neighbors.
+  template <class A, class N>
+  DROVE_FN void sense(A& /*agent*/, N& /*notes*/) const {}
+
+  // For each neighbor, if `kGathers`.
+  template <class N, class Other>
+  DROVE_FN void gather(N& /*notes*/, const Other& /*other*/) const {}
+
+  // The tuned neighbor loops serve only rules that are plain, and tell the compiler so, to drop their branches.
+  DROVE_FN bool is_plain() const { return true; }
+  DROVE_FN void assume_plain() {}
+};
+
+// For rules that act on one neighbor. Of two at the same distance, the first in cell order wins.
+template <class A>
+struct Closest {
+  typename A::Real distance = kFarthest;
+  typename A::Vector value = A::Vector::zero();
+
+  DROVE_FN void offer(const typename A::Other& other, const typename A::Vector& candidate) {
+    const auto closer = other.seen && other.distance < distance;
+    distance = select(closer, other.distance, distance);
+    value = select(closer, candidate, value);
+  }
+};
+
+}  // namespace drove::kernels

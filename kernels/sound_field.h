@@ -1,0 +1,163 @@
+// The calls of one species, summed on tiles. Only a window around the callers is kept.
+#pragma once
+
+#include "kernels/raster.h"
+
+namespace drove::kernels {
+
+inline constexpr int kMaxIntensity = 64;  // A row of a flood is one 128-bit word.
+
+struct Tile {
+  int x, y;
+};
+
+struct Heard {
+  u32 loudness = 0, callers = 0;
+};
+
+// The high corner is negated, so that one atomic minimum serves all four.
+struct SoundWindow {
+  int low[2], negated_high[2];
+
+  DROVE_FN int extent(int axis) const { return max(1 - negated_high[axis] - low[axis], 0); }
+  DROVE_FN u32 size() const { return static_cast<u32>(extent(0)) * static_cast<u32>(extent(1)); }
+  DROVE_FN u32 index(Tile tile) const {
+    const int x = tile.x - low[0];
+    const int y = tile.y - low[1];
+    return x >= 0 && y >= 0 && x < extent(0) && y < extent(1) ? static_cast<u32>(y * extent(0) + x) : kNone;
+  }
+  DROVE_FN Tile tile(u32 index) const {
+    return {low[0] + static_cast<int>(index) % extent(0), low[1] + static_cast<int>(index) / extent(0)};
+  }
+};
+
+DROVE_FN int wrapped(int x, int period) { return x >= 0 && x < period ? x : (x % period + period) % period; }
+
+// A summed-area table: the total over any box in four reads.
+struct AreaSums {
+  const u32* sums;
+  int columns, rows;
+  bool wraps;
+
+  // Over the tiles from `low` to `high`, each counted once.
+  DROVE_FN u32 box(Tile low, Tile high) const {
+    if (wraps) high = {min(high.x, low.x + columns - 1), min(high.y, low.y + rows - 1)};
+    return before(high.x + 1, high.y + 1) - before(low.x, high.y + 1) - before(high.x + 1, low.y) +
+           before(low.x, low.y);
+  }
+  DROVE_FN u32 around(Tile tile, int reach) const {
+    return box({tile.x - reach, tile.y - reach}, {tile.x + reach, tile.y + reach});
+  }
+
+ private:
+  DROVE_FN u32 inside(int x, int y) const { return x > 0 && y > 0 ? sums[(y - 1) * columns + x - 1] : 0; }
+  DROVE_FN u32 before(int x, int y) const {
+    if (!wraps || (x >= 0 && y >= 0 && x <= columns && y <= rows)) return inside(min(x, columns), min(y, rows));
+    const int rest_x = wrapped(x, columns);
+    const int rest_y = wrapped(y, rows);
+    const auto laps_x = static_cast<u32>((x - rest_x) / columns);
+    const auto laps_y = static_cast<u32>((y - rest_y) / rows);
+    return inside(rest_x, rest_y) + laps_x * inside(columns, rest_y) + laps_y * inside(rest_x, rows) +
+           laps_x * laps_y * inside(columns, rows);
+  }
+};
+
+struct SoundField {
+  Raster tiles;
+  bool wraps = false;
+  int intensity = 0;
+  const u32* blocked_sums = nullptr;  // Both null on open ground.
+  const unsigned char* blocked = nullptr;
+  SoundWindow* window = nullptr;
+  u32* caller_sums = nullptr;  // Both cover the window.
+  Heard* heard = nullptr;
+
+  DROVE_FN Tile canonical(Tile tile) const {
+    return wraps ? Tile{wrapped(tile.x, tiles.cells[0]), wrapped(tile.y, tiles.cells[1])} : tile;
+  }
+  DROVE_FN bool is_open(Tile tile) const {
+    return tiles.holds(tile.x, tile.y) && (blocked == nullptr || blocked[tiles.index(tile.x, tile.y)] == 0);
+  }
+  DROVE_FN Tile tile_at(Point p) const { return {tiles.cell(0, p[0]), tiles.cell(1, p[1])}; }
+  DROVE_FN Heard at(Tile tile) const {
+    const u32 index = window->index(tile);
+    return index == kNone ? Heard{} : heard[index];
+  }
+
+  // The sum of all calls on a tile of the window.
+  DROVE_FN Heard listen(Tile tile) const {
+    const AreaSums callers = {caller_sums, window->extent(0), window->extent(1), wraps};
+    const auto local = [&](Tile t) { return Tile{t.x - window->low[0], t.y - window->low[1]}; };
+    u32 count = callers.around(local(tile), intensity - 1);
+    if (count == 0 || !is_open(tile)) return {};
+    u64 loudness = 0;
+    if (is_clear(tile, intensity - 1)) {
+      // A call of strength s lies in s of these nested squares.
+      for (int reach = 0; reach < intensity; ++reach) loudness += callers.around(local(tile), reach);
+    } else {
+      count = 0;
+      flood(tile, intensity - 1, [&](Tile source, int steps) {
+        const u32 here = callers.around(local(source), 0);
+        count += here;
+        loudness += static_cast<u64>(here) * static_cast<u64>(intensity - steps);
+      });
+    }
+    return {static_cast<u32>(min<u64>(loudness, kNone)), count};
+  }
+
+  // The strength of one call from an open tile on another.
+  DROVE_FN u32 strength(Tile source, Tile target) const {
+    const auto apart = [&](int difference, int period) {
+      difference = max(difference, -difference);
+      return wraps ? min(difference, period - difference) : difference;
+    };
+    const int direct = max(apart(source.x - target.x, tiles.cells[0]), apart(source.y - target.y, tiles.cells[1]));
+    if (direct >= intensity) return 0;
+    if (direct <= 1 || is_clear(source, direct)) return static_cast<u32>(intensity - direct);
+    u32 result = 0;
+    // The way round is usually short, and a short flood is cheap.
+    for (int reach = direct; result == 0 && reach < 2 * (intensity - 1); reach *= 2) {
+      flood(source, min(reach, intensity - 1), [&](Tile tile, int steps) {
+        if (tile.x == target.x && tile.y == target.y) result = static_cast<u32>(intensity - steps);
+      });
+    }
+    return result;
+  }
+
+ private:
+  using Row = __uint128_t;
+
+  DROVE_FN bool is_clear(Tile tile, int reach) const {
+    return blocked == nullptr || AreaSums{blocked_sums, tiles.cells[0], tiles.cells[1], wraps}.around(tile, reach) == 0;
+  }
+
+  // Breadth first, a row of tiles at a time. Where the world wraps, the host has made sure that no tile comes twice.
+  template <class Visit>
+  DROVE_FN void flood(Tile center, int reach, Visit visit) const {
+    const int side = 2 * reach + 1;
+    const auto tile_of = [&](int x, int y) { return canonical({center.x + x - reach, center.y + y - reach}); };
+    Row unvisited[2 * kMaxIntensity];
+    Row front[2 * kMaxIntensity];
+    for (int y = 0; y < side; ++y) {
+      unvisited[y] = front[y] = 0;
+      for (int x = side - 1; x >= 0; --x) unvisited[y] = unvisited[y] << 1 | (is_open(tile_of(x, y)) ? 1 : 0);
+    }
+    front[side] = 0;
+    front[reach] = Row{1} << reach;
+    for (int steps = 0; steps <= reach; ++steps) {
+      Row below = 0;
+      for (int y = reach - steps; y <= reach + steps; ++y) {
+        const Row touching = below | front[y] | front[y + 1];
+        below = front[y];
+        front[y] = (steps == 0 ? touching : touching | touching << 1 | touching >> 1) & unvisited[y];
+        unvisited[y] &= ~front[y];
+        for (Row fresh = front[y]; fresh != 0; fresh &= fresh - 1) {
+          const auto low = static_cast<u64>(fresh);
+          visit(tile_of(low != 0 ? lowest_bit(low) : 64 + lowest_bit(static_cast<u64>(fresh >> 64)), y), steps);
+        }
+      }
+    }
+  }
+};
+
+}  // namespace drove::kernels

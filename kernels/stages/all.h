@@ -1,0 +1,20 @@
+// Every stage besides the sort and the fused kernel. Both back ends generate their code from this list.
+#pragma once
+
+#include <variant>
+
+#include "kernels/stages/food.h"
+#include "kernels/stages/groups.h"
+#include "kernels/stages/lookout.h"
+#include "kernels/stages/query.h"
+#include "kernels/stages/sound.h"
+#include "kernels/stages/statistics.h"
+#include "kernels/stages/transfer.h"
+
+namespace drove::kernels {
+
+using Stage = std::variant<Enter, StandStill, SelectBorder, CountOwn, Sample, FillLookout, Bite, Regrow, BuildSound,
+                           SumPositions, FindCenter, SumMotion, SumSpacing, CountVisits, CountNeighbors, StartGroups,
+                           LinkGroups, FinishGroups, FindWithin>;
+
+}  // namespace drove::kernels

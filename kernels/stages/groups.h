@@ -1,0 +1,55 @@
+// Groups: agents of one species linked by distances below its sight. A lock-free union-find in `step.placed`.
+#pragma once
+
+#include "kernels/stages/stage.h"
+
+namespace drove::kernels {
+
+DROVE_FN u32 root_of(u32* parents, u32 index) {
+  for (u32 parent = atomic_load(parents + index); parent != index; parent = atomic_load(parents + index)) {
+    const u32 grandparent = atomic_load(parents + parent);
+    if (grandparent != parent) atomic_min(parents + index, grandparent);
+    index = grandparent;
+  }
+  return index;
+}
+
+struct StartGroups : PerAgent {
+  template <int D>
+  DROVE_FN void run(const Step& step, u32 index) const {
+    step.placed[index] = index;
+  }
+};
+
+struct LinkGroups : PerAgent {
+  template <int D>
+  DROVE_FN void run(const Step& step, u32 index) const {
+    const Agent<float, D> agent = agent_at<D>(step, index);
+    if (!step.territory.owns(agent.position)) return;
+    const float sight = agent.species.sight;
+    Walk<float, D>(step.grid, agent.position, true, sight, Images::kAll)([&](u32 begin, u32 end, const auto& center) {
+      for (u32 other = begin; other < end; ++other) {
+        const Vec<float, D> offset = step.now.body<float, D>(other).position - center;
+        if (dot(offset, offset) < sight * sight && step.now.species(other) == agent.species_index) {
+          unite(step.placed, index, other);
+        }
+      }
+    });
+  }
+
+  static DROVE_FN void unite(u32* parents, u32 a, u32 b) {
+    do {
+      a = root_of(parents, a);
+      b = root_of(parents, b);
+    } while (a != b && !atomic_replace(parents + max(a, b), max(a, b), min(a, b)));
+  }
+};
+
+struct FinishGroups : PerAgent {
+  template <int D>
+  DROVE_FN void run(const Step& step, u32 index) const {
+    atomic_min(step.placed + index, root_of(step.placed, index));
+  }
+};
+
+}  // namespace drove::kernels

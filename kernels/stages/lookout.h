@@ -1,0 +1,22 @@
+// Builds the coarse index: count, scan, place. Its order within a cell does not matter.
+#pragma once
+
+#include "kernels/stages/stage.h"
+
+namespace drove::kernels {
+
+struct FillLookout : PerAgent {
+  bool counted;
+
+  template <int D>
+  DROVE_FN void run(const Step& step, u32 index) const {
+    const Lookout& lookout = step.lookout;
+    if ((lookout.species >> step.now.species(index) & 1) == 0) return;
+    const u32 slot = slot_of(lookout.grid, step.now.body<float, D>(index).position);
+    // Placing counts back down, which leaves zeros for the next step.
+    const u32 before = atomic_add(lookout.counts + slot, counted ? kNone : 1);
+    if (counted) lookout.members[lookout.grid.starts[slot] + before - 1] = index;
+  }
+};
+
+}  // namespace drove::kernels

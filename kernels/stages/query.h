@@ -1,0 +1,35 @@
+// The host's question of who is near a point.
+#pragma once
+
+#include "kernels/stages/stage.h"
+
+namespace drove::kernels {
+
+// Leaves `Status::selected` ids in `step.placed`, and the bits of their squared distances in `step.keys`.
+struct FindWithin : Once {
+  float point[3];
+  float radius;
+
+  template <int D>
+  DROVE_FN void run(const Step& step, u32 /*index*/) const {
+    u32 found = 0;
+    const auto position = Vec<float, D>::from(point);
+    Walk<float, D>(step.grid, position, true, radius, Images::kAll)([&](u32 begin, u32 end, const auto& center) {
+      for (u32 other = begin; other < end; ++other) {
+        const Vec<float, D> offset = step.now.body<float, D>(other).position - center;
+        bool wanted = dot(offset, offset) < radius * radius && found < step.status->count;
+        DROVE_UNROLL
+        for (int a = 0; a < D; ++a) {
+          const bool is_nearest_image = 2 * offset[a] >= -step.size[a] && 2 * offset[a] < step.size[a];
+          wanted = wanted && (is_nearest_image || !step.grid.wraps);
+        }
+        if (!wanted) continue;
+        step.placed[found] = step.now.columns[kId][other];
+        step.keys[found++] = bits_of(dot(offset, offset));
+      }
+    });
+    step.status->selected = found;
+  }
+};
+
+}  // namespace drove::kernels

@@ -1,0 +1,42 @@
+// A stage is a struct with `size(step)` and `run<D>(step, index)`; a back end runs it for each index in any order.
+#pragma once
+
+#include "kernels/neighbors.h"
+
+namespace drove::kernels {
+
+struct PerAgent {
+  static DROVE_FN u32 size(const Step& step) { return step.agent_count(); }
+};
+
+struct Once {
+  static DROVE_FN u32 size(const Step& step) { return step.running() ? 1 : 0; }
+};
+
+// Its `run` takes a third argument, Totals to add to, and the back end adds those to `target`.
+struct Reduction : PerAgent {
+  Totals* target;
+};
+
+template <int D>
+DROVE_FN Agent<float, D> agent_at(const Step& step, u32 index) {
+  const u32 species = step.now.species(index);
+  return {step, step.species[species], species, index, true, step.now.body<float, D>(index)};
+}
+
+// Whether this process answers for the agent, and it is of the given species.
+template <int D>
+DROVE_FN bool is_member(const Step& step, u32 index, u32 species) {
+  return step.now.species(index) == species && step.territory.owns(step.now.body<float, D>(index).position);
+}
+
+template <class Stage, class... Sums>
+DROVE_FN void run_stage(const Stage& stage, const Step& step, u32 index, Sums&... totals) {
+  if (step.dimensions == 2) {
+    stage.template run<2>(step, index, totals...);
+  } else {
+    stage.template run<3>(step, index, totals...);
+  }
+}
+
+}  // namespace drove::kernels

@@ -1,0 +1,102 @@
+// Sums over a species.
+#pragma once
+
+#include "kernels/stages/stage.h"
+
+namespace drove::kernels {
+
+struct SumPositions : Reduction {
+  enum { kCount, kPosition, kSums = kPosition + 3 };
+  u32 species;
+
+  template <int D>
+  DROVE_FN void run(const Step& step, u32 index, Totals& totals) const {
+    if (!is_member<D>(step, index, species)) return;
+    ++totals.sums[kCount].whole;
+    const Vec<float, D> position = step.now.body<float, D>(index).position;
+    DROVE_UNROLL
+    for (int a = 0; a < D; ++a) totals.sums[kPosition + a].add(position[a]);
+  }
+};
+
+struct FindCenter : Once {
+  const Totals* positions;
+  u32 species;
+
+  template <int D>
+  DROVE_FN void run(const Step& step, u32 /*index*/) const {
+    const u64 count = positions->sums[SumPositions::kCount].whole;
+    for (int a = 0; a < D; ++a)
+      step.centers[species].position[a] = positions->sums[SumPositions::kPosition + a].mean(count);
+  }
+};
+
+// Needs the species' center.
+struct SumMotion : Reduction {
+  enum { kSquaredRadius, kSpeed, kEnergyUsed, kHeading, kTurn = kHeading + 3, kSums = kTurn + 3 };
+  u32 species;
+
+  template <int D>
+  DROVE_FN void run(const Step& step, u32 index, Totals& totals) const {
+    if (!is_member<D>(step, index, species)) return;
+    const Body<float, D> body = step.now.body<float, D>(index);
+    const Vec<float, D> offset = body.position - Vec<float, D>::from(step.centers[species].position);
+    const Vec<float, D> heading = unit(body.velocity);
+    const Vec<float, D> outward = unit(offset);
+    totals.sums[kSquaredRadius].add(dot(offset, offset));
+    totals.sums[kSpeed].add(length(body.velocity));
+    totals.sums[kEnergyUsed].add(float_from(step.now.columns[kEnergy][index]));
+    DROVE_UNROLL
+    for (int a = 0; a < D; ++a) {
+      const int b = (a + 1) % D;
+      totals.sums[kHeading + a].add(heading[a]);
+      if (D == 3 || a == 0) totals.sums[kTurn + a].add(outward[a] * heading[b] - outward[b] * heading[a]);
+    }
+  }
+};
+
+template <int D>
+DROVE_FN u32 count_neighbors(const Step& step, u32 index) {
+  u32 count = 0;
+  for_each_neighbor<Filter::kEverything>(agent_at<D>(step, index),
+                                         [&](const auto& other, size_t) { count += count_of(other.seen); });
+  return count;
+}
+
+struct SumSpacing : Reduction {
+  enum { kNeighbors, kWithFellow, kNearest, kSums };
+  static constexpr float kSights = 16;  // How far an agent looks for its nearest fellow.
+  u32 species;
+
+  template <int D>
+  DROVE_FN void run(const Step& step, u32 index, Totals& totals) const {
+    if (!is_member<D>(step, index, species)) return;
+    totals.sums[kNeighbors].whole += count_neighbors<D>(step, index);
+    const auto fellow = nearest(agent_at<D>(step, index), 1ULL << species, kSights * step.species[species].sight);
+    if (!fellow.found()) return;
+    ++totals.sums[kWithFellow].whole;
+    totals.sums[kNearest].add(fellow.distance());
+  }
+};
+
+struct CountVisits : PerAgent {
+  Raster raster;
+  u64* visits;
+
+  template <int D>
+  DROVE_FN void run(const Step& step, u32 index) const {
+    const Vec<float, D> position = step.now.body<float, D>(index).position;
+    const Point place = {{position[0], position[1]}};
+    if (raster.covers(place) && step.territory.owns(position)) atomic_add(visits + raster.index(place), 1ULL);
+  }
+};
+
+// Leaves each agent's number of neighbors in `step.placed`.
+struct CountNeighbors : PerAgent {
+  template <int D>
+  DROVE_FN void run(const Step& step, u32 index) const {
+    step.placed[index] = count_neighbors<D>(step, index);
+  }
+};
+
+}  // namespace drove::kernels

@@ -1,0 +1,82 @@
+// Stages that bring agents into the sort, or pick them out for another process.
+#pragma once
+
+#include "kernels/stages/stage.h"
+
+namespace drove::kernels {
+
+// Gives a slot to entries of `step.next` that the host wrote there.
+struct Enter {
+  u32 first, count;
+
+  DROVE_FN u32 size(const Step& /*step*/) const { return count; }
+
+  template <int D>
+  DROVE_FN void run(const Step& step, u32 offset) const {
+    const u32 slot = slot_of(step.grid, step.next.body<float, D>(first + offset).position);
+    step.keys[first + offset] = slot;
+    if (step.counts != nullptr) atomic_add(step.counts + slot, 1U);
+  }
+};
+
+// Takes the place of a move: this process's own agents go to `step.next` as they are.
+struct StandStill : PerAgent {
+  template <int D>
+  DROVE_FN void run(const Step& step, u32 index) const {
+    step.keys[index] = kNone;
+    if (!step.territory.owns(step.now.body<float, D>(index).position)) return;
+    copy_agent<D>(step.now, index, step.next, index);
+    Enter{index, 1}.run<D>(step, 0);
+  }
+};
+
+// Copies to `outbox` the moved agents that are outside the territory or could be sensed from outside it.
+// `Status::selected` counts them, also past the outbox's capacity.
+struct SelectBorder {
+  Agents outbox;
+  u32 capacity;
+  float sights;  // Widens the border to at least this many of the agent's own sight.
+
+  static DROVE_FN u32 size(const Step& step) { return step.running() ? step.status->moved : 0; }
+
+  static DROVE_FN float reach_of(const Species& species, float sights, float x) {
+    return mad(abs(x), 0x1p-20f, 1.01f * max(species.sensed_within, sights * species.sight));  // Above all rounding.
+  }
+
+  template <int D>
+  DROVE_FN void run(const Step& step, u32 index) const {
+    if (step.keys[index] == kNone) return;
+    const Territory& territory = step.territory;
+    const float x = territory.coordinate(step.next.body<float, D>(index).position);
+    const float period = step.grid.axes[territory.axis].period;
+    const float reach = reach_of(step.species[step.next.species(index)], sights, max(abs(x), period));
+    const bool near_seam = period > 0 && (x < reach || x + reach > period);
+    if (x - reach >= territory.low && x + reach < territory.high && !near_seam) return;
+    const u32 place = atomic_add(&step.status->selected, 1U);
+    if (place < capacity) copy_agent<D>(step.next, index, outbox, place);
+  }
+};
+
+struct CountOwn : Reduction {
+  enum { kCount, kSums };
+
+  template <int D>
+  DROVE_FN void run(const Step& step, u32 index, Totals& totals) const {
+    totals.sums[kCount].whole += count_of(step.territory.owns(step.now.body<float, D>(index).position));
+  }
+};
+
+// Copies evenly spaced agents to `outbox`.
+struct Sample {
+  Agents outbox;
+  u32 count;
+
+  DROVE_FN u32 size(const Step& /*step*/) const { return count; }
+
+  template <int D>
+  DROVE_FN void run(const Step& step, u32 place) const {
+    copy_agent<D>(step.now, (2ULL * place + 1) * step.status->count / (2ULL * count), outbox, place);
+  }
+};
+
+}  // namespace drove::kernels
