@@ -1,0 +1,68 @@
+# How kernel code is compiled, for drove itself and for users' rules. It is installed with the package.
+
+# CMake 3.25.1 does not know how to ask nvcc for C++20.
+foreach(kind STANDARD EXTENSION)
+  set(CMAKE_CUDA20_${kind}_COMPILE_OPTION -std=c++20 CACHE INTERNAL "")
+endforeach()
+
+# The arithmetic contract: nothing is fused, reordered or approximated unless the source says so.
+function(_drove_exact_arithmetic target)
+  target_compile_options(${target} PRIVATE
+    "$<$<COMPILE_LANGUAGE:CXX>:-O2;-ffp-contract=off;-fno-fast-math;-fno-math-errno>"
+    "$<$<COMPILE_LANGUAGE:CUDA>:--fmad=false;-Xcompiler=-ffp-contract=off>")
+  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_STANDARD 20 CUDA_STANDARD 20)
+endfunction()
+
+# Compiles the sources once for each instruction set, as the object libraries `name`_0 (scalar), _1 (AVX2) and _2 (AVX-512).
+function(_drove_add_per_simd name with_simd out_targets)
+  set(flags_0 "")
+  set(flags_1 -march=haswell -maes -mtune=generic)
+  set(flags_2 -march=skylake-avx512 -maes -mtune=generic)
+  set(levels 0)
+  if(with_simd)
+    find_package(hwy REQUIRED)
+    list(APPEND levels 1 2)
+  endif()
+  foreach(level IN LISTS levels)
+    add_library(${name}_${level} OBJECT ${ARGN})
+    _drove_exact_arithmetic(${name}_${level})
+    target_compile_definitions(${name}_${level} PRIVATE DROVE_SIMD=${level})
+    target_compile_options(${name}_${level} PRIVATE ${flags_${level}})
+    if(level GREATER 0)
+      target_link_libraries(${name}_${level} PRIVATE hwy::hwy)
+    endif()
+    list(APPEND targets ${name}_${level})
+  endforeach()
+  set(${out_targets} ${targets} PARENT_SCOPE)
+endfunction()
+
+# drove_add_rule(<target> <Type> <header>) fuses the rule <Type> into drove's step, and links the result to <target>,
+# which gets it from drove::custom_rule<Type>(). CUDA code is made if the project has enabled that language.
+function(drove_add_rule target type header)
+  get_target_property(headers drove::drove DROVE_RULE_HEADERS)
+  get_target_property(with_simd drove::drove DROVE_WITH_SIMD)
+  get_filename_component(header ${header} ABSOLUTE)
+  string(MAKE_C_IDENTIFIER ${target}_${type} name)
+  set(source ${CMAKE_CURRENT_BINARY_DIR}/${name})
+  file(CONFIGURE OUTPUT ${source}_cpu.cpp CONTENT "#include \"${header}\"\n#include \"kernels/custom/on_cpu.h\"\n")
+  file(CONFIGURE OUTPUT ${source}_cuda.cu CONTENT "#include \"${header}\"\n#include \"kernels/custom/on_cuda.cuh\"\n")
+  file(CONFIGURE OUTPUT ${source}.cpp CONTENT "#include \"${header}\"\n#include \"kernels/custom/describe.h\"\n")
+
+  _drove_add_per_simd(${name} "${with_simd}" parts ${source}_cpu.cpp)
+  add_library(${name} STATIC ${source}.cpp)
+  _drove_exact_arithmetic(${name})
+  target_compile_definitions(${name} PRIVATE $<$<BOOL:${with_simd}>:DROVE_HAS_SIMD>)
+  if(CMAKE_CUDA_COMPILER_LOADED)
+    target_sources(${name} PRIVATE ${source}_cuda.cu)
+    target_compile_definitions(${name} PRIVATE DROVE_HAS_CUDA)
+  endif()
+  foreach(part IN LISTS parts name)
+    target_compile_definitions(${part} PRIVATE DROVE_RULE=${type})
+    target_include_directories(${part} SYSTEM PRIVATE ${headers} $<TARGET_PROPERTY:drove::drove,INTERFACE_INCLUDE_DIRECTORIES>)
+    if(NOT part STREQUAL name)
+      target_sources(${name} PRIVATE $<TARGET_OBJECTS:${part}>)
+    endif()
+  endforeach()
+  target_include_directories(${target} SYSTEM PRIVATE ${headers})
+  target_link_libraries(${target} PRIVATE ${name} drove::drove)
+endfunction()

@@ -1,0 +1,47 @@
+#include "core/buffers.h"
+
+namespace drove {
+
+AgentBuffer::AgentBuffer(Device& device, int dimensions, FieldSet fields, size_t capacity)
+    : dimensions_(dimensions), fields_(fields), capacity_(capacity) {
+  // An odd number of 128-byte lines keeps every column aligned, and out of the other columns' cache sets.
+  constexpr size_t kLine = 32;
+  agents_.column_stride = (((capacity + kernels::kPadding) / kLine + 1) | 1) * kLine;
+  words_ = Buffer<u32>(device, agents_.column_stride * bytes_per_agent(dimensions, fields) / sizeof(u32));
+  agents_.bodies = static_cast<float*>(words_.memory().get());
+  for (const FieldInfo& info : kFields) {
+    if (fields[info.field])
+      agents_.columns[info.field] = words_.data() + (2 * dimensions + agents_.column_count++) * agents_.column_stride;
+  }
+}
+
+void AgentBuffer::write(Device& device, size_t first, const RowsView& rows) const {
+  device.upload(agents_.bodies + first * rows.stride(), rows.bodies, rows.count * rows.stride() * sizeof(float));
+  for (const FieldInfo& info : kFields) {
+    if (!fields_[info.field]) continue;
+    u32* target = agents_.columns[info.field] + first;
+    if (rows.columns[info.field] != nullptr) {
+      device.upload(target, rows.columns[info.field], rows.count * sizeof(u32));
+    } else {
+      upload(device, target, std::vector<u32>(rows.count, info.initial));
+    }
+  }
+}
+
+Rows AgentBuffer::read(Device& device, size_t first, size_t count) const {
+  Rows rows(dimensions_, fields_, count);
+  device.download(rows.position(0), agents_.bodies + first * 2 * dimensions_, count * 2 * dimensions_ * sizeof(float));
+  for (const FieldInfo& info : kFields) {
+    if (fields_[info.field])
+      device.download(rows.column(info.field), agents_.columns[info.field] + first, count * sizeof(u32));
+  }
+  return rows;
+}
+
+RowsView AgentBuffer::in_place(size_t count) const {
+  RowsView view = {dimensions_, count, agents_.bodies, {}};
+  std::copy_n(agents_.columns, kernels::kFieldCount, view.columns.begin());
+  return view;
+}
+
+}  // namespace drove

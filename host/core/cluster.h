@@ -1,0 +1,46 @@
+// The processes that share one world. Every call is made by all of them together.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "core/rows.h"
+
+namespace drove {
+
+struct Traffic {
+  u64 bytes = 0, messages = 0, collectives = 0;
+
+  void add_change(const Traffic& before, const Traffic& after) {
+    bytes += after.bytes - before.bytes;
+    messages += after.messages - before.messages;
+    collectives += after.collectives - before.collectives;
+  }
+};
+
+class Cluster {
+ public:
+  using Message = std::vector<u32>;
+
+  virtual ~Cluster() = default;
+  virtual int rank() const = 0;
+  virtual int size() const = 0;
+  virtual int rank_on_machine() const = 0;
+  virtual int own_threads() const = 0;  // This rank's share of the machine's cores.
+  // What this rank has sent to others.
+  virtual Traffic traffic() const = 0;
+
+  virtual void sum(std::span<u64> values) = 0;
+  virtual void sum(std::span<u32> values) = 0;
+  virtual void minimum(std::span<int> values) = 0;
+  // Sends one message to each rank, and returns one from each.
+  virtual std::vector<Message> exchange(const std::vector<Message>& outgoing) = 0;
+
+  u64 total(u64 value) {
+    sum(std::span(&value, 1));
+    return value;
+  }
+  std::vector<Message> share(const Message& message) { return exchange(std::vector<Message>(size(), message)); }
+};
+
+}  // namespace drove

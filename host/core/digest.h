@@ -1,0 +1,36 @@
+// Checksums against accidents, not against attackers.
+#pragma once
+
+#include <cstring>
+#include <span>
+
+#include "core/rows.h"
+
+namespace drove {
+
+// The finalizer of SplitMix64 (Steele, Lea and Flood, 2014).
+inline u64 mix(u64 x) {
+  x = (x ^ (x >> 30)) * 0xbf58476d1ce4e5b9ULL;
+  x = (x ^ (x >> 27)) * 0x94d049bb133111ebULL;
+  return x ^ (x >> 31);
+}
+
+// Of an array's elements from `first` on. The digests of its parts add up to that of the whole.
+template <class T>
+u64 digest(std::span<const T> values, u64 first = 0) {
+  static_assert(sizeof(T) <= sizeof(u64));
+  u64 sum = 0;
+  for (const T& value : values) {
+    u64 bits = 0;
+    std::memcpy(&bits, &value, sizeof value);
+    sum += mix(bits + mix(++first));
+  }
+  return sum;
+}
+
+template <class Container>
+u64 digest_of(const Container& values) {
+  return digest(std::span<const typename Container::value_type>(values));
+}
+
+}  // namespace drove

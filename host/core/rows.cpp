@@ -1,0 +1,72 @@
+#include "core/rows.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace drove {
+
+Rows::Rows(const RowsView& from, FieldSet fields)
+    : dimensions_(from.dimensions), fields_(fields), bodies_(from.bodies, from.position(from.count)) {
+  for (const FieldInfo& info : kFields) {
+    if (fields_[info.field])
+      columns_[info.field].assign(from.columns[info.field], from.columns[info.field] + from.count);
+  }
+}
+
+void Rows::resize(size_t count) {
+  bodies_.resize(count * 2 * dimensions_);
+  for (const FieldInfo& info : kFields) {
+    if (fields_[info.field]) columns_[info.field].resize(count, info.initial);
+  }
+}
+
+void Rows::append(const RowsView& from, size_t row) {
+  bodies_.insert(bodies_.end(), from.position(row), from.position(row + 1));
+  for (const FieldInfo& info : kFields) {
+    if (fields_[info.field]) columns_[info.field].push_back(from.word(info.field, row));
+  }
+}
+
+RowsView Rows::view() const {
+  RowsView view = {dimensions_, size(), bodies_.data(), {}};
+  for (const FieldInfo& info : kFields)
+    view.columns[info.field] = fields_[info.field] ? columns_[info.field].data() : nullptr;
+  return view;
+}
+
+std::vector<u32> Rows::pack() const {
+  std::vector<u32> words(bodies_.size());
+  std::ranges::transform(bodies_, words.begin(), [](float x) { return kernels::bits_of(x); });
+  for (const std::vector<u32>& column : columns_) words.insert(words.end(), column.begin(), column.end());
+  return words;
+}
+
+void Rows::append_packed(const std::vector<u32>& words) {
+  const size_t count = words.size() / (size_t{2} * dimensions_ + fields_.count());
+  const u32* next = words.data() + count * 2 * dimensions_;
+  std::transform(words.data(), next, std::back_inserter(bodies_), [](u32 x) { return kernels::float_from(x); });
+  for (const FieldInfo& info : kFields) {
+    if (!fields_[info.field]) continue;
+    columns_[info.field].insert(columns_[info.field].end(), next, next + count);
+    next += count;
+  }
+}
+
+std::vector<u32> order_by_id(const RowsView& rows) {
+  if (rows.count == 0) return {};
+  const u32* ids = rows.columns[kernels::kId];
+  const auto [lowest, highest] = std::minmax_element(ids, ids + rows.count);
+  const size_t span = size_t{*highest} - *lowest + 1;
+  if (span > 2 * rows.count) {
+    std::vector<u32> order(rows.count);
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::sort(order, {}, [&](u32 row) { return ids[row]; });
+    return order;
+  }
+  std::vector<u32> order(span, kernels::kNone);
+  for (u32 row = 0; row < rows.count; ++row) order[ids[row] - *lowest] = row;
+  std::erase(order, kernels::kNone);
+  return order;
+}
+
+}  // namespace drove

@@ -1,0 +1,198 @@
+// World: making one, stepping it, and looking at it. world_edits.cpp has the rest.
+#include <algorithm>
+#include <cmath>
+
+#include "core/devices.h"
+#include "core/fail.h"
+#include "core/internals.h"
+#include "core/population.h"
+#include "core/readout.h"
+#include "core/statistics.h"
+
+namespace drove {
+namespace {
+
+std::vector<AgentId> find_within(const Engine& engine, std::span<const double> point, double radius) {
+  const Model& model = engine.model();
+  if (std::ssize(point) != model.dimensions())
+    bad_input("a point has {} numbers in this world, not {}", model.dimensions(), point.size());
+  if (!(radius >= 0)) bad_input("the radius is {}; use 0 or more", radius);
+  kernels::FindWithin query = {{}, {}, static_cast<float>(std::min(radius, 10.0 * kernels::kFarthest))};
+  for (int a = 0; a < model.dimensions(); ++a) {
+    double offset = point[a] - model.origin[a];
+    if (!(std::abs(offset) < kernels::kFarthest))
+      bad_input("the point's {} is {}; use a finite number", "xyz"[a], point[a]);
+    if (model.wraps()) offset -= model.size[a] * std::floor(offset / model.size[a]);
+    query.point[a] = static_cast<float>(offset);
+  }
+  engine.device().run(engine.step(), query, 1);
+  const u32 count = download(engine.device(), engine.step().status, 1)[0].selected;
+  std::vector<AgentId> ids = download(engine.device(), engine.step().placed, count);
+  const std::vector<u32> squares = download(engine.device(), engine.step().keys, count);
+  std::vector<std::pair<u32, AgentId>> found(count);  // Floats that are not negative order as their bits do.
+  for (u32 k = 0; k < count; ++k) found[k] = {squares[k], ids[k]};
+  std::ranges::sort(found);
+  std::ranges::transform(found, ids.begin(), &std::pair<u32, AgentId>::second);
+  return ids;
+}
+
+template <class T>
+const T* column_as(const kernels::Agents& agents, Field field) {
+  return static_cast<const T*>(static_cast<const void*>(agents.columns[field]));
+}
+
+}  // namespace
+
+const std::shared_ptr<const Description>& Internals::description(const Scenario& scenario) {
+  if (!scenario.description_) bad_input("this scenario was moved from; use the one it was moved to");
+  return scenario.description_;
+}
+
+Engine& Internals::engine(const World& world) {
+  if (!world.state_) bad_input("this world was moved from; use the one it was moved to");
+  WorldState& state = *world.state_;
+  if (state.steps.valid()) state.steps.get();
+  guarded([&] { state.engine->finish(); });
+  return *state.engine;
+}
+
+World Internals::resume(std::shared_ptr<const Model> model, const Options& options, const Progress& progress,
+                        const AgentSource& source, Cluster* cluster) {
+  return guarded([&] {
+    auto state = std::make_unique<WorldState>();
+    state->options = resolve(options, &state->why_cpu);
+    state->engine = std::make_unique<Engine>(std::move(model), state->options, progress, source, cluster);
+    return World(std::move(state));
+  });
+}
+
+World Internals::start(const std::shared_ptr<const Model>& model, const Options& options, Cluster* cluster) {
+  Progress progress;
+  progress.next_id = model->next_id;
+  const int threads = options.threads > 0 ? options.threads : kernels::default_cpu_threads();
+  return resume(model, options, progress, starting_agents(model, threads), cluster);
+}
+
+World::World(const Scenario& scenario, const Options& options)
+    : World(Internals::start(read_model(Internals::description(scenario), options.rule), options)) {}
+World::World(std::unique_ptr<WorldState> state) : state_(std::move(state)) {}
+World::World(World&& other) noexcept = default;
+World& World::operator=(World&& other) noexcept = default;
+World::~World() = default;
+
+void World::step(std::uint32_t steps) {
+  Engine& engine = Internals::engine(*this);
+  guarded([&] { engine.enqueue(steps); });
+  wait();
+}
+
+void World::step_async(std::uint32_t steps) {
+  Engine& engine = Internals::engine(*this);
+  const auto enqueue = [&engine, steps] { guarded([&] { engine.enqueue(steps); }); };
+  if (!engine.device().is_host()) return enqueue();
+  state_->steps = std::async(std::launch::async, enqueue);
+}
+
+void World::wait() const { Internals::engine(*this); }
+
+std::uint32_t World::steps_taken() const { return Internals::engine(*this).status().step; }
+double World::time() const { return steps_taken() * Internals::engine(*this).model().dt; }
+int World::dimensions() const { return Internals::engine(*this).model().dimensions(); }
+std::array<double, 3> World::origin() const { return Internals::engine(*this).model().origin; }
+Backend World::backend() const { return Internals::engine(*this).device().is_host() ? Backend::kCpu : Backend::kCuda; }
+std::vector<std::string> World::species() const { return Internals::engine(*this).model().species_names(); }
+Scenario World::scenario() const { return Internals::scenario(*Internals::engine(*this).model().description); }
+
+std::size_t World::size() const {
+  return guarded([&] { return count_agents(Internals::engine(*this)); });
+}
+
+std::vector<std::string> World::warnings() const {
+  const Engine& engine = Internals::engine(*this);
+  std::vector<std::string> warnings = engine.model().report.warnings;
+  warnings.insert(warnings.end(), engine.warnings().begin(), engine.warnings().end());
+  if (!state_->why_cpu.empty()) warnings.push_back(state_->why_cpu);
+  return warnings;
+}
+
+View World::view() const {
+  const Engine& engine = Internals::engine(*this);
+  const kernels::Agents& agents = engine.agents().agents();
+  View view;
+  view.on_device = !engine.device().is_host();
+  view.dimensions = engine.model().dimensions();
+  view.count = engine.status().count;
+  view.stride = size_t{2} * view.dimensions;
+  view.positions = agents.bodies;
+  view.velocities = agents.bodies + view.dimensions;
+  view.ids = agents.columns[kernels::kId];
+  view.species = agents.columns[kernels::kSpecies];
+  view.energies = column_as<float>(agents, kernels::kEnergy);
+  view.fears = column_as<float>(agents, kernels::kFear);
+  view.memory = engine.agents().words().memory();
+  return view;
+}
+
+View World::view_with_neighbors() {
+  const Engine& engine = Internals::engine(*this);
+  guarded([&] {
+    engine.run(kernels::CountNeighbors{});
+    engine.device().wait();
+  });
+  View result = view();
+  result.neighbors = engine.scratch().data();
+  result.memory = std::make_shared<std::array<std::shared_ptr<const void>, 2>>(
+      std::array<std::shared_ptr<const void>, 2>{result.memory, engine.scratch().memory()});
+  return result;
+}
+
+void World::gather(std::span<AgentState> agents) const {
+  if (agents.size() < size())
+    bad_input("the buffer has room for {} agents, and the world has {}", agents.size(), size());
+  const Engine& engine = Internals::engine(*this);
+  auto next = agents.begin();
+  guarded([&] {
+    for_each_piece_by_id(engine, [&](const RowsView& rows) {
+      for (size_t row = 0; row < rows.count; ++row, ++next) {
+        *next = {rows.word(kernels::kId, row),
+                 rows.word(kernels::kSpecies, row),
+                 engine.model().position(rows, row),
+                 {},
+                 rows.real(kernels::kEnergy, row)};
+        std::copy_n(rows.velocity(row), rows.dimensions, next->velocity.begin());
+      }
+    });
+  });
+}
+
+std::vector<AgentId> World::within(std::span<const double> point, double radius) {
+  return guarded([&] { return find_within(Internals::engine(*this), point, radius); });
+}
+
+std::vector<AgentId> World::nearest(std::span<const double> point, std::size_t count) {
+  count = std::min(count, size());
+  std::vector<AgentId> ids;
+  double radius = Internals::engine(*this).step().longest_sight;
+  do {
+    ids = within(point, radius);
+    radius *= 4;
+  } while (ids.size() < count && radius < 100.0 * kernels::kFarthest);
+  ids.resize(std::min(count, ids.size()));
+  return ids;
+}
+
+std::vector<Statistics> World::statistics() const {
+  return guarded([&] { return measure(Internals::engine(*this)); });
+}
+
+std::vector<std::vector<std::uint64_t>> World::groups() {
+  return guarded([&] { return find_groups(Internals::engine(*this)); });
+}
+
+std::uint64_t World::state_hash() const {
+  return guarded([&] { return drove::state_hash(Internals::engine(*this)); });
+}
+
+const char* version() noexcept { return DROVE_VERSION; }
+
+}  // namespace drove

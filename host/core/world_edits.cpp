@@ -1,0 +1,225 @@
+// Changing a world between steps. A change that needs other memory builds a new engine beside the old one, so a
+// failure leaves the world as it was.
+#include <algorithm>
+#include <cmath>
+
+#include "core/fail.h"
+#include "core/internals.h"
+#include "core/limits.h"
+#include "core/population.h"
+#include "core/readout.h"
+
+namespace drove {
+namespace {
+
+using kernels::Order;
+
+void check_vectors(const char* what, std::span<const float> values, size_t agents, int dimensions) {
+  if (values.size() != agents * dimensions)
+    bad_input("{}: {} agents need {} numbers in a {}D world, not {}", what, agents, agents * dimensions, dimensions,
+              values.size());
+  const auto bad = std::ranges::find_if(values, [](float x) { return !(std::abs(x) < kernels::kFarthest); });
+  if (bad != values.end())
+    bad_input("{}: entry {} is {}; use finite numbers", what, (bad - values.begin()) / dimensions, *bad);
+}
+
+// Sorted, and known to be alive.
+std::vector<AgentId> checked_ids(const Engine& engine, std::span<const AgentId> ids) {
+  std::vector<AgentId> sorted(ids.begin(), ids.end());
+  std::ranges::sort(sorted);
+  if (const auto twin = std::ranges::adjacent_find(sorted); twin != sorted.end())
+    bad_input("id {} is given twice; give it once", *twin);
+  if (sorted.empty()) return sorted;
+  std::vector<bool> alive(sorted.size());
+  for (const u32 id : download(engine.device(), engine.step().now.columns[kernels::kId], engine.status().count)) {
+    if (id >= sorted.front() && id <= sorted.back()) {
+      const auto found = std::ranges::lower_bound(sorted, id);
+      if (*found == id) alive[found - sorted.begin()] = true;
+    }
+  }
+  const auto missing = std::find(alive.begin(), alive.end(), false);
+  if (missing != alive.end())
+    bad_input("there is no agent with id {}; it was never made, or has left the world",
+              sorted[missing - alive.begin()]);
+  return sorted;
+}
+
+std::vector<Order> without(std::vector<Order> orders, const std::vector<AgentId>& sorted) {
+  std::erase_if(orders, [&](const Order& order) { return std::ranges::binary_search(sorted, order.id); });
+  return orders;
+}
+
+void give_orders(Engine& engine, std::span<const AgentId> ids, std::span<const float> vectors, bool takes_over) {
+  const int dimensions = engine.model().dimensions();
+  check_vectors(takes_over ? "velocities" : "accelerations", vectors, ids.size(), dimensions);
+  std::vector<Order> orders = without(engine.orders(), checked_ids(engine, ids));
+  for (size_t k = 0; k < ids.size(); ++k) {
+    orders.push_back({ids[k], takes_over ? 1U : 0U, {}});
+    std::copy_n(&vectors[k * dimensions], dimensions, orders.back().vector);
+  }
+  std::ranges::sort(orders, {}, &Order::id);
+  engine.set_orders(std::move(orders));
+}
+
+void check_same_frame(const Model& before, const Model& after) {
+  const char* changed = before.size != after.size || before.origin != after.origin ? "world.size and world.origin"
+                        : before.step.boundary != after.step.boundary              ? "world.boundary"
+                        : before.species_names() != after.species_names()          ? "the list of species"
+                                                                                   : nullptr;
+  if (changed != nullptr) bad_input("{} cannot change in a running world; make a new one", changed);
+}
+
+// What was built for the old model does not carry over where its shape has changed.
+Rows adapted(const Model& before, const Model& after, const RowsView& rows, std::vector<u32>& next_places,
+             u64 new_sounds) {
+  Rows result(after.dimensions(), after.fields);
+  for (size_t row = 0; row < rows.count; ++row) {
+    result.append(rows, row);
+    const u32 species = rows.word(kernels::kSpecies, row);
+    if (!before.fields[kernels::kPlace]) result.set(kernels::kPlace, row, next_places[species]++);
+    if ((new_sounds >> species & 1) != 0) result.set(kernels::kCallTile, row, kernels::kNone);
+  }
+  if (before.obstacles != after.obstacles) evict(after, result);
+  return result;
+}
+
+u64 changed_sounds(const Model& before, const Model& after) {
+  u64 changed = 0;
+  for (size_t k = 0; k < after.species.size(); ++k) {
+    const kernels::SoundField& a = before.species[k].parameters.sound;
+    const kernels::SoundField& b = after.species[k].parameters.sound;
+    const bool same = a.tiles.cells_per_meter[0] == b.tiles.cells_per_meter[0] && a.intensity == b.intensity &&
+                      before.obstacles == after.obstacles;
+    if (!same) changed |= 1ULL << k;
+  }
+  return changed;
+}
+
+void rebuild(WorldState& state, std::shared_ptr<const Model> model, const Progress& progress,
+             const AgentSource& source) {
+  state.engine = std::make_unique<Engine>(std::move(model), state.options, progress, source, nullptr);
+}
+
+}  // namespace
+
+std::vector<AgentId> World::add_agents(const std::string& species, std::span<const double> positions,
+                                       std::span<const float> velocities) {
+  return guarded([&] {
+    const Engine& engine = Internals::engine(*this);
+    const Model& model = engine.model();
+    const std::vector<std::string> names = model.species_names();
+    const auto kind = static_cast<u32>(std::ranges::find(names, species) - names.begin());
+    if (kind == names.size()) bad_input("unknown species '{}'{}", species, suggest(species, names));
+    const int dimensions = model.dimensions();
+    const size_t count = positions.size() / dimensions;
+    if (positions.size() % dimensions != 0)
+      bad_input("positions: {} numbers are not whole {}D points", positions.size(), dimensions);
+    if (!velocities.empty()) check_vectors("velocities", velocities, count, dimensions);
+    if (static_cast<double>(size() + count) > limits::kAgents || engine.next_id() + count >= kernels::kNone) {
+      bad_input("{} more agents are past the limit on agents or on ids; make a new world", count);
+    }
+
+    Progress progress = engine.progress();
+    Rows added(dimensions, model.fields, count);
+    std::vector<AgentId> ids(count);
+    for (size_t row = 0; row < count; ++row) {
+      Coordinates position = {};
+      std::copy_n(&positions[row * dimensions], dimensions, position.begin());
+      if (const auto objection = objection_to(model, kind, position))
+        bad_input("positions: entry {}: {}", row, *objection);
+      place_agent(model, added, row, position);
+      if (!velocities.empty()) std::copy_n(&velocities[row * dimensions], dimensions, added.velocity(row));
+      ids[row] = progress.next_id++;
+      added.set(kernels::kId, row, ids[row]);
+      added.set(kernels::kSpecies, row, kind);
+      added.set(kernels::kPlace, row, model.species[kind].count + (ids[row] - model.next_id));
+    }
+    rebuild(*state_, engine.shared_model(), progress, {size() + count, [&](const RowSink& sink) {
+                                                         for_each_piece(engine, sink);
+                                                         sink(added.view());
+                                                       }});
+    return ids;
+  });
+}
+
+void World::remove_agents(std::span<const AgentId> ids) {
+  guarded([&] {
+    const Engine& engine = Internals::engine(*this);
+    const std::vector<AgentId> leaving = checked_ids(engine, ids);
+    Progress progress = engine.progress();
+    progress.orders = without(progress.orders, leaving);
+    rebuild(*state_, engine.shared_model(), progress,
+            {size() - leaving.size(), [&](const RowSink& sink) {
+               for_each_piece(engine, [&](const RowsView& rows) {
+                 Rows staying(rows.dimensions, engine.model().fields);
+                 for (size_t row = 0; row < rows.count; ++row) {
+                   if (!std::ranges::binary_search(leaving, rows.word(kernels::kId, row))) staying.append(rows, row);
+                 }
+                 sink(staying.view());
+               });
+             }});
+  });
+}
+
+void World::take_over(std::span<const AgentId> ids, std::span<const float> velocities) {
+  guarded([&] { give_orders(Internals::engine(*this), ids, velocities, true); });
+}
+
+void World::push(std::span<const AgentId> ids, std::span<const float> accelerations) {
+  guarded([&] { give_orders(Internals::engine(*this), ids, accelerations, false); });
+}
+
+void World::release(std::span<const AgentId> ids) {
+  guarded([&] {
+    Engine& engine = Internals::engine(*this);
+    engine.set_orders(without(engine.orders(), checked_ids(engine, ids)));
+  });
+}
+
+void World::set(const std::string& key, const Value& value) {
+  Description changed = *Internals::engine(*this).model().description;
+  set_key(changed.document, key, value);
+  update(Internals::scenario(std::move(changed)));
+}
+
+void World::update(const Scenario& scenario) {
+  guarded([&] {
+    Engine& engine = Internals::engine(*this);
+    const std::shared_ptr<const Model> before = engine.shared_model();
+    const std::shared_ptr<const Model> after = read_model(Internals::description(scenario), state_->options.rule);
+    check_same_frame(*before, *after);
+    if (engine.adopt(after)) return;
+
+    Progress progress = engine.progress();
+    const u64 new_sounds = changed_sounds(*before, *after);
+    for (u64 set = new_sounds; set != 0; set &= set - 1)
+      progress.fields.erase(sound_state_name(kernels::lowest_bit(set)));
+    std::vector<u32> next_places(after->species.size());
+    rebuild(*state_, after, progress, {size(), [&](const RowSink& sink) {
+                                         for_each_piece_by_id(engine, [&](const RowsView& rows) {
+                                           sink(adapted(*before, *after, rows, next_places, new_sounds).view());
+                                         });
+                                       }});
+  });
+}
+
+Snapshot World::save() const {
+  return guarded([&] {
+    const Engine& engine = Internals::engine(*this);
+    return std::make_shared<const SavedWorld>(
+        SavedWorld{engine.shared_model(), engine.progress(), engine.agents().read(engine.device(), 0, size())});
+  });
+}
+
+void World::restore(const Snapshot& snapshot) {
+  wait();
+  if (!snapshot) bad_input("the snapshot is empty; take one with save()");
+  if (snapshot->model->custom_rule != state_->options.rule)
+    bad_input("the snapshot has another custom rule than this world; give both the same");
+  guarded([&] {
+    rebuild(*state_, snapshot->model, snapshot->progress,
+            {snapshot->agents.size(), [&](const RowSink& sink) { sink(snapshot->agents.view()); }});
+  });
+}
+
+}  // namespace drove

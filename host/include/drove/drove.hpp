@@ -1,0 +1,5 @@
+// The C++ API. See docs/embedding.md.
+#pragma once
+
+#include "drove/scenario.hpp"
+#include "drove/world.hpp"

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "kernels/cpu/steer_batches.h"
+#include "kernels/cpu/target.h"
+#include "kernels/custom/entry_points.h"
+
+template <>
+void drove::kernels::steer_custom_on_cpu<::DROVE_RULE, drove::kernels::kTarget>(const Step& step, u32 begin, u32 end) {
+  steer_on_cpu<AllRules::With<::DROVE_RULE>, TargetLane>(step, begin, end);
+}

@@ -1,0 +1,9 @@
+#pragma once
+
+#include "kernels/cuda/steer_threads.cuh"
+#include "kernels/custom/entry_points.h"
+
+template <>
+int drove::kernels::steer_custom_on_cuda<::DROVE_RULE>(const Step& step, u32 count, void* stream) {
+  return steer_on_cuda<AllRules::With<::DROVE_RULE>>(step, count, stream);
+}
