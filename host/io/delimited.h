@@ -1,0 +1,48 @@
+// Records, numbers and times in delimited text.
+#pragma once
+
+#include <deque>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace drove {
+
+// Splits text into records, with RFC 4180 quoting. A space as the delimiter stands for any run of blanks.
+class Records {
+ public:
+  Records(std::string_view text, char delimiter, size_t first_line = 1)
+      : rest_(text), delimiter_(delimiter), next_line_(first_line) {}
+
+  // Skips empty rows and # comments. Returns false at the end.
+  bool next();
+
+  const std::vector<std::string_view>& fields() const { return fields_; }
+  size_t line() const { return line_; }
+  bool has_open_quote() const { return open_quote_; }
+
+ private:
+  void split();
+  void read_quoted();
+
+  std::string_view rest_;
+  char delimiter_;
+  size_t next_line_, line_ = 0;
+  bool open_quote_ = false;
+  std::vector<std::string_view> fields_;
+  std::deque<std::string> unescaped_;
+};
+
+struct NumberStyle {
+  char decimal = '.';
+  bool grouped = false;  // The other mark is known to group thousands.
+};
+
+// What the marks in one number prove about its file, if anything. "1,234" proves nothing.
+std::optional<NumberStyle> style_shown_by(std::string_view text);
+std::optional<double> parse_number(std::string_view text, NumberStyle style = {});
+// A number, or a date and time with the year first, as seconds.
+std::optional<double> parse_time(std::string_view text, NumberStyle style = {});
+
+}  // namespace drove

@@ -1,0 +1,23 @@
+// Coordinate systems, and the way from one to world coordinates.
+#pragma once
+
+#include <ogr_spatialref.h>
+
+#include <span>
+
+#include "core/terrain.h"
+
+namespace drove {
+
+// With east first, whatever the system's own order. `name` may be EPSG:32612, WKT or a PROJ string, but no file or URL.
+OGRSpatialReference system_named(const std::string& name);
+std::string wkt_of(const OGRSpatialReference& system);
+
+// Ground meters in one unit east and one north, at a point of that system.
+std::array<double, 2> ground_scale(const OGRSpatialReference& system, double x, double y);
+
+// A null `from` stands for the world's own system. Both return whether all points could be moved.
+bool to_world(std::span<Coordinates> points, const OGRSpatialReference* from, const Georeference& georeference);
+bool from_world(std::span<Coordinates> points, const OGRSpatialReference* to, const Georeference& georeference);
+
+}  // namespace drove

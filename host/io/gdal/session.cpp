@@ -1,0 +1,110 @@
+#include "io/gdal/session.h"
+
+#include <cpl_http.h>
+
+#include <algorithm>
+#include <array>
+#include <mutex>
+
+#include "core/fail.h"
+#include "io/text.h"
+
+namespace drove {
+namespace {
+
+// Formats that hold their own data. VRT, WMS and their like name other sources, or run code.
+constexpr std::array<const char*, 27> kDrivers = {"GTiff",
+                                                  "AAIGrid",
+                                                  "GRASSASCIIGrid",
+                                                  "PNG",
+                                                  "JPEG",
+                                                  "BMP",
+                                                  "SRTMHGT",
+                                                  "EHdr",
+                                                  "ENVI",
+                                                  "HFA",
+                                                  "AIG",
+                                                  "USGSDEM",
+                                                  "DTED",
+                                                  "GSAG",
+                                                  "GSBG",
+                                                  "GS7BG",
+                                                  "SAGA",
+                                                  "RST",
+                                                  "BT",
+                                                  "Terragen",
+                                                  "XYZ",
+                                                  "netCDF",
+                                                  "GPKG",
+                                                  "GeoJSON",
+                                                  "ESRI Shapefile",
+                                                  "FlatGeobuf",
+                                                  nullptr};
+
+CPLHTTPResult* refuse_request(const char* /*url*/, CSLConstList /*options*/, GDALProgressFunc /*progress*/,
+                              void* /*progress_data*/, CPLHTTPFetchWriteFunc /*write*/, void* /*write_data*/,
+                              void* /*data*/) {
+  auto* result = static_cast<CPLHTTPResult*>(CPLCalloc(1, sizeof(CPLHTTPResult)));
+  result->nStatus = 1;
+  result->pszErrBuf = CPLStrdup("drove reads local files only");
+  return result;
+}
+
+// GDAL opens overviews and masks that lie beside a file with any driver, so it is not told of them.
+GDALDatasetUniquePtr open_one(const std::string& path, unsigned kind) {
+  const CPLStringList all(VSIReadDir(std::filesystem::path(path).parent_path().c_str()));
+  CPLStringList siblings;
+  siblings.AddString(CPLGetFilename(path.c_str()));
+  for (int k = 0; k < all.size(); ++k) {
+    const std::string extension = extension_of(all[k]);
+    if (extension != ".ovr" && extension != ".msk" && extension != ".aux" && extension != ".rrd")
+      siblings.AddString(all[k]);
+  }
+  GDALDatasetUniquePtr dataset(GDALDataset::Open(path.c_str(), kind | GDAL_OF_READONLY | GDAL_OF_VERBOSE_ERROR,
+                                                 kDrivers.data(), nullptr, siblings.List()));
+  if (dataset && dataset->GetMetadataItem("OVERVIEW_FILE", "OVERVIEWS") != nullptr) {
+    bad_input(
+        "{}: its metadata points at another file, and a scenario reads only the local files that it names; delete its "
+        ".aux.xml, or copy it with gdal_translate",
+        path);
+  }
+  return dataset;
+}
+
+}  // namespace
+
+GdalSession::GdalSession() {
+  static std::once_flag registered;
+  std::call_once(registered, GDALAllRegister);
+  CPLHTTPPushFetchCallback(refuse_request, nullptr);
+  CPLErrorReset();
+}
+
+GdalSession::~GdalSession() { CPLHTTPPopFetchCallback(); }
+
+GDALDatasetUniquePtr GdalSession::open(const std::filesystem::path& path, unsigned kind) {
+  const std::string local = absolute(path).string();
+  if (extension_of(path) == ".gz") return open_one("/vsigzip/" + local, kind);
+  if (extension_of(path) != ".zip") return open_one(local, kind);
+  const std::string archive = "/vsizip/{" + local + "}/";
+  const CPLStringList members(VSIReadDirRecursive(archive.c_str()));
+  GDALDatasetUniquePtr found;
+  for (int k = 0; k < members.size(); ++k) {
+    const std::string extension = extension_of(members[k]);
+    if (extension == ".dbf" || extension == ".shx" || extension.empty()) continue;
+    GDALDatasetUniquePtr dataset = open_one(archive + members[k], kind);
+    if (dataset && found)
+      bad_input("{}: the archive holds several data sets, so it is ambiguous; unpack it and name one", path.string());
+    if (dataset) found = std::move(dataset);
+  }
+  return found;
+}
+
+void GdalSession::refuse(const std::filesystem::path& path, const char* wanted) {
+  bad_input(
+      "{}: cannot read it as {} ({}). Formats that can point at other files or at a server, such as VRT, are switched "
+      "off; convert it with gdal_translate or ogr2ogr",
+      path.string(), wanted, CPLGetLastErrorMsg());
+}
+
+}  // namespace drove

@@ -1,0 +1,223 @@
+#include "io/hdf5/checkpoint.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/digest.h"
+#include "core/fail.h"
+#include "core/internals.h"
+#include "core/readout.h"
+#include "io/toml.h"
+
+namespace drove {
+namespace {
+
+constexpr size_t kEventWords = sizeof(kernels::Events) / sizeof(u64);
+constexpr size_t kOrderWords = sizeof(kernels::Order) / sizeof(u32);
+
+template <class To, class From>
+std::vector<To> recast(const std::vector<From>& values) {
+  std::vector<To> result(values.size() * sizeof(From) / sizeof(To));
+  if (!result.empty()) std::memcpy(static_cast<void*>(result.data()), values.data(), result.size() * sizeof(To));
+  return result;
+}
+
+// What the saved state only makes sense with, as a TOML table.
+Value facts_of(const Model& model) {
+  const auto list = [&](const Coordinates& point) {
+    return Value::List(point.begin(), point.begin() + model.dimensions());
+  };
+  const auto checksum = [](u64 sum) { return fmt::format("checksum {:016x}", sum); };
+  const std::vector<std::string> names = model.species_names();
+  Value::Table facts = {{"seed", model.step.seed},
+                        {"dt", model.dt},
+                        {"integrator", model.step.explicit_integrator ? "explicit" : "semi_implicit"},
+                        {"world.size", list(model.size)},
+                        {"world.origin", list(model.origin)},
+                        {"world.boundary", model.wraps()       ? "wrap"
+                                           : model.is_closed() ? "reflect"
+                                                               : "open"},
+                        {"species", Value::List(names.begin(), names.end())}};
+  if (model.terrain)
+    facts.emplace_back("terrain",
+                       checksum(digest_of(model.terrain->heights) + digest_of(model.terrain->extent.cell_size)));
+  if (model.obstacles) {
+    std::vector<float> outline;
+    for (const kernels::Wall& wall : model.obstacles->walls())
+      outline.insert(outline.end(), {wall.from[0], wall.from[1], wall.to[0], wall.to[1], wall.radius});
+    facts.emplace_back("obstacles", checksum(digest_of(outline)));
+  }
+  if (model.step.food.raster.size() > 0)
+    facts.emplace_back("food.cell_size", 1 / model.step.food.raster.cells_per_meter[0]);
+  for (const SpeciesModel& species : model.species) {
+    facts.emplace_back(species.key + ".count", species.count);
+    if (const auto& sound = species.parameters.get<kernels::Sound>(); sound.on) {
+      facts.emplace_back(species.key + ".sound.tile", sound.rule.tile);
+      facts.emplace_back(species.key + ".sound.intensity", sound.rule.intensity);
+    }
+    if (species.parameters.in_formation) facts.emplace_back(species.key + ".formation", "on");
+  }
+  return facts;
+}
+
+void flatten(const Value& value, const std::string& key, std::map<std::string, std::string>& leaves) {
+  const std::string prefix = key.empty() ? "" : key + ".";
+  if (const auto* table = as<Value::Table>(&value); table != nullptr && !table->empty()) {
+    for (const auto& [name, item] : *table) flatten(item, prefix + name, leaves);
+  } else if (const auto* list = as<Value::List>(&value);
+             list != nullptr && key == "species" && !list->empty() && as<Value::Table>(list->data()) != nullptr) {
+    for (size_t k = 0; k < list->size(); ++k) flatten((*list)[k], prefix + species_name((*list)[k], k), leaves);
+  } else if (key != "steps" && key != "obstacles" && !key.ends_with("file") && !key.ends_with("agents")) {
+    leaves[key] = inline_toml(&value);  // Files may have moved; the facts hold their checksums.
+  }
+}
+
+std::vector<std::string> differences(const std::string& saved, const std::string& current, const std::string& file) {
+  std::map<std::string, std::string> before;
+  std::map<std::string, std::string> now;
+  flatten(parse_toml(saved, file), "", before);
+  flatten(parse_toml(current, file), "", now);
+  for (const auto& entry : before) now.try_emplace(entry.first, "not set");
+  std::vector<std::string> lines;
+  for (const auto& [key, value] : now) {
+    const std::string& was = before.try_emplace(key, "not set").first->second;
+    if (was != value) lines.push_back(fmt::format("{} is {} in the checkpoint and {} now", key, was, value));
+  }
+  return lines;
+}
+
+u64 header_digest(const std::string& scenario, const std::string& facts, const Progress& progress) {
+  u64 sum = mix(u64{progress.step} << 32 | progress.next_id);
+  for (const u64 part : {digest_of(scenario), digest_of(facts), digest_of(recast<u64>(progress.events)),
+                         digest_of(recast<u32>(progress.orders))})
+    sum = mix(sum + part);
+  for (const auto& [name, words] : progress.fields) sum = mix(sum + digest_of(name) + digest_of(words));
+  return sum;
+}
+
+u64 rows_digest(const RowsView& rows, size_t first) {
+  u64 sum = digest(std::span(rows.bodies, rows.count * rows.stride()), first * rows.stride());
+  for (const FieldInfo& info : kFields) {
+    if (rows.columns[info.field] != nullptr)
+      sum += digest(std::span(rows.columns[info.field], rows.count), first + digest_of(std::string_view(info.name)));
+  }
+  return sum;
+}
+
+std::string dataset_of(const FieldInfo& info) { return std::string("agents/") + info.name; }
+
+// A file can be made to match its checksum, and kernels trust what they index with.
+bool is_valid(const Model& model, const RowsView& rows, size_t row) {
+  for (int a = 0; a < rows.dimensions; ++a) {
+    const float x = rows.position(row)[a];
+    if (!(std::abs(x) < kernels::kFarthest) || (model.is_closed() && (x < 0 || x > model.step.size[a]))) return false;
+  }
+  return rows.word(kernels::kSpecies, row) < model.species.size();
+}
+
+}  // namespace
+
+void write_checkpoint(const World& world, const std::filesystem::path& path) {
+  const Engine& engine = Internals::engine(world);
+  const Model& model = engine.model();
+  const Progress progress = engine.progress();
+  const size_t chunk = std::min<size_t>(world.size(), kRowsPerPiece);
+  if (engine.cluster() != nullptr && engine.cluster()->rank() != 0) return for_each_piece_by_id(engine, {});
+
+  Hdf5Writer file(path, kCheckpointFormat, false);
+  const std::string scenario = world.scenario().to_toml();
+  const std::string facts = to_toml(facts_of(model));
+  file.attribute("/", "drove_version", version());
+  file.attribute("/", "step", std::vector{progress.step});
+  file.attribute("/", "next_id", std::vector{progress.next_id});
+  file.text("scenario", scenario);
+  file.text("facts", facts);
+  file.array("events", recast<u64>(progress.events), kEventWords);
+  file.array("orders", recast<u32>(progress.orders), kOrderWords);
+  for (const auto& [name, words] : progress.fields) file.array("fields/" + name, words);
+
+  file.create("agents/body", Element::kFloat, size_t{2} * model.dimensions(), chunk);
+  for (const FieldInfo& info : kFields) {
+    if (model.fields[info.field])
+      file.create(dataset_of(info), info.is_real ? Element::kFloat : Element::kWord, 0, chunk);
+  }
+  u64 agents_digest = 0;
+  size_t written = 0;
+  for_each_piece_by_id(engine, [&](const RowsView& rows) {
+    file.append("agents/body", rows.bodies, rows.count);
+    for (const FieldInfo& info : kFields) {
+      if (model.fields[info.field]) file.append(dataset_of(info), rows.columns[info.field], rows.count);
+    }
+    agents_digest += rows_digest(rows, written);
+    written += rows.count;
+  });
+  file.array("checksums", std::vector{header_digest(scenario, facts, progress), agents_digest});
+  file.flush();
+}
+
+Checkpoint::Checkpoint(const std::filesystem::path& path) : name_(path.string()), file_(path) {
+  file_.expect(kCheckpointFormat);
+  scenario_ = file_.text("scenario");
+  facts_ = file_.text("facts");
+  const auto word = [&](const char* name) {
+    return static_cast<u32>(std::clamp<double>(file_.attribute("/", name, 1)[0], 0, kernels::kNone));
+  };
+  progress_.step = word("step");
+  progress_.next_id = word("next_id");
+  progress_.events = recast<kernels::Events>(file_.read_all<u64>("events", kEventWords));
+  progress_.orders = recast<kernels::Order>(file_.read_all<u32>("orders", kOrderWords));
+  for (size_t k = 0; k <= kernels::kMaxSpecies; ++k) {
+    const std::string name = k < kernels::kMaxSpecies ? sound_state_name(k) : "food";
+    if (file_.has("fields/" + name)) progress_.fields[name] = file_.read_all<u32>("fields/" + name);
+  }
+  const std::vector<u64> checksums = file_.read<u64>("checksums", 0, 2);
+  if (checksums[0] != header_digest(scenario_, facts_, progress_)) file_.refuse_damaged("its header");
+  agents_digest_ = checksums[1];
+}
+
+std::vector<std::string> Checkpoint::compare(const Model& model) const {
+  const std::vector<std::string> misfits = differences(facts_, to_toml(facts_of(model)), name_);
+  if (!misfits.empty()) {
+    bad_input(
+        "{}: it does not fit this scenario: {}. Give the scenario, --agents, --seed and --set of the first run, or no "
+        "scenario at all",
+        name_, fmt::join(misfits, "; "));
+  }
+  std::vector<std::string> changes = differences(scenario_, Internals::scenario(*model.description).to_toml(), name_);
+  for (std::string& change : changes) change = fmt::format("{}: {}", name_, change);
+  return changes;
+}
+
+void Checkpoint::read_agents(const Model& model, const RowSink& sink) const {
+  FieldSet saved;
+  for (const FieldInfo& info : kFields) saved[info.field] = file_.has(dataset_of(info));
+  const size_t count = agents();
+  u64 sum = 0;
+  for (size_t first = 0; first < count; first += kRowsPerPiece) {
+    Rows rows(model.dimensions(), saved, std::min<size_t>(kRowsPerPiece, count - first));
+    std::ranges::copy(file_.read<float>("agents/body", first, rows.size(), rows.view().stride()), rows.position(0));
+    for (const FieldInfo& info : kFields) {
+      if (!saved[info.field]) continue;
+      const std::string name = dataset_of(info);
+      std::ranges::copy(info.is_real ? recast<u32>(file_.read<float>(name, first, rows.size()))
+                                     : file_.read<u32>(name, first, rows.size()),
+                        rows.column(info.field));
+    }
+    const RowsView view = rows.view();
+    for (size_t row = 0; row < view.count; ++row) {
+      if (!is_valid(model, view, row)) file_.refuse_damaged("an agent");
+    }
+    sum += rows_digest(view, first);
+    sink(view);
+  }
+  if (sum != agents_digest_) file_.refuse_damaged("the table of agents");
+}
+
+World Checkpoint::resume(const std::shared_ptr<const Model>& model, const Options& options, Cluster* cluster) const {
+  compare(*model);
+  if (progress_.events.size() != model->species.size()) file_.refuse_damaged("the table of events");
+  return Internals::resume(model, options, progress_,
+                           {agents(), [&](const RowSink& sink) { read_agents(*model, sink); }}, cluster);
+}
+
+}  // namespace drove

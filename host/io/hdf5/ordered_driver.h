@@ -1,0 +1,16 @@
+// An HDF5 file driver that keeps the file readable at every moment, whenever the program dies or the disk fills.
+#pragma once
+
+#include <hdf5.h>
+
+namespace drove {
+
+struct OrderedFile {
+  int descriptor = -1;
+  int error = 0;  // The errno of the first failure. Nothing is written after it, and HDF5 is not told.
+};
+
+// `file` must outlive the HDF5 file.
+herr_t use_ordered_driver(hid_t access_list, OrderedFile* file);
+
+}  // namespace drove

@@ -1,0 +1,155 @@
+#include <array>
+#include <fstream>
+#include <optional>
+
+#include "core/fail.h"
+#include "io/hdf5/handles.h"
+
+namespace drove {
+
+struct Hdf5Reader::State {
+  std::string name;
+  size_t bytes = 0;
+  Id file;
+};
+
+namespace {
+
+// Links and storage that lead to other files are refused, as in a scenario.
+Id open_dataset(hid_t file, const std::string& name) {
+  const Id access(H5Pcreate(H5P_DATASET_ACCESS));
+  H5Pset_elink_cb(
+      access, [](const char*, const char*, const char*, const char*, unsigned*, hid_t, void*) -> herr_t { return -1; },
+      nullptr);
+  Id dataset(H5Dopen2(file, name.c_str(), access));
+  const Id creation(H5Dget_create_plist(dataset));
+  return H5Pget_external_count(creation) == 0 && H5Pget_layout(creation) != H5D_VIRTUAL ? std::move(dataset) : Id();
+}
+
+// Zeros if it is not an array of one or two dimensions.
+std::array<hsize_t, 2> shape_of(hid_t dataset) {
+  const Id space(H5Dget_space(dataset));
+  const int rank = H5Sget_simple_extent_ndims(space);
+  std::array<hsize_t, 2> shape = {0, rank == 1 ? 1U : 0U};
+  if (rank == 1 || rank == 2) H5Sget_simple_extent_dims(space, shape.data(), nullptr);
+  return shape;
+}
+
+// Fixed-length strings, of no more bytes in all than the file has.
+template <class Read>
+std::optional<std::vector<std::string>> read_texts(hid_t type, hid_t space, size_t most_bytes, Read read) {
+  const size_t length = H5Tget_size(type);
+  const auto count = static_cast<size_t>(H5Sget_simple_extent_npoints(space));
+  if (H5Tget_class(type) != H5T_STRING || H5Tis_variable_str(type) != 0 || length == 0 || count > most_bytes / length)
+    return std::nullopt;
+  std::string padded(length * count, '\0');
+  if (read(padded.data()) < 0) return std::nullopt;
+  std::vector<std::string> texts;
+  for (size_t k = 0; k < count; ++k) {
+    const std::string_view one = std::string_view(padded).substr(k * length, length);
+    texts.emplace_back(one.substr(0, one.find('\0')));
+  }
+  return texts;
+}
+
+}  // namespace
+
+bool Hdf5Reader::is_hdf5(const std::filesystem::path& path) {
+  std::error_code ignored;
+  std::string start(4, '\0');
+  return is_regular_file(path, ignored) && std::ifstream(path, std::ios::binary).read(start.data(), 4) &&
+         start == "\x89HDF";
+}
+
+Hdf5Reader::Hdf5Reader(const std::filesystem::path& path) : state_(std::make_unique<State>()) {
+  const Hdf5Turn turn;
+  std::error_code error;
+  state_->name = path.string();
+  state_->bytes = file_size(path, error);
+  if (error) bad_input("{}: cannot read it: {}; check the path", state_->name, error.message());
+  const Id access(H5Pcreate(H5P_FILE_ACCESS));
+  H5Pset_file_locking(access, false, true);
+  state_->file = Id(H5Fopen(path.c_str(), H5F_ACC_RDONLY, access));
+  if (state_->file < 0) refuse_damaged("its header");
+}
+
+Hdf5Reader::~Hdf5Reader() = default;
+
+void Hdf5Reader::refuse_damaged(const std::string& part) const {
+  bad_input("{}: {} is unreadable, so the file is cut short, corrupted or not from drove; use another copy",
+            state_->name, part);
+}
+
+void Hdf5Reader::expect(Format format) const {
+  const std::string name = text_attribute("/", "format");
+  if (name != format.name) bad_input("{}: it is a {}, and a {} is needed here", state_->name, name, format.name);
+  const double version = attribute("/", "version", 1)[0];
+  if (version > format.version)
+    bad_input("{}: it has format version {}, and this drove reads up to {}; upgrade drove", state_->name, version,
+              format.version);
+}
+
+bool Hdf5Reader::has(const std::string& name) const {
+  const Hdf5Turn turn;
+  return open_dataset(state_->file, name) >= 0;
+}
+
+size_t Hdf5Reader::rows(const std::string& name) const {
+  const Hdf5Turn turn;
+  const auto [count, width] = shape_of(open_dataset(state_->file, name));
+  if (width == 0) refuse_damaged(name);
+  return count;
+}
+
+std::string Hdf5Reader::text_attribute(const std::string& object, const char* name) const {
+  const Hdf5Turn turn;
+  const Id attribute(H5Aopen_by_name(state_->file, object.c_str(), name, H5P_DEFAULT, H5P_DEFAULT));
+  const Id type(H5Aget_type(attribute));
+  const auto texts = read_texts(type, Id(H5Aget_space(attribute)), state_->bytes,
+                                [&](char* text) { return H5Aread(attribute, type, text); });
+  if (!texts || texts->size() != 1) refuse_damaged(fmt::format("the attribute {}", name));
+  return texts->front();
+}
+
+std::vector<double> Hdf5Reader::attribute(const std::string& object, const char* name, size_t count) const {
+  const Hdf5Turn turn;
+  const Id attribute(H5Aopen_by_name(state_->file, object.c_str(), name, H5P_DEFAULT, H5P_DEFAULT));
+  std::vector<double> values(count);
+  if (H5Sget_simple_extent_npoints(Id(H5Aget_space(attribute))) != std::ssize(values) ||
+      H5Aread(attribute, H5T_NATIVE_DOUBLE, values.data()) < 0) {
+    refuse_damaged(fmt::format("the attribute {}", name));
+  }
+  return values;
+}
+
+std::vector<std::string> Hdf5Reader::texts(const std::string& name) const {
+  const Hdf5Turn turn;
+  const Id dataset = open_dataset(state_->file, name);
+  const Id type(H5Dget_type(dataset));
+  const auto texts = read_texts(type, Id(H5Dget_space(dataset)), state_->bytes, [&](char* text) {
+    return H5Dread(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, text);
+  });
+  if (!texts || texts->empty()) refuse_damaged(name);
+  return *texts;
+}
+
+std::string Hdf5Reader::text(const std::string& name) const { return texts(name).front(); }
+
+void Hdf5Reader::check_range(const std::string& name, size_t first, size_t count, size_t row_bytes) const {
+  constexpr size_t kBestCompression = 1000;  // Users may repack a file with h5repack.
+  const size_t all = rows(name);
+  if (first > all || count > all - first || count / kBestCompression > state_->bytes / std::max<size_t>(row_bytes, 1))
+    refuse_damaged(name);
+}
+
+void Hdf5Reader::read_into(const std::string& name, Element element, size_t first, size_t count, size_t width,
+                           void* values) const {
+  const Hdf5Turn turn;
+  const Id dataset = open_dataset(state_->file, name);
+  if (shape_of(dataset)[1] != width) refuse_damaged(name);
+  if (count == 0) return;
+  const auto [in_file, in_memory] = select_rows(dataset, first, count, width);
+  if (H5Dread(dataset, type_of(element), in_memory, in_file, H5P_DEFAULT, values) < 0) refuse_damaged(name);
+}
+
+}  // namespace drove

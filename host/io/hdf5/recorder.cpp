@@ -1,0 +1,206 @@
+#include "io/hdf5/recorder.h"
+
+#include <unistd.h>
+
+#include <algorithm>
+
+#include "core/fail.h"
+#include "core/internals.h"
+#include "core/readout.h"
+#include "io/hdf5/recording.h"
+#include "io/text.h"
+
+namespace drove {
+namespace {
+
+constexpr std::string_view kXdmfEnd = "</Grid></Domain></Xdmf>\n";
+
+struct Series {
+  const char* name;
+  Element element;
+  size_t width;
+  const char* units;
+  Field field;
+};
+
+constexpr std::array<Series, 6> kSeries = {
+    {{"position", Element::kDouble, 3, "m", kernels::kId},
+     {"velocity", Element::kFloat, 3, "m/s", kernels::kId},
+     {"id", Element::kWord, 0, "1", kernels::kId},
+     {"species", Element::kWord, 0, "index into /species/name", kernels::kSpecies},
+     {"energy", Element::kFloat, 0, "J/kg", kernels::kEnergy},
+     {"fear", Element::kFloat, 0, "1", kernels::kFear}}};
+
+}  // namespace
+
+class Recorder::Writer {
+ public:
+  Writer(const World& world, const std::filesystem::path& path, size_t agents)
+      : model_(Internals::engine(world).shared_model()),
+        name_(path.filename().string()),
+        file_(path, kRecordingFormat, true),
+        index_(xdmf_path(path)) {
+    write_recording_header(file_, *model_);
+    for (const Series& series : kSeries) {
+      if (series.field == kernels::kFear && !model_->fields[series.field]) continue;
+      series_.push_back(series);
+      file_.create(dataset_of(series), series.element, series.width, std::clamp<size_t>(agents, 256, kRowsPerPiece));
+      file_.attribute(dataset_of(series), "units", series.units);
+    }
+    file_.create("frames", Element::kFrame, 0, 128);
+    file_.attribute("frames", "units", "step: 1, time: s, first and count: rows of /agents");
+    file_.flush();
+    extend_index(
+        "<?xml version='1.0'?>\n<Xdmf Version='2.0'><Domain><Grid Name='agents' GridType='Collection' "
+        "CollectionType='Temporal'>\n");
+    index_.commit();
+  }
+
+  void add(const RowsView& rows) {
+    std::vector<Coordinates> positions(rows.count);
+    std::vector<std::array<float, 3>> velocities(rows.count);
+    for (size_t row = 0; row < rows.count; ++row) {
+      positions[row] = model_->position(rows, row);
+      std::copy_n(rows.velocity(row), rows.dimensions, velocities[row].begin());
+    }
+    file_.append("agents/position", positions.data(), rows.count);
+    file_.append("agents/velocity", velocities.data(), rows.count);
+    const std::vector<u32> zeros(rows.count);
+    for (const Series& series : series_) {
+      if (series.width == 0)
+        file_.append(dataset_of(series),
+                     rows.columns[series.field] != nullptr ? rows.columns[series.field] : zeros.data(), rows.count);
+    }
+    frame_.count += rows.count;
+  }
+
+  // The rows are in the file before the entry that points at them.
+  void end_frame(u32 step) {
+    frame_.step = step;
+    frame_.time = step * model_->dt;
+    file_.flush();
+    file_.append("frames", &frame_, 1);
+    file_.flush();
+    if (frame_.count > 0) extend_index(xdmf_frame());
+    frame_.first += std::exchange(frame_.count, 0);
+  }
+
+ private:
+  static std::string dataset_of(const Series& series) { return std::string("agents/") + series.name; }
+
+  std::string xdmf_slab(const Series& series) const {
+    const bool wide = series.width > 0;
+    const auto shape = [&](size_t rows) {
+      return wide ? fmt::format("{} {}", rows, series.width) : std::to_string(rows);
+    };
+    const std::string type =
+        fmt::format("NumberType='{}' Precision='{}'", series.element == Element::kWord ? "UInt" : "Float",
+                    series.element == Element::kDouble ? 8 : 4);
+    return fmt::format(
+        "<DataItem ItemType='HyperSlab' Dimensions='{0}' {1}><DataItem Dimensions='3 {2}' NumberType='Int' "
+        "Precision='8' Format='XML'>{3} {4} {0}</DataItem>"
+        "<DataItem Dimensions='{5}' {1} Format='HDF'>{6}:/{7}</DataItem></DataItem>",
+        shape(frame_.count), type, wide ? 2 : 1, frame_.first, wide ? "0 1 1" : "1", shape(frame_.first + frame_.count),
+        xml_text(name_), dataset_of(series));
+  }
+
+  std::string xdmf_frame() const {
+    std::string text = fmt::format(
+        "<Grid Name='step {}'><Time Value='{}'/><Topology TopologyType='Polyvertex' NumberOfElements='{}' "
+        "NodesPerElement='1'/>\n"
+        "<Geometry GeometryType='XYZ'>{}</Geometry>\n",
+        frame_.step, frame_.time, frame_.count, xdmf_slab(series_[0]));
+    for (const Series& series : std::span(series_).subspan(1)) {
+      text += fmt::format("<Attribute Name='{}' AttributeType='{}' Center='Node'>{}</Attribute>\n", series.name,
+                          series.width > 0 ? "Vector" : "Scalar", xdmf_slab(series));
+    }
+    return text + "</Grid>\n";
+  }
+
+  // Each addition overwrites the closing tags, and ends with them again.
+  void extend_index(const std::string& text) {
+    const int descriptor = index_.descriptor();
+    const off_t end = lseek(descriptor, 0, SEEK_CUR);
+    try {
+      index_.write(text + std::string(kXdmfEnd));
+    } catch (const Error&) {
+      if (ftruncate(descriptor, end) == 0 && lseek(descriptor, end, SEEK_SET) == end) index_.write(kXdmfEnd);
+      throw;
+    }
+    lseek(descriptor, -std::ssize(kXdmfEnd), SEEK_CUR);
+  }
+
+  std::shared_ptr<const Model> model_;
+  std::string name_;
+  Hdf5Writer file_;
+  OutputFile index_;
+  std::vector<Series> series_;
+  FrameEntry frame_ = {};
+};
+
+std::filesystem::path xdmf_path(const std::filesystem::path& recording) {
+  return std::filesystem::path(recording).replace_extension(".xdmf");
+}
+
+Recorder::Recorder(const World& world, const std::filesystem::path& path) {
+  const size_t agents = world.size();
+  const Cluster* cluster = Internals::engine(world).cluster();
+  if (cluster != nullptr && cluster->rank() != 0) return;
+  writer_ = std::make_unique<Writer>(world, path, agents);
+  // Rank 0 queues no more than its own share.
+  most_jobs_ = agents / (cluster != nullptr ? cluster->size() : 1) / kRowsPerPiece + 4;
+  thread_ = std::thread([this] { work(); });
+}
+
+Recorder::~Recorder() {
+  if (!thread_.joinable()) return;
+  {
+    const std::lock_guard lock(mutex_);
+    closing_ = true;
+  }
+  changed_.notify_all();
+  thread_.join();
+}
+
+void Recorder::work() {
+  std::unique_lock lock(mutex_);
+  while (true) {
+    changed_.wait(lock, [&] { return closing_ || !jobs_.empty(); });
+    if (jobs_.empty()) return;
+    const Job& job = jobs_.front();
+    lock.unlock();
+    std::exception_ptr failure;
+    try {
+      guarded([&] { job.rows ? writer_->add(job.rows->view()) : writer_->end_frame(job.step); });
+    } catch (...) {
+      failure = std::current_exception();
+    }
+    lock.lock();
+    jobs_.pop_front();
+    failure_ = failure;
+    changed_.notify_all();
+    if (failure) return;
+  }
+}
+
+void Recorder::push(Job job) {
+  std::unique_lock lock(mutex_);
+  changed_.wait(lock, [&] { return failure_ || jobs_.size() < most_jobs_; });
+  if (failure_) std::rethrow_exception(failure_);
+  jobs_.push_back(std::move(job));
+  changed_.notify_all();
+}
+
+void Recorder::add_frame(const World& world) {
+  const Engine& engine = Internals::engine(world);
+  for_each_piece_by_id(engine, [&](const RowsView& rows) { push({Rows(rows, engine.model().fields)}); });
+  if (writer_) push({std::nullopt, engine.status().step});
+}
+
+void Recorder::finish() {
+  std::unique_lock lock(mutex_);
+  changed_.wait(lock, [&] { return failure_ || jobs_.empty(); });
+  if (failure_) std::rethrow_exception(failure_);
+}
+
+}  // namespace drove

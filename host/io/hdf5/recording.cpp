@@ -1,0 +1,124 @@
+#include "io/hdf5/recording.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/fail.h"
+#include "core/internals.h"
+#include "core/limits.h"
+
+namespace drove {
+namespace {
+
+template <class Container>
+std::vector<double> numbers(const Container& values) {
+  return {values.begin(), values.end()};
+}
+
+template <class T>
+void write_raster(Hdf5Writer& file, const std::string& name, const Extent& extent, const std::vector<T>& values) {
+  file.array(name, values, extent.columns);
+  file.attribute(name, "columns", std::vector<u32>(1, extent.columns));
+  file.attribute(name, "origin", numbers(extent.origin));
+  file.attribute(name, "cell_size", numbers(extent.cell_size));
+}
+
+template <class T>
+std::vector<T> read_raster(const Hdf5Reader& file, const std::string& name, Extent& extent) {
+  const double columns = file.attribute(name, "columns", 1)[0];
+  if (!(columns >= 1 && columns * static_cast<double>(file.rows(name)) <= limits::kRasterCells))
+    file.refuse_damaged(name);
+  extent = {static_cast<int>(columns), static_cast<int>(file.rows(name))};
+  std::ranges::copy(file.attribute(name, "origin", 2), extent.origin.begin());
+  std::ranges::copy(file.attribute(name, "cell_size", 2), extent.cell_size.begin());
+  if (!extent.is_plausible()) file.refuse_damaged(name);
+  return file.read_all<T>(name, extent.columns);
+}
+
+void write_labels(Hdf5Writer& file, const Model& model) {
+  std::vector<u32> ids;
+  std::vector<std::string> labels;
+  for (const SpeciesModel& species : model.species) {
+    for (u32 row = 0; species.table && row < species.table->labels.size(); ++row) {
+      ids.push_back(species.first_id + row);
+      labels.push_back(species.table->labels[row]);
+    }
+  }
+  if (ids.empty()) return;
+  file.array("labels/id", ids);
+  file.texts("labels/text", labels);
+}
+
+}  // namespace
+
+void write_recording_header(Hdf5Writer& file, const Model& model) {
+  const Backdrop backdrop = backdrop_of(model);
+  file.attribute("/", "drove_version", version());
+  file.attribute("/", "dimensions", std::vector<u32>(1, model.dimensions()));
+  file.attribute("/", "dt", std::vector{model.dt});
+  file.attribute("/", "origin", numbers(model.origin));
+  file.attribute("/", "size", numbers(model.size));
+  file.text("scenario", Internals::scenario(*model.description).to_toml());
+  file.text("crs", model.georeference.wkt);
+  file.attribute("crs", "from_world", numbers(model.georeference.to_crs));
+
+  std::vector<float> sights;
+  std::vector<float> speeds;
+  for (const Backdrop::Species& species : backdrop.species) {
+    sights.push_back(species.sight);
+    speeds.push_back(species.max_speed);
+  }
+  file.texts("species/name", model.species_names());
+  file.array("species/sight", sights);
+  file.array("species/max_speed", speeds);
+  write_labels(file, model);
+
+  if (model.terrain) {
+    std::vector<float> heights = model.terrain->heights;
+    for (size_t cell = 0; cell < model.terrain->no_data.size(); ++cell) {
+      if (model.terrain->no_data[cell] != 0) heights[cell] = NAN;
+    }
+    write_raster(file, "terrain", model.terrain->extent, heights);
+  }
+  if (!backdrop.obstacles.empty()) write_raster(file, "obstacles", backdrop.obstacle_extent, backdrop.obstacles);
+}
+
+Recording::Recording(const std::filesystem::path& path) : file_(path) {
+  file_.expect(kRecordingFormat);
+  frames_ = file_.read_all<FrameEntry>("frames");
+}
+
+Frame Recording::read(size_t index) const {
+  if (index >= frames_.size()) bad_input("there is no frame {}; the recording has {}", index, frames_.size());
+  const size_t first = frames_[index].first;
+  const size_t count = frames_[index].count;
+  return {file_.read<u32>("agents/id", first, count),
+          file_.read<u32>("agents/species", first, count),
+          file_.read<double>("agents/position", first, count, 3),
+          file_.read<float>("agents/velocity", first, count, 3),
+          file_.read<float>("agents/energy", first, count),
+          file_.has("agents/fear") ? file_.read<float>("agents/fear", first, count) : std::vector<float>()};
+}
+
+Backdrop Recording::backdrop() const {
+  Backdrop backdrop;
+  backdrop.dimensions = file_.attribute("/", "dimensions", 1)[0] == 3 ? 3 : 2;
+  std::ranges::copy(file_.attribute("/", "origin", 3), backdrop.origin.begin());
+  std::ranges::copy(file_.attribute("/", "size", 3), backdrop.size.begin());
+  const std::vector<std::string> names = species();
+  if (names.size() > kernels::kMaxSpecies) file_.refuse_damaged("species/name");
+  const std::vector<float> sights = file_.read<float>("species/sight", 0, names.size());
+  const std::vector<float> speeds = file_.read<float>("species/max_speed", 0, names.size());
+  for (size_t k = 0; k < names.size(); ++k) backdrop.species.push_back({names[k], sights[k], speeds[k]});
+  if (file_.has("terrain")) {
+    const auto terrain = std::make_shared<Terrain>();
+    terrain->heights = read_raster<float>(file_, "terrain", terrain->extent);
+    terrain->finish();
+    backdrop.terrain = terrain;
+  }
+  if (file_.has("obstacles"))
+    backdrop.obstacles = read_raster<std::uint8_t>(file_, "obstacles", backdrop.obstacle_extent);
+  return backdrop;
+}
+
+}  // namespace drove

@@ -1,0 +1,36 @@
+// A recording's header, and reading a recording back.
+#pragma once
+
+#include "core/backdrop.h"
+#include "io/hdf5/file.h"
+
+namespace drove {
+
+inline constexpr Format kRecordingFormat = {"drove recording", 1};
+
+void write_recording_header(Hdf5Writer& file, const Model& model);
+
+// In id order, with three numbers in each vector.
+struct Frame {
+  std::vector<u32> ids, species;
+  std::vector<double> positions;
+  std::vector<float> velocities, energies, fears;
+};
+
+class Recording {
+ public:
+  explicit Recording(const std::filesystem::path& path);
+
+  const std::vector<FrameEntry>& frames() const { return frames_; }
+  Frame read(size_t index) const;
+  std::vector<std::string> species() const { return file_.texts("species/name"); }
+  std::string scenario() const { return file_.text("scenario"); }
+  std::string crs() const { return file_.text("crs"); }
+  Backdrop backdrop() const;
+
+ private:
+  Hdf5Reader file_;
+  std::vector<FrameEntry> frames_;
+};
+
+}  // namespace drove

@@ -1,0 +1,91 @@
+#include "io/toml.h"
+
+#include <toml++/toml.h>
+
+#include <algorithm>
+#include <sstream>
+
+#include "core/document.h"
+#include "core/fail.h"
+#include "core/limits.h"
+
+namespace drove {
+namespace {
+
+// toml++ limits brackets but not dotted keys, and a deep enough key would overflow its stack.
+void check_key_depth(std::string_view text, const std::string& file) {
+  size_t dots = 0;
+  for (size_t k = 0; k < text.size(); ++k) {
+    const char c = text[k];
+    if (c == '#') {
+      k = std::min(text.find('\n', k), text.size()) - 1;
+    } else if (c == '"' || c == '\'') {
+      const std::string quotes(text.substr(k, 3) == std::string(3, c) ? 3 : 1, c);
+      for (k += quotes.size(); k < text.size() && text.substr(k, quotes.size()) != quotes; ++k)
+        k += c == '"' && text[k] == '\\' ? 1 : 0;
+      while (quotes.size() == 3 && k + 1 < text.size() && text[k + 1] == c) ++k;
+    } else if (c == '\n' || c == '=' || c == ',') {
+      dots = 0;
+    } else if (c == '.' && ++dots > limits::kNesting) {
+      bad_input("{}:{}: the key is nested deeper than the limit of {}; shorten it", file,
+                std::ranges::count(text.substr(0, k), '\n') + 1, limits::kNesting);
+    }
+  }
+}
+
+Value convert(const toml::node& node, const std::string& file, bool with_lines, size_t depth) {
+  Value value;
+  value.source = with_lines ? fmt::format("{}:{}", file, node.source().begin.line) : file;
+  if (depth > limits::kNesting)
+    bad_input("{}: nested deeper than the limit of {}; flatten it", value.source, limits::kNesting);
+  if (const toml::table* table = node.as_table()) {
+    std::vector<std::pair<const toml::key*, const toml::node*>> entries;
+    for (const auto& [key, item] : *table) entries.emplace_back(&key, &item);
+    std::ranges::stable_sort(
+        entries, [](const auto& a, const auto& b) { return a.first->source().begin < b.first->source().begin; });
+    for (const auto& [key, item] : entries)
+      as<Value::Table>(&value)->emplace_back(key->str(), convert(*item, file, with_lines, depth + 1));
+  } else if (const toml::array* array = node.as_array()) {
+    Value::List& list = value.data.emplace<Value::List>();
+    for (const toml::node& item : *array) list.push_back(convert(item, file, with_lines, depth + 1));
+  } else {
+    node.visit([&]<class Leaf>(const Leaf& leaf) {
+      if constexpr (toml::is_string<Leaf> || toml::is_number<Leaf> || toml::is_boolean<Leaf>) {
+        value.data = leaf.get();
+      } else {
+        value.data = (std::ostringstream() << leaf).str();  // Dates and times.
+      }
+    });
+  }
+  return value;
+}
+
+}  // namespace
+
+Value parse_toml(std::string_view text, const std::string& file) {
+  check_key_depth(text, file);
+  try {
+    Value document = convert(toml::parse(text), file, true, 0);
+    document.source = file;
+    return document;
+  } catch (const toml::parse_error& error) {
+    const toml::source_position& at = error.source().begin;
+    bad_input("{}:{}:{}: {}; correct the TOML there", file, at.line, at.column, error.description());
+  }
+}
+
+Value parse_value(const std::string& text, const std::string& source) {
+  check_key_depth(text, source);
+  try {
+    const toml::table table = toml::parse("value = " + text);
+    if (table.size() == 1) return convert(*table.get("value"), source, false, 0);
+  } catch (const toml::parse_error& error) {
+    if (text.empty() || text.find_first_of("[{\"'") == 0)
+      bad_input("{}: '{}' is not a TOML value: {}", source, text, error.description());
+  }
+  Value word = text;
+  word.source = source;
+  return word;
+}
+
+}  // namespace drove
