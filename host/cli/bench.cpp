@@ -1,0 +1,199 @@
+#include <algorithm>
+
+#include "cli/console.h"
+#include "cli/json.h"
+#include "cli/setup.h"
+#include "core/devices.h"
+#include "core/fail.h"
+#include "core/internals.h"
+#include "core/statistics.h"
+#include "io/builtins.h"
+#include "io/output_file.h"
+#include "io/plot.h"
+#include "io/text.h"
+
+namespace drove::cli {
+namespace {
+
+constexpr std::array kColumns = {"scene",
+                                 "agents",
+                                 "steps",
+                                 "backend",
+                                 "simd",
+                                 "threads",
+                                 "agent_steps_per_second",
+                                 "ms_per_step",
+                                 "fastest_ms",
+                                 "slowest_ms",
+                                 "bytes_per_agent",
+                                 "mean_neighbors",
+                                 "state_hash"};
+
+// A scene's short name, such as flock, means the benchmark scene.
+std::string full_name(const std::string& name) {
+  const bool is_scene = std::ranges::count(builtins(), "bench/" + name, &Builtin::name) > 0;
+  return is_scene ? "bench/" + name : name;
+}
+
+std::vector<Options> devices_of(const BenchArguments& arguments) {
+  std::vector<std::string> backends = arguments.backends;
+  if (!arguments.report.empty() && backends == std::vector<std::string>{"auto"}) {
+    backends = {"cpu"};
+    if (resolve({}).backend == Backend::kCuda) backends.emplace_back("cuda");
+  }
+  std::vector<Options> devices;
+  for (const std::string& backend : backends) {
+    std::string why_cpu;
+    const Options chosen = resolve({backend_named(backend)}, &why_cpu);
+    if (!why_cpu.empty()) warn({why_cpu});
+    if (chosen.backend == Backend::kCuda) {
+      devices.push_back(chosen);
+      continue;
+    }
+    for (const std::string& simd : arguments.simds) {
+      for (const int threads : arguments.threads)
+        devices.push_back(resolve({Backend::kCpu, threads, simd_named(simd)}));
+    }
+  }
+  return devices;
+}
+
+Json measure_on(const Options& options, const std::shared_ptr<const Model>& model, const BenchArguments& arguments) {
+  // Every repeat starts from the same state. One world exists at a time, so that the largest fit in memory.
+  Snapshot settled;
+  std::optional<World> world;
+  const auto restart = [&]() -> Engine& {
+    world.reset();
+    world = Internals::start(model, options);
+    if (settled) world->restore(settled);
+    return Internals::engine(*world);
+  };
+  restart();
+  if (arguments.settle > 0) {
+    world->step(arguments.settle);
+    settled = world->save();
+  }
+  const auto agents = static_cast<double>(world->size());
+  world->step(arguments.warmup);
+
+  const std::uint32_t steps = std::max(model->steps, 1U);
+  std::vector<double> times;
+  for (std::uint32_t k = 0; k < arguments.repeats; ++k) {
+    Engine& engine = restart();
+    engine.enqueue(0);  // A GPU records its step now, outside the timing.
+    times.push_back(engine.device().time([&] { engine.enqueue(steps); }) / steps * 1e3);
+    engine.finish();
+  }
+  std::ranges::sort(times);
+  const double median = (times[times.size() / 2] + times[(times.size() - 1) / 2]) / 2;
+  const bool on_cpu = options.backend == Backend::kCpu;
+  Json json = {{"agents", model->agent_count},
+               {"steps", steps},
+               {"backend", name_of(options.backend)},
+               {"simd", on_cpu ? name_of(options.simd) : "-"},
+               {"threads", on_cpu ? options.threads : 0},
+               {"agent_steps_per_second", median > 0 ? agents / median * 1e3 : 0},
+               {"ms_per_step", median},
+               {"fastest_ms", times.front()},
+               {"slowest_ms", times.back()},
+               {"bytes_per_agent", static_cast<double>(Internals::engine(*world).bytes()) / std::max(agents, 1.0)},
+               {"mean_neighbors", combined(world->statistics()).neighbors},
+               {"state_hash", fmt::format("{:016x}", world->state_hash())}};
+  for (const auto& [stage, seconds] : restart().profile(steps)) json["stage_ms"][stage] = seconds / steps * 1e3;
+  return json;
+}
+
+std::string device_name(const Json& result) {
+  return result["backend"] == "cuda"
+             ? "cuda"
+             : fmt::format("{} x{}", result["simd"].get<std::string>(), result["threads"].get<int>());
+}
+
+std::string line_of(const Json& result) {
+  const auto number = [&](const char* key) { return result[key].get<double>(); };
+  std::string stages;
+  for (const auto& [stage, milliseconds] : result["stage_ms"].items())
+    stages += fmt::format(" {} {:.2f}", stage, milliseconds.get<double>());
+  return fmt::format("{:<8} {:>11} {:<10} {:>14.1f} M {:>8.2f} {:>6.1f}% {:>7.1f} {:>9.1f} {}\n",
+                     result["scene"].get<std::string>(), with_commas(result["agents"]), device_name(result),
+                     number("agent_steps_per_second") / 1e6, number("ms_per_step"),
+                     100 * (number("slowest_ms") - number("fastest_ms")) / std::max(number("ms_per_step"), 1e-9),
+                     number("bytes_per_agent"), number("mean_neighbors"), stages);
+}
+
+std::string heading(const Json& machine) {
+  std::string text = fmt::format("drove {} on {}, {} threads", version(), machine["cpu"]["name"].get<std::string>(),
+                                 machine["cpu"]["threads"].get<int>());
+  for (const Json& gpu : machine["cuda"]["devices"]) text += "; " + gpu.value("name", "an unusable GPU");
+  return text + "\nscene         agents device        agent-steps/s  ms/step  spread B/agent neighbors  stages (ms)\n";
+}
+
+std::string to_csv(const Json& results) {
+  std::string text = fmt::format("{}\n", fmt::join(kColumns, ","));
+  for (const Json& result : results) {
+    for (const char* column : kColumns)
+      text += (result[column].is_string() ? csv_text(result[column].get<std::string>()) : result[column].dump()) + ",";
+    text.back() = '\n';
+  }
+  return text;
+}
+
+std::string to_svg(const Json& results, bool by_threads) {
+  Plot plot = {"Throughput: median, fastest and slowest repeat", by_threads ? "threads" : "agents",
+               "million agent-steps per second", !by_threads};
+  for (const Json& result : results) {
+    const double agents = std::max(result["agents"].get<double>(), 1.0);
+    const auto speed = [&](const char* key) { return agents / 1e3 / std::max(result[key].get<double>(), 1e-9); };
+    const std::string name = result["scene"].get<std::string>() + ", " +
+                             (by_threads ? result["simd"].get<std::string>() : device_name(result));
+    plot.points_of(name).push_back({by_threads ? result["threads"].get<double>() : agents, speed("ms_per_step"),
+                                    speed("slowest_ms"), speed("fastest_ms")});
+  }
+  return plot.to_svg();
+}
+
+}  // namespace
+
+int bench(const BenchArguments& arguments) {
+  for (const std::string& path : {arguments.csv, arguments.plot, arguments.report}) {
+    if (!path.empty()) check_writable(path);
+  }
+  const std::vector<Options> devices = devices_of(arguments);
+  std::vector<std::optional<std::int64_t>> sizes(arguments.agents.begin(), arguments.agents.end());
+  if (sizes.empty()) sizes.emplace_back();
+  std::vector<std::pair<std::string, std::shared_ptr<const Model>>> cases;
+  for (const std::string& name : arguments.scenarios.empty()
+                                     ? std::vector<std::string>{"flock", "herd", "sparse", "birds"}
+                                     : arguments.scenarios) {
+    for (const auto& agents : sizes)
+      cases.emplace_back(
+          name, model_of(load_scenario({full_name(name), "", arguments.steps, agents, {}, arguments.settings})));
+  }
+
+  Json report = {{"machine", describe_machine()},
+                 {"repeats", arguments.repeats},
+                 {"settle", arguments.settle},
+                 {"hashes_agree", true},
+                 {"results", Json::array()}};
+  if (!arguments.json) print(heading(report["machine"]));
+  for (const auto& [name, model] : cases) {
+    for (size_t k = 0; k < devices.size(); ++k) {
+      Json result = {{"scene", name}};
+      result.update(measure_on(devices[k], model, arguments));
+      if (k > 0 && result["state_hash"] != report["results"].back()["state_hash"]) report["hashes_agree"] = false;
+      if (!arguments.json) print(line_of(result));
+      report["results"].push_back(result);
+    }
+  }
+  if (arguments.json) print(to_text(report));
+  if (!arguments.csv.empty()) write_file(arguments.csv, to_csv(report["results"]));
+  if (!arguments.plot.empty())
+    write_file(arguments.plot, to_svg(report["results"], sizes.size() == 1 && arguments.threads.size() > 1));
+  if (!arguments.report.empty()) write_file(arguments.report, to_text(report, 2));
+  if (report["hashes_agree"] == false)
+    fail("the devices gave different state hashes, which is a bug in drove; please send us the file from --report");
+  if (devices.size() > 1 && !arguments.json) print("Every device gave the same state hash.\n");
+  return 0;
+}
+
+}  // namespace drove::cli

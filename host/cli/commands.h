@@ -1,0 +1,82 @@
+// The commands of the drove program, and their arguments. main.cpp fills these from the command line.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/cluster.h"
+#include "drove/world.hpp"
+
+namespace drove::cli {
+
+struct ScenarioArguments {
+  std::string scenario, terrain;
+  std::optional<std::int64_t> steps, agents, seed;
+  std::vector<std::string> settings;
+};
+
+struct DeviceArguments {
+  std::string backend = "auto", simd = "auto";
+  int threads = 0;
+  std::optional<int> device;
+};
+
+struct RunArguments {
+  ScenarioArguments scenario;
+  DeviceArguments device;
+  std::string out, record, checkpoint, resume, stats, map;
+  std::uint32_t every = 0, checkpoint_every = 0;
+  bool json = false, groups = false;
+};
+
+struct InfoArguments {
+  std::string file;
+  std::vector<std::string> settings;
+  bool json = false;
+};
+
+struct ExamplesArguments {
+  std::string name, out;
+};
+
+struct SweepArguments {
+  ScenarioArguments scenario;
+  DeviceArguments device;
+  std::vector<std::string> variations;
+  std::uint32_t seeds = 1;
+  std::string statistic = "polarization", species, out = "sweep.csv", plot;
+  bool groups = false;
+};
+
+struct BenchArguments {
+  std::vector<std::string> scenarios, settings, backends = {"auto"}, simds = {"auto"};
+  std::vector<std::int64_t> agents;
+  std::vector<int> threads = {0};
+  std::optional<std::int64_t> steps;
+  std::uint32_t warmup = 5, repeats = 3, settle = 0;
+  std::string csv, plot, report;
+  bool json = false;
+};
+
+struct ViewArguments {
+  ScenarioArguments scenario;
+  DeviceArguments device;
+  std::string size = "1280x720", color = "auto", overlay = "none", camera = "auto", out;
+  std::optional<double> yaw, pitch, distance;
+  std::vector<double> target;
+  std::optional<std::uint32_t> follow;
+  std::uint32_t every = 1, fps = 30;
+  bool paused = false, no_legend = false;
+};
+
+// Each returns the exit status. `cluster` is null outside mpirun.
+int run(const RunArguments& arguments, Cluster* cluster);
+int sweep(const SweepArguments& arguments, Cluster* cluster);
+int info(const InfoArguments& arguments);
+int examples(const ExamplesArguments& arguments);
+int bench(const BenchArguments& arguments);
+int view(const ViewArguments& arguments);
+int render(const ViewArguments& arguments);
+
+}  // namespace drove::cli

@@ -1,0 +1,151 @@
+#include "cli/outputs.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "cli/setup.h"
+#include "core/fail.h"
+#include "core/internals.h"
+#include "core/limits.h"
+#include "core/readout.h"
+#include "core/statistics.h"
+#include "io/agent_table.h"
+#include "io/geo.h"
+#include "io/hdf5/checkpoint.h"
+
+namespace drove::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+Extent map_extent_of(const Model& model) {
+  if (model.terrain) return model.terrain->extent;
+  const double cell =
+      std::max<double>(model.species[0].parameters.sight / 2, std::max(model.size[0], model.size[1]) / 2048);
+  return Extent::covering(model.origin, model.size, cell, limits::kRasterCells, "--map");
+}
+
+}  // namespace
+
+void Outputs::check(const RunArguments& arguments) {
+  std::error_code ignored;
+  std::map<fs::path, std::string> taken;
+  for (const auto& [flag, path] :
+       {std::pair("the scenario", arguments.scenario.scenario), {"--terrain", arguments.scenario.terrain}}) {
+    if (fs::is_regular_file(path, ignored)) taken[fs::canonical(path, ignored)] = flag;
+  }
+  const std::string index = arguments.record.empty() ? "" : xdmf_path(arguments.record).string();
+  for (const auto& [flag, path] : {std::pair("--checkpoint", arguments.checkpoint),
+                                   {"--out", arguments.out},
+                                   {"--record", arguments.record},
+                                   {"the XDMF index of --record", index},
+                                   {"--stats", arguments.stats},
+                                   {"--map", arguments.map}}) {
+    if (path.empty()) continue;
+    check_writable(path);
+    const auto [entry, is_free] = taken.try_emplace(fs::weakly_canonical(fs::absolute(path), ignored), flag);
+    if (!is_free && !fs::is_other(path, ignored))
+      bad_input("{}: it is both {} and {}; give each its own file", path, entry->second, flag);
+  }
+  for (const std::string& path : {arguments.record, arguments.stats, arguments.out, arguments.map}) {
+    const bool is_history = path == arguments.record || path == arguments.stats;
+    if (!arguments.resume.empty() && fs::is_regular_file(path, ignored) && fs::file_size(path, ignored) > 0 &&
+        (is_history || fs::equivalent(path, arguments.resume, ignored))) {
+      bad_input("{}: resuming would overwrite it, and lose what it holds; give this part of the run a new file name",
+                path);
+    }
+  }
+}
+
+Outputs::Outputs(const RunArguments& arguments, World& world)
+    : arguments_(arguments), world_(world), writes_(is_first(Internals::engine(world).cluster())) {
+  constexpr std::uint32_t kDefaultEvery = 10;
+  const bool samples = !arguments.record.empty() || !arguments.stats.empty();
+  sample_every_ = !samples ? 0 : arguments.every > 0 ? arguments.every : kDefaultEvery;
+  checkpoint_every_ = arguments.checkpoint.empty()     ? 0
+                      : arguments.checkpoint_every > 0 ? arguments.checkpoint_every
+                                                       : arguments.every;
+  if (!arguments.record.empty()) recorder_.emplace(world, arguments.record);
+  if (!arguments.stats.empty()) {
+    std::string header = "step,time,species";
+    for (const std::string& name : measurement_names(arguments.groups)) header += "," + name;
+    if (writes_) statistics_.emplace(arguments.stats).write(header + "\n");
+  }
+  if (!arguments.map.empty()) {
+    Engine& engine = Internals::engine(world);
+    map_extent_ = map_extent_of(engine.model());
+    engine.count_visits(map_extent_.raster(engine.model().origin));
+  }
+  sample();
+}
+
+std::uint32_t Outputs::steps_until_due() const {
+  std::uint32_t steps = UINT32_MAX;
+  for (const std::uint32_t every : {sample_every_, checkpoint_every_}) {
+    if (every > 0) steps = std::min(steps, every - world_.steps_taken() % every);
+  }
+  return steps;
+}
+
+void Outputs::write_due() {
+  const auto is_due = [&](std::uint32_t every) { return every > 0 && world_.steps_taken() % every == 0; };
+  if (is_due(sample_every_)) sample();
+  if (is_due(checkpoint_every_)) write_checkpoint(world_, arguments_.checkpoint);
+}
+
+void Outputs::sample() {
+  last_sampled_ = world_.steps_taken();
+  if (recorder_) recorder_->add_frame(world_);
+  if (arguments_.stats.empty()) return;
+  const std::vector<std::vector<double>> measurements = measurements_of(world_, arguments_.groups);
+  const std::vector<std::string> names = world_.species();
+  for (size_t k = 0; k < names.size() && statistics_; ++k) {
+    std::string row = fmt::format("{},{:.12g},{}", last_sampled_, world_.time(), csv_text(names[k]));
+    row += fmt::format(",{:.12g}", fmt::join(measurements[k], ","));
+    statistics_->write(row + "\n");
+  }
+}
+
+void Outputs::write_table() const {
+  const Engine& engine = Internals::engine(world_);
+  if (!writes_) return for_each_piece_by_id(engine, {});
+  OutputFile file(arguments_.out);
+  file.write(table_header(engine.model()));
+  for_each_piece_by_id(engine, [&](const RowsView& rows) {
+    file.write(table_rows(engine.model(), rows, Internals::options(world_).threads));
+  });
+  file.commit();
+}
+
+void Outputs::write_map() const {
+  const Engine& engine = Internals::engine(world_);
+  const std::vector<u64> visits = engine.visits();
+  std::vector<float> seconds(visits.size());
+  std::ranges::transform(visits, seconds.begin(),
+                         [&](u64 count) { return static_cast<float>(static_cast<double>(count) * engine.model().dt); });
+  if (writes_)
+    write_file(arguments_.map, encode_geotiff(map_extent_, engine.model().georeference, seconds, "agent-seconds"));
+}
+
+void Outputs::finish() {
+  std::exception_ptr first_failure;
+  const auto attempt = [&](bool wanted, const std::function<void()>& write) {
+    try {
+      if (wanted) write();
+    } catch (const Error&) {
+      if (Internals::engine(world_).cluster() != nullptr) throw;  // The other ranks cannot skip ahead.
+      if (!first_failure) first_failure = std::current_exception();
+    }
+  };
+  attempt(!arguments_.checkpoint.empty(), [&] { write_checkpoint(world_, arguments_.checkpoint); });
+  attempt(!arguments_.out.empty(), [&] { write_table(); });
+  attempt(!arguments_.map.empty(), [&] { write_map(); });
+  attempt(world_.steps_taken() != last_sampled_, [&] { sample(); });
+  attempt(true, [&] {
+    if (statistics_) statistics_->commit();
+    if (recorder_) recorder_->finish();
+  });
+  if (first_failure) std::rethrow_exception(first_failure);
+}
+
+}  // namespace drove::cli

@@ -1,0 +1,37 @@
+// The files of a run.
+#pragma once
+
+#include "cli/commands.h"
+#include "io/hdf5/recorder.h"
+
+namespace drove::cli {
+
+// With a cluster, every rank makes the same calls and rank 0 writes.
+class Outputs {
+ public:
+  // Refuses, before the run, what could not be written after it.
+  static void check(const RunArguments& arguments);
+
+  Outputs(const RunArguments& arguments, World& world);
+
+  // How many steps may be taken before something is due.
+  std::uint32_t steps_until_due() const;
+  void write_due();
+  // Tries every file, so that one failure loses no other.
+  void finish();
+
+ private:
+  void sample();
+  void write_table() const;
+  void write_map() const;
+
+  const RunArguments& arguments_;
+  World& world_;
+  bool writes_;
+  std::uint32_t sample_every_, checkpoint_every_, last_sampled_ = 0;
+  std::optional<Recorder> recorder_;
+  std::optional<OutputFile> statistics_;
+  Extent map_extent_;
+};
+
+}  // namespace drove::cli

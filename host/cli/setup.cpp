@@ -1,0 +1,86 @@
+#include "cli/setup.h"
+
+#include "core/devices.h"
+#include "core/fail.h"
+#include "core/internals.h"
+#include "core/rescale.h"
+#include "io/text.h"
+#include "io/toml.h"
+
+namespace drove::cli {
+
+std::pair<std::string, std::string> split_setting(const std::string& setting, const char* flag) {
+  bool quoted = false;
+  for (size_t k = 0; k < setting.size(); ++k) {
+    if (quoted && setting[k] == '\\') {
+      ++k;
+    } else if (setting[k] == '"') {
+      quoted = !quoted;
+    } else if (setting[k] == '=' && !quoted) {
+      return {std::string(trimmed(setting.substr(0, k))), std::string(trimmed(setting.substr(k + 1)))};
+    }
+  }
+  bad_input("{} {}: write KEY=VALUE, such as species.deer.sight=8", flag, setting);
+}
+
+void apply_setting(Scenario& scenario, const std::string& key, const std::string& text, const char* flag) {
+  Value value = parse_value(text, flag);
+  // A path typed in a shell may be relative to the shell's directory, as well as to the scenario's.
+  auto* path = key.ends_with(".file") || key.ends_with(".agents") ? as<std::string>(&value) : nullptr;
+  std::error_code ignored;
+  if (path != nullptr && !exists(Internals::description(scenario)->directory / *path, ignored) &&
+      std::filesystem::exists(*path, ignored)) {
+    *path = std::filesystem::absolute(*path).string();
+  }
+  if (key == "terrain.file") scenario.erase("terrain.generate");
+  scenario.set(key, value);
+}
+
+void apply_arguments(Scenario& scenario, const ScenarioArguments& arguments) {
+  if (arguments.seed) apply_setting(scenario, "seed", std::to_string(*arguments.seed), "--seed");
+  if (arguments.steps) apply_setting(scenario, "steps", std::to_string(*arguments.steps), "--steps");
+  // Keys that describe the new terrain's file wait until there is one.
+  Value::Table file_keys;
+  for (const std::string& setting : arguments.settings) {
+    const auto [key, value] = split_setting(setting, "--set");
+    if (!arguments.terrain.empty() && key.starts_with("terrain.")) {
+      file_keys.emplace_back(key, parse_value(value, "--set"));
+    } else {
+      apply_setting(scenario, key, value, "--set");
+    }
+  }
+  if (!arguments.terrain.empty()) {
+    Description description = *Internals::description(scenario);
+    move_onto_terrain(description, arguments.terrain, file_keys);
+    scenario = Internals::scenario(std::move(description));
+  }
+  if (arguments.agents && *arguments.agents < 0)
+    bad_input("--agents: {} is negative; use 0 or more", *arguments.agents);
+  if (arguments.agents) scenario.scale_to(static_cast<size_t>(*arguments.agents));
+}
+
+Scenario load_scenario(const ScenarioArguments& arguments) {
+  if (arguments.scenario.empty()) bad_input("name a scenario: a TOML file, or one of `drove examples`, such as herd");
+  Scenario scenario = Scenario::load(arguments.scenario);
+  apply_arguments(scenario, arguments);
+  return scenario;
+}
+
+std::shared_ptr<const Model> model_of(const Scenario& scenario) { return read_model(Internals::description(scenario)); }
+
+Options options_of(const DeviceArguments& arguments, const Cluster* cluster) {
+  Options options;
+  options.backend = backend_named(arguments.backend);
+  options.simd = simd_named(arguments.simd);
+  options.threads = arguments.threads;
+  options.device = arguments.device.value_or(0);
+  if (cluster == nullptr) return options;
+
+  // The ranks of one machine share its cores, and take its GPUs in turn.
+  if (options.threads == 0) options.threads = cluster->own_threads();
+  const int gpus = options.backend == Backend::kCpu ? 0 : kernels::find_cuda_devices().count;
+  if (gpus > 0 && !arguments.device) options.device = cluster->rank_on_machine() % gpus;
+  return options;
+}
+
+}  // namespace drove::cli

@@ -1,0 +1,20 @@
+// From arguments to a scenario and options.
+#pragma once
+
+#include "cli/commands.h"
+#include "core/model.h"
+
+namespace drove::cli {
+
+Scenario load_scenario(const ScenarioArguments& arguments);
+void apply_arguments(Scenario& scenario, const ScenarioArguments& arguments);
+// KEY=VALUE, split at the first = outside quotes.
+std::pair<std::string, std::string> split_setting(const std::string& setting, const char* flag);
+void apply_setting(Scenario& scenario, const std::string& key, const std::string& text, const char* flag);
+
+std::shared_ptr<const Model> model_of(const Scenario& scenario);
+Options options_of(const DeviceArguments& arguments, const Cluster* cluster = nullptr);
+
+inline bool is_first(const Cluster* cluster) { return cluster == nullptr || cluster->rank() == 0; }
+
+}  // namespace drove::cli
