@@ -1,0 +1,15 @@
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+
+# The peers get the flags that their authors would give them, and not drove's.
+add_executable(cell_list peers/cell_list.cpp)
+target_compile_options(cell_list PRIVATE -O3 -march=native -fno-math-errno -ffp-contract=fast -Wall -Wextra $<$<BOOL:${DROVE_WERROR}>:-Werror>)
+target_link_libraries(cell_list PRIVATE OpenMP::OpenMP_CXX)
+
+if(DROVE_CUDA)
+  add_executable(textbook_cuda peers/textbook.cu)
+endif()
+
+if(DROVE_VIEWER)
+  add_executable(frame_cost frame_cost.cpp)
+  target_link_libraries(frame_cost PRIVATE drove_viewer)
+endif()

@@ -1,0 +1,126 @@
+// The flock scene as CUDA textbooks have it: thrust::sort_by_key, cell starts, and a kernel for each rule.
+#include <thrust/device_vector.h>
+#include <thrust/gather.h>
+#include <thrust/scatter.h>
+#include <thrust/sequence.h>
+#include <thrust/sort.h>
+
+#include <chrono>
+#include <cstdio>
+
+#include "job.h"
+
+namespace {
+
+constexpr int kBlock = 256;
+enum Rule { kSeparation, kAlignment, kCohesion, kProximity };
+
+__device__ int cell(float x, const Scene& scene, int across) {
+  return min(static_cast<int>(x * (across / scene.size)), across - 1);
+}
+
+__global__ void hash(const float4* agents, int count, Scene scene, int across, unsigned* keys) {
+  const int i = blockIdx.x * kBlock + threadIdx.x;
+  if (i < count) keys[i] = cell(agents[i].y, scene, across) * across + cell(agents[i].x, scene, across);
+}
+
+__global__ void find_ranges(const unsigned* keys, int count, int2* ranges) {
+  const int i = blockIdx.x * kBlock + threadIdx.x;
+  if (i >= count) return;
+  if (i == 0 || keys[i - 1] != keys[i]) ranges[keys[i]].x = i;
+  if (i == count - 1 || keys[i + 1] != keys[i]) ranges[keys[i]].y = i + 1;
+}
+
+template <Rule kRule>
+__global__ void apply(const float4* agents, int count, const int2* ranges, Scene scene, int across,
+                      float2* accelerations) {
+  const int i = blockIdx.x * kBlock + threadIdx.x;
+  if (i >= count) return;
+  const float4 me = agents[i];
+  const int column = cell(me.x, scene, across);
+  const int row = cell(me.y, scene, across);
+  float2 sum = {0, 0};
+  int neighbors = 0;
+  for (int y = max(row - 1, 0); y <= min(row + 1, across - 1); ++y) {
+    for (int x = max(column - 1, 0); x <= min(column + 1, across - 1); ++x) {
+      const int2 range = ranges[y * across + x];
+      for (int j = range.x; j < range.y; ++j) {
+        const float4 other = agents[j];
+        float2 term = {other.x - me.x, other.y - me.y};
+        const float square = term.x * term.x + term.y * term.y;
+        if (square >= scene.sight * scene.sight || j == i) continue;
+        const float r = fmaxf(sqrtf(square), 1e-20f);
+        float weight = 1;
+        if (kRule == kSeparation) weight = -fmaxf(1 - r / scene.separation_distance, 0) / r;
+        if (kRule == kProximity) weight = (r - scene.proximity_distance) * fabsf(r - scene.proximity_distance) / r;
+        if (kRule == kAlignment) term = {other.z - me.z, other.w - me.w};
+        sum = {sum.x + weight * term.x, sum.y + weight * term.y};
+        ++neighbors;
+      }
+    }
+  }
+  const float gains[] = {scene.separation_gain, scene.alignment_gain, scene.cohesion_gain, scene.proximity_gain};
+  const float gain = kRule == kAlignment || kRule == kCohesion ? gains[kRule] / max(neighbors, 1) : gains[kRule];
+  const float2 before = kRule == kSeparation ? float2{0, 0} : accelerations[i];
+  accelerations[i] = {before.x + gain * sum.x, before.y + gain * sum.y};
+}
+
+__device__ void advance(float& p, float& v, const Scene& scene) {
+  p += v * scene.dt;
+  if (p >= 0 && p <= scene.size) return;
+  p = p < 0 ? -p : 2 * scene.size - p;
+  v = -v;
+}
+
+__global__ void move(const float4* sorted, const float2* accelerations, int count, Scene scene, float4* agents) {
+  const int i = blockIdx.x * kBlock + threadIdx.x;
+  if (i >= count) return;
+  float4 me = sorted[i];
+  const float2 v = {me.z + accelerations[i].x * scene.dt, me.w + accelerations[i].y * scene.dt};
+  const float scale = fminf(scene.max_speed * rsqrtf(v.x * v.x + v.y * v.y), 1);
+  me.z = v.x * scale;
+  me.w = v.y * scale;
+  advance(me.x, me.z, scene);
+  advance(me.y, me.w, scene);
+  agents[i] = me;
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  if (argc != Job::kArguments) return 2;
+  Job job(argv);
+  const Scene scene = job.scene;
+  auto* state = reinterpret_cast<float4*>(job.state.data());
+  const int count = job.state.size() / 4;
+  const int across = scene.size / scene.sight;
+  const int blocks = (count + kBlock - 1) / kBlock;
+  thrust::device_vector<float4> agents(state, state + count), sorted(count);
+  thrust::device_vector<float2> accelerations(count);
+  thrust::device_vector<unsigned> keys(count), order(count), ids(count), sorted_ids(count);
+  thrust::device_vector<int2> ranges(across * across);
+  thrust::sequence(ids.begin(), ids.end());
+  const auto raw = [](auto& vector) { return vector.data().get(); };
+
+  const auto start = std::chrono::steady_clock::now();
+  for (long step = 0; step < job.steps; ++step) {
+    hash<<<blocks, kBlock>>>(raw(agents), count, scene, across, raw(keys));
+    thrust::sequence(order.begin(), order.end());
+    thrust::sort_by_key(keys.begin(), keys.end(), order.begin());
+    thrust::gather(order.begin(), order.end(), agents.begin(), sorted.begin());
+    thrust::gather(order.begin(), order.end(), ids.begin(), sorted_ids.begin());
+    ids.swap(sorted_ids);
+    cudaMemsetAsync(raw(ranges), 0, ranges.size() * sizeof(int2));
+    find_ranges<<<blocks, kBlock>>>(raw(keys), count, raw(ranges));
+    for (const auto rule : {apply<kSeparation>, apply<kAlignment>, apply<kCohesion>, apply<kProximity>}) {
+      rule<<<blocks, kBlock>>>(raw(sorted), count, raw(ranges), scene, across, raw(accelerations));
+    }
+    move<<<blocks, kBlock>>>(raw(sorted), raw(accelerations), count, scene, raw(agents));
+  }
+  if (cudaDeviceSynchronize() != cudaSuccess) return 1;
+  std::printf("%f\n", std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
+
+  thrust::scatter(agents.begin(), agents.end(), ids.begin(), sorted.begin());
+  thrust::copy(sorted.begin(), sorted.end(), state);
+  job.save();
+}

@@ -1,0 +1,20 @@
+find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE)
+find_package(nanobind REQUIRED)
+
+# build/python is laid out as the installed package is.
+set(package ${PROJECT_BINARY_DIR}/python/drove)
+nanobind_add_module(drove_python NB_SUPPRESS_WARNINGS module.cpp scenario.cpp world.cpp)
+set_target_properties(drove_python PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${package})
+target_link_libraries(drove_python PRIVATE drove_io)
+target_link_options(drove_python PRIVATE LINKER:--as-needed LINKER:--exclude-libs,ALL)
+nanobind_add_stub(drove_python_stub MODULE drove._core OUTPUT ${package}/_core.pyi PYTHON_PATH ${package}/.. DEPENDS drove_python INCLUDE_PRIVATE)
+foreach(file __init__.py py.typed)
+  configure_file(drove/${file} ${package}/${file} COPYONLY)
+endforeach()
+
+if(SKBUILD)
+  install(TARGETS drove_python LIBRARY DESTINATION drove COMPONENT wheel)
+  install(FILES ${package}/_core.pyi DESTINATION drove COMPONENT wheel)
+  install(PROGRAMS $<TARGET_FILE:drove_cli> DESTINATION ${SKBUILD_SCRIPTS_DIR} COMPONENT wheel)
+endif()

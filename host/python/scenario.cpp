@@ -1,0 +1,100 @@
+#include "core/limits.h"
+#include "python/bindings.h"
+
+namespace drove::python {
+namespace {
+
+nb::object to_python(const Value& value) {
+  return std::visit(
+      []<class T>(const T& data) -> nb::object {
+        if constexpr (std::is_same_v<T, Value::Table>) {
+          nb::dict table;
+          for (const auto& [key, item] : data) table[key.c_str()] = to_python(item);
+          return table;
+        } else if constexpr (std::is_same_v<T, Value::List>) {
+          nb::list list;
+          for (const Value& item : data) list.append(to_python(item));
+          return list;
+        } else {
+          return nb::cast(data);
+        }
+      },
+      value.data);
+}
+
+Scenario& set_terrain(Scenario& scenario, nb::handle heights, std::variant<double, std::array<double, 2>> cell_size,
+                      std::array<double, 2> origin) {
+  const Input<float> grid = to_array<float>(heights);
+  if (grid.ndim() != 2) bad_input("heights has {} dimensions; give rows of heights, from south to north", grid.ndim());
+  const double* side = std::get_if<double>(&cell_size);
+  return scenario.set_terrain({grid.data(), grid.size()}, grid.shape(1),
+                              side != nullptr ? std::array{*side, *side} : std::get<1>(cell_size), origin);
+}
+
+}  // namespace
+
+Value to_value(nb::handle object, size_t depth) {
+  if (depth > limits::kNesting)
+    bad_input("a value is nested deeper than the limit of {}; flatten it", limits::kNesting);
+  if (nb::isinstance<nb::bool_>(object)) return nb::cast<bool>(object);
+  if (std::int64_t whole = 0; nb::isinstance<nb::int_>(object) && nb::try_cast(object, whole)) return whole;
+  if (nb::isinstance<nb::int_>(object) || nb::isinstance<nb::float_>(object))
+    return nb::cast<double>(nb::float_(object));
+  if (nb::isinstance<nb::str>(object)) return nb::cast<std::string>(object);
+  if (nb::hasattr(object, "__fspath__")) return nb::cast<std::filesystem::path>(object).string();
+  if (nb::hasattr(object, "tolist")) return to_value(object.attr("tolist")(), depth + 1);
+  if (nb::isinstance<nb::dict>(object)) {
+    Value::Table table;
+    for (const auto [key, item] : nb::borrow<nb::dict>(object))
+      table.emplace_back(nb::str(key).c_str(), to_value(item, depth + 1));
+    return table;
+  }
+  if (!nb::isinstance<nb::list>(object) && !nb::isinstance<nb::tuple>(object))
+    bad_input("{} cannot be in a scenario; use numbers, text, lists and dicts", nb::repr(object).c_str());
+  Value::List list;
+  for (const nb::handle item : object) list.push_back(to_value(item, depth + 1));
+  return list;
+}
+
+Scenario to_scenario(nb::handle source) {
+  if (nb::isinstance<Scenario>(source)) return nb::cast<Scenario>(source);
+  const Value value = to_value(source);
+  if (const auto* name = std::get_if<std::string>(&value.data)) return Scenario::load(*name);
+  if (!nb::isinstance<nb::dict>(source))
+    bad_input("a scenario is a path, an example's name or a dict, not {}", nb::repr(source).c_str());
+  Scenario scenario;
+  for (const auto& [key, item] : std::get<Value::Table>(value.data)) scenario.set(key, item);
+  return scenario;
+}
+
+void bind_scenario(nb::module_& module) {
+  constexpr auto kSelf = nb::rv_policy::none;
+  nb::class_<Scenario>(module, "Scenario",
+                       "The description of a world. Methods that change it return it, for chaining.")
+      .def(
+          "__init__", [](Scenario* self, nb::handle source) { new (self) Scenario(to_scenario(source)); }, "source"_a,
+          "From a TOML file, a built-in example's name, a dict of scenario keys, or another Scenario.")
+      .def_static("parse", &Scenario::parse, "toml"_a)
+      .def(
+          "set",
+          [](Scenario& self, const std::string& key, nb::handle value) -> Scenario& {
+            return self.set(key, to_value(value));
+          },
+          "key"_a, "value"_a, kSelf, "Keys are dotted paths, such as 'species.deer.terrain.gain'.")
+      .def(
+          "get",
+          [](const Scenario& self, const std::string& key) {
+            const std::optional<Value> value = self.get(key);
+            return value ? to_python(*value) : nb::none();
+          },
+          "key"_a)
+      .def("erase", &Scenario::erase, "key"_a, kSelf)
+      .def("add_species", &Scenario::add_species, "name"_a, kSelf)
+      .def("set_terrain", set_terrain, "heights"_a, "cell_size"_a, "origin"_a = std::array{0.0, 0.0}, kSelf,
+           "Rows of heights in meters, from south to north, with NaN where there is no data.")
+      .def("scale_to", &Scenario::scale_to, "agents"_a, kSelf,
+           "Scales to this many agents in all, at the same density.")
+      .def("to_toml", &Scenario::to_toml);
+}
+
+}  // namespace drove::python
