@@ -33,6 +33,13 @@ struct Body {
   Vec<F, D> position, velocity;
 };
 
+template <class F, int D>
+DROVE_FN Body<F, D> load_body(const float* record) {
+  F values[2 * D];
+  Lanes<F>::load_records(record, values);
+  return {Vec<F, D>::make([&](int a) { return values[a]; }), Vec<F, D>::make([&](int a) { return values[D + a]; })};
+}
+
 // Whole SIMD vectors may be read past the last agent.
 inline constexpr u32 kPadding = 16;
 
@@ -42,12 +49,15 @@ struct Agents {
   size_t column_stride = 0;        // Those in use follow the ids at this distance.
   u32 column_count = 0;
 
+  template <int D>
+  DROVE_FN float* record(size_t index) const {
+    return bodies + index * (size_t{2} * D);
+  }
+
   // Agent `index` and, in a wide lane, those after it.
   template <class F, int D>
   DROVE_FN Body<F, D> body(size_t index) const {
-    F values[2 * D];
-    Lanes<F>::load_records(bodies + index * (2 * D), values);
-    return {Vec<F, D>::make([&](int a) { return values[a]; }), Vec<F, D>::make([&](int a) { return values[D + a]; })};
+    return load_body<F, D>(record<D>(index));
   }
 
   // Agent `index` in every lane.
@@ -56,8 +66,7 @@ struct Agents {
     if constexpr (Lanes<F>::kWidth == 1) {
       return body<F, D>(index);
     } else {
-      const float* record = bodies + index * (2 * D);
-      return {Vec<F, D>::from(record), Vec<F, D>::from(record + D)};
+      return {Vec<F, D>::from(record<D>(index)), Vec<F, D>::from(record<D>(index) + D)};
     }
   }
 
@@ -69,7 +78,7 @@ struct Agents {
       values[a] = body.position[a];
       values[D + a] = body.velocity[a];
     }
-    Lanes<F>::store_records(bodies + index * (2 * D), values, active);
+    Lanes<F>::store_records(record<D>(index), values, active);
   }
 
   DROVE_FN u32 species(size_t index) const { return columns[kSpecies] != nullptr ? columns[kSpecies][index] : 0; }

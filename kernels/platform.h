@@ -4,11 +4,14 @@
 #include <cstddef>
 #include <cstdint>
 
-// Kernel code is always inlined, so the linker cannot keep an AVX-512 copy of a function for every caller.
+// All kernel code is inlined into its entry point, so the linker cannot keep an AVX-512 copy of a function for every
+// caller. GCC does that for `flatten`, but stops at functions that are `always_inline`; Clang needs them to be.
 #ifdef __CUDACC__
 #define DROVE_FN __host__ __device__ __forceinline__
-#else
+#elif defined(__clang__) && defined(DROVE_SIMD)
 #define DROVE_FN __attribute__((always_inline)) inline
+#else
+#define DROVE_FN inline
 #endif
 
 #ifdef __CUDA_ARCH__

@@ -43,8 +43,8 @@ DROVE_FN void begin_moving(const Step& step) {
 }
 
 // Each agent finds its own place among the ids of its slot, so a crowded slot is ordered by all its members.
-template <class F, int D>
-DROVE_FN void move_into_order(const Step& step, u32 index, u32 slot) {
+template <class F>
+DROVE_FN u32 sorted_place(const Step& step, u32 index, u32 slot) {
   const u32 begin = step.grid.starts[slot];
   const u32 end = step.grid.starts[slot + 1];
   const u32 id = step.next.columns[kId][index];
@@ -55,7 +55,7 @@ DROVE_FN void move_into_order(const Step& step, u32 index, u32 slot) {
     place += count_of(Lanes<F>::load(step.placed + k) < id && Lanes<F>::count_from(k) < end);
     k += Lanes<F>::kWidth;
   } while (k < end);
-  copy_agent<D>(step.next, index, step.now, place);
+  return place;
 }
 
 }  // namespace drove::kernels

@@ -34,18 +34,16 @@ DROVE_FN void gather_with(A& agent, Notes& notes) {
       if (kTuned) setup.rule.assume_plain();
     }
   });
-  Notes sums = notes;
   typename A::Real count = 0.0f;
-  for_each_neighbor<kFilter>(agent, [&](const typename A::Other& other, size_t) {
+  for_each_neighbor<kFilter>(agent, [&](const typename A::Other& other) {
     count = count + other.weight;
     Rules::for_each([&]<class R>(R*) {
       if constexpr (R::kGathers) {
         const Setup<R>& setup = setups;
-        if (kTuned || setup.on) setup.rule.gather(sums.template of<R>(), other);
+        if (kTuned || setup.on) setup.rule.gather(notes.template of<R>(), other);
       }
     });
   });
-  notes = sums;
   agent.neighbors = count;
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <type_traits>
+#include <utility>
 
 #include "kernels/lane.h"
 
@@ -13,10 +14,12 @@ struct Vec {
 
   template <class Fn>
   static DROVE_FN Vec make(Fn component) {
-    Vec result;
-    DROVE_UNROLL
-    for (int a = 0; a < D; ++a) result.axes[a] = component(a);
-    return result;
+    return make(component, std::make_integer_sequence<int, D>());
+  }
+  // Without a loop, which would keep the vector in memory until it was unrolled.
+  template <class Fn, int... kAxes>
+  static DROVE_FN Vec make(Fn component, std::integer_sequence<int, kAxes...> /*axes*/) {
+    return {{component(kAxes)...}};
   }
   static DROVE_FN Vec zero() {
     return make([](int) { return F(0.0f); });
@@ -66,10 +69,8 @@ DROVE_FN Vec<F, D> only(Mask<F> mask, const Vec<F, D>& v) {
 
 template <class F, int D>
 DROVE_FN F dot(const Vec<F, D>& u, const Vec<F, D>& v) {
-  F sum = u[0] * v[0];
-  DROVE_UNROLL
-  for (int a = 1; a < D; ++a) sum = mad(u[a], v[a], sum);
-  return sum;
+  const F planar = mad(u[1], v[1], u[0] * v[0]);
+  return D == 2 ? planar : mad(u[D - 1], v[D - 1], planar);
 }
 
 template <class F, int D>

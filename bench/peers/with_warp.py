@@ -19,7 +19,7 @@ Ids = wp.array(dtype=wp.int32)
 def steer(grid: wp.uint64, x: Vectors, v: Vectors, ids: Ids, next_x: Vectors, next_v: Vectors, next_ids: Ids):
     place = wp.tid()
     i = wp.hash_grid_point_id(grid, place)
-    p, w = x[i], v[i]
+    p, w = wp.vec3(x[i]), wp.vec3(v[i])
     a, offsets, velocities = wp.vec3(), wp.vec3(), wp.vec3()
     count = float(0)  # noqa: UP018 (Warp would take a bare literal for a constant.)
     for j in wp.hash_grid_query(grid, p, SIGHT):

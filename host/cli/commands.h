@@ -62,7 +62,7 @@ struct BenchArguments {
 struct ViewArguments {
   ScenarioArguments scenario;
   DeviceArguments device;
-  std::string size = "1280x720", color = "auto", overlay = "none", camera = "auto", out;
+  std::string size = "1280x720", color = "auto", overlay = "auto", camera = "auto", out;
   std::optional<double> yaw, pitch, distance;
   std::vector<double> target;
   std::optional<std::uint32_t> follow;

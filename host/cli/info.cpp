@@ -63,6 +63,7 @@ Json describe_scenario(const InfoArguments& arguments) {
   for (const Parameter& parameter : model->report.parameters) {
     Json& value = json["keys"][parameter.key()] = std::strtod(fmt::format("{:.7g}", parameter.value).c_str(), nullptr);
     if (parameter.kind == Parameter::Kind::kWholeNumber) value = static_cast<u64>(parameter.value);
+    if (parameter.kind == Parameter::Kind::kPerAxis) value = parameter.axes;
     if (parameter.kind == Parameter::Kind::kFlag) value = parameter.value != 0;
     if (parameter.kind == Parameter::Kind::kChoice) value = parameter.options[static_cast<size_t>(parameter.value)];
   }

@@ -165,7 +165,7 @@ CLI::App* add_picture_command(CLI::App& app, const char* name, const char* help,
   add_device(command, arguments.device);
   command.add_option("--size", arguments.size, "In pixels (default: 1280x720)")->type_name("WxH");
   command.add_option("--color", arguments.color, "species, heading, speed, density, energy or fear")->type_name("NAME");
-  command.add_option("--overlay", arguments.overlay, "grid, sound, food or navigation")->type_name("NAME");
+  command.add_option("--overlay", arguments.overlay, "none, grid, sound, food or navigation")->type_name("NAME");
   command.add_option("--camera", arguments.camera, "world, herd, top or close")->type_name("NAME");
   command.add_option("--yaw", arguments.yaw, "The camera's bearing; 0 looks north")
       ->check(CLI::Range(-360.0, 360.0))

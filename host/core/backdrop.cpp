@@ -5,10 +5,15 @@
 
 namespace drove {
 
-Backdrop backdrop_of(const Model& model) {
-  Backdrop backdrop = {model.dimensions(), model.origin, model.size, {}, model.terrain, {}, {}};
+std::vector<Backdrop::Species> species_of(const Model& model) {
+  std::vector<Backdrop::Species> all;
   for (const SpeciesModel& species : model.species)
-    backdrop.species.push_back({species.name, species.parameters.sight, species.parameters.max_speed});
+    all.push_back({species.name, species.count, species.parameters.sight, species.parameters.max_speed, species.look});
+  return all;
+}
+
+Backdrop backdrop_of(const Model& model) {
+  Backdrop backdrop = {model.dimensions(), model.origin, model.size, species_of(model), model.terrain, {}, {}};
   if (!model.obstacles) return backdrop;
 
   constexpr double kCellsAcross = 1536;

@@ -9,7 +9,9 @@ namespace drove {
 struct Backdrop {
   struct Species {
     std::string name;
+    u32 count;
     float sight, max_speed;
+    Look look;
   };
 
   int dimensions = 2;
@@ -20,6 +22,7 @@ struct Backdrop {
   std::vector<std::uint8_t> obstacles;  // Of the first species; empty if there are none.
 };
 
+std::vector<Backdrop::Species> species_of(const Model& model);
 Backdrop backdrop_of(const Model& model);
 
 }  // namespace drove

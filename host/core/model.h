@@ -16,6 +16,13 @@ struct Spawn {
   std::string where;
 };
 
+// For pictures only.
+struct Look {
+  enum class Shape : u32 { kAnimal, kPerson, kBird };
+  Shape shape = Shape::kAnimal;
+  float length = 1;
+};
+
 struct SpeciesModel {
   std::string name;
   std::string key;  // "species.NAME"
@@ -23,6 +30,7 @@ struct SpeciesModel {
   u32 first_id = 0;  // Unless its table has ids.
   Spawn spawn;
   std::shared_ptr<const AgentTable> table;
+  Look look;
   float threat = 1;
   std::optional<double> max_slope;
   kernels::Species parameters;

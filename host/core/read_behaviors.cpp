@@ -88,7 +88,7 @@ void read_body(Model& model, u32 index, Section& section) {
   const double view = section.number({"field_of_view", "degrees", 360, {0, 360}});
   species.view_cosine = static_cast<float>(std::sin((180 - view) * std::numbers::pi / 360));  // Exact at 180.
   species.max_speed = keys.number({"max_speed", "m/s", 3, kNotNegative});
-  species.max_accel = static_cast<float>(section.optional_number("max_accel", {1e-30, 1e30}).value_or(0));
+  if (section.value("max_accel") != nullptr) species.max_accel = keys.number({"max_accel", "m/s^2", 0, {1e-30, 1e30}});
   keys.per_axis({"damping", "1/s", 0, kNotNegative}, species.kept_velocity);
   for (float& kept : species.kept_velocity) kept = 1 - std::min(kept * model.step.dt, 1.0f);
   species.by_priority = section.choice("blend", {"sum", "priority"}) == 1;
@@ -99,6 +99,10 @@ void read_body(Model& model, u32 index, Section& section) {
   kind.threat = keys.number({"threat", "", 1, {0, 1e3}});
   kind.max_slope = section.optional_number("max_slope", {0, 90});
   if (kind.max_slope && !model.terrain) section.warn("max_slope", "it has no effect without [terrain]");
+
+  kind.look.shape = keys.choice<Look::Shape>("shape", {"animal", "person", "bird"});
+  if (section.value("shape") == nullptr && model.dimensions() == 3) kind.look.shape = Look::Shape::kBird;
+  kind.look.length = keys.number({"length", "m", std::min(0.25 * species.sight, 1.8), kPositive});
 
   std::vector<double> cost = section.numbers("walking_cost", kernels::kAnyNumber);
   if (cost.empty()) cost = {280.5, -58.7, -76.8, 51.9, 19.6, 2.5};  // Minetti et al. (2002)

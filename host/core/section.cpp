@@ -141,6 +141,7 @@ Coordinates Section::per_axis(const kernels::Key& key, int dimensions) {
     wrong_type(key.name, *value(key.name), fmt::format("one number, or a list of {}, one for each axis", dimensions));
   }
   record(Parameter::Kind::kPerAxis, key, given[0]);
+  report_->parameters.back().axes = given;
   given.resize(3);
   return {given[0], given[1], given[2]};
 }

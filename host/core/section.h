@@ -19,6 +19,7 @@ struct Parameter {
   double value;
   kernels::Range range;
   std::vector<std::string> options;
+  std::vector<double> axes;
 
   std::string key() const { return table.empty() ? name : table + "." + name; }
 };

@@ -1,5 +1,8 @@
 #include "kernels/cpu/slot_sorter.h"
 
+#include <array>
+#include <span>
+
 #include "kernels/cpu/threads.h"
 
 namespace drove::kernels {
@@ -53,17 +56,11 @@ void SlotSorter::choose_bands(const Grid& grid, int threads) {
 }
 
 template <class Visit>
-void SlotSorter::for_each_member(const Step& step, const Band& band, Visit visit) const {
-  const u32* keys = step.keys;
-  const u32 moved = step.status->moved;
-  const u32 first_slot = band.first_slot;
-  const u32 width = band.end_slot - first_slot;
+void SlotSorter::for_each_piece_of(const Step& step, const Band& band, Visit visit) const {
   for (u32 piece = 0; piece < pieces_.size(); ++piece) {
-    if (pieces_[piece].highest < first_slot || pieces_[piece].lowest >= band.end_slot) continue;
-    const u32 end = std::min(moved, (piece + 1) * kKeysPerPiece);
-    for (u32 index = piece * kKeysPerPiece; index < end; ++index) {
-      if (keys[index] - first_slot < width) visit(index, keys[index]);
-    }
+    if (pieces_[piece].highest < band.first_slot || pieces_[piece].lowest >= band.end_slot) continue;
+    const u32 first = piece * kKeysPerPiece;
+    visit(first, std::span(step.keys + first, std::min(step.status->moved - first, kKeysPerPiece)));
   }
 }
 
@@ -72,9 +69,14 @@ void SlotSorter::count(const Step& step, Band& band) const {
   u32* counters = step.grid.starts + 1;
   std::fill(counters + band.first_slot, counters + band.end_slot, 0);
   u32 agents = 0;
-  for_each_member(step, band, [&](u32, u32 slot) {
-    ++counters[slot];
-    ++agents;
+  for_each_piece_of(step, band, [&, own = band](u32, std::span<const u32> keys) {
+    u32 found = 0;
+    for (const u32 slot : keys) {
+      if (!own.holds(slot)) continue;
+      ++counters[slot];
+      ++found;
+    }
+    agents += found;
   });
   band.agents = agents;
 }
@@ -92,7 +94,13 @@ void SlotSorter::place(const Step& step, Band& band) const {
   band.fullest = fullest;
   u32* placed = step.placed;
   const u32* ids = step.next.columns[kId];
-  for_each_member(step, band, [&](u32 index, u32 slot) { placed[counters[slot]++] = ids[index]; });
+  for_each_piece_of(step, band, [&, own = band](size_t first, std::span<const u32> keys) {
+    std::array<u32, kKeysPerPiece> places;
+    for (size_t k = 0; k < keys.size(); ++k) places[k] = own.holds(keys[k]) ? counters[keys[k]]++ : kNone;
+    for (size_t k = 0; k < keys.size(); ++k) {
+      if (places[k] != kNone) placed[places[k]] = ids[first + k];
+    }
+  });
 }
 
 }  // namespace drove::kernels

@@ -18,6 +18,8 @@ class SlotSorter {
     u32 first_slot = 0, end_slot = 0;
     u32 agents = 0, first_agent = 0;
     u32 fullest = 0;
+
+    bool holds(u32 slot) const { return slot - first_slot < end_slot - first_slot; }
   };
   struct KeyRange {
     u32 lowest, highest;
@@ -26,7 +28,7 @@ class SlotSorter {
   void measure_pieces(const Step& step, int threads);
   void choose_bands(const Grid& grid, int threads);
   template <class Visit>
-  void for_each_member(const Step& step, const Band& band, Visit visit) const;
+  void for_each_piece_of(const Step& step, const Band& band, Visit visit) const;
   void count(const Step& step, Band& band) const;
   void place(const Step& step, Band& band) const;
 

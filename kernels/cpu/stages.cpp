@@ -8,8 +8,28 @@ namespace {
 template <int D>
 __attribute__((flatten)) void order_range(const Step& shared, u32 begin, u32 end) {
   const Step step = shared;  // A copy that no store can alias.
-  for (u32 index = begin; index < end; ++index) {
-    if (step.keys[index] != kNone) move_into_order<TargetLane, D>(step, index, step.keys[index]);
+  // Places first and copies second, because a store whose address comes late can hold up the loads behind it.
+  constexpr u32 kBlock = 256;
+  u32 places[kBlock];
+  for (u32 first = begin; first < end; first += kBlock) {
+    const u32 count = min(kBlock, end - first);
+    for (u32 k = 0; k < count; ++k) {
+      const u32 slot = step.keys[first + k];
+      places[k] = slot != kNone ? sorted_place<TargetLane>(step, first + k, slot) : kNone;
+    }
+    const auto scatter = [&](auto copy) {
+      for (u32 k = 0; k < count; ++k) {
+        if (places[k] != kNone) copy(size_t{first} + k, size_t{places[k]});
+      }
+    };
+    scatter([&](size_t from, size_t to) {
+      __builtin_memcpy(step.now.record<D>(to), step.next.record<D>(from), sizeof(Body<float, D>));
+    });
+    for (u32 column = 0; column < step.now.column_count; ++column) {
+      const u32* source = step.next.columns[kId] + column * step.next.column_stride;
+      u32* target = step.now.columns[kId] + column * step.now.column_stride;
+      scatter([&](size_t from, size_t to) { target[to] = source[from]; });
+    }
   }
 }
 

@@ -121,6 +121,7 @@ DROVE_FN float highest(Wide x, WideMask active) {
   return hn::GetLane(hn::MaxOfLanes(FloatTag(), select(active, x, Wide(-1e38f)).raw));
 }
 DROVE_FN u32 first_of(WideWord x, WideMask active) {
+  if ((active.bits() & 1) != 0) return hn::GetLane(x.raw);
   u32 words[kWideLanes];
   hn::StoreU(x.raw, WordTag(), words);
   return words[lowest_bit(active.bits())];

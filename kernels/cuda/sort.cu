@@ -32,7 +32,7 @@ __global__ void __launch_bounds__(kBlockSize) order_kernel(const __grid_constant
   if (index == 0) commit(step, steps_taken);
   if (index >= step.status->moved || !may_commit(step)) return;
   const u32 slot = step.keys[index];
-  if (slot != kNone) move_into_order<float, D>(step, index, slot);
+  if (slot != kNone) copy_agent<D>(step.next, index, step.now, sorted_place<float>(step, index, slot));
 }
 
 }  // namespace

@@ -38,7 +38,7 @@ struct Alignment : Rule {
   DROVE_FN typename A::Vector steer(A& agent, const Notes<A>& notes) const {
     if (mode == Mode::kMean) return only(agent.neighbors > 0.0f, agent.mean(notes.sum) - agent.velocity);
     if (mode == Mode::kInverseDistance) return notes.sum;
-    return unit(mode == Mode::kHeading ? notes.sum : notes.closest.value);
+    return mode == Mode::kHeading ? unit(notes.sum) : unit(notes.closest.value);
   }
 
   DROVE_FN bool is_plain() const { return mode == Mode::kMean; }

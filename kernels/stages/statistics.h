@@ -59,7 +59,7 @@ template <int D>
 DROVE_FN u32 count_neighbors(const Step& step, u32 index) {
   u32 count = 0;
   for_each_neighbor<Filter::kEverything>(agent_at<D>(step, index),
-                                         [&](const auto& other, size_t) { count += count_of(other.seen); });
+                                         [&](const auto& other) { count += count_of(other.seen); });
   return count;
 }
 

@@ -10,6 +10,8 @@
 namespace drove {
 namespace {
 
+constexpr size_t kTraits = 5;
+
 template <class Container>
 std::vector<double> numbers(const Container& values) {
   return {values.begin(), values.end()};
@@ -62,15 +64,14 @@ void write_recording_header(Hdf5Writer& file, const Model& model) {
   file.text("crs", model.georeference.wkt);
   file.attribute("crs", "from_world", numbers(model.georeference.to_crs));
 
-  std::vector<float> sights;
-  std::vector<float> speeds;
-  for (const Backdrop::Species& species : backdrop.species) {
-    sights.push_back(species.sight);
-    speeds.push_back(species.max_speed);
+  std::vector<double> traits;
+  for (const Backdrop::Species& one : backdrop.species) {
+    traits.insert(traits.end(), {static_cast<double>(one.count), one.sight, one.max_speed,
+                                 static_cast<double>(one.look.shape), one.look.length});
   }
   file.texts("species/name", model.species_names());
-  file.array("species/sight", sights);
-  file.array("species/max_speed", speeds);
+  file.array("species/traits", traits, kTraits);
+  file.attribute("species/traits", "columns", "count, sight (m), max_speed (m/s), shape, length (m)");
   write_labels(file, model);
 
   if (model.terrain) {
@@ -107,9 +108,14 @@ Backdrop Recording::backdrop() const {
   std::ranges::copy(file_.attribute("/", "size", 3), backdrop.size.begin());
   const std::vector<std::string> names = species();
   if (names.size() > kernels::kMaxSpecies) file_.refuse_damaged("species/name");
-  const std::vector<float> sights = file_.read<float>("species/sight", 0, names.size());
-  const std::vector<float> speeds = file_.read<float>("species/max_speed", 0, names.size());
-  for (size_t k = 0; k < names.size(); ++k) backdrop.species.push_back({names[k], sights[k], speeds[k]});
+  for (size_t k = 0; k < names.size(); ++k) {
+    const std::vector<double> traits = file_.read<double>("species/traits", k, 1, kTraits);
+    if (!(traits[0] >= 0 && traits[0] <= limits::kAgents && traits[3] >= 0 && traits[3] <= 2))
+      file_.refuse_damaged("species/traits");
+    const Look look = {static_cast<Look::Shape>(traits[3]), static_cast<float>(traits[4])};
+    backdrop.species.push_back(
+        {names[k], static_cast<u32>(traits[0]), static_cast<float>(traits[1]), static_cast<float>(traits[2]), look});
+  }
   if (file_.has("terrain")) {
     const auto terrain = std::make_shared<Terrain>();
     terrain->heights = read_raster<float>(file_, "terrain", terrain->extent);
