@@ -60,6 +60,7 @@ class Engine {
   const kernels::Step& step() const { return step_; }
   const kernels::Status& status() const { return status_; }
   const AgentBuffer& agents() const { return now_; }
+  const std::vector<kernels::Species>& species() const { return species_; }
   const Buffer<u32>& scratch() const { return placed_; }
   const std::vector<kernels::Order>& orders() const { return orders_; }
   const std::vector<std::string>& warnings() const { return warnings_; }

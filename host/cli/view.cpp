@@ -1,0 +1,110 @@
+// The commands view and render.
+#include <algorithm>
+#include <charconv>
+
+#include "cli/console.h"
+#include "cli/setup.h"
+#include "core/devices.h"
+#include "core/fail.h"
+#include "core/internals.h"
+#include "io/hdf5/file.h"
+#include "io/text.h"
+#include "viewer/colors.h"
+#include "viewer/viewer.h"
+
+namespace drove::cli {
+namespace {
+
+template <class Enum, class Names>
+std::optional<Enum> choice(const char* flag, const std::string& given, const Names& names) {
+  if (given == "auto") return std::nullopt;
+  const auto found = std::ranges::find(names, given);
+  if (found == names.end())
+    bad_input("{}: unknown name '{}'{}", flag, given, suggest(given, {names.begin(), names.end()}));
+  return static_cast<Enum>(found - names.begin());
+}
+
+glm::ivec2 size_in(const std::string& text) {
+  constexpr int kSmallest = 16;
+  constexpr int kLargest = 16384;
+  glm::ivec2 size = {};
+  const char* end = text.data() + text.size();
+  const char* cross = std::from_chars(text.data(), end, size.x).ptr;
+  const bool parsed =
+      cross != end && (*cross == 'x' || *cross == 'X') && std::from_chars(cross + 1, end, size.y).ptr == end;
+  if (!parsed || std::min(size.x, size.y) < kSmallest || std::max(size.x, size.y) > kLargest) {
+    bad_input("--size {}: write WIDTHxHEIGHT, such as 1920x1080, each from {} to {}", text, kSmallest, kLargest);
+  }
+  return size;
+}
+
+viewer::Settings settings_of(const ViewArguments& arguments) {
+  if (arguments.target.size() == 1 || arguments.target.size() > 3) bad_input("--target: write X,Y or X,Y,Z");
+  return {size_in(arguments.size),
+          choice<viewer::Coloring>("--color", arguments.color, viewer::kColoringNames),
+          choice<viewer::Overlay>("--overlay", arguments.overlay, viewer::kOverlayNames),
+          choice<viewer::Framing>("--camera", arguments.camera, std::array{"auto", "world", "herd", "top", "close"})
+              .value_or(viewer::Framing::kAuto),
+          arguments.yaw,
+          arguments.pitch,
+          arguments.distance,
+          arguments.target,
+          arguments.follow,
+          options_of(arguments.device),
+          [](const std::string& message) { warn({message}); }};
+}
+
+std::unique_ptr<viewer::Source> open_source(const ViewArguments& arguments, viewer::Settings& settings) {
+  const ScenarioArguments& given = arguments.scenario;
+  if (extension_of(given.scenario) != ".h5" && !Hdf5Reader::is_hdf5(given.scenario)) {
+    std::unique_ptr<viewer::Source> source = viewer::open_world(load_scenario(given), settings.options);
+    settings.options = Internals::options(*source->world());
+    warn(source->world()->warnings());
+    return source;
+  }
+  if (given.agents || given.seed || !given.settings.empty() || !given.terrain.empty()) {
+    bad_input("{}: a recording cannot be changed; leave out --agents, --seed, --set and --terrain", given.scenario);
+  }
+  settings.options.backend = Backend::kCpu;
+  settings.options = resolve(settings.options);
+  return viewer::open_recording(given.scenario);
+}
+
+// For a recording, the frames up to --steps.
+u32 steps_to_render(viewer::Source& source, std::optional<std::int64_t> last_step) {
+  if (source.world() != nullptr) return Internals::engine(*source.world()).model().steps;
+  u32 frames = 0;
+  while (frames + 1 < source.frame_count() && (!last_step || source.step_of(frames + 1) <= *last_step)) ++frames;
+  return frames;
+}
+
+}  // namespace
+
+int view(const ViewArguments& arguments) {
+  viewer::Settings settings = settings_of(arguments);
+  std::unique_ptr<viewer::Source> source = open_source(arguments, settings);
+  catch_signals();
+  const std::optional<u32> pause_at =
+      arguments.scenario.steps ? std::optional(static_cast<u32>(*arguments.scenario.steps)) : std::nullopt;
+  source = viewer::show(std::move(source), settings,
+                        {arguments.scenario.scenario, arguments.paused, pause_at, [] { return stop_signal() != 0; }});
+  if (const World* world = source->world())
+    print(fmt::format("closed at step {}, with state hash {:016x}\n", world->steps_taken(), world->state_hash()));
+  return exit_status(stop_signal());
+}
+
+int render(const ViewArguments& arguments) {
+  viewer::Settings settings = settings_of(arguments);
+  const std::unique_ptr<viewer::Source> source = open_source(arguments, settings);
+  catch_signals();
+  const u32 steps = steps_to_render(*source, arguments.scenario.steps);
+  ProgressBar bar(steps, source->world() != nullptr ? "steps" : "frames");
+  viewer::render(*source, settings,
+                 {arguments.out, steps, arguments.every, arguments.fps, !arguments.no_legend, [&](u32 done) {
+                    bar.update(done);
+                    return stop_signal() == 0;
+                  }});
+  return exit_status(stop_signal());
+}
+
+}  // namespace drove::cli

@@ -1,0 +1,36 @@
+find_package(glfw3 3.3 REQUIRED)
+find_package(glm REQUIRED)
+find_package(PNG REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(drove_gui REQUIRED IMPORTED_TARGET imgui egl)
+find_program(GLAD glad REQUIRED)
+
+set(glad ${CMAKE_CURRENT_BINARY_DIR}/glad)
+add_custom_command(OUTPUT ${glad}/src/gl.c ${glad}/include/glad/gl.h VERBATIM
+  COMMAND ${CMAKE_COMMAND} -E env --unset=PYTHONPATH --unset=PYTHONNOUSERSITE
+    ${GLAD} --quiet --reproducible --api gl:core=3.3 --extensions GL_KHR_debug --out-path ${glad} c)
+add_library(drove_glad STATIC ${glad}/src/gl.c)
+target_include_directories(drove_glad SYSTEM PUBLIC ${glad}/include)
+
+file(GLOB shaders CONFIGURE_DEPENDS shaders/*.glsl)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${shaders})
+foreach(path IN LISTS shaders)
+  get_filename_component(name ${path} NAME_WE)
+  file(READ ${path} text)
+  string(APPEND cases "  if (name == \"${name}\") return R\"glsl(${text})glsl\";\n")
+endforeach()
+file(CONFIGURE OUTPUT shaders.cpp @ONLY CONTENT [[
+#include "viewer/gl.h"
+std::string_view drove::viewer::shader_source(std::string_view name) {
+@cases@  return {};
+}
+]])
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+if(DROVE_CUDA)
+  list(TRANSFORM sources REPLACE no_cuda_link.cpp cuda_link.cu)
+endif()
+add_library(drove_viewer STATIC ${sources} ${CMAKE_CURRENT_BINARY_DIR}/shaders.cpp)
+_drove_exact_arithmetic(drove_viewer)
+target_compile_definitions(drove_viewer PRIVATE GLFW_INCLUDE_NONE)
+target_link_libraries(drove_viewer PUBLIC drove_io drove_glad glm::glm PRIVATE glfw PNG::PNG PkgConfig::drove_gui ${CMAKE_DL_LIBS})

@@ -1,0 +1,24 @@
+// Where rendered frames go: one PNG, numbered PNGs, or a film through ffmpeg.
+#pragma once
+
+#include <cstdint>
+#include <glm/glm.hpp>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace drove::viewer {
+
+class Film {
+ public:
+  virtual ~Film() = default;
+  // A still wants only the last frame.
+  virtual bool is_still() const { return false; }
+  virtual void add(const std::vector<std::uint8_t>& rgb) = 0;
+  virtual void finish() {}
+};
+
+// Refuses at once a path that could not be written.
+std::unique_ptr<Film> open_film(const std::string& path, glm::ivec2 size, std::uint32_t frames_per_second);
+
+}  // namespace drove::viewer

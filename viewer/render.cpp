@@ -1,0 +1,98 @@
+#include <algorithm>
+
+#include "core/fail.h"
+#include "viewer/film.h"
+#include "viewer/gui.h"
+#include "viewer/offscreen.h"
+#include "viewer/renderer.h"
+#include "viewer/sprite_buffer.h"
+#include "viewer/viewer.h"
+
+namespace drove::viewer {
+namespace {
+
+class Studio {
+ public:
+  Studio(Source& source, const Settings& settings, bool with_legend)
+      : source_(source),
+        settings_(settings),
+        wishes_(settings.wishes_for(source)),
+        with_legend_(with_legend),
+        screen_(settings.size, true, settings.notify),
+        gui_(std::max(static_cast<float>(settings.size.y) / 720, 0.8f)),
+        painter_(settings.options),
+        interop_{painter_.cuda(), settings.notify} {
+    camera_.viewport = settings.size;
+    ImGui::GetIO().DisplaySize = {camera_.viewport.x, camera_.viewport.y};
+    if (settings.follow && paint().inspected.found == 0)
+      bad_input("--follow: there is no agent with id {}; ids count from 0", *settings.follow);
+  }
+
+  Shot paint() {
+    Shot shot = painter_.paint(source_, wishes_, sprites_.open(source_.view(false).count, interop_));
+    sprites_.close();
+    return shot;
+  }
+
+  std::vector<std::uint8_t> take(bool is_still) {
+    Shot shot = paint();
+    // A film's camera keeps to the world if it began there, and otherwise glides after its subject.
+    const bool tracks = settings_.follow || (settings_.target.empty() && settings_.framing != Framing::kWorld &&
+                                             settings_.framing != Framing::kTop);
+    const bool has_scale = wishes_.coloring == Coloring::kDensity || wishes_.coloring == Coloring::kEnergy;
+    if (!aimed_ || tracks || has_scale) shot.statistics = source_.statistics();
+    Camera wanted = camera_;
+    if (!aimed_ || tracks) settings_.aim(wanted, shot);
+    const float ease = is_still || !aimed_ || settings_.follow ? 1 : 0.1f;
+    wanted.target = glm::mix(camera_.target, wanted.target, ease);
+    wanted.distance = glm::mix(camera_.distance, wanted.distance, ease);
+    camera_ = wanted;
+    aimed_ = true;
+
+    renderer_.draw(shot, sprites_.name(), camera_, with_legend_);
+    Gui::begin_frame();
+    if (with_legend_) draw_legend(shot);
+    Gui::draw();
+    return screen_.read();
+  }
+
+ private:
+  Source& source_;
+  const Settings& settings_;
+  Wishes wishes_;
+  bool with_legend_, aimed_ = false;
+  Offscreen screen_;
+  Gui gui_;
+  Renderer renderer_;
+  Painter painter_;
+  Interop interop_;
+  SpriteBuffer sprites_;
+  Camera camera_;
+};
+
+}  // namespace
+
+void render(Source& source, const Settings& settings, const RenderJob& job) {
+  const std::unique_ptr<Film> film = open_film(job.out, settings.size, job.frames_per_second);
+  Studio studio(source, settings, job.with_legend);
+  constexpr u32 kStepsBetweenLooks = 8;
+  constexpr u32 kStepsToBank = 3;  // Birds lean by how they turned between paintings.
+  if (!film->is_still()) film->add(studio.take(false));
+  for (u32 done = 0; done < job.steps && job.progress(done);) {
+    const u32 left = job.steps - done;
+    u32 count = std::min(job.every, left);
+    if (film->is_still())
+      count = left <= kStepsToBank
+                  ? 1
+                  : std::min(left - kStepsToBank, source.world() != nullptr ? kStepsBetweenLooks : left);
+    if (film->is_still() && left <= kStepsToBank && !source.stage()->is_flat()) studio.paint();
+    source.advance(count);
+    done += count;
+    if (!film->is_still()) film->add(studio.take(false));
+  }
+  if (film->is_still()) film->add(studio.take(true));
+  job.progress(job.steps);
+  film->finish();
+}
+
+}  // namespace drove::viewer

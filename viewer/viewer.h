@@ -1,0 +1,47 @@
+// The viewer's two ways in: a window, and rendering to files.
+#pragma once
+
+#include <optional>
+
+#include "viewer/camera.h"
+#include "viewer/gl.h"
+
+namespace drove::viewer {
+
+// What was asked for. The rest is chosen to suit the scenario.
+struct Settings {
+  glm::ivec2 size = {1280, 720};
+  std::optional<Coloring> coloring;
+  std::optional<Overlay> overlay;
+  Framing framing = Framing::kAuto;
+  std::optional<double> yaw, pitch, distance;
+  std::vector<double> target;  // World coordinates.
+  std::optional<u32> follow;
+  Options options;  // Resolved.
+  Notify notify;
+
+  Wishes wishes_for(Source& source) const;
+  void aim(Camera& camera, const Shot& shot) const;
+};
+
+struct RenderJob {
+  std::string out;
+  u32 steps, every, frames_per_second;
+  bool with_legend;
+  // Gets the steps done, and returns whether to go on.
+  std::function<bool(u32)> progress;
+};
+
+void render(Source& source, const Settings& settings, const RenderJob& job);
+
+struct WindowJob {
+  std::string title;
+  bool paused;
+  std::optional<u32> pause_at;  // A step.
+  std::function<bool()> should_close;
+};
+
+// Returns the source as it was when the window closed.
+std::unique_ptr<Source> show(std::unique_ptr<Source> source, const Settings& settings, const WindowJob& job);
+
+}  // namespace drove::viewer
