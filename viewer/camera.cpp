@@ -1,6 +1,7 @@
 #include "viewer/camera.h"
 
 #include <algorithm>
+#include <array>
 #include <glm/gtc/matrix_transform.hpp>
 
 namespace drove::viewer {
@@ -27,16 +28,24 @@ glm::vec3 Camera::ray(glm::vec2 pixel) const {
   return glm::normalize(forward() + right() * offset.x - glm::cross(right(), forward()) * offset.y);
 }
 
-// Backs off until every corner of the box is in the picture.
+// Backs off until every corner of the box is in the picture. Perspective makes the near edge large, so the target
+// then slides until there is as much room above the box as below it.
 void Camera::fit(glm::vec3 center, glm::vec3 half_size) {
-  target = center;
-  distance = 1e-3f;
   const glm::vec2 tangent = 0.48f * viewport / focal_length();
-  for (int k = 0; k < 8; ++k) {
-    const glm::vec3 corner = half_size * glm::vec3((k & 1) != 0 ? 1 : -1, (k & 2) != 0 ? 1 : -1, (k & 4) != 0 ? 1 : -1);
-    const float across = std::abs(glm::dot(corner, right())) / tangent.x;
-    const float up = std::abs(glm::dot(corner, glm::cross(right(), forward()))) / tangent.y;
-    distance = std::max(distance, std::max(across, up) - glm::dot(corner, forward()));
+  const glm::vec3 up = glm::cross(right(), forward());
+  const glm::vec3 ahead = glm::cross(glm::vec3(0, 0, 1), right());
+  target = center;
+  for (int round = 0; round < 8; ++round) {
+    std::array<float, 2> backed_off = {};  // To hold the box's lower edge, and its upper one.
+    distance = 1e-3f;
+    for (int k = 0; k < 8; ++k) {
+      const glm::vec3 corner = center - target + half_size * glm::vec3((k & 1) != 0 ? 1 : -1, (k & 2) != 0 ? 1 : -1, (k & 4) != 0 ? 1 : -1);
+      const float depth = glm::dot(corner, forward());
+      const float height = glm::dot(corner, up) / tangent.y;
+      backed_off = {std::max(backed_off[0], -height - depth), std::max(backed_off[1], height - depth)};
+      distance = std::max({distance, std::abs(glm::dot(corner, right())) / tangent.x - depth, backed_off[0], backed_off[1]});
+    }
+    if (round < 7 && pitch > 20) target += ahead * ((backed_off[1] - backed_off[0]) * tangent.y / 2);
   }
 }
 
@@ -46,7 +55,7 @@ void Camera::frame(Framing framing, const Shot& shot) {
   const bool has_herd = largest != shot.statistics.end() && largest->count > 0;
   const float length = has_herd ? shot.species[largest - shot.statistics.begin()].look.length : 1;
   const float radius = has_herd ? std::max(static_cast<float>(largest->radius), 4 * length) : stage.diagonal();
-  if (framing == Framing::kAuto) framing = radius < stage.diagonal() / 5 ? Framing::kHerd : Framing::kWorld;
+  if (framing == Framing::kAuto) framing = radius < stage.diagonal() / 6 ? Framing::kHerd : Framing::kWorld;
   if (framing == Framing::kTop) {
     yaw = 0;
     pitch = 90;
@@ -54,17 +63,13 @@ void Camera::frame(Framing framing, const Shot& shot) {
   if (!has_herd || framing == Framing::kWorld || framing == Framing::kTop) {
     fit(stage.size * glm::vec3(0.5f, 0.5f, stage.is_flat() ? 0.25f : 0.5f),
         stage.size * glm::vec3(0.5f, 0.5f, stage.is_flat() ? 0.25f : 0.5f));
-    // Perspective makes the near edge large, so the middle of the picture lies before the middle of the ground.
-    const float lead =
-        stage.is_flat() ? 0.1f * distance * std::cos(glm::radians(pitch)) * std::sin(glm::radians(pitch)) : 0;
-    target -= glm::cross(glm::vec3(0, 0, 1), right()) * lead;
-    distance -= lead * 1.6f;
     return;
   }
   glm::vec3 center = {};
   for (int a = 0; a < 3; ++a) center[a] = static_cast<float>(largest->centroid[a] - stage.backdrop.origin[a]);
   const float reach = framing == Framing::kClose ? 7 * length : (stage.is_flat() ? 1.7f : 1.0f) * radius;
   fit(stage.is_flat() ? stage.on_ground(center) : center, {reach, reach, stage.is_flat() ? 0 : reach / 2});
+  if (stage.is_flat() && framing == Framing::kClose) target = stage.on_ground(center);
   stay_above(stage);
 }
 

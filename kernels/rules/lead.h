@@ -12,7 +12,7 @@ struct Lead : Rule {
   float chance = 0, duration = 0;
 
   void configure(Keys& keys) {
-    chance = keys.number({"chance", "1/s", 0.05, kNotNegative});
+    chance = keys.number({"chance", "1/s", 0.2, kNotNegative});
     duration = keys.number({"duration", "s", 5, kNotNegative});
     keys.need(kLeading);
   }
@@ -20,11 +20,13 @@ struct Lead : Rule {
   template <class A>
   struct Notes {
     typename A::Vector directions = A::Vector::zero();
+    typename A::Vector velocities = A::Vector::zero();
   };
 
   template <class A>
   DROVE_FN void gather(Notes<A>& notes, const typename A::Other& other) const {
     notes.directions = mad(other.offset, other.inverse_distance, notes.directions);
+    notes.velocities += other.velocity;
   }
 
   template <class A>
@@ -32,7 +34,8 @@ struct Lead : Rule {
     using Real = typename A::Real;
     constexpr float kFrontEdge = 0.5f;  // On a straight edge, the mean direction to the neighbors has length 2 / pi.
     const auto outward = -agent.mean(notes.directions);
-    const auto heading = unit(select(is_zero(agent.velocity), outward, agent.velocity));
+    // The herd's heading and not its own, or leaders would set off on every side and cancel.
+    const auto heading = unit(select(is_zero(notes.velocities), outward, notes.velocities));
     const auto lucky = agent.random(Purpose::kLead).uniform(0) < chance * agent.step.dt;
     const auto idle = agent.real(kLeading) <= 0.0f;
     const Real left = select(idle && lucky && dot(outward, heading) > kFrontEdge, Real(duration), agent.real(kLeading));

@@ -19,7 +19,7 @@ void main() {
   float scale = look.x * max(1.0, 2.2 * look.y / pixels_of(pose_and_kind.y, length(offset)));
   offset += turn * corner * scale;
   vec3 normal = faceforward(turn * normal_and_tone.xyz, offset, turn * normal_and_tone.xyz);
-  light_and_range = vec2(normal_and_tone.w * (0.58 + 0.14 * normal.z + 0.42 * max(dot(normal, kSun), 0.0)), length(offset));
+  light_and_range = vec2(normal_and_tone.w * (0.68 + 0.12 * normal.z + 0.42 * max(dot(normal, kSun), 0.0)), length(offset));
   paint = paint_of(sprite.w, pose_and_kind.x, pose_and_kind.y);
   gl_Position = look.z == shape ? projection * vec4(offset * 0.998, 1.0) : vec4(2.0, 2.0, 2.0, 1.0);
 }

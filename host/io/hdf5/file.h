@@ -48,12 +48,12 @@ class Hdf5Writer {
   void texts(const std::string& name, const std::vector<std::string>& texts);
 
   // A width of 0 makes it one-dimensional.
-  void create(const std::string& name, Element element, size_t width, size_t chunk_rows);
+  void create(const std::string& name, Element element, size_t width, size_t chunk_rows, bool deflates = false);
   void append(const std::string& name, const void* values, size_t rows);
   template <class T>
-  void array(const std::string& name, const std::vector<T>& values, size_t width = 0) {
+  void array(const std::string& name, const std::vector<T>& values, size_t width = 0, bool deflates = false) {
     const size_t rows = values.size() / std::max<size_t>(width, 1);
-    create(name, element_of<T>(), width, std::min(rows, kChunkValues / std::max<size_t>(width, 1)));
+    create(name, element_of<T>(), width, std::min(rows, kChunkValues / std::max<size_t>(width, 1)), deflates);
     append(name, values.data(), rows);
   }
 

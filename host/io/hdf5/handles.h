@@ -14,6 +14,8 @@ namespace drove {
 class Hdf5Turn {
  public:
   Hdf5Turn() {
+    // drove closes its own files. After a damaged one, HDF5's clean-up at exit would print a complaint.
+    [[maybe_unused]] static const herr_t kQuietExit = H5dont_atexit();
     H5Eget_auto2(H5E_DEFAULT, &printer_, &printer_data_);
     H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
   }

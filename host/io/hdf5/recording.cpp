@@ -19,7 +19,7 @@ std::vector<double> numbers(const Container& values) {
 
 template <class T>
 void write_raster(Hdf5Writer& file, const std::string& name, const Extent& extent, const std::vector<T>& values) {
-  file.array(name, values, extent.columns);
+  file.array(name, values, extent.columns, true);
   file.attribute(name, "columns", std::vector<u32>(1, extent.columns));
   file.attribute(name, "origin", numbers(extent.origin));
   file.attribute(name, "cell_size", numbers(extent.cell_size));

@@ -104,7 +104,7 @@ void Hdf5Writer::texts(const std::string& name, const std::vector<std::string>& 
   state_->check(H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, padded.data()));
 }
 
-void Hdf5Writer::create(const std::string& name, Element element, size_t width, size_t chunk_rows) {
+void Hdf5Writer::create(const std::string& name, Element element, size_t width, size_t chunk_rows, bool deflates) {
   const Hdf5Turn turn;
   const int rank = width == 0 ? 1 : 2;
   const hsize_t size[] = {0, width};
@@ -112,7 +112,7 @@ void Hdf5Writer::create(const std::string& name, Element element, size_t width, 
   const hsize_t chunk[] = {std::max<size_t>(chunk_rows, 1), width};
   const Id creation = timeless(H5P_DATASET_CREATE);
   H5Pset_chunk(creation, rank, chunk);
-  H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER);
+  deflates ? H5Pset_deflate(creation, 1) : H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER);
   Id type = type_of(element);
   Id dataset = state_->create(name, type, Id(H5Screate_simple(rank, size, most)), creation);
   state_->arrays.emplace(name, State::Array{std::move(dataset), std::move(type), 0, width});

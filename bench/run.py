@@ -1,0 +1,208 @@
+"""Measures drove against its peers and its targets. docs/performance.md gives the method and the figures."""
+
+import argparse
+import json
+import os
+import re
+import sys
+import time
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from harness import BENCH, BUILD, DROVE, SCRATCH, Match, Words, compare, medians, nanoseconds, output, peak_bytes, report, run
+
+CELL_LIST = [BUILD / "bin" / "cell_list"]
+TEXTBOOK = [BUILD / "bin" / "textbook_cuda"]
+PYTHON_PEERS = {name: [sys.executable, "-B", "-m", f"peers.with_{name}"] for name in ("numba", "taichi", "warp")}
+MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n"]
+
+
+def race(scene: str, rivals: dict[str, Words], repeats: int, backend: str = "cpu") -> None:
+    match = Match(scene)
+    for rival in rivals.values():
+        match.check(rival)
+    measures: dict[str, Callable[[], float]] = {f"drove, {scene}": partial(nanoseconds, f"bench/{scene}", backend=backend)}
+    measures |= {name: partial(match.play, rival, match.steps) for name, rival in rivals.items()}
+    compare(medians(measures, repeats))
+
+
+def cell_list(repeats: int) -> None:
+    """The plain cell list. The target on flock is 6 times with AVX-512, and 3.5 with AVX2."""
+    for scene in ("flock", "birds"):
+        race(scene, {"cell list": CELL_LIST}, repeats)
+
+
+def peers(repeats: int) -> None:
+    """Numba, Taichi and Warp on the CPU. The target is 5 times the fastest."""
+    race("flock", {**PYTHON_PEERS}, repeats)
+
+
+def gpu(repeats: int) -> None:
+    """The textbook CUDA version, Taichi and Warp on a real GPU."""
+    if not json.loads(output([DROVE, "info", "--json"]))["cuda"]["devices"]:
+        return print("  there is no GPU")
+    on_gpu = {name: ["env", "PEER_DEVICE=cuda", *PYTHON_PEERS[name]] for name in ("taichi", "warp")}
+    race("flock", {"textbook": TEXTBOOK, **on_gpu}, repeats, "cuda")
+
+
+def costs(cases: dict[str, Words], repeats: int, targets: dict[str, str] | None = None) -> None:
+    compare(medians({name: partial(nanoseconds, *words) for name, words in cases.items()}, repeats), "ns", targets)
+
+
+def scenes(repeats: int) -> None:
+    """The cost for each agent against flock."""
+    cases: dict[str, Words] = {name: [f"bench/{name}"] for name in ("flock", "herd", "sparse")}
+    cases |= {"wrapping": ["bench/flock", "--set", "world.boundary=wrap"], "ten million": ["bench/flock", "--agents", "1e7"]}
+    costs(cases, repeats, {"herd": "1.4", "sparse": "1.3", "wrapping": "1.1", "ten million": "1.25"})
+
+
+def features(repeats: int) -> None:
+    """A thousand wolves, and a million callers."""
+    wolves = SCRATCH / "wolves.toml"
+    hunted = 'enemies = "wolf"\nflee = { distance = 100 }\n[[species]]\nname = "wolf"\ncount = 1000\nhunt = { distance = 100, catch = 0.5 }'
+    wolves.write_text((BENCH / "scenes" / "flock.toml").read_text() + hunted)
+    calling = ["bench/flock", "--set", "species.deer.sound={intensity=20,memory=10}"]
+    costs({"flock": ["bench/flock"], "wolves": [wolves], "callers": calling}, repeats, {"wolves": "1.5", "callers": "2"})
+    print("  Those herds grow denser as they flee or gather. With the same rules at a gain of 0:")
+    still = {"wolves": [wolves, "--set", "species.deer.flee.gain=0"], "callers": [*calling, "--set", "species.deer.sound.gain=0"]}
+    costs({"flock": ["bench/flock"], **still}, repeats)
+
+
+def threads(repeats: int) -> None:
+    """One thread against two, and a tiny world on one thread against all."""
+    corner = ["bench/sparse", "--set", "species.deer.spawn.box=[[0,0],[2000,2000]]"]
+    for name, words in (("flock", ["bench/flock"]), ("in a corner", corner)):
+        costs({f"{name}, two threads": [*words, "--threads", 2], "one": [*words, "--threads", 1]}, repeats, {"one": "1.85"})
+    tiny = ["bench/flock", "--agents", 1000, "--steps", 10_000]
+    costs({"1,000 agents, one thread": [*tiny, "--threads", 1], "all": tiny}, repeats, {"all": "1"})
+
+
+def settled(repeats: int) -> None:
+    """Each scene after 2,000 steps, at 100,000 agents."""
+    for scene in ("flock", "herd", "sparse", "birds"):
+        saved = SCRATCH / "settled.h5"
+        summary = run(f"bench/{scene}", "--agents", 100_000, "--steps", 2000, "--checkpoint", saved)
+        measures: dict[str, Callable[[], float]] = {f"drove, {scene}": partial(nanoseconds, "--resume", saved, "--steps", 60)}
+        if scene in ("flock", "birds"):
+            measures["cell list"] = partial(Match(scene, 100_000, 2000).play, CELL_LIST, 60)
+        compare(medians(measures, repeats))
+        report("  neighbors", summary["mean_neighbors"])
+
+
+def memory(_: int) -> None:
+    """Resident memory, as the growth from a thousand agents."""
+    for scene, agents in (("flock", 1e6), ("sparse", 1e6), ("birds", 1e6), ("flock", 1e7), ("flock", 1e8)):
+        small, large = (peak_bytes([DROVE, "run", f"bench/{scene}", "--agents", n, "--steps", 2, "--backend", "cpu"]) for n in (1000, agents))
+        report(f"{scene}, {agents:,.0f} agents", (large - small) / agents, "bytes", "" if scene == "birds" else "80")
+
+
+def tables(repeats: int) -> None:
+    """Loading a table of ten million rows against one million."""
+    measures = {}
+    for rows in (1_000_000, 10_000_000):
+        run("bench/flock", "--agents", rows, "--steps", 0, "--out", SCRATCH / f"{rows}.csv")
+        (SCRATCH / f"{rows}.toml").write_text(f"[[species]]\nname = 'deer'\nagents = '{rows}.csv'")
+        load = f"import sys; sys.path.insert(0, '{BUILD}/python'); import drove, time; start = time.perf_counter()\n"
+        load += f"drove.World('{SCRATCH}/{rows}.toml', backend='cpu'); print(time.perf_counter() - start)"
+        measures[f"{rows:,} rows"] = partial(lambda code: float(output([sys.executable, "-c", code])), load)
+    compare(medians(measures, repeats), "s", {"10,000,000 rows": "12"})
+
+
+def python(repeats: int) -> None:
+    """One step at a time from Python, at 100,000 agents."""
+    import drove
+
+    def from_python() -> float:
+        world = drove.World(drove.Scenario("bench/flock").scale_to(100_000), backend="cpu")
+        start = time.perf_counter()
+        for _ in range(300):
+            world.step()
+        return (time.perf_counter() - start) * 1e9 / 300 / 100_000
+
+    from_shell = partial(nanoseconds, "bench/flock", "--agents", 100_000, "--steps", 300)
+    compare(medians({"drove run": from_shell, "Python": from_python}, 3 * repeats), "ns", {"Python": "1.05"})
+
+
+def frames(repeats: int) -> None:
+    """A frame of a million distant agents against a bare draw of them."""
+    frame, bare = np.median([np.array(output([BUILD / "bin" / "frame_cost"]).split(), float) for _ in range(repeats)], axis=0)
+    compare({"GL_POINTS": 1e3 * bare, "whole frame": 1e3 * frame}, "ms", {"whole frame": "2"})
+
+
+def ranks(repeats: int) -> None:
+    """Two ranks of one thread against one, at four million agents."""
+    words = ["bench/flock", "--agents", "4e6", "--threads", 1, "--steps", 40]
+    times = {"two ranks": partial(nanoseconds, *words, under=[*MPIRUN, 2]), "one process": partial(nanoseconds, *words)}
+    compare(medians(times, repeats), "ns", {"one process": "1.7"})
+    one, two = (peak_bytes([*under, DROVE, "run", *words, "--steps", 10, "--backend", "cpu"]) for under in ([], [*MPIRUN, 2]))
+    compare({"one process": one / 2**20, "the larger of two ranks": two / 2**20}, "MiB", {"the larger of two ranks": "0.65"})
+    for name, value in run(*words, under=[*MPIRUN, 2])["sent_per_rank_and_step"].items():
+        report(f"{name} for each rank and step", value)
+    crossing = run("migration", "--agents", 20_000, "--steps", 2500, under=[*MPIRUN, 2])
+    report("fullest rank over the mean, as a herd crosses", crossing["imbalance"], "times", "1.15")
+
+
+def counts(_: int) -> None:
+    """CUDA work for each agent and step, counted by the emulator that SOFTGPU names. These are not times."""
+    if "SOFTGPU" not in os.environ:
+        return print("  SOFTGPU is not set")
+    agents, path = 100_000, SCRATCH / "counts.json"
+    emulator = [os.environ["SOFTGPU"], "--stats", path, "--"]
+
+    def count(name: str, take_steps: Callable[[int], object]) -> None:
+        totals = []
+        for steps in (2, 7):
+            take_steps(steps)
+            stats = json.loads(path.read_text())
+            kernels = list(stats["kernels"].values())
+            totals.append(stats["totals"] | {key: sum(kernel[key] for kernel in kernels) for key in kernels[0]})
+        step = {key: (totals[1][key] - totals[0][key]) / 5 for key in totals[0]}
+        report(f"{name}: warp instructions", step["warp_instructions"] / agents)
+        report("  lane efficiency", step["thread_instructions"] / step["warp_instructions"] / 32)
+        report("  distinct bytes", (step["distinct_bytes_read"] + step["distinct_bytes_written"]) / agents)
+        report("  launches in a step", step["launches"])
+        report("  host synchronizations in a step", step["host_synchronizations"])
+        report("  device bytes", totals[1]["peak_device_bytes"] / agents)
+
+    def run_scene(scene: str, steps: int) -> None:
+        run(f"bench/{scene}", "--agents", agents, "--steps", steps, under=emulator, backend="cuda")
+
+    for scene in ("flock", "birds"):
+        count(f"drove, {scene}", partial(run_scene, scene))
+    match = Match("flock", agents)
+    match.check([*emulator, *TEXTBOOK])
+    count("textbook, flock", partial(match.play, [*emulator, *TEXTBOOK]))
+
+
+def registers(_: int) -> None:
+    """The fused kernel's registers and spills, from ptxas, and the occupancy that they allow."""
+    for architecture, most_warps in (("sm_80", 64), ("sm_89", 48), ("sm_90", 64)):
+        command = f"nvcc -std=c++20 -I. --fmad=false -arch={architecture} -Xptxas -v -cubin -o {SCRATCH}/k kernels/cuda/steer.cu 2>&1"
+        pattern = r"Function properties for (\S+).*?(\d+) bytes spill stores.*?Used (\d+) registers"
+        for name, spilled, used in re.findall(pattern, output(["sh", "-c", command], BENCH.parent), re.S):
+            warps = min(65536 // (-(-int(used) // 8) * 256) // 4 * 4, most_warps)
+            kernel = f"{'general' if 'Avoid' in name else 'common'} {'2D' if 'Li2E' in name else '3D'}"
+            print(f"  {architecture} {kernel:<11} {used:>4} registers, {spilled} bytes spilled, occupancy {warps / most_warps:.0%}")
+
+
+SECTIONS = [cell_list, peers, gpu, scenes, features, threads, settled, memory, tables, python, frames, ranks, counts, registers]
+
+
+def main() -> None:
+    by_name = {section.__name__: section for section in SECTIONS}
+    listing = "\n".join(f"  {name:<10} {section.__doc__}" for name, section in by_name.items())
+    parser = argparse.ArgumentParser("./dev bench", description=listing, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("sections", nargs="*", help="default: all")
+    parser.add_argument("--repeats", type=int, default=3, help="of which the median counts (default: 3)")
+    arguments = parser.parse_args()
+    for name in set(arguments.sections) - set(by_name):
+        parser.error(f"there is no section {name}; choose from {', '.join(by_name)}")
+    print(output([DROVE, "info"]))
+    for name in arguments.sections or by_name:
+        print(f"{name}: {by_name[name].__doc__}", flush=True)
+        by_name[name](arguments.repeats)
+
+
+if __name__ == "__main__":
+    main()

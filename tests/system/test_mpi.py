@@ -1,0 +1,73 @@
+import os
+from pathlib import Path
+
+import pytest
+from support import EVERYTHING, SMALL, drove, rows, run, run_case, softgpu, write
+
+# Yielding keeps more ranks than cores from spinning against one another.
+MPIRUN = ("mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "mpi_yield_when_idle", 1, "--mca", "btl", "self,vader", "--mca", "pml", "ob1")
+
+
+def ranks(count):
+    return (*MPIRUN, "-n", count)
+
+
+@pytest.mark.parametrize("case", SMALL, ids=lambda case: case[0])
+def test_any_number_of_ranks_gives_the_hash_of_one_process(case):
+    for count in (2, 3, 4):
+        summary = run_case(case, under=ranks(count))
+        assert (summary["state_hash"], summary["ranks"]) == (case[3], count)
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "pockets --agents 2",
+        "pockets --agents 0",
+        "bench/flock --set world.size=[7,9] --set world.boundary=wrap --set species.deer.count=60",
+        "bench/flock --set world.size=[12,11] --set world.boundary=wrap --set species.deer.count=60",
+        "wolves --agents 600 --set world.boundary=wrap --set species.deer.spawn={} --set species.deer.sound={memory=3}",
+        "bench/flock --agents 900 --set species.deer.max_speed=500 --set species.deer.speed=400",
+    ],
+)
+def test_empty_ranks_narrow_worlds_seams_and_leaps(words):
+    assert run(*words.split(), "--steps", 30, under=ranks(4))["state_hash"] == run(*words.split(), "--steps", 30)["state_hash"]
+
+
+def test_cuda_ranks_agree_too():
+    case = next(case for case in SMALL if case[0] == "everything")
+    assert run_case(case, "--backend", "cuda", under=(*ranks(2), *softgpu()))["state_hash"] == case[3]
+
+
+def test_files_are_those_of_one_process_and_resume_on_any_number():
+    names = {"--out": "a.csv", "--stats": "s.csv", "--record": "r.h5", "--checkpoint": "c.h5", "--map": "m.tif"}
+    for folder, under in (("one", ()), ("three", ranks(3))):
+        os.mkdir(folder)
+        run(EVERYTHING, "--steps", 15, "--groups", *(word for pair in names.items() for word in pair), under=under, cwd=folder)
+    for name in names.values():
+        assert Path("one", name).read_bytes() == Path("three", name).read_bytes(), name
+    assert run("--resume", "three/c.h5", "--steps", 25, under=ranks(2))["state_hash"] == run(EVERYTHING)["state_hash"]
+
+
+def test_borders_follow_a_herd_that_crosses_the_world():
+    assert run("migration", "--steps", 600, under=ranks(3))["imbalance"] < 1.15
+
+
+def test_a_sweep_spreads_over_the_ranks():
+    sweep = ("sweep", "pockets", "--steps", 50, "--vary", "species.sheep.sight=4,6,8", "--seeds", 5)
+    drove(*sweep, under=ranks(3))
+    drove(*sweep, "--out", "one.csv")
+    assert rows("sweep.csv") == rows("one.csv")
+
+
+@pytest.mark.parametrize("words", ["hred", "herd --bogus", "herd --out no/folder/a.csv"])
+def test_bad_input_is_reported_once(words):
+    assert drove("run", *words.split(), under=ranks(3), status=2).stderr.count("drove: error") == 1
+
+
+def test_a_failure_on_one_rank_ends_all_and_keeps_the_checkpoint():
+    write("t.csv", "x,y,vx,vy\n10,10,0,0\n10,20,0,0\n10,30,0,0\n10,90,10,0\n17.5,90,0,0\n")
+    write("s.toml", "world.size = [100, 100]\n[[species]]\nagents = 't.csv'\nmax_speed = 1e30\nproximity.gain = 1e30")
+    done = drove("run", "s.toml", "--checkpoint", "c.h5", "--every", 1, under=ranks(2), status=1)
+    assert done.stderr.count("no longer finite") == 1
+    assert run("--resume", "c.h5", "--steps", 0)["step"] == 3

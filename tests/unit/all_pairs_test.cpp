@@ -1,0 +1,237 @@
+// One step of each back end against the all-pairs reference.
+#include <algorithm>
+
+#include "core/internals.h"
+#include "reference.h"
+#include "support.h"
+
+namespace drove::testing {
+namespace {
+
+using Table = Value::Table;
+using Gradient = std::function<std::array<double, 2>(double, double)>;
+
+std::map<AgentId, int> neighbor_counts(World& world) {
+  const View view = world.view_with_neighbors();
+  Device& memory = Internals::engine(world).device();
+  const std::vector<u32> ids = download(memory, view.ids, view.count);
+  const std::vector<u32> counts = download(memory, view.neighbors, view.count);
+  std::map<AgentId, int> by_id;
+  for (size_t k = 0; k < ids.size(); ++k) by_id[ids[k]] = static_cast<int>(counts[k]);
+  return by_id;
+}
+
+// Returns the share of the agents that could be compared.
+double expect_agreement(const Scenario& scenario, const std::vector<Start>& starts, const Gradient& gradient = {}) {
+  std::vector<Expected> expected;
+  std::optional<std::uint64_t> hash;
+  for (const Options& options : devices()) {
+    World world(scenario, options);
+    add(world, starts);
+    if (!hash) expected = reference_step(scenario, agents_of(world), gradient);
+    const std::map<AgentId, int> neighbors = neighbor_counts(world);
+    world.step();
+    EXPECT_EQ(world.state_hash(), hash.value_or(world.state_hash()));
+    hash = world.state_hash();
+    const std::vector<AgentState> after = agents_of(world);
+    for (const auto& [want, count, removed, uncertain] : expected) {
+      if (uncertain) continue;
+      const auto got = std::ranges::find(after, want.id, &AgentState::id);
+      EXPECT_EQ(neighbors.at(want.id), count) << "agent " << want.id;
+      EXPECT_EQ(got == after.end(), removed) << "agent " << want.id;
+      for (int a = 0; a < world.dimensions() && got != after.end(); ++a) {
+        EXPECT_NEAR(got->velocity[a], want.velocity[a], 1e-3) << "agent " << want.id;
+        EXPECT_NEAR(got->position[a], want.position[a], 1e-3) << "agent " << want.id;
+        EXPECT_NEAR(got->energy, want.energy, 2e-3) << "agent " << want.id;
+      }
+      if (::testing::Test::HasFailure()) return 0;
+    }
+  }
+  return expected.empty() ? 1
+                          : 1 - static_cast<double>(std::ranges::count(expected, true, &Expected::uncertain)) /
+                                    static_cast<double>(expected.size());
+}
+
+Scenario boids(const Value& size, const char* boundary, int count = 0) {
+  return plain(
+             "sight = 5\nspeed = 1.5\nmax_speed = 3\nseparation = { gain = 4, distance = 1.5 }\nalignment.gain = "
+             "0.5\ncohesion.gain = 0.1\nproximity = { gain = 0.01, distance = 2.5 }")
+      .set("world.size", size)
+      .set("world.boundary", boundary)
+      .set("species.a.count", count);
+}
+
+// On 1/64 m, so that a float holds each position exactly also far from the origin.
+std::vector<Start> cluster(Dice& dice, int count, double x, double y, double side) {
+  std::vector<Start> starts;
+  const auto near = [&](double low) { return low + std::floor(dice.real(0, side) * 64) / 64; };
+  const auto pace = [&] { return static_cast<float>(dice.real(-2, 2)); };
+  while (std::ssize(starts) < count) starts.push_back({{near(x), near(y)}, {pace(), pace()}});
+  return starts;
+}
+
+Table random_species(Dice& dice, const Value::List& names, size_t index, const Value& place,
+                     const std::string& boundary) {
+  const bool flat = std::get<Value::List>(place.data).size() == 2;
+  const auto some_species = [&] {
+    return dice.coin() ? names : Value::List(1, names[dice.below(static_cast<int>(names.size()))]);
+  };
+  Table species = {{"name", names[index]},     {"count", dice.pick({3, 17, 60, 131})}, {"speed", dice.real(0.5, 2)},
+                   {"sight", dice.real(2, 7)}, {"max_speed", dice.real(1, 4)},         {"threat", dice.real(0.5, 2)},
+                   {"enemies", some_species()}};
+  const auto maybe = [&](int one_in, const char* key, const Value& value) {
+    if (dice.below(one_in) == 0) species.emplace_back(key, value);
+  };
+  const auto rule = [&](int one_in, const char* name, Table keys) {
+    keys.emplace_back("gain", dice.real(0.05, 1));
+    maybe(one_in, name, keys);
+  };
+  maybe(2, "friends", some_species());
+  maybe(3, "field_of_view", dice.real(60, 340));
+  maybe(3, "damping", flat ? Value{0.5, 20} : Value{0.1, 0.0, 2});
+  if (dice.coin())
+    species.insert(species.end(), {{"max_accel", dice.real(0.5, 5)}, {"blend", dice.pick({"sum", "priority"})}});
+  rule(1, "separation",
+       {{"distance", dice.real(1, 3)},
+        {"mode", dice.pick({"linear", "linear", "constant", "nearest"})},
+        {"min", 0.3},
+        {"max", 1.5}});
+  rule(2, "alignment", {{"mode", dice.pick({"mean", "mean", "heading", "nearest", "inverse_distance"})}});
+  rule(2, "cohesion", {{"mode", dice.pick({"mean", "unit", boundary == "wrap" ? "mean" : "global"})}});
+  rule(2, "proximity", {{"distance", dice.real(1, 3)}, {"falloff", dice.pick({0, 0, 1, 3})}});
+  rule(3, "cruise", {{"speed", 1.5}});
+  rule(3, "contain", {{"center", place}, {"radius", 6}});
+  rule(3, "flee",
+       {{"distance", dice.real(3, 40)},
+        {"mode", dice.pick({"linear", "constant"})},
+        {"split", dice.coin()},
+        {"fear", dice.real(0, 1)}});
+  rule(3, "hunt", {{"prey", some_species()}, {"distance", dice.real(3, 40)}, {"catch", dice.real(0, 1.5)}});
+  rule(4, "lead", {{"chance", 1e6}});
+  if (index == 0 && dice.coin()) {
+    rule(2, "formation", {{"columns", 7}, {"spacing", 0.9}});
+  } else {
+    rule(3, "goal", {{"point", place}, {"radius", 4}, {"speed", 2}});
+  }
+  if (flat) rule(4, "graze", {});
+  if (flat && boundary == "reflect") rule(3, "sound", {{"tile", 2}, {"intensity", 6}});
+  return species;
+}
+
+Scenario random_scenario(Dice& dice) {
+  const int dimensions = dice.pick({2, 2, 3});
+  const std::string boundary = dice.pick({"reflect", "wrap", "open"});
+  Value::List size;
+  Value::List origin;
+  Value::List place;
+  for (int a = 0; a < dimensions; ++a) {
+    const double start = dice.pick({0.0, -1234.5, 5'000'000.25});
+    const double length = std::round(dice.real(4, dimensions == 2 ? 45 : 22) * 8) / 8;
+    origin.emplace_back(start);
+    size.emplace_back(length);
+    place.emplace_back(start + dice.real(0, length));
+  }
+  Value::List names = {"a", "b", "c"};
+  names.resize(1 + dice.below(3));
+  Value::List species;
+  for (size_t k = 0; k < names.size(); ++k) species.emplace_back(random_species(dice, names, k, place, boundary));
+  return Scenario()
+      .set("seed", dice.below(1000))
+      .set("dt", 0.1)
+      .set("integrator", dice.pick({"semi_implicit", "explicit"}))
+      .set("world", Table{{"size", size}, {"origin", origin}, {"boundary", boundary}})
+      .set("species", species);
+}
+
+TEST(AllPairs, RandomWorldsWithEveryRule) {
+  constexpr unsigned kWorlds = 120;
+  double compared = 0;
+  for (unsigned seed = 0; seed < kWorlds; ++seed) {
+    Dice dice(seed);
+    const Scenario scenario = random_scenario(dice);
+    compared += expect_agreement(scenario, {}) / kWorlds;
+    ASSERT_FALSE(HasFailure()) << "seed " << seed << "\n" << scenario.to_toml();
+  }
+  EXPECT_GT(compared, 0.93);
+}
+
+TEST(AllPairs, CountsThatFillNoBlockOrVector) {
+  for (const int count : {0, 1, 2, 7, 9, 15, 17, 33, 127, 129, 257})
+    EXPECT_GT(expect_agreement(boids({23.7, 31.1}, "reflect", count), {}), 0.95);
+}
+
+TEST(AllPairs, WrappingWorldsOfOneOrTwoCells) {
+  for (const double width : {3.0, 5.0, 7.0, 10.0, 10.25, 12.0, 15.0}) {
+    EXPECT_GT(expect_agreement(boids({width, width}, "wrap", 40), {}), 0.9);
+    EXPECT_GT(expect_agreement(boids({width, 40}, "wrap", 60), {}), 0.9);
+    EXPECT_GT(expect_agreement(boids({11, 20, width}, "wrap", 60), {}), 0.9);
+  }
+}
+
+TEST(AllPairs, OnEdgesAndCornersAndExactlyAtSight) {
+  std::vector<Start> lattice;
+  for (int k = 0; k < 81; ++k) lattice.push_back({{2.5 * (k % 9), 2.5 * std::floor(k / 9.0)}, {0.5f, -0.25f}});
+  for (const char* boundary : {"reflect", "open"}) EXPECT_EQ(expect_agreement(boids({20, 20}, boundary), lattice), 1);
+  EXPECT_EQ(expect_agreement(boids({22.5, 22.5}, "wrap"), lattice), 1);
+}
+
+TEST(AllPairs, FarOutsideAnOpenWorld) {
+  Dice dice(1);
+  std::vector<Start> starts;
+  for (const double x : {-1e5, -7.0, 3e4}) std::ranges::copy(cluster(dice, 40, x, -x, 14), std::back_inserter(starts));
+  starts.insert(starts.end(), {{{0x1p33, 0}, {}}, {{0x1p33, 3}, {}}, {{-0x1p40, 0x1p40}, {}}});
+  EXPECT_GT(expect_agreement(boids({10, 10}, "open"), starts), 0.95);
+}
+
+TEST(AllPairs, AgentsAtTheSamePointCountButAddNoDirection) {
+  const std::vector<Start> starts = {{{5, 5}, {1, 0}}, {{5, 5}, {0, 1}}, {{5, 5}, {}}, {{6, 5}, {-1, 0}}};
+  Scenario scenario = boids({20, 20}, "reflect").erase("species.a.separation");
+  for (const char* mode : {"mean", "inverse_distance"})
+    EXPECT_EQ(expect_agreement(scenario.set("species.a.alignment.mode", mode), starts), 1);
+}
+
+TEST(AllPairs, HundredsInOneCell) {
+  Dice dice(2);
+  EXPECT_EQ(expect_agreement(boids({50, 50}, "reflect").erase("species.a.separation"), cluster(dice, 400, 20, 20, 1.2)),
+            1);
+}
+
+// The table has about a thousand slots, so herds a power of two of cells apart share them.
+TEST(AllPairs, DistantCellsThatAliasInTheTable) {
+  Dice dice(3);
+  std::vector<Start> starts;
+  for (const double x : {0.0, 1270.0, 2560.0, 5105.0}) {
+    for (const double y : {0.0, 2555.0, 5105.0})
+      std::ranges::copy(cluster(dice, 25, x, y, 15), std::back_inserter(starts));
+  }
+  for (const char* boundary : {"reflect", "wrap", "open"})
+    EXPECT_GT(expect_agreement(boids({5120, 5120}, boundary), starts), 0.95);
+  EXPECT_GT(expect_agreement(boids({330, 300}, "wrap", 700), {}), 0.95);
+  EXPECT_GT(expect_agreement(boids({8, 8, 900}, "wrap", 500), {}), 0.95);
+}
+
+// Central differences and bilinear interpolation are both exact for a quadratic.
+TEST(AllPairs, OnTerrain) {
+  std::vector<float> heights;
+  for (int k = 0; k < 40 * 20; ++k) {
+    const double x = 2 * (k % 40 + 0.5);
+    const double y = 4 * (std::floor(k / 40.0) + 0.5);
+    heights.push_back(static_cast<float>(0.004 * x * x - 0.003 * x * y + 0.1 * y));
+  }
+  Scenario scenario = boids({80, 80}, "reflect").set_terrain(heights, 40, {2, 4}).set("species.a.terrain.gain", 2);
+  Dice dice(4);
+  EXPECT_GT(expect_agreement(scenario, cluster(dice, 300, 8, 8, 64),
+                             [](double x, double y) {
+                               return std::array{0.008 * x - 0.003 * y, 0.1 - 0.003 * x};
+                             }),
+            0.95);
+}
+
+TEST(AllPairs, AvoidingACircle) {
+  Scenario scenario = boids({40, 40}, "reflect", 300).set("species.a.avoid", Table{{"gain", 1}, {"distance", 9}});
+  scenario.set("obstacles", Value::List(1, Table{{"circle", Table{{"center", {20, 20}}, {"radius", 8}}}}));
+  EXPECT_GT(expect_agreement(scenario, {}), 0.9);
+}
+
+}  // namespace
+}  // namespace drove::testing

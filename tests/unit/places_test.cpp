@@ -1,0 +1,165 @@
+// Walls, navigation and sound.
+#include <algorithm>
+#include <queue>
+
+#include "core/fail.h"
+#include "core/internals.h"
+#include "support.h"
+
+namespace drove::testing {
+namespace {
+
+TEST(Walls, ADenseFastCrowdNeverPassesAThinSlantedWall) {
+  for (const char* polygon :
+       {"[[20, -1], [20.05, -1], [71.05, 101], [71, 101]]", "[[71, 101], [71.05, 101], [20.05, -1], [20, -1]]"}) {
+    World world(plain("count = 300\nspawn.box = [[25, 40], [40, 60]]\nspeed = 80\nsight = 1\nseparation.gain = "
+                      "500\ngoal = { gain = 3, point = [90, 20], speed = 90 }",
+                      fmt::format("[[obstacles]]\npolygon = {}", polygon)),
+                device());
+    double nearest = INFINITY;
+    for (int step = 0; step < 40; ++step) {
+      world.step();
+      for (const AgentState& agent : agents_of(world))
+        nearest = std::min(nearest, 20.5 + agent.position[1] / 2 - agent.position[0]);
+    }
+    EXPECT_GT(nearest, 0);
+    EXPECT_LT(nearest, 0.1);
+    EXPECT_EQ(world.size(), 300);
+  }
+}
+
+TEST(Walls, HoldAcrossTheSeamOfAWrappingWorld) {
+  World world = world_of(
+      plain("", "[[obstacles]]\npolygon = [[1, -1], [1.05, -1], [1.05, 101], [1, 101]]").set("world.boundary", "wrap"),
+      {{{97, 50}, {90, 0}}});
+  world.step(3);
+  const double x = agents_of(world)[0].position[0];
+  EXPECT_TRUE(x > 96.9 || x < 1) << x;
+}
+
+TEST(Walls, AnAgentAimedAtTheCenterGetsPast) {
+  for (const std::string avoid : {"", "avoid = {}"}) {
+    World world = world_of(plain("max_speed = 3\ngoal = { point = [80, 50], speed = 3 }\n" + avoid,
+                                 "[[obstacles]]\ncircle = { center = [50, 50], radius = 8 }"),
+                           {{{30, 50}, {3, 0}}});
+    world.step(450);
+    EXPECT_EQ(world.statistics()[0].arrivals, 1) << avoid;
+  }
+}
+
+TEST(Walls, CellsWithoutDataAndSteepSlopesAreObstacles) {
+  for (const float barrier : {NAN, 60.0f}) {
+    std::vector<float> heights(100);
+    for (size_t row = 0; row < 10; ++row) heights[10 * row + 6] = barrier;
+    World world = world_of(plain("max_slope = 30", "[[species]]\nname = 'goat'\ncount = 0\nmax_speed = 20")
+                               .set_terrain(heights, 10, {10, 10}),
+                           {{{30, 50}, {20, 0}}, {{30, 20}, {20, 0}, "goat"}});
+    world.step(50);
+    EXPECT_LT(agents_of(world)[0].position[0], std::isnan(barrier) ? 60 : 50);
+    EXPECT_EQ(agents_of(world)[1].position[0] > 70, !std::isnan(barrier));
+  }
+}
+
+TEST(Walls, NobodySpawnsInsideAndANewObstacleMovesThoseItCovers) {
+  World world(plain("count = 400", "[[obstacles]]\ncircle = { center = [30, 50], radius = 20 }"), device());
+  EXPECT_THAT(world.within(std::array{30.0, 50.0}, 20), ElementsAre());
+  EXPECT_GT(world.within(std::array{70.0, 50.0}, 20).size(), 20);
+  world.set("obstacles.0.circle.center", {70, 50});
+  EXPECT_THAT(world.within(std::array{70.0, 50.0}, 20), ElementsAre());
+  EXPECT_EQ(world.size(), 400);
+}
+
+Scenario u_trap() {
+  return plain(
+      "count = 40\nspawn.box = [[42, 42], [58, 58]]\nsight = 2\nseparation = {}\ngoal = { gain = 3, point = [90, 50], "
+      "speed = 8, cell_size = 1, on_arrival = 'leave' }",
+      "[[obstacles]]\npolygon = [[35, 35], [65, 35], [65, 65], [35, 65], [35, 64.95], [64.95, 64.95], [64.95, 35.05], "
+      "[35, 35.05]]");
+}
+
+TEST(Navigation, ACrowdGetsOutOfAUShapedTrap) {
+  for (const bool navigate : {false, true}) {
+    World world(u_trap().set("species.a.goal.navigate", navigate), device());
+    EXPECT_THAT(world.warnings(), ElementsAre());
+    world.step(200);
+    EXPECT_EQ(world.size(), navigate ? 0 : 40);
+  }
+}
+
+TEST(Navigation, AGoalThatCannotBeReachedDrawsAWarning) {
+  World world(u_trap()
+                  .set("species.a.goal.navigate", true)
+                  .set("obstacles.0.polygon", {{70, -1}, {71, -1}, {71, 101}, {70, 101}}),
+              device());
+  EXPECT_THAT(world.warnings(), ElementsAre(HasSubstr("cannot be reached by 40 of 40")));
+  world.step(5);
+  EXPECT_EQ(world.steps_taken(), 5);
+}
+
+constexpr int kSide = 20;
+
+// A plain breadth-first search from one caller.
+void add_call(std::vector<kernels::Heard>& field, const std::vector<float>& maze, int start, int intensity,
+              bool wraps) {
+  std::vector<int> strength(field.size());
+  std::queue<int> front({start});
+  for (strength[start] = intensity; !front.empty(); front.pop()) {
+    const int tile = front.front();
+    field[tile] = {field[tile].loudness + strength[tile], field[tile].callers + 1};
+    for (int k = 0; k < 9 && strength[tile] > 1; ++k) {
+      const int x = tile % kSide + k % 3 - 1;
+      const int y = tile / kSide + k / 3 - 1;
+      const int next = (y + kSide) % kSide * kSide + (x + kSide) % kSide;
+      if ((!wraps && next != y * kSide + x) || std::isnan(maze[next]) || strength[next] > 0) continue;
+      strength[next] = strength[tile] - 1;
+      front.push(next);
+    }
+  }
+}
+
+kernels::Heard heard_on(const World& world, int x, int y) {
+  const Engine& engine = Internals::engine(world);
+  const kernels::SoundField& field = engine.species()[0].sound;
+  const u32 index = download(engine.device(), field.window, 1)[0].index({x, y});
+  return index == kernels::kNone ? kernels::Heard{} : download(engine.device(), field.heard + index, 1)[0];
+}
+
+TEST(Sound, EqualsABreadthFirstFloodOnRandomMazes) {
+  for (unsigned seed = 0; seed < 16; ++seed) {
+    Dice dice(seed);
+    const bool wraps = seed % 4 == 3;
+    const double walls = dice.pick({0.0, 0.03, 0.45, 0.55});
+    const int intensity = 1 + dice.below(wraps && walls > 0 ? 10 : seed == 0 ? 64 : 24);
+    std::vector<float> maze(size_t{kSide} * kSide);
+    for (float& cell : maze) cell = dice.real(0, 1) < walls ? NAN : 0;
+    Scenario scenario =
+        plain(fmt::format("count = {}\nsound = {{ tile = 5, intensity = {} }}", dice.pick({2, 40}), intensity));
+    World world(
+        scenario.set("seed", seed).set("world.boundary", wraps ? "wrap" : "reflect").set_terrain(maze, kSide, {5, 5}),
+        device());
+    std::vector<kernels::Heard> expected(maze.size());
+    for (const AgentState& agent : agents_of(world)) {
+      add_call(expected, maze,
+               static_cast<int>(agent.position[1] / 5) * kSide + static_cast<int>(agent.position[0] / 5), intensity,
+               wraps);
+    }
+    world.step();
+    for (int tile = 0; tile < kSide * kSide; ++tile) {
+      const kernels::Heard heard = heard_on(world, tile % kSide, tile / kSide);
+      ASSERT_EQ(heard.loudness, expected[tile].loudness) << "seed " << seed << ", tile " << tile;
+      ASSERT_EQ(heard.callers, expected[tile].callers) << "seed " << seed << ", tile " << tile;
+    }
+  }
+}
+
+TEST(Sound, NeverCrossesAThinSlantedWall) {
+  World world = world_of(plain("sound = { tile = 5, intensity = 30 }",
+                               "[[obstacles]]\npolygon = [[-1, -1], [-0.95, -1], [101.05, 101], [101, 101]]"),
+                         {{{30, 60}}});
+  world.step();
+  EXPECT_EQ(heard_on(world, 5, 12).loudness, 29);
+  for (int x = 1; x < kSide; ++x) EXPECT_EQ(heard_on(world, x, x - 1).loudness, 0);
+}
+
+}  // namespace
+}  // namespace drove::testing

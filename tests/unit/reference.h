@@ -1,0 +1,22 @@
+// One step of docs/rules.md over all pairs, in double precision. It shares no code with the kernels.
+#pragma once
+
+#include <functional>
+
+#include "drove/drove.hpp"
+
+namespace drove::testing {
+
+struct Expected {
+  AgentState state;
+  int neighbors = 0;
+  bool removed = false;
+  // So near a threshold or a tie that rounding decides, or subject to chance.
+  bool uncertain = false;
+};
+
+// The scenario must give every key that its rules use. `gradient` is the terrain's, if there is one.
+std::vector<Expected> reference_step(const Scenario& scenario, const std::vector<AgentState>& agents,
+                                     const std::function<std::array<double, 2>(double, double)>& gradient = {});
+
+}  // namespace drove::testing

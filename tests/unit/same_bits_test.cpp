@@ -1,0 +1,40 @@
+// One hash for every instruction set, thread count and device.
+#include <fstream>
+
+#include "core/fail.h"
+#include "support.h"
+
+namespace drove::testing {
+namespace {
+
+std::string hash_after(const Scenario& scenario, const Options& options, std::uint32_t steps) {
+  World world(scenario, options);
+  world.step(steps);
+  return fmt::format("{:016x}", world.state_hash());
+}
+
+TEST(SameBits, TheCommittedHashesHoldOnEveryDevice) {
+  std::ifstream file(DROVE_FIXTURES "/hashes.txt");
+  std::string name;
+  std::string hash;
+  int checked = 0;
+  for (std::uint32_t agents = 0, steps = 0; file >> name >> agents >> steps >> hash;) {
+    if (agents > 5000) continue;  // The system tests run these.
+    const Scenario scenario = (name == "everything" ? everything() : Scenario::load(name)).scale_to(agents);
+    for (const Options& options : devices()) EXPECT_EQ(hash_after(scenario, options, steps), hash) << name;
+    ++checked;
+  }
+  EXPECT_EQ(checked, 14);
+}
+
+TEST(Threads, FromOneToEightGiveOneHash) {
+  for (const char* name : {"bench/flock", "bench/herd", "bench/sparse", "bench/birds", "wolves", "migration"}) {
+    const Scenario scenario = Scenario::load(name).scale_to(9000);
+    const std::string alone = hash_after(scenario, {Backend::kCpu, 1}, 4);
+    for (int threads = 2; threads <= 8; ++threads)
+      EXPECT_EQ(hash_after(scenario, {Backend::kCpu, threads}, 4), alone) << name << " on " << threads;
+  }
+}
+
+}  // namespace
+}  // namespace drove::testing

@@ -1,0 +1,102 @@
+// Agent tables as people save them.
+#include "io/agent_table.h"
+#include "support.h"
+
+namespace drove::testing {
+namespace {
+
+AgentTable parse(const std::string& bytes, TableRequest request = {}) {
+  request.path = "t.csv";
+  request.species = "a";
+  request.readers = {"a", "b"};
+  return parse_agent_table(decode_text(bytes, "t.csv"), request, {});
+}
+
+std::string widened(const std::string& ascii, bool big_endian) {
+  std::string wide;
+  for (const char c : ascii) wide += big_endian ? std::string{'\0', c} : std::string{c, '\0'};
+  return wide;
+}
+
+TEST(Tables, EveryOrdinaryFormGivesTheSameAgents) {
+  const std::string clean = "x,y,vx,vy\n1.5,1234,0.25,-1\n3,4.125,0,2\n";
+  for (const std::string& form : std::vector<std::string>{
+           clean, "\xef\xbb\xbf" + clean, "\xff\xfe" + widened(clean, false), "\xfe\xff" + widened(clean, true),
+           widened(clean, false), "x,y,vx,vy\r\n1.5,1234,0.25,-1\r\n3,4.125,0,2",
+           "x,y,vx,vy\r1.5,1234,0.25,-1\r3,4.125,0,2\r", "x;y;vx;vy\n1,5;1234;0,25;-1\n3;4,125;0;2\n",
+           "sep=;\nx;y;vx;vy\n1,5;1.234,0;0,25;-1\n3;4,125;0;2\n",
+           "x\ty\tvx\tvy\n1.5\t1234\t.25\t-1\n+3\t4.125\t0\t2e0\n",
+           "  x   y  vx vy\n 1.5  1234 0.25 -1 \n3 4.125\t0 2\n",
+           "\"x\",\"y\",\"vx\",\"vy\"\n\"1,5\",\"1234\",\"0,25\",\"-1\"\n\"3\",\"4,125\",\"0\",\"2\"\n",
+           "x,y,vx,vy\n1.5,\"1,234.0\",0.25,\u22121\n3,4.125,0,2\n",
+           "Note, VY ,Y,X,Vx\n\"a, \"\"b\"\"\nc\",-1,1234,1.5,0.25\ncaf\xe9,2,4.125,3,0\n",
+           "# x and y are in meters\n# x y vx vy\n1.5,1234,0.25,-1\n3,4.125,0,2\n",
+           "Positions in x and y,,,\n\nx,y,vx,vy\n1.5,1234,0.25,-1,\n,,,\n\n# a remark\nx,y,vx,vy\n3,4.125,0,2\n\n",
+           "x [cm],y_km,vx (m/s),vy\n150,1.234,0.25,-1\n300,0.004125,0,2\n",
+           "species,x,y,vx,vy\na,1.5,1234,0.25,-1\nb,9,9,9,9\na,3,4.125,0,2\n"}) {
+    SCOPED_TRACE(form);
+    const AgentTable table = parse(form);
+    EXPECT_THAT(table.positions, ElementsAre(IsVector(1.5, 1234), IsVector(3, 4.125)));
+    EXPECT_THAT(table.velocities, ElementsAre(IsVector(0.25, -1), IsVector(0, 2)));
+    EXPECT_THAT(table.warnings, ElementsAre());
+  }
+}
+
+TEST(Tables, WhatIsAmbiguousOrWrongIsNamedByLineAndColumn) {
+  for (const auto& [form, message] : std::vector<std::pair<std::string, std::string>>{
+           {"x;y\n5;6\n7;1,234\n", "t.csv:3: column 2 (y): '1,234' is ambiguous"},
+           {"x;y\n0,5;1.234\n", "t.csv:2: column 2 (y): '1.234' is ambiguous"},
+           {"x;y\n0,5;1.5\n", "t.csv:2: column 2 (y): '1.5' has another decimal mark"},
+           {"x,y\n1,234,5\n", "t.csv:2: column 3"},
+           {"x y id\n1 2 3\n4 5\n", "t.csv:3: column 3"},
+           {"x,y\n1,2\n3,\n", "t.csv:3: column 2 (y): it is empty"},
+           {"x,y\n1,2\nnan,4\n", "t.csv:3: column 1 (x): 'nan' is not a finite number"},
+           {"x,y,note\n1,2,\"open\n3,4,\n", "t.csv:2: column 3 (a quote)"},
+           {"1,234\n", "no line names the columns"},
+           {"x,y,X\n1,2,3\n", "columns 1 and 3"},
+           {"x (px),y\n1,2\n", "a unit that drove does not know"},
+           {"id,x,y\nF1,1,2\nF1,3,4\n", "t.csv:3: id 'F1' is also on line 2"},
+           {"id,date,x,y\n1,01/02/2024,1,2\n1,03/02/2024,3,4\n", "t.csv:2: the time is unreadable, or ambiguous"}}) {
+    EXPECT_THAT(error_of([&, text = form] { parse(text); }), HasSubstr(message));
+  }
+  EXPECT_THAT(parse("x;y\n5;1,234\n", {.decimal = ","}).positions, ElementsAre(IsVector(5, 1.234)));
+  EXPECT_THAT(parse("x;y\n5;1,234\n", {.decimal = "."}).positions, ElementsAre(IsVector(5, 1234)));
+  EXPECT_THAT(parse("species,x,y\na,1,2\nelk,3,4\n").warnings, ElementsAre(HasSubstr("1 rows are of species")));
+}
+
+TEST(Tables, TracksGiveOneAgentForEachAnimal) {
+  const std::string tracks =
+      "id,time,x,y\nF53,2014-02-11 12:00:00,10,0\n007,2014-02-11T09:00Z,5,5\nF53,2014-02-11 12:00+02:00,2,0\n";
+  EXPECT_THAT(parse(tracks).positions, ElementsAre(IsVector(2, 0), IsVector(5, 5)));
+  EXPECT_THAT(parse(tracks).labels, ElementsAre("F53", "007"));
+  const AgentTable later = parse(tracks, {.time = "2014-02-11 10:30"});
+  EXPECT_THAT(later.positions, ElementsAre(IsVector(4, 0)));
+  EXPECT_THAT(later.warnings, ElementsAre(HasSubstr("1 of 2 animals")));
+}
+
+TEST(Tables, KeepTheirIdsAndTheirVelocities) {
+  const Folder folder;
+  const std::string table = folder.write("t.csv", "x,y,vx,vy,id\n1,2,50,0,4000000000\n3,4,0,0,3\n");
+  const std::vector<AgentState> agents =
+      agents_of(World(plain("max_speed = 1\nagents = '" + table + "'", "[[species]]\ncount = 2"), device()));
+  ASSERT_EQ(agents.size(), 4);
+  EXPECT_THAT((std::array{agents[0].id, agents[1].id, agents[2].id}), ElementsAre(3, 4'000'000'000, 4'000'000'001));
+  EXPECT_EQ(agents[1].velocity[0], 50);
+  folder.write("t.csv", "x,y\n1,2\n101,4\n");
+  EXPECT_THAT(error_of([&] { World(plain("agents = '" + table + "'"), device()); }),
+              HasSubstr("t.csv:3: the agent at (101, 4) is outside the world"));
+  folder.write("t.csv", "x,y\n" + std::string(2 << 20, '1'));
+  EXPECT_THAT(error_of([&] { World(plain("agents = '" + table + "'"), device()); }),
+              HasSubstr("t.csv:2: the line is longer than the limit"));
+}
+
+TEST(Tables, UsersTextStaysText) {
+  EXPECT_EQ(csv_text("=1+1"), "'=1+1");
+  EXPECT_EQ(csv_text("a,\"b\"<c>"), "\"a,\"\"b\"\"<c>\"");
+  EXPECT_EQ(xml_text("a&\"b\"<c>"), "a&#38;&#34;b&#34;&#60;c&#62;");
+  for (const std::string id : {"=1+1", "'=x", "a,\"b\"", "#7", "-5", "'"})
+    EXPECT_THAT(parse("id,x,y\n" + csv_text(id) + ",1,2\n").labels, ElementsAre(id));
+}
+
+}  // namespace
+}  // namespace drove::testing
