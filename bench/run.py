@@ -7,6 +7,7 @@ import re
 import sys
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
@@ -74,6 +75,10 @@ def threads(repeats: int) -> None:
     corner = ["bench/sparse", "--set", "species.deer.spawn.box=[[0,0],[2000,2000]]"]
     for name, words in (("flock", ["bench/flock"]), ("in a corner", corner)):
         costs({f"{name}, two threads": [*words, "--threads", 2], "one": [*words, "--threads", 1]}, repeats, {"one": "1.85"})
+    alone = partial(nanoseconds, "bench/flock", "--threads", 1)
+    with ThreadPoolExecutor(2) as pool:
+        pair = medians({"alone": alone, "beside": lambda: max(pool.map(lambda _: alone(), range(2)))}, repeats)
+    report("two separate one-thread runs: this machine's ceiling", 2 * pair["alone"] / pair["beside"], "times")
     tiny = ["bench/flock", "--agents", 1000, "--steps", 10_000]
     costs({"1,000 agents, one thread": [*tiny, "--threads", 1], "all": tiny}, repeats, {"all": "1"})
 

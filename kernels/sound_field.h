@@ -7,6 +7,8 @@ namespace drove::kernels {
 
 inline constexpr int kMaxIntensity = 64;  // A row of a flood is one 128-bit word.
 
+inline constexpr u32 kLoudest = kNone >> 3;  // Listeners need three bits of their own.
+
 struct Tile {
   int x, y;
 };
@@ -79,10 +81,6 @@ struct SoundField {
     return tiles.holds(tile.x, tile.y) && (blocked == nullptr || blocked[tiles.index(tile.x, tile.y)] == 0);
   }
   DROVE_FN Tile tile_at(Point p) const { return {tiles.cell(0, p[0]), tiles.cell(1, p[1])}; }
-  DROVE_FN Heard at(Tile tile) const {
-    const u32 index = window->index(tile);
-    return index == kNone ? Heard{} : heard[index];
-  }
 
   // The sum of all calls on a tile of the window.
   DROVE_FN Heard listen(Tile tile) const {
@@ -102,23 +100,17 @@ struct SoundField {
         loudness += static_cast<u64>(here) * static_cast<u64>(intensity - steps);
       });
     }
-    return {static_cast<u32>(min<u64>(loudness, kNone)), count};
+    return {static_cast<u32>(min<u64>(loudness, kLoudest)), count};
   }
 
-  // The strength of one call from an open tile on another.
-  DROVE_FN u32 strength(Tile source, Tile target) const {
-    const auto apart = [&](int difference, int period) {
-      difference = max(difference, -difference);
-      return wraps ? min(difference, period - difference) : difference;
-    };
-    const int direct = max(apart(source.x - target.x, tiles.cells[0]), apart(source.y - target.y, tiles.cells[1]));
-    if (direct >= intensity) return 0;
-    if (direct <= 1 || is_clear(source, direct)) return static_cast<u32>(intensity - direct);
-    u32 result = 0;
+  // From one open tile to another that is `direct` steps away as the crow flies; `intensity` if it is out of earshot.
+  DROVE_FN int steps_between(Tile source, Tile target, int direct) const {
+    if (is_clear(source, direct)) return direct;
+    int result = intensity;
     // The way round is usually short, and a short flood is cheap.
-    for (int reach = direct; result == 0 && reach < 2 * (intensity - 1); reach *= 2) {
+    for (int reach = direct; result == intensity && reach < 2 * (intensity - 1); reach *= 2) {
       flood(source, min(reach, intensity - 1), [&](Tile tile, int steps) {
-        if (tile.x == target.x && tile.y == target.y) result = static_cast<u32>(intensity - steps);
+        if (tile.x == target.x && tile.y == target.y) result = steps;
       });
     }
     return result;

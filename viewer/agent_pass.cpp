@@ -10,6 +10,7 @@ namespace drove::viewer {
 namespace {
 
 constexpr GLuint kMostShapes = 60'000;
+constexpr size_t kMultitude = 200'000;
 constexpr float kShapePixels = 6;
 constexpr std::array kCaptured = {"near_sprite", "near_rest"};
 
@@ -31,7 +32,7 @@ bool may_have_shapes(const Shot& shot, const Camera& camera) {
 
 }  // namespace
 
-AgentPass::AgentPass() : near_("near", kCaptured) {
+AgentPass::AgentPass() : near_("near", "", kCaptured) {
   std::vector<ShapeVertex> vertices;
   for (const Look::Shape shape : {Look::Shape::kAnimal, Look::Shape::kPerson, Look::Shape::kBird}) {
     const std::vector<ShapeVertex> triangles = triangles_of(shape);
@@ -46,23 +47,14 @@ AgentPass::AgentPass() : near_("near", kCaptured) {
   sprite_attributes(near_sprites_, 1);
 }
 
-void AgentPass::fill_palette(Coloring coloring) const {
-  constexpr int kWidth = 64;
-  std::vector<glm::u8vec3> colors(size_t{2} * kWidth);
-  for (int k = 0; k < kWidth; ++k) {
-    colors[k] = species_color(k) * 255.0f;
-    colors[kWidth + k] = scale_color(coloring, static_cast<float>(k) / (kWidth - 1)) * 255.0f;
-  }
-  palette_.bind(0);
-  palette_.fill({kWidth, 2}, GL_RGB8, GL_RGB, GL_UNSIGNED_BYTE, colors.data());
-}
-
 void AgentPass::prepare(const Program& program, const Shot& shot, const Camera& camera, float shape_pixels) const {
   const float scale = std::max(camera.viewport.y / 720, 1.0f);
-  const float usual = shot.count > 200'000 ? 1.0f : shot.count > 20'000 ? 1.5f : 2.0f;
+  const float usual = shot.count > kMultitude ? 1.0f : shot.count > 20'000 ? 1.5f : 2.0f;
   std::vector<glm::vec3> looks;
+  std::vector<glm::vec3> colors;
   for (const Backdrop::Species& species : shot.species) {
     const bool is_rare = size_t{50} * species.count < shot.count;
+    colors.push_back(species_color(colors.size()));
     looks.emplace_back(species.look.length, (is_rare ? 3.5f * usual : usual) * scale,
                        static_cast<float>(species.look.shape));
   }
@@ -72,7 +64,8 @@ void AgentPass::prepare(const Program& program, const Shot& shot, const Camera& 
   program.set("shape_pixels", shape_pixels);
   program.set("coloring", static_cast<int>(shot.wishes.coloring));
   program.set("scale_top", scale_top(shot));
-  program.set("palette", 0);
+  program.set("species_colors", colors);
+  program.set("scale_colors", scale_colors(shot.wishes.coloring));
 }
 
 GLuint AgentPass::pick_near(const Shot& shot, const Camera& camera, float shape_pixels) {
@@ -106,7 +99,7 @@ void AgentPass::draw_shapes(const Shot& shot, const Camera& camera, GLuint count
 
 void AgentPass::draw(const Shot& shot, GLuint sprites, const Camera& camera) {
   if (shot.count == 0) return;
-  fill_palette(shot.wishes.coloring);
+
   glBindVertexArray(all_layout_);
   sprite_attributes(sprites, 0);
 
@@ -115,7 +108,7 @@ void AgentPass::draw(const Shot& shot, GLuint sprites, const Camera& camera) {
   GLuint near = std::isinf(shape_pixels) ? 0 : pick_near(shot, camera, shape_pixels);
   while (near == kMostShapes) near = pick_near(shot, camera, shape_pixels *= 2);
 
-  prepare(points_, shot, camera, std::min(shape_pixels, 1e30f));
+  prepare(shot.count > kMultitude ? square_points_ : round_points_, shot, camera, std::min(shape_pixels, 1e30f));
   glEnable(GL_PROGRAM_POINT_SIZE);
   glDrawArrays(GL_POINTS, 0, static_cast<GLsizei>(shot.count));
   if (near > 0) draw_shapes(shot, camera, near);

@@ -18,15 +18,15 @@ class AgentPass {
   };
 
   void prepare(const Program& program, const Shot& shot, const Camera& camera, float shape_pixels) const;
-  void fill_palette(Coloring coloring) const;
+
   GLuint pick_near(const Shot& shot, const Camera& camera, float shape_pixels);
   void draw_shapes(const Shot& shot, const Camera& camera, GLuint count) const;
 
-  Program points_{"points"}, shapes_{"shapes"}, near_;
+  Program square_points_{"points"}, round_points_{"points", "#define ROUND"}, shapes_{"shapes"}, near_;
   VertexArray all_layout_, near_layout_;
   GlBuffer near_sprites_, mesh_vertices_;
   Object near_count_{glGenQueries, glDeleteQueries};
-  Texture palette_;
+
   std::vector<Mesh> meshes_;
 };
 

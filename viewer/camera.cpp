@@ -39,11 +39,13 @@ void Camera::fit(glm::vec3 center, glm::vec3 half_size) {
     std::array<float, 2> backed_off = {};  // To hold the box's lower edge, and its upper one.
     distance = 1e-3f;
     for (int k = 0; k < 8; ++k) {
-      const glm::vec3 corner = center - target + half_size * glm::vec3((k & 1) != 0 ? 1 : -1, (k & 2) != 0 ? 1 : -1, (k & 4) != 0 ? 1 : -1);
+      const glm::vec3 corner =
+          center - target + half_size * glm::vec3((k & 1) != 0 ? 1 : -1, (k & 2) != 0 ? 1 : -1, (k & 4) != 0 ? 1 : -1);
       const float depth = glm::dot(corner, forward());
       const float height = glm::dot(corner, up) / tangent.y;
       backed_off = {std::max(backed_off[0], -height - depth), std::max(backed_off[1], height - depth)};
-      distance = std::max({distance, std::abs(glm::dot(corner, right())) / tangent.x - depth, backed_off[0], backed_off[1]});
+      distance =
+          std::max({distance, std::abs(glm::dot(corner, right())) / tangent.x - depth, backed_off[0], backed_off[1]});
     }
     if (round < 7 && pitch > 20) target += ahead * ((backed_off[1] - backed_off[0]) * tangent.y / 2);
   }

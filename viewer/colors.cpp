@@ -25,14 +25,13 @@ glm::vec3 species_color(size_t species) {
   return from_hex(kColors[species % kColors.size()]) * (1 - 0.2f * static_cast<float>(species / kColors.size() % 4));
 }
 
-glm::vec3 scale_color(Coloring coloring, float fraction) {
+std::vector<glm::vec3> scale_colors(Coloring coloring) {
   // Lightness rises all along the first, and blue against orange carries the second.
-  constexpr std::array<u32, 5> kRising = {0x4a4fe0, 0xa14fd0, 0xec6a7c, 0xfdae4b, 0xfffbb8};
+  constexpr std::array<u32, 5> kRising = {0x5b6cf0, 0xa14fd0, 0xec6a7c, 0xfdae4b, 0xfffbb8};
   constexpr std::array<u32, 5> kRound = {0x6a3fb5, 0x3fa9f5, 0xf6f3e8, 0xff9a2e, 0x6a3fb5};
-  const auto& stops = coloring == Coloring::kHeading ? kRound : kRising;
-  const float at = std::clamp(fraction, 0.0f, 1.0f) * 4;
-  const size_t low = std::min<size_t>(static_cast<size_t>(at), 3);
-  return glm::mix(from_hex(stops[low]), from_hex(stops[low + 1]), at - static_cast<float>(low));
+  std::vector<glm::vec3> colors(kRising.size());
+  std::ranges::transform(coloring == Coloring::kHeading ? kRound : kRising, colors.begin(), from_hex);
+  return colors;
 }
 
 float scale_top(const Shot& shot) {

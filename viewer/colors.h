@@ -11,8 +11,8 @@ inline constexpr std::array kColoringNames = {"species", "heading", "speed", "de
 inline constexpr std::array kOverlayNames = {"none", "grid", "sound", "food", "navigation"};
 
 glm::vec3 species_color(size_t species);
-// `fraction` runs from 0 to 1. Headings go round from west through south, east and north.
-glm::vec3 scale_color(Coloring coloring, float fraction);
+// Five, evenly spaced. Headings go round from west through south, east and north.
+std::vector<glm::vec3> scale_colors(Coloring coloring);
 // The value at the scale's upper end.
 float scale_top(const Shot& shot);
 

@@ -59,9 +59,9 @@ void attribute(GLuint index, int size, GLenum type, size_t stride, size_t offset
   glVertexAttribDivisor(index, divisor);
 }
 
-void Program::attach(GLenum stage, const char* macro, const std::string& name) const {
+void Program::attach(GLenum stage, const std::string& prelude, const std::string& name) const {
   const std::string source =
-      fmt::format("#version 330 core\n#define {}\n{}{}", macro, shader_source("common"), shader_source(name));
+      fmt::format("#version 330 core\n{}\n{}{}", prelude, shader_source("common"), shader_source(name));
   const char* text = source.c_str();
   const GLuint shader = glCreateShader(stage);
   glShaderSource(shader, 1, &text, nullptr);
@@ -75,12 +75,13 @@ void Program::attach(GLenum stage, const char* macro, const std::string& name) c
   if (compiled == 0) refuse_old_opengl(fmt::format("the shader {} does not compile: {}", name, log.data()));
 }
 
-Program::Program(const std::string& name, std::span<const char* const> captured) : name_(glCreateProgram()) {
-  attach(GL_VERTEX_SHADER, "VERTEX", name);
+Program::Program(const std::string& name, const std::string& prelude, std::span<const char* const> captured)
+    : name_(glCreateProgram()) {
+  attach(GL_VERTEX_SHADER, prelude + "\n#define VERTEX", name);
   if (captured.empty()) {
-    attach(GL_FRAGMENT_SHADER, "FRAGMENT", name);
+    attach(GL_FRAGMENT_SHADER, prelude + "\n#define FRAGMENT", name);
   } else {
-    attach(GL_GEOMETRY_SHADER, "GEOMETRY", name);
+    attach(GL_GEOMETRY_SHADER, prelude + "\n#define GEOMETRY", name);
     glTransformFeedbackVaryings(name_, static_cast<GLsizei>(captured.size()), captured.data(), GL_INTERLEAVED_ATTRIBS);
   }
   glLinkProgram(name_);

@@ -58,7 +58,8 @@ void attribute(GLuint index, int size, GLenum type, size_t stride, size_t offset
 class Program {
  public:
   // From viewer/shaders/NAME.glsl. With `captured` outputs it has a geometry stage and draws nothing.
-  explicit Program(const std::string& name, std::span<const char* const> captured = {});
+  explicit Program(const std::string& name, const std::string& prelude = "",
+                   std::span<const char* const> captured = {});
   ~Program() { glDeleteProgram(name_); }
   Program(const Program&) = delete;
   Program& operator=(const Program&) = delete;
@@ -75,7 +76,7 @@ class Program {
 
  private:
   GLint find(const char* name) const { return glGetUniformLocation(name_, name); }
-  void attach(GLenum stage, const char* macro, const std::string& name) const;
+  void attach(GLenum stage, const std::string& prelude, const std::string& name) const;
 
   GLuint name_;
 };

@@ -75,8 +75,8 @@ void draw_legend(const Shot& shot) {
   text(start.x, 0, kTitles[static_cast<size_t>(coloring)]);
   for (int k = 0; k < 4; ++k) {
     const float from = static_cast<float>(k) / 4;
-    const ImU32 left = to_gui_color(scale_color(coloring, from));
-    const ImU32 right = to_gui_color(scale_color(coloring, from + 0.25f));
+    const ImU32 left = to_gui_color(scale_colors(coloring)[k]);
+    const ImU32 right = to_gui_color(scale_colors(coloring)[k + 1]);
     list.AddRectFilledMultiColor({glm::mix(start.x, end.x, from), start.y + 1.1f * line},
                                  {glm::mix(start.x, end.x, from + 0.25f), start.y + 1.8f * line}, left, right, right,
                                  left);

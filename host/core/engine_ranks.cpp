@@ -77,7 +77,7 @@ void Engine::exchange_borders(float sights) {
   }
   const auto count = static_cast<u32>(arriving.size());
   if (status_.moved + count > next_.capacity()) {
-    reserve((size_t{status_.moved} + count) * 9 / 8, status_.moved);
+    reserve((size_t{status_.moved} + count) * 17 / 16, status_.moved);
     bind();
   }
   next_.write(*device_, status_.moved, arriving.view());

@@ -51,7 +51,7 @@ Engine::Engine(std::shared_ptr<const Model> model, const Options& resolved, cons
       places_(*device_, *model_, progress.fields),
       orders_(progress.orders),
       next_id_(progress.next_id) {
-  const size_t share = cluster_ != nullptr ? source.count / cluster_->size() * 9 / 8 : source.count;
+  const size_t share = cluster_ != nullptr ? source.count / cluster_->size() * 17 / 16 : source.count;
   check_memory(share);
   if (cluster_ != nullptr) divide(source);
   reserve(share, 0);

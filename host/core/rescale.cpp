@@ -156,6 +156,12 @@ void scale_agents(Description& description, size_t agents) {
   if (!is_real)
     set_key(document, "world.size",
             as_point({model->size[0] * growth, model->size[1] * growth, model->size[2] * growth}, model->dimensions()));
+  // Generated hills get coarser before they outweigh the agents.
+  const double most_cells = std::clamp(static_cast<double>(agents), 0x1p23, limits::kRasterCells / 2);
+  const double cells = model->terrain && !is_real ? static_cast<double>(model->terrain->extent.cells()) * ratio : 0;
+  if (cells > most_cells && ratio > 1)
+    set_key(document, "terrain.generate.cell_size",
+            model->terrain->extent.cell_size[0] * std::sqrt(cells / most_cells));
   for (const SpeciesModel& species : model->species) {
     const std::string key = species.key + ".formation.columns";
     if (const Value* columns = find_key(document, key))

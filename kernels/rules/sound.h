@@ -1,8 +1,8 @@
 // Head for the calls of its kind (Ackerman, Denizen Herding Behavior). stages/sound.h builds the field.
 #pragma once
 
+#include "kernels/ear.h"
 #include "kernels/rules/rule.h"
-#include "kernels/sound_field.h"
 
 namespace drove::kernels {
 
@@ -36,12 +36,8 @@ struct Sound : Rule {
       const auto draw = agent.random(Purpose::kListen);
       notes.heeds = draw.uniform(0) * static_cast<float>(tendency) < 1.0f;
       // On the other steps it listens only to know whether to wait.
-      const bool may_wait = agent.species.waits_for_fellows;
-      auto way = A::Vector::planar(floor(draw.uniform(1) * 8.0f), 0.0f);
-      const auto listens = may_wait ? agent.active : notes.heeds;
-      agent.one_by_one(listens, way,
-                       [&](auto& one, Point& result) { result = listen(one, static_cast<int>(result[0])); });
-      agent.toward_fellows = only(listens, way);
+      const auto listens = agent.active && (notes.heeds || typename A::Bool(agent.species.waits_for_fellows));
+      if (any(listens)) agent.toward_fellows = listen(agent, listens, draw.words[1]);
     }
   }
 
@@ -51,35 +47,28 @@ struct Sound : Rule {
   }
 
  private:
-  // The way to the loudest tile around, or zero if it is content. `first_side` turns the order in which ties fall.
-  template <class One>
-  DROVE_FN Point listen(const One& one, int first_side) const {
-    const SoundField& field = one.species.sound;
-    const Tile here = field.tile_at(one.position);
-    if (!field.is_open(here)) return {};
-    const u32 call = one.word(kCallTile);
-    const Tile source = {static_cast<int>(call & 0xffff), static_cast<int>(call >> 16)};
-    const auto others = [&](Tile place) {
-      const Heard all = field.at(place);
-      const u32 own = call == kNone ? 0 : field.strength(source, place);
-      return Heard{all.loudness - own, all.callers - (own > 0 ? 1 : 0)};
-    };
+  // The way to the loudest tile around, or zero if it is content. `turn` changes the order in which ties fall.
+  template <class A, class F = typename A::Real>
+  DROVE_FN Vec<F, 2> listen(A& agent, Mask<F> listens, Word<F> turn) const {
+    const Ear<F> ear(agent);
+    const Hearing<F> here = ear.hear(agent, 0, 0, listens);
+    const F wanted = grouping == Grouping::kTight ? to_float(here.callers) * level : F(level);
+    const Mask<F> drawn =
+        listens && !(here.loudness == 0U) && (Mask<F>(level == 0) || to_float(here.loudness) < wanted);
+    auto way = Vec<F, 2>::zero();
+    if (!any(drawn)) return way;
 
-    const Heard heard = others(here);
-    const float wanted = grouping == Grouping::kTight ? level * static_cast<float>(heard.callers) : level;
-    if (heard.loudness == 0 || (level > 0 && static_cast<float>(heard.loudness) >= wanted)) return {};
-
-    // Loudness above the side's rank, so that one maximum picks the tile and breaks ties.
-    u64 best = 0;
-    DROVE_UNROLL
+    Word<F> best = 7U;  // Loudness above a side's rank, so that one comparison picks the tile and breaks ties.
+    DROVE_NO_UNROLL
     for (int side = 0; side < 8; ++side) {
-      const Tile place = field.canonical({here.x + east_of(side), here.y + east_of(side + 6)});
-      if (field.is_open(place)) best = max(best, u64{others(place).loudness} << 3 | ((side + first_side) & 7));
+      const auto east = static_cast<float>(east_of(side));
+      const auto north = static_cast<float>(east_of(side + 6));
+      const Word<F> score = ear.hear(agent, east, north, drawn).loudness << 3 | ((turn + static_cast<u32>(side)) & 7U);
+      const float scale = side % 2 == 0 ? 1 : 0.70710678f;
+      way = select(best < score, Vec<F, 2>::planar(east * scale, north * scale), way);
+      best = select(best < score, score, best);
     }
-    if (best >> 3 == 0) return {};
-    const int side = (static_cast<int>(best & 7) - first_side) & 7;
-    const float scale = side % 2 == 0 ? 1 : 0.70710678f;
-    return Point{{static_cast<float>(east_of(side)), static_cast<float>(east_of(side + 6))}} * scale;
+    return way;
   }
 
   // Sides count counterclockwise from east; two bits hold each one's step plus one.

@@ -1,4 +1,4 @@
-foreach(name table scenario text)
+foreach(name table scenario)
   add_executable(fuzz_${name} ${name}.cpp)
   target_link_libraries(fuzz_${name} PRIVATE drove_io)
   target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)

@@ -8,7 +8,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, size_t size) try
   drove::Scenario scenario = drove::Scenario::parse(text.substr(0, cut));
   if (cut != std::string::npos) scenario.set(text.substr(cut + 2), drove::parse_value("[1, 2]", "--set"));
   // These can ask, within the limits, for more time or memory than a fuzzer allows.
-  if (scenario.get("terrain") || text.find("navigate") != std::string::npos || text.find("agents") != std::string::npos) return 0;
+  if (scenario.get("terrain") || text.find("navigate") != std::string::npos || text.find("agents") != std::string::npos)
+    return 0;
   drove::read_model(drove::Internals::description(scenario));
   const std::string written = scenario.to_toml();
   if (drove::Scenario::parse(written).to_toml().size() > written.size()) std::abort();

@@ -56,7 +56,7 @@ def test_mistakes_raise_and_change_nothing():
         lambda: world.remove_agents([0, 999]),
         lambda: world.remove_agents([-1]),
         lambda: world.push([0, 1], [[1, 1]]),
-        lambda: world.set("species.sheep.sight", None),
+        lambda: world.set("species.sheep.sight", object()),
         lambda: drove.World("hred"),
     ):
         with pytest.raises(drove.InputError):

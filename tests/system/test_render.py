@@ -31,7 +31,7 @@ def test_interop_its_fall_back_and_the_cpu_render_the_same_bytes(scene):
 
 
 def test_interop_copies_no_agents_to_the_host_as_they_die():
-    hunted = ("wolves", "--agents", 1500, "--set", "species.wolf.hunt.catch=40", "--steps", 3)
+    hunted = ("wolves", "--agents", 1500, "--set", "species.wolf.hunt.catch=60", "--set", "species.wolf.spawn={}", "--steps", 3)
     assert run(*hunted)["catches"] > 10
     render(*hunted, "--camera", "world", "--backend", "cuda", out="f%02d.png", under=softgpu("--stats", "counts.json"))
     totals = counts()["totals"]

@@ -13,7 +13,7 @@ from PIL import ImageGrab
 from support import DROVE, call, counts, run, softgpu, start, wait_for
 
 # Where the panel's widgets are, in a window at the screen's corner.
-FIRST_SLIDER, TIME_SLIDER, EXAMPLE_MENU = (190, 270), (215, 92), (100, 92)
+FIRST_SLIDER, TIME_SLIDER, EXAMPLE_MENU = (170, 288), (190, 95), (100, 95)
 
 
 @pytest.fixture(scope="module", autouse=True)

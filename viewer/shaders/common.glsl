@@ -12,21 +12,17 @@ vec3 hazed(vec3 color, float range) { return mix(color, kHaze, min(range * haze_
 uniform vec3 species[64];
 uniform float focal_length, shape_pixels, scale_top;
 uniform int coloring;
-uniform sampler2D palette;  // Rows of 64: the species, and the scale.
+uniform vec3 species_colors[64], scale_colors[5];
 
 vec4 unpack_pose(uint pose) { return vec4(ivec4(uvec4(pose) << uvec4(24, 16, 8, 0)) >> 24) / 127.0; }
 float pixels_of(uint kind, float range) { return species[kind & 63u].x * focal_length / range; }
 
-// Where in the palette, and how much to whiten that.
-vec3 paint_of(float value, uint pose, uint kind) {
-  float white = float(kind >> 8) * 0.5;
-  if (coloring == 0) return vec3((float(kind & 63u) + 0.5) / 64.0, 0.25, white);
+vec3 color_of(float value, uint pose, uint kind) {
+  if (kind > 255u) return kind > 511u ? vec3(1.0) : vec3(0.3, 0.85, 1.0);  // Inspected, or its neighbor.
+  if (coloring == 0) return species_colors[kind];
   vec2 heading = unpack_pose(pose).xy;
-  float fraction = coloring == 1 ? atan(heading.y, heading.x + 1e-6) / 6.2831853 + 0.5 : value / scale_top;
-  return vec3((clamp(fraction, 0.0, 1.0) * 63.0 + 0.5) / 64.0, 0.75, white);
-}
-
-vec3 color_of(vec3 paint) {
-  vec3 marked = paint.z > 0.75 ? vec3(1.0) : vec3(0.3, 0.85, 1.0);
-  return paint.z > 0.0 ? marked : textureLod(palette, paint.xy, 0.0).rgb;
+  float at = 4.0 * (coloring == 1 ? atan(heading.y, heading.x + 1e-6) / 6.2831853 + 0.5 : value / scale_top);
+  vec3 color = scale_colors[0];
+  for (int k = 0; k < 4; ++k) color = mix(color, scale_colors[k + 1], clamp(at - float(k), 0.0, 1.0));
+  return color;
 }
