@@ -29,8 +29,10 @@ def tidy_commands() -> list[list[str]]:
     flags: dict[str, None] = {}
     for entry in json.loads((BUILD / "compile_commands.json").read_text()):
         words = shlex.split(entry["command"].replace("-isystem ", "-isystem"))
-        if entry["file"].endswith(".cpp"):
-            flags |= dict.fromkeys(word for word in words if word.startswith(("-I", "-isystem", "-D")) and "DROVE_SIMD" not in word)
+        if entry["file"].endswith(".cpp") and not entry["file"].startswith(str(BUILD)):
+            flags |= dict.fromkeys(
+                word for word in words if word.startswith(("-I", "-isystem", "-D")) and "DROVE_SIMD" not in word
+            )
     common = [*flags, "-fopenmp", "-march=haswell", "-maes", "-DDROVE_SIMD=1"]
 
     groups: dict[str, list[str]] = {}

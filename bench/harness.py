@@ -6,13 +6,13 @@ import statistics
 import subprocess
 import sys
 import tempfile
-import tomllib
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import numpy.typing as npt
+import tomllib
 
 BENCH = Path(__file__).resolve().parent
 BUILD = BENCH.parent / "build"

@@ -11,7 +11,21 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
-from harness import BENCH, BUILD, DROVE, SCRATCH, Match, Words, compare, medians, nanoseconds, output, peak_bytes, report, run
+from harness import (
+    BENCH,
+    BUILD,
+    DROVE,
+    SCRATCH,
+    Match,
+    Words,
+    compare,
+    medians,
+    nanoseconds,
+    output,
+    peak_bytes,
+    report,
+    run,
+)
 
 CELL_LIST = [BUILD / "bin" / "cell_list"]
 TEXTBOOK = [BUILD / "bin" / "textbook_cuda"]
@@ -23,7 +37,9 @@ def race(scene: str, rivals: dict[str, Words], repeats: int, backend: str = "cpu
     match = Match(scene)
     for rival in rivals.values():
         match.check(rival)
-    measures: dict[str, Callable[[], float]] = {f"drove, {scene}": partial(nanoseconds, f"bench/{scene}", backend=backend)}
+    measures: dict[str, Callable[[], float]] = {
+        f"drove, {scene}": partial(nanoseconds, f"bench/{scene}", backend=backend)
+    }
     measures |= {name: partial(match.play, rival, match.steps) for name, rival in rivals.items()}
     compare(medians(measures, repeats))
 
@@ -43,7 +59,7 @@ def gpu(repeats: int) -> None:
     """The textbook CUDA version, Taichi and Warp on a real GPU."""
     if not json.loads(output([DROVE, "info", "--json"]))["cuda"]["devices"]:
         return print("  there is no GPU")
-    on_gpu = {name: ["env", "PEER_DEVICE=cuda", *PYTHON_PEERS[name]] for name in ("taichi", "warp")}
+    on_gpu: dict[str, Words] = {name: ["env", "PEER_DEVICE=cuda", *PYTHON_PEERS[name]] for name in ("taichi", "warp")}
     race("flock", {"textbook": TEXTBOOK, **on_gpu}, repeats, "cuda")
 
 
@@ -54,19 +70,28 @@ def costs(cases: dict[str, Words], repeats: int, targets: dict[str, str] | None 
 def scenes(repeats: int) -> None:
     """The cost for each agent against flock."""
     cases: dict[str, Words] = {name: [f"bench/{name}"] for name in ("flock", "herd", "sparse")}
-    cases |= {"wrapping": ["bench/flock", "--set", "world.boundary=wrap"], "ten million": ["bench/flock", "--agents", "1e7"]}
+    cases |= {
+        "wrapping": ["bench/flock", "--set", "world.boundary=wrap"],
+        "ten million": ["bench/flock", "--agents", "1e7"],
+    }
     costs(cases, repeats, {"herd": "1.4", "sparse": "1.3", "wrapping": "1.1", "ten million": "1.25"})
 
 
 def features(repeats: int) -> None:
     """A thousand wolves, and a million callers."""
     wolves = SCRATCH / "wolves.toml"
-    hunted = 'enemies = "wolf"\nflee = { distance = 100 }\n[[species]]\nname = "wolf"\ncount = 1000\nhunt = { distance = 100, catch = 0.5 }'
+    hunted = 'enemies = "wolf"\nflee = { distance = 100 }\n'
+    hunted += '[[species]]\nname = "wolf"\ncount = 1000\nhunt = { distance = 100, catch = 0.5 }'
     wolves.write_text((BENCH / "scenes" / "flock.toml").read_text() + hunted)
     calling = ["bench/flock", "--set", "species.deer.sound={intensity=20,memory=10}"]
-    costs({"flock": ["bench/flock"], "wolves": [wolves], "callers": calling}, repeats, {"wolves": "1.5", "callers": "2"})
+    costs(
+        {"flock": ["bench/flock"], "wolves": [wolves], "callers": calling}, repeats, {"wolves": "1.5", "callers": "2"}
+    )
     print("  Those herds grow denser as they flee or gather. With the same rules at a gain of 0:")
-    still = {"wolves": [wolves, "--set", "species.deer.flee.gain=0"], "callers": [*calling, "--set", "species.deer.sound.gain=0"]}
+    still = {
+        "wolves": [wolves, "--set", "species.deer.flee.gain=0"],
+        "callers": [*calling, "--set", "species.deer.sound.gain=0"],
+    }
     costs({"flock": ["bench/flock"], **still}, repeats)
 
 
@@ -74,7 +99,11 @@ def threads(repeats: int) -> None:
     """One thread against two, and a tiny world on one thread against all."""
     corner = ["bench/sparse", "--set", "species.deer.spawn.box=[[0,0],[2000,2000]]"]
     for name, words in (("flock", ["bench/flock"]), ("in a corner", corner)):
-        costs({f"{name}, two threads": [*words, "--threads", 2], "one": [*words, "--threads", 1]}, repeats, {"one": "1.85"})
+        costs(
+            {f"{name}, two threads": [*words, "--threads", 2], "one": [*words, "--threads", 1]},
+            repeats,
+            {"one": "1.85"},
+        )
     alone = partial(nanoseconds, "bench/flock", "--threads", 1)
     with ThreadPoolExecutor(2) as pool:
         pair = medians({"alone": alone, "beside": lambda: max(pool.map(lambda _: alone(), range(2)))}, repeats)
@@ -88,7 +117,9 @@ def settled(repeats: int) -> None:
     for scene in ("flock", "herd", "sparse", "birds"):
         saved = SCRATCH / "settled.h5"
         summary = run(f"bench/{scene}", "--agents", 100_000, "--steps", 2000, "--checkpoint", saved)
-        measures: dict[str, Callable[[], float]] = {f"drove, {scene}": partial(nanoseconds, "--resume", saved, "--steps", 60)}
+        measures: dict[str, Callable[[], float]] = {
+            f"drove, {scene}": partial(nanoseconds, "--resume", saved, "--steps", 60)
+        }
         if scene in ("flock", "birds"):
             measures["cell list"] = partial(Match(scene, 100_000, 2000).play, CELL_LIST, 60)
         compare(medians(measures, repeats))
@@ -98,7 +129,10 @@ def settled(repeats: int) -> None:
 def memory(_: int) -> None:
     """Resident memory, as the growth from a thousand agents."""
     for scene, agents in (("flock", 1e6), ("sparse", 1e6), ("birds", 1e6), ("flock", 1e7), ("flock", 1e8)):
-        small, large = (peak_bytes([DROVE, "run", f"bench/{scene}", "--agents", n, "--steps", 2, "--backend", "cpu"]) for n in (1000, agents))
+        small, large = (
+            peak_bytes([DROVE, "run", f"bench/{scene}", "--agents", n, "--steps", 2, "--backend", "cpu"])
+            for n in (1000, agents)
+        )
         report(f"{scene}, {agents:,.0f} agents", (large - small) / agents, "bytes", "" if scene == "birds" else "80")
 
 
@@ -131,7 +165,9 @@ def python(repeats: int) -> None:
 
 def frames(repeats: int) -> None:
     """A frame of a million distant agents against a bare draw of them."""
-    frame, bare = np.median([np.array(output([BUILD / "bin" / "frame_cost"]).split(), float) for _ in range(repeats)], axis=0)
+    frame, bare = np.median(
+        [np.array(output([BUILD / "bin" / "frame_cost"]).split(), float) for _ in range(repeats)], axis=0
+    )
     compare({"GL_POINTS": 1e3 * bare, "whole frame": 1e3 * frame}, "ms", {"whole frame": "2"})
 
 
@@ -140,8 +176,12 @@ def ranks(repeats: int) -> None:
     words = ["bench/flock", "--agents", "4e6", "--threads", 1, "--steps", 40]
     times = {"two ranks": partial(nanoseconds, *words, under=[*MPIRUN, 2]), "one process": partial(nanoseconds, *words)}
     compare(medians(times, repeats), "ns", {"one process": "1.7"})
-    one, two = (peak_bytes([*under, DROVE, "run", *words, "--steps", 10, "--backend", "cpu"]) for under in ([], [*MPIRUN, 2]))
-    compare({"one process": one / 2**20, "the larger of two ranks": two / 2**20}, "MiB", {"the larger of two ranks": "0.65"})
+    one, two = (
+        peak_bytes([*under, DROVE, "run", *words, "--steps", 10, "--backend", "cpu"]) for under in ([], [*MPIRUN, 2])
+    )
+    compare(
+        {"one process": one / 2**20, "the larger of two ranks": two / 2**20}, "MiB", {"the larger of two ranks": "0.65"}
+    )
     for name, value in run(*words, under=[*MPIRUN, 2])["sent_per_rank_and_step"].items():
         report(f"{name} for each rank and step", value)
     crossing = run("migration", "--agents", 20_000, "--steps", 2500, under=[*MPIRUN, 2])
@@ -183,21 +223,39 @@ def counts(_: int) -> None:
 def registers(_: int) -> None:
     """The fused kernel's registers and spills, from ptxas, and the occupancy that they allow."""
     for architecture, most_warps in (("sm_80", 64), ("sm_89", 48), ("sm_90", 64)):
-        command = f"nvcc -std=c++20 -I. --fmad=false -arch={architecture} -Xptxas -v -cubin -o {SCRATCH}/k kernels/cuda/steer.cu 2>&1"
+        command = f"nvcc -std=c++20 -I. --fmad=false -arch={architecture} -Xptxas -v -cubin"
+        command += f" -o {SCRATCH}/k kernels/cuda/steer.cu 2>&1"
         pattern = r"Function properties for (\S+).*?(\d+) bytes spill stores.*?Used (\d+) registers"
         for name, spilled, used in re.findall(pattern, output(["sh", "-c", command], BENCH.parent), re.S):
             warps = min(65536 // (-(-int(used) // 8) * 256) // 4 * 4, most_warps)
             kernel = f"{'general' if 'Avoid' in name else 'common'} {'2D' if 'Li2E' in name else '3D'}"
-            print(f"  {architecture} {kernel:<11} {used:>4} registers, {spilled} bytes spilled, occupancy {warps / most_warps:.0%}")
+            print(f"  {architecture} {kernel}: {used} registers, {spilled} spilled, occupancy {warps / most_warps:.0%}")
 
 
-SECTIONS = [cell_list, peers, gpu, scenes, features, threads, settled, memory, tables, python, frames, ranks, counts, registers]
+SECTIONS = [
+    cell_list,
+    peers,
+    gpu,
+    scenes,
+    features,
+    threads,
+    settled,
+    memory,
+    tables,
+    python,
+    frames,
+    ranks,
+    counts,
+    registers,
+]
 
 
 def main() -> None:
     by_name = {section.__name__: section for section in SECTIONS}
     listing = "\n".join(f"  {name:<10} {section.__doc__}" for name, section in by_name.items())
-    parser = argparse.ArgumentParser("./dev bench", description=listing, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        "./dev bench", description=listing, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("sections", nargs="*", help="default: all")
     parser.add_argument("--repeats", type=int, default=3, help="of which the median counts (default: 3)")
     arguments = parser.parse_args()

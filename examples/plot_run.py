@@ -2,9 +2,8 @@
 
 import sys
 
-import matplotlib.pyplot as plt
-
 import drove
+import matplotlib.pyplot as plt
 
 world = drove.World("wolves")
 times: list[float] = []

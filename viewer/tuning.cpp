@@ -88,7 +88,7 @@ void Tuning::draw(Session& session) {
       continue;
     ImGui::PushID(species.key.c_str());
     std::vector<std::string> rules = rule_names();
-    std::ranges::stable_partition(rules, [&](const std::string& rule) {
+    std::stable_partition(rules.begin(), rules.end(), [&](const std::string& rule) {
       return find_key(model.description->document, species.key + "." + rule) != nullptr ||
              switched_off_.contains(species.key + "." + rule);
     });

@@ -21,7 +21,7 @@ def steer(grid: wp.uint64, x: Vectors, v: Vectors, ids: Ids, next_x: Vectors, ne
     i = wp.hash_grid_point_id(grid, place)
     p, w = wp.vec3(x[i]), wp.vec3(v[i])
     a, offsets, velocities = wp.vec3(), wp.vec3(), wp.vec3()
-    count = float(0)  # noqa: UP018 (Warp would take a bare literal for a constant.)
+    count = float(0)
     for j in wp.hash_grid_query(grid, p, SIGHT):
         d = x[j] - p
         if wp.length_sq(d) < SIGHT * SIGHT and j != i:

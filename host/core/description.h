@@ -62,7 +62,7 @@ class Memo {
   auto get(const std::string& part, const std::string& inputs, Make make) {
     using Result = std::shared_ptr<const decltype(make())>;
     if (const auto found = find(part, inputs)) return std::static_pointer_cast<typename Result::element_type>(found);
-    const Result result = std::make_shared<typename Result::element_type>(make());
+    Result result = std::make_shared<typename Result::element_type>(make());
     const std::lock_guard lock(mutex_);
     results_[part] = {inputs, result};
     return result;

@@ -136,7 +136,7 @@ std::filesystem::path existing_file(const Model& model, Section& section, const 
     section.refuse(name,
                    fmt::format("'{}' is not a local file, and a scenario reads no others; download it first", given));
   }
-  const std::filesystem::path path = model.description->directory / given;
+  std::filesystem::path path = model.description->directory / given;
   std::error_code ignored;
   if (!exists(path, ignored)) {
     section.refuse(name, fmt::format("there is no file '{}'; paths are relative to the scenario file", path.string()));

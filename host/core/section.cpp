@@ -10,11 +10,8 @@ namespace {
 constexpr kernels::Range kCoordinate = {-1e12, 1e12};
 }
 
-Section::Section(const Value* table, std::string path, std::string source, Report& report)
-    : table_(table),
-      path_(std::move(path)),
-      source_(table != nullptr ? table->source : std::move(source)),
-      report_(&report) {
+Section::Section(const Value* table, std::string path, const std::string& source, Report& report)
+    : table_(table), path_(std::move(path)), source_(table != nullptr ? table->source : source), report_(&report) {
   if (table != nullptr && as<Value::Table>(table) == nullptr)
     wrong_type("", *table, "a table, such as {} for the defaults");
 }

@@ -32,7 +32,7 @@ struct Report {
 class Section {
  public:
   // A null `table` reads as an empty one.
-  Section(const Value* table, std::string path, std::string source, Report& report);
+  Section(const Value* table, std::string path, const std::string& source, Report& report);
 
   bool exists() const { return table_ != nullptr; }
   const Value* table() const { return table_; }

@@ -59,6 +59,10 @@ class TableReader {
   static bool is_missing(std::string_view text) {
     return text.empty() || text == "NA" || text == "NaN" || text == "nan";
   }
+  static bool is_summary(std::string_view id) {
+    constexpr std::array kWords = {"total", "totals", "sum", "mean", "average"};
+    return id.front() > '9' && std::ranges::count(kWords, lower_case(id)) > 0;
+  }
   bool is_reader(std::string_view name) const {
     return std::ranges::find(request_.readers, name) != request_.readers.end();
   }
@@ -193,6 +197,8 @@ class TableReader {
     }
     if (id_ != nullptr && table.labels.emplace_back(without_formula_guard(field(*id_))).empty())
       refuse(*id_, "it is empty; give every row an id");
+    if (id_ != nullptr && is_summary(field(*id_)))
+      refuse(*id_, "this row looks like a summary and not an agent; remove it, or start it with #");
     if (time_ != nullptr) rows_.times.push_back(parse_time(field(*time_), style_).value_or(NAN));
     for (const auto& [which, column] : own_fields_) table.fields[which].push_back(own_word(which, column));
   }

@@ -63,7 +63,7 @@ void bind_recording(nb::module_& module) {
 }  // namespace
 
 NB_MODULE(_core, module) {
-  module.attr("__version__") = version();
+  module.def("version", version);
   module.def(
       "examples",
       [] {

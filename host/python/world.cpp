@@ -183,7 +183,7 @@ auto orderer(void (World::*member)(std::span<const AgentId>, std::span<const flo
 }
 
 void bind_results(nb::module_& module) {
-  nb::class_<SavedState>(module, "Snapshot", "A world's whole state, from World.save().");
+  const nb::class_<SavedState> snapshot(module, "Snapshot", "A world's whole state, from World.save().");
   nb::class_<Statistics>(module, "Statistics", "Figures about one species.")
       .def_ro("count", &Statistics::count)
       .def_ro("arrivals", &Statistics::arrivals)

@@ -20,7 +20,9 @@ def test_out_and_json_keep_the_contract():
     table = rows("final.csv")
     assert list(table[0])[:8] == ["id", "species", "x", "y", "z", "vx", "vy", "vz"]
     ids = [int(row["id"]) for row in table]
-    assert ids == sorted(ids) and len(ids) == summary["agents"] == 360 - summary["catches"] - int(rows("stats.csv")[-3]["arrivals"])
+    assert ids == sorted(ids) and len(ids) == summary["agents"] == 360 - summary["catches"] - int(
+        rows("stats.csv")[-3]["arrivals"]
+    )
     assert sum(float(row["energy"]) for row in table) / len(table) == pytest.approx(summary["mean_energy"])
     assert [row["step"] for row in rows("stats.csv")[::3]] == ["0", "15", "30", "40"]
     assert sum(summary["species"]["deer"]["group_sizes"]) == int(rows("stats.csv")[-3]["count"])
@@ -57,13 +59,17 @@ def test_cuda_without_a_device_is_an_error_and_auto_says_why(monkeypatch):
 
 
 def test_a_million_on_one_spot_get_a_message_and_not_a_hang():
-    done = drove("run", "bench/flock", "--set", "species.deer.spawn={center=[9,9],radius=0}", "--out", "a.csv", status=1)
+    done = drove(
+        "run", "bench/flock", "--set", "species.deer.spawn={center=[9,9],radius=0}", "--out", "a.csv", status=1
+    )
     assert "max_pairs" in done.stderr and not Path("a.csv").exists()
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupted_run_writes_its_files_and_resumes(stop):
-    process = start(DROVE, "run", "pockets", "--steps", "4e9", "--out", "a.csv", "--checkpoint", "c.h5", "--every", 500, "--json")
+    process = start(
+        DROVE, "run", "pockets", "--steps", "4e9", "--out", "a.csv", "--checkpoint", "c.h5", "--every", 500, "--json"
+    )
     wait_for(Path("c.h5").exists)
     process.send_signal(stop)
     steps = json.loads(process.communicate()[0])["steps"]
@@ -110,7 +116,10 @@ def test_bench_reports_each_size_and_device():
     report = json.loads(drove(*words.split()).stdout)
     assert report["hashes_agree"] and len(report["results"]) == len(rows("b.csv")) >= 8
     first = report["results"][0]
-    assert set(first["stage_ms"]) == {"steer", "sort"} and first["fastest_ms"] <= first["ms_per_step"] <= first["slowest_ms"]
+    assert (
+        set(first["stage_ms"]) == {"steer", "sort"}
+        and first["fastest_ms"] <= first["ms_per_step"] <= first["slowest_ms"]
+    )
     assert first["state_hash"] == run("bench/flock", "--agents", 1000, "--steps", 4)["state_hash"]
     assert ElementTree.parse("b.svg").findall("{*}polyline")
 

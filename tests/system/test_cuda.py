@@ -10,7 +10,10 @@ from support import BUILD, EVERYTHING, SMALL, call, counts, drove, run, run_case
 @pytest.mark.parametrize("case", SMALL, ids=lambda case: case[0])
 def test_every_order_of_threads_gives_the_committed_hash_cleanly(case):
     for seed in (2, 3):
-        assert run_case(case, "--backend", "cuda", under=softgpu("--seed", seed, "--stats", "counts.json"))["state_hash"] == case[3]
+        assert (
+            run_case(case, "--backend", "cuda", under=softgpu("--seed", seed, "--stats", "counts.json"))["state_hash"]
+            == case[3]
+        )
         assert counts()["totals"]["faults"] == counts()["totals"]["leaked_bytes"] == 0
         for name, kernel in counts()["kernels"].items():
             assert kernel["approx_ops"] == kernel["unrounded_float_ops"] == kernel["f64_ops"] == 0, name
@@ -20,7 +23,18 @@ def test_every_order_of_threads_gives_the_committed_hash_cleanly(case):
 def test_a_step_is_one_graph_and_never_touches_the_host(scenario, launches):
     totals = []
     for steps in (2, 7):
-        run(scenario, "--agents", 300, "--steps", steps, "--set", "dt=1e-3", "--backend", "cuda", under=softgpu("--stats", "counts.json"))
+        run(
+            scenario,
+            "--agents",
+            300,
+            "--steps",
+            steps,
+            "--set",
+            "dt=1e-3",
+            "--backend",
+            "cuda",
+            under=softgpu("--stats", "counts.json"),
+        )
         totals.append(counts()["totals"])
     per_step = {key: (totals[1][key] - totals[0][key]) / 5 for key in totals[0]}
     assert {key: value for key, value in per_step.items() if value} == {"launches": launches, "graph_launches": 1}
@@ -29,7 +43,12 @@ def test_a_step_is_one_graph_and_never_touches_the_host(scenario, launches):
 def test_each_allocation_can_fail_without_a_crash_or_a_leak():
     def ran_out(allocation):
         emulator = softgpu("--fail-alloc", allocation, "--stats", "counts.json")
-        done = call(*emulator, BUILD / "bin" / "drove_tests", "--gtest_filter=Memory.*", env=os.environ | {"DROVE_TEST_BACKEND": "cuda"})
+        done = call(
+            *emulator,
+            BUILD / "bin" / "drove_tests",
+            "--gtest_filter=Memory.*",
+            env=os.environ | {"DROVE_TEST_BACKEND": "cuda"},
+        )
         assert counts()["totals"]["faults"] == counts()["totals"]["leaked_bytes"] == 0
         return "ran out of memory" in done.stdout
 

@@ -48,7 +48,9 @@ def test_a_herd_crosses_real_terrain_and_its_map_lies_on_it():
         terrain = data() / "terrain" / name
         assert run("herd", "--terrain", terrain, "--steps", 20, "--map", "map.tif")["agents"] == 2500
         theirs, ours = (json.loads(call("gdalinfo", "-json", path).stdout) for path in (terrain, "map.tif"))
-        assert ours["size"] == theirs["size"] and ours["geoTransform"] == pytest.approx(theirs["geoTransform"], rel=1e-12)
+        assert ours["size"] == theirs["size"] and ours["geoTransform"] == pytest.approx(
+            theirs["geoTransform"], rel=1e-12
+        )
         assert np.allclose(ours["wgs84Extent"]["coordinates"], theirs["wgs84Extent"]["coordinates"], rtol=0, atol=1e-7)
         seconds = np.array(Image.open("map.tif"))
         assert seconds.sum() == pytest.approx(2500 * 21 * 0.1)
@@ -69,7 +71,22 @@ def test_web_mercator_and_scaled_heights_come_out_in_ground_meters():
 
 
 def test_a_huge_raster_is_refused_until_it_is_cropped():
-    call("gdal_create", "-outsize", 90000, 90000, "-co", "SPARSE_OK=YES", "-co", "TILED=YES", "-a_ullr", 0, 9e4, 9e4, 0, "h.tif")
+    call(
+        "gdal_create",
+        "-outsize",
+        90000,
+        90000,
+        "-co",
+        "SPARSE_OK=YES",
+        "-co",
+        "TILED=YES",
+        "-a_ullr",
+        0,
+        9e4,
+        9e4,
+        0,
+        "h.tif",
+    )
     assert "terrain.crop" in drove("info", "h.tif", status=2).stderr
     assert info("h.tif", "--set", "terrain.crop=[[100, 100], [400, 300]]")["columns"] == 300
 
@@ -78,7 +95,10 @@ def test_a_huge_raster_is_refused_until_it_is_cropped():
 def test_obstacles_are_reprojected_and_keep_their_holes(name):
     terrain = small_grid("-a_srs", "EPSG:32612", "-a_ullr", 400000, 4800400, 400400, 4800000)
     outer = "400000 4800000,400400 4800000,400400 4800400,400000 4800400,400000 4800000"
-    write("o.csv", f'id,WKT\n1,"POLYGON (({outer}),(400050 4800250,400050 4800350,400150 4800350,400150 4800250,400050 4800250))"')
+    write(
+        "o.csv",
+        f'id,WKT\n1,"POLYGON (({outer}),(400050 4800250,400050 4800350,400150 4800350,400150 4800250,400050 4800250))"',
+    )
     call("ogr2ogr", "-s_srs", "EPSG:32612", "-t_srs", "EPSG:4326", "o.geojson", "o.csv")
     if name == "o.tif":
         call("gdal_rasterize", "-burn", 1, "-ts", 400, 400, "-ot", "Byte", "o.geojson", name)
@@ -87,28 +107,42 @@ def test_obstacles_are_reprojected_and_keep_their_holes(name):
     spawn = "count = 500\nspeed = 3\nspawn.box = [[400010, 4800010], [400390, 4800390]]"
     run(on(terrain, spawn, f"[[obstacles]]\nfile = '{name}'"), "--steps", 50, "--out", "a.csv")
     places = np.array([[float(row["x"]), float(row["y"])] for row in rows("a.csv")])
-    assert places.min(0) == pytest.approx([400050, 4800250], abs=2.5) and places.max(0) == pytest.approx([400150, 4800350], abs=2.5)
+    assert places.min(0) == pytest.approx([400050, 4800250], abs=2.5) and places.max(0) == pytest.approx(
+        [400150, 4800350], abs=2.5
+    )
 
 
 def test_real_tracks_keep_their_ids():
     def load(name, keys=""):
-        run(write("s.toml", f"[[species]]\nagents = {{ file = '{data() / 'tracks' / name}'{keys} }}"), "--steps", 0, "--out", "a.csv")
+        run(
+            write("s.toml", f"[[species]]\nagents = {{ file = '{data() / 'tracks' / name}'{keys} }}"),
+            "--steps",
+            0,
+            "--out",
+            "a.csv",
+        )
         return rows("a.csv")
 
     people = load("bottleneck_040_c_56.txt", ", time = 0")
     assert len(people) == 75 and people[0]["id"] == "1" and float(people[0]["x"]) == pytest.approx(2.1569, abs=1e-5)
     cougar, coyote = load("movebank_cougar_coyote.csv")
     assert cougar["id"] == "F53"
-    east, north, _ = call("gdaltransform", "-s_srs", "EPSG:4326", "-t_srs", "EPSG:32612", input="-112.0255436 38.2853475").stdout.split()
+    east, north, _ = call(
+        "gdaltransform", "-s_srs", "EPSG:4326", "-t_srs", "EPSG:32612", input="-112.0255436 38.2853475"
+    ).stdout.split()
     assert (float(cougar["x"]), float(cougar["y"])) == pytest.approx((float(east), float(north)), abs=1e-3)
     assert 5e5 < abs(float(coyote["y"]) - float(cougar["y"])) < 7e5
 
 
-@pytest.mark.parametrize("world", ["size = [90, 70]", "size = [3e4, 70]\norigin = [332006.522485, 4802918.2]\nboundary = 'wrap'"])
+@pytest.mark.parametrize(
+    "world", ["size = [90, 70]", "size = [3e4, 70]\norigin = [332006.522485, 4802918.2]\nboundary = 'wrap'"]
+)
 def test_out_reads_back_with_nothing_lost(world):
     def scenario(start):
         species = f"{start}\nenemies = 'b'\nflee = {{}}\ncruise = {{}}\nseparation = {{}}"
-        return write("s.toml", f"[world]\n{world}\n[[species]]\nname = '=a'\n{species}\n[[species]]\nname = 'b'\n{species}")
+        return write(
+            "s.toml", f"[world]\n{world}\n[[species]]\nname = '=a'\n{species}\n[[species]]\nname = 'b'\n{species}"
+        )
 
     first = run(scenario("count = 2000"), "--steps", 20, "--out", "first.csv")
     again = run(scenario("agents = 'first.csv'"), "--steps", 0, "--out", "again.csv")
@@ -136,17 +170,26 @@ def test_no_file_can_make_it_reach_a_server():
         threading.Thread(target=server.serve_forever, daemon=True).start()
         url = f"http://127.0.0.1:{server.server_port}/a.tif"
         source = f"<SimpleSource><SourceFilename>/vsicurl/{url}</SourceFilename></SimpleSource>"
-        virtual = f'<VRTDataset rasterXSize="40" rasterYSize="40"><VRTRasterBand dataType="Byte" band="1">{source}</VRTRasterBand></VRTDataset>'
+        band = f'<VRTRasterBand dataType="Byte" band="1">{source}</VRTRasterBand>'
+        virtual = f'<VRTDataset rasterXSize="40" rasterYSize="40">{band}</VRTDataset>'
         for path in (url, f"/vsicurl/{url}", write("disguised.tif", virtual)):
             drove("run", on(path, ""), status=2)
         grid = small_grid()
         write("g.tif.msk", virtual)
         write("g.tif.ovr", virtual)
-        shape = {"type": "Polygon", "coordinates": [[[0, 0], [1, 0], [1, 1], [0, 0]]], "crs": {"type": "link", "properties": {"href": url}}}
+        shape = {
+            "type": "Polygon",
+            "coordinates": [[[0, 0], [1, 0], [1, 1], [0, 0]]],
+            "crs": {"type": "link", "properties": {"href": url}},
+        }
         write("o.geojson", json.dumps(shape))
         run(on(grid, "", "[[obstacles]]\nfile = 'o.geojson'"), "--steps", 0, "--set", "terrain.resample=2")
         drove("run", on(grid, ""), "--set", f"terrain.crs='{url}'", status=2)
-        write("g.tif.aux.xml", f'<PAMDataset><Metadata domain="OVERVIEWS"><MDI key="OVERVIEW_FILE">/vsicurl/{url}</MDI></Metadata></PAMDataset>')
+        write(
+            "g.tif.aux.xml",
+            f'<PAMDataset><Metadata domain="OVERVIEWS">'
+            f'<MDI key="OVERVIEW_FILE">/vsicurl/{url}</MDI></Metadata></PAMDataset>',
+        )
         drove("run", on(grid, ""), status=2)
         assert requests == []
         call("gdalinfo", "-stats", "disguised.tif", status=None)
@@ -172,7 +215,9 @@ def test_h5py_reads_a_recording():
     frames, positions = last_frame("r.h5")
     assert list(frames["step"]) == [0, 15, 30, 40] and positions.tolist() == positions_at(40)
     with h5py.File("r.h5") as file, h5py.File(FIXTURES / "recording-v1.h5") as fixture:
-        assert file.attrs["version"] == 1 and file["agents/position"].attrs["units"] == b"m" and file["agents/id"].chunks
+        assert (
+            file.attrs["version"] == 1 and file["agents/position"].attrs["units"] == b"m" and file["agents/id"].chunks
+        )
         assert set(file) >= set(fixture) and set(file["agents"]) >= set(fixture["agents"])
         stored = write("stored.toml", file["scenario"][()].decode())
     assert run(stored)["state_hash"] == run(EVERYTHING)["state_hash"]
@@ -189,7 +234,19 @@ def check_what_survived():
     assert len(ElementTree.parse("r.xdmf").findall(".//Time")) >= len(frames) - 1
 
 
-WRITING = (EVERYTHING, "--steps", "1e6", "--record", "r.h5", "--every", 1, "--checkpoint", "c.h5", "--checkpoint-every", 5)
+WRITING = (
+    EVERYTHING,
+    "--steps",
+    "1e6",
+    "--record",
+    "r.h5",
+    "--every",
+    1,
+    "--checkpoint",
+    "c.h5",
+    "--checkpoint-every",
+    5,
+)
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -204,14 +261,26 @@ def test_files_survive_sigkill(seed):
 
 @pytest.mark.parametrize("kilobytes", [400, 777, 1500])
 def test_files_survive_a_full_disk(kilobytes):
-    done = drove("run", *WRITING, status=1, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (kilobytes << 10,) * 2))
+    done = drove(
+        "run", *WRITING, status=1, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (kilobytes << 10,) * 2)
+    )
     assert done.stderr.splitlines()[-1].startswith("drove: error: r.h5: cannot write it")
     check_what_survived()
 
 
 def test_a_checkpoint_that_cannot_be_written_leaves_the_last_one():
     saved = run(EVERYTHING, "--checkpoint", "c.h5")["state_hash"]
-    drove("run", "--resume", "c.h5", "--checkpoint", "c.h5", status=1, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000)))
-    assert run("--resume", "c.h5", "--steps", 0)["state_hash"] == saved and [path.name for path in Path().iterdir()] == ["c.h5"]
+    drove(
+        "run",
+        "--resume",
+        "c.h5",
+        "--checkpoint",
+        "c.h5",
+        status=1,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000)),
+    )
+    assert run("--resume", "c.h5", "--steps", 0)["state_hash"] == saved and [
+        path.name for path in Path().iterdir()
+    ] == ["c.h5"]
     Path("c.h5").write_bytes(Path("c.h5").read_bytes()[:-100])
     assert len(drove("run", "--resume", "c.h5", status=2).stderr.splitlines()) == 1

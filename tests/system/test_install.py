@@ -9,7 +9,9 @@ import pytest
 from support import BUILD, ROOT, call, run, softgpu, write
 
 SNIPPETS = [
-    snippet for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")] for snippet in re.findall(r"```(\w+)\n(.*?)```", page.read_text(), re.S)
+    snippet
+    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+    for snippet in re.findall(r"```(\w+)\n(.*?)```", page.read_text(), re.S)
 ]
 
 
@@ -22,7 +24,11 @@ def prefix(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def examples(prefix):
-    settings = (f"-DCMAKE_PREFIX_PATH={prefix}", "-DCMAKE_CUDA_ARCHITECTURES=75-virtual", "-DCMAKE_CUDA_RUNTIME_LIBRARY=Shared")
+    settings = (
+        f"-DCMAKE_PREFIX_PATH={prefix}",
+        "-DCMAKE_CUDA_ARCHITECTURES=75-virtual",
+        "-DCMAKE_CUDA_RUNTIME_LIBRARY=Shared",
+    )
     call("cmake", "-G", "Ninja", "-S", ROOT / "examples" / "embed", "-B", prefix.parent / "examples", *settings)
     call("cmake", "--build", prefix.parent / "examples", "--parallel", 2)
     return prefix.parent / "examples"
@@ -32,7 +38,9 @@ def test_only_the_public_symbols_are_exported(prefix):
     library = next(prefix.glob("lib*/**/libdrove.so.1"))
     names = [line.split(" ", 2)[2] for line in call("nm", "-DC", "--defined-only", library).stdout.splitlines()]
     assert len(names) > 60
-    assert [name for name in names if not re.match(r"drove_|drove::(World|Scenario|version)|.* for drove::Error", name)] == []
+    assert [
+        name for name in names if not re.match(r"drove_|drove::(World|Scenario|version)|.* for drove::Error", name)
+    ] == []
 
 
 def test_cpp_and_c_hosts(examples, prefix):
@@ -68,5 +76,11 @@ def test_the_snippets_in_the_docs_run(prefix, language):
         elif language == "toml":
             run(source, "--steps", 2)
         else:
-            call(*(("c++", "-std=c++20") if language == "cpp" else ("cc", "-std=c99")), "-Wall", "-Werror", source, *flags)
+            call(
+                *(("c++", "-std=c++20") if language == "cpp" else ("cc", "-std=c99")),
+                "-Wall",
+                "-Werror",
+                source,
+                *flags,
+            )
             call("./a.out")

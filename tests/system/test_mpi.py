@@ -5,7 +5,20 @@ import pytest
 from support import EVERYTHING, SMALL, drove, rows, run, run_case, softgpu, write
 
 # Yielding keeps more ranks than cores from spinning against one another.
-MPIRUN = ("mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "mpi_yield_when_idle", 1, "--mca", "btl", "self,vader", "--mca", "pml", "ob1")
+MPIRUN = (
+    "mpirun",
+    "--allow-run-as-root",
+    "--oversubscribe",
+    "--mca",
+    "mpi_yield_when_idle",
+    1,
+    "--mca",
+    "btl",
+    "self,vader",
+    "--mca",
+    "pml",
+    "ob1",
+)
 
 
 def ranks(count):
@@ -31,7 +44,10 @@ def test_any_number_of_ranks_gives_the_hash_of_one_process(case):
     ],
 )
 def test_empty_ranks_narrow_worlds_seams_and_leaps(words):
-    assert run(*words.split(), "--steps", 30, under=ranks(4))["state_hash"] == run(*words.split(), "--steps", 30)["state_hash"]
+    assert (
+        run(*words.split(), "--steps", 30, under=ranks(4))["state_hash"]
+        == run(*words.split(), "--steps", 30)["state_hash"]
+    )
 
 
 def test_cuda_ranks_agree_too():
@@ -43,7 +59,15 @@ def test_files_are_those_of_one_process_and_resume_on_any_number():
     names = {"--out": "a.csv", "--stats": "s.csv", "--record": "r.h5", "--checkpoint": "c.h5", "--map": "m.tif"}
     for folder, under in (("one", ()), ("three", ranks(3))):
         os.mkdir(folder)
-        run(EVERYTHING, "--steps", 15, "--groups", *(word for pair in names.items() for word in pair), under=under, cwd=folder)
+        run(
+            EVERYTHING,
+            "--steps",
+            15,
+            "--groups",
+            *(word for pair in names.items() for word in pair),
+            under=under,
+            cwd=folder,
+        )
     for name in names.values():
         assert Path("one", name).read_bytes() == Path("three", name).read_bytes(), name
     assert run("--resume", "three/c.h5", "--steps", 25, under=ranks(2))["state_hash"] == run(EVERYTHING)["state_hash"]

@@ -5,16 +5,19 @@ import sys
 import threading
 import time
 
+import drove
 import numpy as np
 import pytest
 from support import EVERYTHING, ROOT, call, run, softgpu
 
-import drove
-
 
 def test_files_names_and_dicts_give_the_hash_of_the_command():
     keys = {"world": {"size": np.array([80, 80])}, "species": [{"count": 200, "spawn": {"box": [(20, 20), (60, 60)]}}]}
-    keys["species"][0] |= {"sight": 10, "damping": 1.0, "proximity": {"gain": 0.1, "distance": 2.5, "falloff": np.int8(2)}}
+    keys["species"][0] |= {
+        "sight": 10,
+        "damping": 1.0,
+        "proximity": {"gain": 0.1, "distance": 2.5, "falloff": np.int8(2)},
+    }
     for source, name in ((EVERYTHING, EVERYTHING), ("pockets", "pockets"), (keys, "pockets")):
         world = drove.World(source)
         world.step(9)
@@ -34,7 +37,9 @@ def test_arrays_are_the_worlds_own_memory_and_outlive_it():
 
 
 def test_editing_a_world():
-    scenario = drove.Scenario({"species": [{"name": "a", "count": 0}]}).set_terrain([[0, 1], [2, 3]], 10, origin=(100, 0))
+    scenario = drove.Scenario({"species": [{"name": "a", "count": 0}]}).set_terrain(
+        [[0, 1], [2, 3]], 10, origin=(100, 0)
+    )
     world = drove.World(scenario)
     assert world.positions.shape == (0, 2)
     ids = world.add_agents("a", [[105, 15], [110, 10]])
@@ -42,7 +47,9 @@ def test_editing_a_world():
     start = world.save()
     world.take_over(ids[0], [1, 0])
     world.step_async(10)
-    assert world.state().positions[0, 0] == pytest.approx(105.995, abs=1e-3) and world.nearest([111, 10]).tolist() == [1]
+    assert world.state().positions[0, 0] == pytest.approx(105.995, abs=1e-3) and world.nearest([111, 10]).tolist() == [
+        1
+    ]
     world.restore(start)
     assert world.steps_taken == 0 and world.statistics()["a"].count == 2 and world.groups() == {"a": [1, 1]}
 
@@ -96,7 +103,8 @@ del world
 described = array.__cuda_array_interface__
 assert (described["shape"], described["strides"], array.__dlpack_device__()) == ((200, 2), (16, 4), (2, 0))
 copy, pointer = np.empty((200, 4), np.float32), ctypes.c_void_p
-assert ctypes.CDLL(None).cudaMemcpy(pointer(copy.ctypes.data), pointer(described["data"][0]), ctypes.c_size_t(3200), 2) == 0
+memcpy = ctypes.CDLL(None).cudaMemcpy
+assert memcpy(pointer(copy.ctypes.data), pointer(described["data"][0]), ctypes.c_size_t(3200), 2) == 0
 assert (copy[:, :2] == expected).all()
 capsule, read = array.__dlpack__(stream=None), ctypes.pythonapi.PyCapsule_GetPointer
 read.restype = ctypes.POINTER(pointer)

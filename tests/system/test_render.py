@@ -20,7 +20,9 @@ def headless(monkeypatch):
     monkeypatch.setenv("DROVE_GL_DEBUG", "1")
 
 
-@pytest.mark.parametrize("scene", [(EVERYTHING, "--color", "density", "--follow", 355), ("murmuration", "--agents", 300)])
+@pytest.mark.parametrize(
+    "scene", [(EVERYTHING, "--color", "density", "--follow", 355), ("murmuration", "--agents", 300)]
+)
 def test_interop_its_fall_back_and_the_cpu_render_the_same_bytes(scene):
     words = (*scene, "--steps", 9, "--backend")
     render(*words, "cpu", out="cpu.png")
@@ -31,7 +33,17 @@ def test_interop_its_fall_back_and_the_cpu_render_the_same_bytes(scene):
 
 
 def test_interop_copies_no_agents_to_the_host_as_they_die():
-    hunted = ("wolves", "--agents", 1500, "--set", "species.wolf.hunt.catch=60", "--set", "species.wolf.spawn={}", "--steps", 3)
+    hunted = (
+        "wolves",
+        "--agents",
+        1500,
+        "--set",
+        "species.wolf.hunt.catch=60",
+        "--set",
+        "species.wolf.spawn={}",
+        "--steps",
+        3,
+    )
     assert run(*hunted)["catches"] > 10
     render(*hunted, "--camera", "world", "--backend", "cuda", out="f%02d.png", under=softgpu("--stats", "counts.json"))
     totals = counts()["totals"]
@@ -60,7 +72,9 @@ def test_each_coloring_and_overlay_shows_something_else():
 @pytest.mark.parametrize("name", ["-a.mp4", "a b.gif"])
 def test_films(name):
     render("pockets", "--steps", 10, "--every", 2, out=f"./{name}")
-    stream = json.loads(call("ffprobe", "-count_frames", "-show_streams", "-of", "json", f"./{name}").stdout)["streams"][0]
+    stream = json.loads(call("ffprobe", "-count_frames", "-show_streams", "-of", "json", f"./{name}").stdout)[
+        "streams"
+    ][0]
     assert (stream["nb_read_frames"], stream["width"]) == ("6", 320)
 
 

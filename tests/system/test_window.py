@@ -4,11 +4,11 @@ import os
 import re
 import subprocess
 import time
-import tomllib
 from pathlib import Path
 
 import numpy as np
 import pytest
+import tomllib
 from PIL import ImageGrab
 from support import DROVE, call, counts, run, softgpu, start, wait_for
 
@@ -18,7 +18,9 @@ FIRST_SLIDER, TIME_SLIDER, EXAMPLE_MENU = (170, 288), (190, 95), (100, 95)
 
 @pytest.fixture(scope="module", autouse=True)
 def screen():
-    server = subprocess.Popen(["Xvfb", "-displayfd", "1", "-screen", "0", "900x600x24"], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+    server = subprocess.Popen(
+        ["Xvfb", "-displayfd", "1", "-screen", "0", "900x600x24"], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+    )
     os.environ.update(DISPLAY=":" + server.stdout.readline().decode().strip(), DROVE_GL_DEBUG="1")
     yield
     server.terminate()
@@ -114,7 +116,14 @@ def test_the_keyboard_drives_a_predator(view):
 
 
 def test_a_click_inspects_an_agent(view):
-    window = view("formation", "--agents", 1, "--set", "species.soldier.spawn.radius=0", "--camera", "herd", "--paused")
+    window = view(
+        "formation",
+        "--set",
+        "species.soldier={count=1,spawn={center=[65,60],radius=0}}",
+        "--target",
+        "65,60",
+        "--paused",
+    )
     window.click(450, 298)
     window.until("agent 0 at")
     window.close()
@@ -129,7 +138,18 @@ def test_a_recording_has_a_time_slider(view):
 
 
 def test_a_slow_step_does_not_freeze_the_camera(view):
-    window = view("corral", "--set", "species.cattle.count=30000", "--set", "species.cattle.length=0.01", "--simd", "scalar", "--threads", 1, "--paused")
+    window = view(
+        "corral",
+        "--set",
+        "species.cattle.count=30000",
+        "--set",
+        "species.cattle.length=0.01",
+        "--simd",
+        "scalar",
+        "--threads",
+        1,
+        "--paused",
+    )
     xdotool("key", "space")
     time.sleep(0.5)
     assert changes("key", "t") and window.step() == 0

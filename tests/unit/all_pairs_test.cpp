@@ -170,6 +170,7 @@ TEST(AllPairs, WrappingWorldsOfOneOrTwoCells) {
 
 TEST(AllPairs, OnEdgesAndCornersAndExactlyAtSight) {
   std::vector<Start> lattice;
+  lattice.reserve(81);
   for (int k = 0; k < 81; ++k) lattice.push_back({{2.5 * (k % 9), 2.5 * std::floor(k / 9.0)}, {0.5f, -0.25f}});
   for (const char* boundary : {"reflect", "open"}) EXPECT_EQ(expect_agreement(boids({20, 20}, boundary), lattice), 1);
   EXPECT_EQ(expect_agreement(boids({22.5, 22.5}, "wrap"), lattice), 1);

@@ -37,7 +37,7 @@ TEST(Behavior, TheTerrainForceSavesEnergyAndThenCostsTime) {
     Statistics sum;
     for (int seed = 1; seed <= 6; ++seed) {
       Scenario scenario = validation("gompert").set("seed", seed).set("species.herd.terrain.gain", gain);
-      const Statistics trip = after(in_meters ? scenario.set("species.herd.walking_cost", 1) : scenario, 4000);
+      const Statistics trip = after(in_meters ? scenario.set("species.herd.walking_cost", 1) : scenario, 8000);
       sum.energy += trip.energy;
       sum.arrivals += trip.arrivals;
     }
@@ -47,11 +47,12 @@ TEST(Behavior, TheTerrainForceSavesEnergyAndThenCostsTime) {
   EXPECT_EQ(none.arrivals, 300);
   EXPECT_LT(trips(4, false).energy, 0.98 * none.energy);
   EXPECT_GT(trips(4, true).energy, trips(0, true).energy);
-  EXPECT_LT(trips(64, false).arrivals, 150);
+  EXPECT_LT(trips(32, false).arrivals, 150);
 }
 
 TEST(Behavior, AHerdPartsAroundAHillAndJoinsAgain) {
   std::vector<float> heights;
+  heights.reserve(150 * 100);
   for (int k = 0; k < 150 * 100; ++k)
     heights.push_back(
         static_cast<float>(20 * std::exp(-std::pow(std::hypot(k % 150 - 59.5, std::floor(k / 150.0) - 49.5) / 12, 2))));

@@ -67,6 +67,7 @@ std::vector<double> own_distances(World& world) {
 
 TEST(Rules, SpreadIsFixedAndDriftWanders) {
   std::vector<Start> pairs;
+  pairs.reserve(160);
   for (int k = 0; k < 160; ++k) pairs.push_back({{10.0 * (k / 2 % 9) + 4 * (k % 2), 10 * std::floor(k / 18.0)}});
   for (const std::string key : {"spread", "drift"}) {
     World world = world_of(

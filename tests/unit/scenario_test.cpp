@@ -39,7 +39,7 @@ TEST(Scenarios, MistakesNameTheLineTheKeyAndTheRemedy) {
            {cube + "terrain.generate = {}\n" + deer, "terrain needs a 2D world"},
            {cube + deer + "sound = {}", "remove it from a 3D world"},
            {"terrain.generate.cell_size = 1e-4\n" + deer, "past the limit"},
-           {"a" + fmt::format("{}", fmt::join(std::vector<std::string>(100'000, ".a"), "")) + " = 1", "nested deeper"},
+           {fmt::format("{} = 1", fmt::join(std::vector<std::string>(100'000, "a"), ".")), "nested deeper"},
            {"a = " + std::string(40, '[') + std::string(40, ']'), "nested deeper"}}) {
     EXPECT_THAT(refusal_of(toml), HasSubstr(message));
   }

@@ -52,6 +52,7 @@ TEST(Tables, WhatIsAmbiguousOrWrongIsNamedByLineAndColumn) {
            {"x,y\n1,2\n3,\n", "t.csv:3: column 2 (y): it is empty"},
            {"x,y\n1,2\nnan,4\n", "t.csv:3: column 1 (x): 'nan' is not a finite number"},
            {"x,y,note\n1,2,\"open\n3,4,\n", "t.csv:2: column 3 (a quote)"},
+           {"id,x,y\n1,1,2\nTotal,1,2\n", "t.csv:3: column 1 (id): this row looks like a summary"},
            {"1,234\n", "no line names the columns"},
            {"x,y,X\n1,2,3\n", "columns 1 and 3"},
            {"x (px),y\n1,2\n", "a unit that drove does not know"},

@@ -108,7 +108,7 @@ hid_t register_driver() {
   driver.name = "drove_ordered";
   driver.maxaddr = haddr_t{1} << 62;
   driver.fc_degree = H5F_CLOSE_WEAK;
-  driver.fapl_size = sizeof(OrderedFile*);
+  driver.fapl_size = sizeof(void*);
   driver.open = open_file;
   driver.close = close_file;
   driver.get_eoa = [](const H5FD_t* base, H5FD_mem_t) { return static_cast<const Handle*>(base)->end; };

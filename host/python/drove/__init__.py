@@ -10,9 +10,11 @@ from ._core import (
     State,
     Statistics,
     World,
-    __version__,
     examples,
+    version,
 )
+
+__version__ = version()
 
 __all__ = [
     "DeviceArray",
