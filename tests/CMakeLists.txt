@@ -19,7 +19,8 @@ set_source_files_properties(unit/reference.cpp PROPERTIES COMPILE_OPTIONS -O1)
 
 foreach(suite IN LISTS on_every_device on_the_cpu)
   add_test(NAME cpu.${suite} COMMAND drove_tests --gtest_filter=${suite}.* --gtest_brief=1)
-  set_tests_properties(cpu.${suite} PROPERTIES FAIL_REGULAR_EXPRESSION " 0 tests from")
+  set_tests_properties(cpu.${suite} PROPERTIES FAIL_REGULAR_EXPRESSION " 0 tests from"
+    ENVIRONMENT LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.txt)
 endforeach()
 if(DROVE_CUDA)
   foreach(suite IN LISTS on_every_device)

@@ -11,7 +11,7 @@ constexpr unsigned kWholeWarp = 0xffffffff;
 
 // Counts each slot back down to zero, ready for the next step.
 template <int D>
-__global__ void __launch_bounds__(kBlockSize) place_kernel(const __grid_constant__ Step step) {
+__global__ void __launch_bounds__(kBlockSize, 1) place_kernel(const __grid_constant__ Step step) {
   const u32 index = thread_index();
   const u32 slot = step.running() && index < step.status->moved ? step.keys[index] : kNone;
   u32 size = 0;
@@ -27,7 +27,7 @@ __global__ void __launch_bounds__(kBlockSize) place_kernel(const __grid_constant
 }
 
 template <int D>
-__global__ void __launch_bounds__(kBlockSize) order_kernel(const __grid_constant__ Step step, u32 steps_taken) {
+__global__ void __launch_bounds__(kBlockSize, 1) order_kernel(const __grid_constant__ Step step, u32 steps_taken) {
   const u32 index = thread_index();
   if (index == 0) commit(step, steps_taken);
   if (index >= step.status->moved || !may_commit(step)) return;

@@ -12,7 +12,7 @@ namespace {
 constexpr u32 kMostBlocks = 4096;
 
 template <class S>
-__global__ void __launch_bounds__(kBlockSize)
+__global__ void __launch_bounds__(kBlockSize, 1)
     stage_kernel(const __grid_constant__ Step step, const __grid_constant__ S stage) {
   const u32 size = stage.size(step);
   if constexpr (std::is_base_of_v<Reduction, S>) {

@@ -6,6 +6,7 @@
 
 namespace drove::kernels {
 
+// Kernels ask for one block on each multiprocessor, because ptxas would otherwise spill to fit more.
 inline constexpr u32 kBlockSize = 128;
 
 inline u32 blocks_for(u32 count) { return count == 0 ? 1 : (count - 1) / kBlockSize + 1; }
