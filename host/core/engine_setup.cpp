@@ -147,7 +147,9 @@ Engine::Census Engine::load(const AgentSource& source) {
 }
 
 void Engine::build_indexes(const Census& census) {
-  step_.grid = neighbor_grid(*model_, next_.capacity(), census.bounds);
+  // A rank's strip folds into the table without overlapping itself, so it needs fewer slots to spare.
+  const size_t agents = cluster_ != nullptr ? next_.capacity() * 3 / 4 : next_.capacity();
+  step_.grid = neighbor_grid(*model_, agents, census.bounds);
   starts_ = {*device_, size_t{step_.grid.slots} + 1};
   if (!device_->is_host()) counts_ = {*device_, starts_.size()};
   device_->prepare_scan(step_.grid.slots + 1);
