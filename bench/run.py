@@ -88,7 +88,7 @@ def features(repeats: int) -> None:
         {"flock": ["bench/flock"], "wolves": [wolves], "callers": calling}, repeats, {"wolves": "1.5", "callers": "2"}
     )
     print("  Those herds grow denser as they flee or gather. With the same rules at a gain of 0:")
-    still = {
+    still: dict[str, Words] = {
         "wolves": [wolves, "--set", "species.deer.flee.gain=0"],
         "callers": [*calling, "--set", "species.deer.sound.gain=0"],
     }
