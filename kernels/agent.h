@@ -42,6 +42,8 @@ struct Agent {
   Real spacing = 1.0f;                     // Scales the separation distance.
   Vector toward_fellows = Vector::zero();  // Set where it hears too few of them.
   Bool gone = Bool(false);
+  u64 looked_for = 0;  // Nobody of these species is closer than `clearance`.
+  Real clearance = 0.0f;
 
   DROVE_FN Agent(const Step& world, const Species& kind, u32 kind_index, u32 first, Bool lanes, const Body<F, D>& body)
       : step(world),

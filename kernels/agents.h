@@ -50,8 +50,12 @@ struct Agents {
   u32 column_count = 0;
 
   template <int D>
+  DROVE_FN Record<2 * D>* records() const {
+    return reinterpret_cast<Record<2 * D>*>(bodies);
+  }
+  template <int D>
   DROVE_FN float* record(size_t index) const {
-    return bodies + index * (size_t{2} * D);
+    return records<D>()[index].values;
   }
 
   // Agent `index` and, in a wide lane, those after it.
@@ -81,28 +85,32 @@ struct Agents {
     Lanes<F>::store_records(record<D>(index), values, active);
   }
 
+  // The `place`th of the columns in use.
+  DROVE_FN u32* column(u32 place) const { return columns[kId] + place * column_stride; }
+
   DROVE_FN u32 species(size_t index) const { return columns[kSpecies] != nullptr ? columns[kSpecies][index] : 0; }
 };
 
+// Every world has ids and energies. This copies the columns after them.
 template <class F>
-DROVE_FN void copy_columns(const Agents& from, size_t source, const Agents& to, size_t target, Mask<F> active) {
-  const u32* in = from.columns[kId] + source;
-  u32* out = to.columns[kId] + target;
-  const auto copy_next = [&] {
-    Lanes<F>::store(out, Lanes<F>::load(in), active);
-    in += from.column_stride;
-    out += to.column_stride;
-  };
-  copy_next();  // Every world has ids and energies.
-  copy_next();
+DROVE_FN void copy_optional_columns(const Agents& from, size_t source, const Agents& to, size_t target,
+                                    Mask<F> active) {
   DROVE_NO_UNROLL
-  for (u32 column = 2; column < from.column_count; ++column) copy_next();
+  for (u32 column = kEnergy + 1; column < from.column_count; ++column) {
+    Lanes<F>::store(to.column(column) + target, Lanes<F>::load(from.column(column) + source), active);
+  }
 }
 
 template <int D>
 DROVE_FN void copy_agent(const Agents& from, size_t source, const Agents& to, size_t target) {
-  to.set_body(target, from.body<float, D>(source), true);
-  copy_columns<float>(from, source, to, target, true);
+  // All loads come first, so that they are in flight together.
+  const Body<float, D> body = from.body<float, D>(source);
+  const u32 id = from.columns[kId][source];
+  const u32 energy = from.columns[kEnergy][source];
+  to.set_body(target, body, true);
+  to.columns[kId][target] = id;
+  to.columns[kEnergy][target] = energy;
+  copy_optional_columns<float>(from, source, to, target, true);
 }
 
 }  // namespace drove::kernels

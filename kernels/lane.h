@@ -8,6 +8,12 @@
 
 namespace drove::kernels {
 
+// Records are aligned so that a thread moves one with the fewest and widest accesses.
+template <int N>
+struct alignas(N % 4 == 0 ? 16 : 8) Record {
+  float values[N];
+};
+
 template <class F>
 struct Lanes;
 
@@ -23,11 +29,6 @@ struct Lanes<float> {
     if (active) *target = value;
   }
 
-  // Records are aligned so that a thread moves one with the fewest and widest accesses.
-  template <int N>
-  struct alignas(N % 4 == 0 ? 16 : 8) Record {
-    float values[N];
-  };
   template <int N>
   static DROVE_FN void load_records(const float* source, float (&values)[N]) {
     const Record<N> record = *reinterpret_cast<const Record<N>*>(source);
@@ -76,6 +77,9 @@ DROVE_FN u32 count_of(bool mask) { return mask ? 1 : 0; }
 
 // Conversions between whole floats and two's complement words.
 DROVE_FN u32 to_word(float whole) { return static_cast<u32>(static_cast<int>(whole)); }
+DROVE_FN u32 floor_within(float x, float low, float high) {
+  return DROVE_ON_TARGET(__float2int_rd(fminf(fmaxf(x, low), high)), to_word(floor(clamp(x, low, high))));
+}
 DROVE_FN float to_float(u32 word) { return static_cast<float>(static_cast<int>(word)); }
 
 template <class T>
@@ -83,9 +87,9 @@ DROVE_FN T look_up(const T* table, u32 index) {
   return table[index];
 }
 
-// Across the active lanes, of which there is at least one.
-DROVE_FN float lowest(float x, bool /*active*/) { return x; }
-DROVE_FN float highest(float x, bool /*active*/) { return x; }
+// Across the active lanes, of which there is at least one. Words compare as signed here.
+DROVE_FN u32 lowest(u32 x, bool /*active*/) { return x; }
+DROVE_FN u32 highest(u32 x, bool /*active*/) { return x; }
 template <class T>
 DROVE_FN T first_of(T x, bool /*active*/) {
   return x;

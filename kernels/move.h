@@ -43,7 +43,7 @@ DROVE_FN F on_grain(const Step& step, F x) {
 template <class F>
 DROVE_FN void cross_edge(const Step& step, int axis, bool carries, Exact<F>& x, F& velocity) {
   const float size = step.size[axis];
-  if (!any(x.value < 0.0f || x.value >= size)) return;
+  if (!any(!(bits_of(x.value) < bits_of(size)))) return;  // As words, negative floats are the largest.
   const bool wraps = step.boundary == Boundary::kWrap;
   const Mask<F> at_edge = x.value == size && (wraps ? x.remainder >= 0.0f : x.remainder > 0.0f);
   const Mask<F> outside = x.value < 0.0f || x.value > size || at_edge;
@@ -108,17 +108,19 @@ DROVE_FN Vec<F, D> move(Agent<F, D>& agent, Vec<F, D> velocity) {
   const bool carries = agent.has(kRemainderX);
   Vec<F, D> position;
   Vec<F, D> remainder;
-  Mask<F> finite = abs(energy) < 1e38f && abs(dot(velocity, velocity)) < 1e38f;
+  F farthest = (energy + dot(velocity, velocity)) * 0.0f;  // NaN unless both are finite.
   DROVE_UNROLL
   for (int a = 0; a < D; ++a) {
     const F delta = on_grain(step, pace[a] * time);
     Exact<F> x = {agent.position[a] + delta, 0.0f};
     if (carries) x = Exact<F>::sum(agent.position[a], delta + agent.real(remainder_field(a)));
-    finite = finite && abs(x.value) < kFarthest;
+    farthest = farthest + abs(x.value);
     if (step.boundary != Boundary::kOpen) cross_edge(step, a, carries, x, velocity[a]);
     position[a] = x.value;
     remainder[a] = x.remainder;
   }
+
+  const Mask<F> finite = farthest < kFarthest;
 
   if constexpr (kWalls && D == 2) {
     if (step.walls.starts != nullptr) {

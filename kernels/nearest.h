@@ -32,9 +32,9 @@ class Nearest {
   DROVE_FN Word<F> index() const { return select(found_, index_, Word<F>(0U)); }
 
   DROVE_FN void consider(u32 other, const Vec<F, D>& center) {
-    if ((species_ >> step_.now.species(other) & 1) == 0) return;
     const Vec<F, D> offset = step_.now.broadcast<F, D>(other).position - center;
     const F square = dot(offset, offset);
+    if (!any(square <= square_) || (species_ >> step_.now.species(other) & 1) == 0) return;
     const Word<F> id = step_.now.columns[kId][other];
     const Mask<F> better = (square < square_ || (square == square_ && id < id_)) && !(self_ == other);
     square_ = select(better, square, square_);
@@ -49,8 +49,7 @@ class Nearest {
       const auto apart = Vec<F, D>::make([&](int a) { return position[a] - first_of(position[a], waiting); });
       const float cell = 1 / step_.lookout.grid.axes[1].cells_per_meter;
       const Mask<F> group = waiting && !(dot(apart, apart) > cell * cell);
-      Walk<F, D>(step_.lookout.grid, position, group, radius,
-                 Images::kAll)([&](u32 begin, u32 end, const auto& center) {
+      walk(step_.lookout.grid, position, group, radius, Images::kAll, [&](u32 begin, u32 end, const auto& center) {
         for (u32 k = begin; k < end; ++k) consider(step_.lookout.members[k], center);
       });
       waiting = waiting && !group;
@@ -62,7 +61,7 @@ class Nearest {
     float reach = 1 / step_.grid.axes[0].cells_per_meter;
     while (any(waiting)) {
       reach = min(2 * reach, radius);
-      Walk<F, D>(step_.grid, position, waiting, reach, Images::kAll)([&](u32 begin, u32 end, const auto& center) {
+      walk(step_.grid, position, waiting, reach, Images::kAll, [&](u32 begin, u32 end, const auto& center) {
         for (u32 other = begin; other < end; ++other) consider(other, center);
       });
       if (reach >= radius) return;

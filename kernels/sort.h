@@ -14,8 +14,8 @@ DROVE_FN u64 crowded_pairs(const Step& step, u32 index, u32 slot_size) {
   if (slot_size < kCrowdedSlot) return 0;
   u64 pairs = 0;
   const float sight = step.species[step.next.species(index)].sight;
-  const Walk<float, D> walk(step.grid, step.next.body<float, D>(index).position, true, sight, Images::kEachAgentOnce);
-  walk([&](u32 begin, u32 end, const Vec<float, D>&) { pairs += end - begin; });
+  walk(step.grid, step.next.body<float, D>(index).position, true, sight, Images::kEachAgentOnce,
+       [&](u32 begin, u32 end, const Vec<float, D>&) { pairs += end - begin; });
   return pairs;
 }
 
@@ -45,16 +45,20 @@ DROVE_FN void begin_moving(const Step& step) {
 // Each agent finds its own place among the ids of its slot, so a crowded slot is ordered by all its members.
 template <class F>
 DROVE_FN u32 sorted_place(const Step& step, u32 index, u32 slot) {
-  const u32 begin = step.grid.starts[slot];
-  const u32 end = step.grid.starts[slot + 1];
+  const u32* start = step.grid.starts + slot;
+  const u32 begin = start[0];
+  const u32 end = start[1];
   const u32 id = step.next.columns[kId][index];
+  constexpr u32 kWidth = Lanes<F>::kWidth;
+  const u32* others = step.placed + begin;
+  const u32* last = step.placed + end;
   u32 place = begin;
-  u32 k = begin;
   DROVE_NO_UNROLL
   do {
-    place += count_of(Lanes<F>::load(step.placed + k) < id && Lanes<F>::count_from(k) < end);
-    k += Lanes<F>::kWidth;
-  } while (k < end);
+    const Mask<F> in_slot = kWidth == 1 ? Mask<F>(true) : Lanes<F>::count_from(0) < static_cast<u32>(last - others);
+    place += count_of(in_slot && Lanes<F>::load(others) < id);
+    others += kWidth;
+  } while (others < last);
   return place;
 }
 

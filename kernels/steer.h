@@ -25,6 +25,8 @@ struct AllNotes<RuleList<Rules...>, A> : NotesOf<Rules, A>... {
 template <class Rules, Filter kFilter, class A, class Notes>
 DROVE_FN void gather_with(A& agent, Notes& notes) {
   constexpr bool kTuned = kFilter != Filter::kEverything;
+  const bool meets_self =
+      kFilter == Filter::kNothing || (kTuned && (agent.species.friends >> agent.species_index & 1) != 0);
   // Local copies, which the compiler can hold in registers.
   Setups<Rules> setups;
   Rules::for_each([&]<class R>(R*) {
@@ -32,9 +34,10 @@ DROVE_FN void gather_with(A& agent, Notes& notes) {
       Setup<R>& setup = setups;
       setup = agent.species.template get<R>();
       if (kTuned) setup.rule.assume_plain();
+      if (meets_self) setup.rule.discount_self(agent, notes.template of<R>());
     }
   });
-  typename A::Real count = 0.0f;
+  typename A::Real count = meets_self ? -1.0f : 0.0f;
   for_each_neighbor<kFilter>(agent, [&](const typename A::Other& other) {
     count = count + other.weight;
     Rules::for_each([&]<class R>(R*) {
@@ -72,12 +75,14 @@ DROVE_FN typename A::Vector blend(A& agent, Notes& notes) {
   Rules::for_each([&]<class R>(R*) {
     const Setup<R>& setup = species.get<R>();
     if (!setup.on) return;
-    auto wish = setup.rule.steer(agent, notes.template of<R>()) * setup.gain;
+    const auto wish = setup.rule.steer(agent, notes.template of<R>());
     if (by_priority) {
-      wish = clamp_length(wish, budget);
-      budget = max(budget - length(wish), Real(0.0f));
+      const auto granted = clamp_length(wish * setup.gain, budget);
+      budget = max(budget - length(granted), Real(0.0f));
+      total += granted;
+    } else {
+      total = mad(wish, setup.gain, total);
     }
-    total += wish;
   });
   return species.max_accel > 0 && !by_priority ? clamp_length(total, Real(species.max_accel)) : total;
 }
@@ -105,7 +110,8 @@ DROVE_FN Word<F> steer_and_move(const Step& step, u32 species_index, u32 first, 
                                 const Body<F, D>& body) {
   constexpr bool kCommon = std::is_same_v<Rules, CommonRules>;
   Agent<F, D> agent(step, step.species[species_index], species_index, first, active, body);
-  copy_columns<F>(step.now, first, step.next, first, active);
+  agent.set_word(kId, agent.word(kId));
+  copy_optional_columns<F>(step.now, first, step.next, first, active);
 
   AllNotes<Rules, Agent<F, D>> notes;
   Rules::for_each([&]<class R>(R*) {

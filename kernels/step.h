@@ -74,7 +74,8 @@ struct Territory {
   template <class F, int D>
   DROVE_FN Mask<F> owns(const Vec<F, D>& position) const {
     if (axis < 0) return Mask<F>(true);
-    return coordinate(position) >= low && coordinate(position) < high;
+    const F x = coordinate(position);
+    return x >= low && x < high;
   }
   DROVE_FN bool owns_point(const float* position) const {
     return axis < 0 || (position[axis] >= low && position[axis] < high);

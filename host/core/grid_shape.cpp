@@ -30,11 +30,12 @@ kernels::Grid make_grid(const Model& model, const Request& request, const Bounds
     kernels::Axis& axis = grid.axes[a];
     axis.cells_per_meter = (a == 0 ? kColumnsPerHeight : 1) / request.height;
     axis.period = grid.wraps ? model.step.size[a] : 0;
-    axis.narrow = request.folds_narrow_axes && is_narrow(model, a);
+    const bool narrow = request.folds_narrow_axes && is_narrow(model, a);
+    if (grid.wraps) axis.seams = narrow ? kernels::Seams::kNarrow : kernels::Seams::kWide;
     axis.first_cell = model.is_closed() ? 0 : -kFarthestCell;
     axis.last_cell = model.is_closed() ? std::min(std::floor(model.step.size[a] * axis.cells_per_meter), kFarthestCell)
                                        : kFarthestCell;
-    if (axis.narrow) axis.last_cell = 0;
+    if (narrow) axis.last_cell = 0;
     cells[a] = double{axis.last_cell} - axis.first_cell + 1;
     extents[a] = static_cast<double>(std::bit_ceil(static_cast<u64>(cells[a])));
   }

@@ -26,8 +26,8 @@ __attribute__((flatten)) void order_range(const Step& shared, u32 begin, u32 end
       __builtin_memcpy(step.now.record<D>(to), step.next.record<D>(from), sizeof(Body<float, D>));
     });
     for (u32 column = 0; column < step.now.column_count; ++column) {
-      const u32* source = step.next.columns[kId] + column * step.next.column_stride;
-      u32* target = step.now.columns[kId] + column * step.now.column_stride;
+      const u32* source = step.next.column(column);
+      u32* target = step.now.column(column);
       scatter([&](size_t from, size_t to) { target[to] = source[from]; });
     }
   }

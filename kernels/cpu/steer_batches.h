@@ -10,7 +10,7 @@ namespace drove::kernels {
 template <class F, int D>
 DROVE_FN Mask<F> companions(const Step& step, const Vec<F, D>& position, Word<F> species, Mask<F> waiting) {
   const Axis& axis = step.grid.axes[0];
-  const Word<F> column = to_word(cell_of(axis, position[0])) & axis.mask;
+  const Word<F> column = cell_of(axis, position[0]) & axis.mask;
   const Word<F> row = slot_of(step.grid, position) - column;
   const bool folded = axis.last_cell - axis.first_cell >= static_cast<float>(axis.slots);
   return waiting && species == first_of(species, waiting) && row == first_of(row, waiting) &&

@@ -3,9 +3,22 @@
 
 #include <hwy/highway.h>
 
+#include <array>
+#include <bit>
+
 #include "kernels/lane.h"
 
 namespace drove::kernels {
+
+// For each byte, the places of its set bits.
+inline constexpr auto kSetBits = [] {
+  std::array<std::array<std::uint8_t, 8>, 256> table = {};
+  for (unsigned byte = 0; byte < table.size(); ++byte) {
+    for (unsigned rest = byte, k = 0; rest != 0; rest &= rest - 1, ++k) table[byte][k] = std::countr_zero(rest);
+  }
+  return table;
+}();
+
 namespace HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
@@ -14,8 +27,9 @@ using WordTag = hn::RebindToUnsigned<FloatTag>;
 using IntTag = hn::RebindToSigned<FloatTag>;
 inline constexpr u32 kWideLanes = hn::MaxLanes(FloatTag());
 
+// `raw` is mutable only because GCC 12 keeps a const struct in memory, unless it has such a member.
 struct WideMask {
-  hn::Mask<FloatTag> raw;
+  mutable hn::Mask<FloatTag> raw;
 
   WideMask() = default;
   DROVE_FN explicit WideMask(hn::Mask<FloatTag> mask) : raw(mask) {}
@@ -34,7 +48,7 @@ struct WideMask {
 };
 
 struct WideWord {
-  hn::Vec<WordTag> raw;
+  mutable hn::Vec<WordTag> raw;
 
   WideWord() = default;
   DROVE_FN explicit WideWord(hn::Vec<WordTag> words) : raw(words) {}
@@ -49,6 +63,7 @@ struct WideWord {
   friend DROVE_FN WideWord operator^(WideWord a, WideWord b) { return WideWord(hn::Xor(a.raw, b.raw)); }
   friend DROVE_FN WideWord operator<<(WideWord a, int bits) { return WideWord(hn::ShiftLeftSame(a.raw, bits)); }
   friend DROVE_FN WideWord operator>>(WideWord a, int bits) { return WideWord(hn::ShiftRightSame(a.raw, bits)); }
+  friend DROVE_FN WideWord operator>>(WideWord a, WideWord bits) { return WideWord(hn::Shr(a.raw, bits.raw)); }
   friend DROVE_FN WideMask operator==(WideWord a, WideWord b) {
     return WideMask(hn::RebindMask(FloatTag(), hn::Eq(a.raw, b.raw)));
   }
@@ -58,7 +73,7 @@ struct WideWord {
 };
 
 struct Wide {
-  hn::Vec<FloatTag> raw;
+  mutable hn::Vec<FloatTag> raw;
 
   Wide() = default;
   DROVE_FN explicit Wide(hn::Vec<FloatTag> floats) : raw(floats) {}
@@ -100,6 +115,9 @@ DROVE_FN u32 count_of(WideMask mask) { return static_cast<u32>(hn::CountTrue(Flo
 DROVE_FN WideWord bits_of(Wide x) { return WideWord(hn::BitCast(WordTag(), x.raw)); }
 DROVE_FN Wide float_from(WideWord x) { return Wide(hn::BitCast(FloatTag(), x.raw)); }
 DROVE_FN WideWord to_word(Wide whole) { return WideWord(hn::BitCast(WordTag(), hn::ConvertTo(IntTag(), whole.raw))); }
+DROVE_FN WideWord floor_within(Wide x, float low, float high) {
+  return to_word(floor(min(max(x, Wide(low)), Wide(high))));
+}
 DROVE_FN Wide to_float(WideWord word) { return Wide(hn::ConvertTo(FloatTag(), word.as_signed())); }
 
 // Plain loads: as fast as the gather instructions on most CPUs, and they take unsigned indices.
@@ -114,11 +132,11 @@ DROVE_FN hn::Vec<Tag> look_up_lanes(const T* table, WideWord index) {
 DROVE_FN Wide look_up(const float* table, WideWord index) { return Wide(look_up_lanes<FloatTag>(table, index)); }
 DROVE_FN WideWord look_up(const u32* table, WideWord index) { return WideWord(look_up_lanes<WordTag>(table, index)); }
 
-DROVE_FN float lowest(Wide x, WideMask active) {
-  return hn::GetLane(hn::MinOfLanes(FloatTag(), select(active, x, Wide(1e38f)).raw));
+DROVE_FN u32 lowest(WideWord x, WideMask active) {
+  return hn::GetLane(hn::MinOfLanes(IntTag(), select(active, x, WideWord(0x7fffffffU)).as_signed()));
 }
-DROVE_FN float highest(Wide x, WideMask active) {
-  return hn::GetLane(hn::MaxOfLanes(FloatTag(), select(active, x, Wide(-1e38f)).raw));
+DROVE_FN u32 highest(WideWord x, WideMask active) {
+  return hn::GetLane(hn::MaxOfLanes(IntTag(), select(active, x, WideWord(0x80000000U)).as_signed()));
 }
 DROVE_FN u32 first_of(WideWord x, WideMask active) {
   if ((active.bits() & 1) != 0) return hn::GetLane(x.raw);
@@ -146,12 +164,38 @@ struct Lanes<HWY_NAMESPACE::Wide> {
     StoreU(active.all() ? value.raw : select(active, value, load(target)).raw, WordTag(), target);
   }
 
+  // Writes `first + lane` for each active lane, side by side, and returns their number. It may overwrite a whole
+  // vector. Highway's CompressStore copies its table on every call under GCC.
+  static DROVE_FN size_t list_lanes(u32* target, u32 first, Mask active) {
+    const hwy::HWY_NAMESPACE::FixedTag<u32, 8> words;
+    const hwy::HWY_NAMESPACE::FixedTag<std::uint8_t, 8> bytes;
+    const u64 bits = active.bits();
+    size_t count = 0;
+    DROVE_UNROLL
+    for (u32 lane = 0; lane < kWidth; lane += 8) {
+      const u64 octet = bits >> lane & 0xff;
+      StoreU(PromoteTo(words, LoadU(bytes, kSetBits[octet].data())) + Set(words, first + lane), words, target + count);
+      count += std::popcount(octet);
+    }
+    return count;
+  }
+
   template <int N>
   static DROVE_FN void load_records(const float* source, Wide (&values)[N]) {
     if constexpr (N == 4) {
       LoadInterleaved4(FloatTag(), source, values[0].raw, values[1].raw, values[2].raw, values[3].raw);
     } else {
-      for (int k = 0; k < N; ++k) values[k] = look_up(source + k, count_from(0) * u32{N});
+      // Read as triples, positions and velocities take turns.
+      static_assert(N == 6);
+      Wide low[3];
+      Wide high[3];
+      LoadInterleaved3(FloatTag(), source, low[0].raw, low[1].raw, low[2].raw);
+      LoadInterleaved3(FloatTag(), source + size_t{3} * kWidth, high[0].raw, high[1].raw, high[2].raw);
+      DROVE_UNROLL
+      for (int k = 0; k < 3; ++k) {
+        values[k].raw = ConcatEven(FloatTag(), high[k].raw, low[k].raw);
+        values[k + 3].raw = ConcatOdd(FloatTag(), high[k].raw, low[k].raw);
+      }
     }
   }
 

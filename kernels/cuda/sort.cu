@@ -16,9 +16,9 @@ __global__ void __launch_bounds__(kBlockSize, 1) place_kernel(const __grid_const
   const u32 slot = step.running() && index < step.status->moved ? step.keys[index] : kNone;
   u32 size = 0;
   if (slot != kNone) {
-    const u32 begin = step.grid.starts[slot];
-    size = step.grid.starts[slot + 1] - begin;
-    step.placed[begin + atomicSub(step.counts + slot, 1) - 1] = step.next.columns[kId][index];
+    const u32* start = step.grid.starts + slot;
+    size = start[1] - start[0];
+    step.placed[start[1] - atomicSub(step.counts + slot, 1)] = step.next.columns[kId][index];
   }
   if (!__any_sync(kWholeWarp, size >= kCrowdedSlot)) return;
   u64 pairs = crowded_pairs<D>(step, index, size);

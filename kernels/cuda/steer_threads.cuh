@@ -19,8 +19,9 @@ __global__ void __launch_bounds__(kBlockSize, 1) steer_kernel(const __grid_const
   if (index >= step.agent_count()) return;
   const Body<float, D> body = step.now.body<float, D>(index);
   u32 slot = kNone;
-  if (step.territory.owns(body.position))
+  if (step.territory.owns(body.position)) {
     slot = steer_and_move<Rules>(step, step.now.species(index), index, true, body);
+  }
   step.keys[index] = slot;
   if (slot != kNone) atomicAdd(step.counts + slot, 1);
 }

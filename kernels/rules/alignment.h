@@ -43,6 +43,10 @@ struct Alignment : Rule {
 
   DROVE_FN bool is_plain() const { return mode == Mode::kMean; }
   DROVE_FN void assume_plain() { mode = Mode::kMean; }
+  template <class A>
+  DROVE_FN void discount_self(const A& agent, Notes<A>& notes) const {
+    notes.sum = -agent.velocity;
+  }
 };
 
 }  // namespace drove::kernels

@@ -35,6 +35,8 @@ struct Flee : Rule {
   DROVE_FN void sense(A& agent, Notes<A>& notes) const {
     using Real = typename A::Real;
     const auto enemy = nearest(agent, agent.species.enemies, distance);
+    agent.looked_for = agent.species.enemies;
+    agent.clearance = enemy.distance();
     Real afraid = agent.real(kFear) * fading;
     if (any(enemy.found())) {
       const Real nearness = only(enemy.found(), 1.0f - enemy.distance() / distance);

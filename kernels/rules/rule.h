@@ -30,6 +30,9 @@ struct Rule {
   // The tuned neighbor loops serve only rules that are plain, and tell the compiler so, to drop their branches.
   DROVE_FN bool is_plain() const { return true; }
   DROVE_FN void assume_plain() {}
+  // They also spare a test for each candidate, by gathering the agent itself. This cancels that beforehand.
+  template <class A, class N>
+  DROVE_FN void discount_self(const A& /*agent*/, N& /*notes*/) const {}
 };
 
 // For rules that act on one neighbor. Of two at the same distance, the first in cell order wins.

@@ -61,6 +61,10 @@ struct Separation : Rule {
 
   DROVE_FN bool is_plain() const { return mode == Mode::kLinear; }
   DROVE_FN void assume_plain() { mode = Mode::kLinear; }
+  template <class A>
+  DROVE_FN void discount_self(const A& /*agent*/, Notes<A>& notes) const {
+    notes.total_weight = -1.0f / sqrt(kTinySquare);
+  }
 };
 
 }  // namespace drove::kernels

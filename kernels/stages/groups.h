@@ -27,7 +27,7 @@ struct LinkGroups : PerAgent {
     const Agent<float, D> agent = agent_at<D>(step, index);
     if (!step.territory.owns(agent.position)) return;
     const float sight = agent.species.sight;
-    Walk<float, D>(step.grid, agent.position, true, sight, Images::kAll)([&](u32 begin, u32 end, const auto& center) {
+    walk(step.grid, agent.position, true, sight, Images::kAll, [&](u32 begin, u32 end, const auto& center) {
       for (u32 other = begin; other < end; ++other) {
         const Vec<float, D> offset = step.now.body<float, D>(other).position - center;
         if (dot(offset, offset) < sight * sight && step.now.species(other) == agent.species_index) {

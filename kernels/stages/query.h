@@ -14,7 +14,7 @@ struct FindWithin : Once {
   DROVE_FN void run(const Step& step, u32 /*index*/) const {
     u32 found = 0;
     const auto position = Vec<float, D>::from(point);
-    Walk<float, D>(step.grid, position, true, radius, Images::kAll)([&](u32 begin, u32 end, const auto& center) {
+    walk(step.grid, position, true, radius, Images::kAll, [&](u32 begin, u32 end, const auto& center) {
       for (u32 other = begin; other < end; ++other) {
         const Vec<float, D> offset = step.now.body<float, D>(other).position - center;
         bool wanted = dot(offset, offset) < radius * radius && found < step.status->count;
