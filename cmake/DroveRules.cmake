@@ -18,7 +18,7 @@ function(_drove_add_per_simd name with_simd out_targets)
   set(flags_0 "")
   # Under older tunings GCC copies a vector in halves, and the load that follows stalls.
   set(flags_1 -march=haswell -maes -mtune=skylake-avx512)
-  set(flags_2 -march=skylake-avx512 -maes)
+  set(flags_2 -march=skylake-avx512 -maes -mprefer-vector-width=512)
   set(levels 0)
   if(with_simd)
     find_package(hwy REQUIRED)

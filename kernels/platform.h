@@ -24,7 +24,7 @@
 #define DROVE_NO_UNROLL
 #else
 #define DROVE_ON_TARGET(cuda, cpu) cpu
-#define DROVE_UNROLL _Pragma("GCC unroll 8")
+#define DROVE_UNROLL _Pragma("GCC unroll 16")
 #define DROVE_NO_UNROLL
 #endif
 

@@ -164,20 +164,16 @@ struct Lanes<HWY_NAMESPACE::Wide> {
     StoreU(active.all() ? value.raw : select(active, value, load(target)).raw, WordTag(), target);
   }
 
-  // Writes `first + lane` for each active lane, side by side, and returns their number. It may overwrite a whole
-  // vector. Highway's CompressStore copies its table on every call under GCC.
+  // Writes `first + lane` for each active lane, side by side, and returns their number. It overwrites a whole vector.
   static DROVE_FN size_t list_lanes(u32* target, u32 first, Mask active) {
-    const hwy::HWY_NAMESPACE::FixedTag<u32, 8> words;
-    const hwy::HWY_NAMESPACE::FixedTag<std::uint8_t, 8> bytes;
-    const u64 bits = active.bits();
-    size_t count = 0;
-    DROVE_UNROLL
-    for (u32 lane = 0; lane < kWidth; lane += 8) {
-      const u64 octet = bits >> lane & 0xff;
-      StoreU(PromoteTo(words, LoadU(bytes, kSetBits[octet].data())) + Set(words, first + lane), words, target + count);
-      count += std::popcount(octet);
+    if constexpr (kWidth == 16) {
+      StoreU(Compress(count_from(first).raw, active.for_words()), WordTag(), target);
+    } else {
+      // Under GCC, Highway's own table is copied on every call.
+      const hwy::HWY_NAMESPACE::Rebind<std::uint8_t, WordTag> bytes;
+      StoreU(PromoteTo(WordTag(), LoadU(bytes, kSetBits[active.bits()].data())) + Word(first).raw, WordTag(), target);
     }
-    return count;
+    return count_of(active);
   }
 
   template <int N>
