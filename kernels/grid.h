@@ -48,10 +48,11 @@ template <class F>
 class Runs {
  public:
   u32 first = 0, end = 0;
- F center = 0.0f;  // The coordinate to measure from, moved by a period across a seam.
+  F center = 0.0f;  // The coordinate to measure from, moved by a period across a seam.
   bool several = false;
 
-  DROVE_FN Runs(const Axis& axis, F x, Mask<F> active, float radius) : axis_(axis), x_(x), active_(active), radius_(radius) {}
+  DROVE_FN Runs(const Axis& axis, F x, Mask<F> active, float radius)
+      : axis_(axis), x_(x), active_(active), radius_(radius) {}
 
   // Not in the constructor, because GCC's `flatten` leaves a large one out of line.
   DROVE_FN void start(bool has_seams) {
@@ -148,8 +149,8 @@ DROVE_FN void walk(const Grid& grid, const Vec<F, D>& position, Mask<F> active, 
   const auto runs_along = [&](int a) {
     const Axis& axis = grid.axes[a];
     Runs<F> runs(axis, position[a], active, radius);
- runs.start(images == Images::kAll ? grid.wraps : axis.seams == Seams::kWide);
- return runs;
+    runs.start(images == Images::kAll ? grid.wraps : axis.seams == Seams::kWide);
+    return runs;
   };
   if constexpr (D == 2) {
     Runs<F> runs[] = {runs_along(0), runs_along(1)};

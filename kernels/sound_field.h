@@ -1,7 +1,7 @@
 // The calls of one species, summed on tiles. Only a window around the callers is kept.
 #pragma once
 
-#include "kernels/raster.h"
+#include "kernels/sound_blocks.h"
 
 namespace drove::kernels {
 
@@ -9,11 +9,8 @@ inline constexpr int kMaxIntensity = 64;  // A row of a flood is one 128-bit wor
 
 inline constexpr u32 kLoudest = kNone >> 3;  // Listeners need three bits of their own.
 
-struct Tile {
-  int x, y;
-};
-
-struct Heard {
+// Aligned, so that one atomic adds to both.
+struct alignas(u64) Heard {
   u32 loudness = 0, callers = 0;
 };
 
@@ -28,12 +25,7 @@ struct SoundWindow {
     const int y = tile.y - low[1];
     return x >= 0 && y >= 0 && x < extent(0) && y < extent(1) ? static_cast<u32>(y * extent(0) + x) : kNone;
   }
-  DROVE_FN Tile tile(u32 index) const {
-    return {low[0] + static_cast<int>(index) % extent(0), low[1] + static_cast<int>(index) / extent(0)};
-  }
 };
-
-DROVE_FN int wrapped(int x, int period) { return x >= 0 && x < period ? x : (x % period + period) % period; }
 
 // A summed-area table: the total over any box in four reads.
 struct AreaSums {
@@ -73,6 +65,7 @@ struct SoundField {
   SoundWindow* window = nullptr;
   u32* caller_sums = nullptr;  // Both cover the window.
   Heard* heard = nullptr;
+  SoundBlocks blocks;
 
   DROVE_FN Tile canonical(Tile tile) const {
     return wraps ? Tile{wrapped(tile.x, tiles.cells[0]), wrapped(tile.y, tiles.cells[1])} : tile;
@@ -82,25 +75,27 @@ struct SoundField {
   }
   DROVE_FN Tile tile_at(Point p) const { return {tiles.cell(0, p[0]), tiles.cell(1, p[1])}; }
 
-  // The sum of all calls on a tile of the window.
-  DROVE_FN Heard listen(Tile tile) const {
+  DROVE_FN bool is_clear(Tile tile, int reach) const {
+    return blocked == nullptr || AreaSums{blocked_sums, tiles.cells[0], tiles.cells[1], wraps}.around(tile, reach) == 0;
+  }
+
+  // Spreads the calls from one tile around the walls near it.
+  DROVE_FN void flood_call(Tile source, u32 callers) const {
+    flood(source, intensity - 1, [&](Tile tile, int steps) {
+      const u64 loudness = min<u64>(u64{callers} * static_cast<u32>(intensity - steps), kLoudest);
+      atomic_add(reinterpret_cast<u64*>(heard + window->index(tile)), u64{callers} << 32 | loudness);
+    });
+  }
+
+  // Adds the calls in `caller_sums`, which meet no wall.
+  DROVE_FN void add_open_calls(Tile tile, Heard& sum) const {
     const AreaSums callers = {caller_sums, window->extent(0), window->extent(1), wraps};
-    const auto local = [&](Tile t) { return Tile{t.x - window->low[0], t.y - window->low[1]}; };
-    u32 count = callers.around(local(tile), intensity - 1);
-    if (count == 0 || !is_open(tile)) return {};
-    u64 loudness = 0;
-    if (is_clear(tile, intensity - 1)) {
-      // A call of strength s lies in s of these nested squares.
-      for (int reach = 0; reach < intensity; ++reach) loudness += callers.around(local(tile), reach);
-    } else {
-      count = 0;
-      flood(tile, intensity - 1, [&](Tile source, int steps) {
-        const u32 here = callers.around(local(source), 0);
-        count += here;
-        loudness += static_cast<u64>(here) * static_cast<u64>(intensity - steps);
-      });
-    }
-    return {static_cast<u32>(min<u64>(loudness, kLoudest)), count};
+    const Tile local = {tile.x - window->low[0], tile.y - window->low[1]};
+    const u32 count = callers.around(local, intensity - 1);
+    u64 loudness = sum.loudness;
+    // A call of strength s lies in s of these nested squares.
+    for (int reach = 0; reach < intensity && count > 0; ++reach) loudness += callers.around(local, reach);
+    sum = {static_cast<u32>(min<u64>(loudness, kLoudest)), sum.callers + count};
   }
 
   // From one open tile to another that is `direct` steps away as the crow flies; `intensity` if it is out of earshot.
@@ -118,10 +113,6 @@ struct SoundField {
 
  private:
   using Row = __uint128_t;
-
-  DROVE_FN bool is_clear(Tile tile, int reach) const {
-    return blocked == nullptr || AreaSums{blocked_sums, tiles.cells[0], tiles.cells[1], wraps}.around(tile, reach) == 0;
-  }
 
   // Breadth first, a row of tiles at a time. Where the world wraps, the host has made sure that no tile comes twice.
   template <class Visit>

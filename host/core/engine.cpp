@@ -47,12 +47,14 @@ void Engine::build_sound() {
     const kernels::SoundField& field = species_[k].sound;
     const bool shared = cluster_ != nullptr && status_.step % sound.rule.memory == 0;
     const auto phase = [&](Phase which, u32 most) { device_->run(step_, BuildSound{which, k}, most); };
-    phase(Phase::kReset, 1);
+    phase(Phase::kErase, field.tiles.size());
+    phase(Phase::kReset, field.blocks.size());
     phase(Phase::kLocate, status_.count);
-    if (shared) merge_windows(field);
-    phase(Phase::kClear, field.tiles.size());
+    if (shared) merge_places_of_callers(field);
+    phase(Phase::kMark, field.blocks.size());
     phase(Phase::kCount, status_.count);
     if (shared) sum_over_ranks(field.caller_sums, download(*device_, field.window, 1)[0].size());
+    if (field.blocked != nullptr) phase(Phase::kFlood, field.tiles.size());
     phase(Phase::kSumRows, field.tiles.cells[1]);
     phase(Phase::kSumColumns, field.tiles.cells[0]);
     phase(Phase::kSpread, field.tiles.size());

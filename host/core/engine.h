@@ -101,7 +101,7 @@ class Engine {
   void rebalance();
   void exchange_borders(float sights);
   void sum_over_ranks(kernels::Totals* totals) const;
-  void merge_windows(const kernels::SoundField& field) const;
+  void merge_places_of_callers(const kernels::SoundField& field) const;
   template <class T>
   void sum_over_ranks(T* values, size_t count) const;
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <numeric>
 
 namespace drove {
 namespace {
@@ -84,6 +85,11 @@ void Places::add_sound(Device& device, const SpeciesModel& species, kernels::Sou
   field.window = allocate<kernels::SoundWindow>(device, 1);
   field.caller_sums = allocate<u32>(device, field.tiles.size());
   field.heard = allocate<kernels::Heard>(device, field.tiles.size());
+  kernels::SoundBlocks& blocks = field.blocks;
+  for (int a = 0; a < 2; ++a) blocks.across[a] = (field.tiles.cells[a] - 1) / kernels::SoundBlocks::kSide + 1;
+  blocks.flags = allocate<kernels::SoundBlock>(device, blocks.size());
+  blocks.list = allocate<u32>(device, blocks.size());
+  blocks.list_size = allocate<u32>(device, 1);
   if (species.barriers) {
     field.blocked = share(device, species.barriers->blocked, species.barriers);
     field.blocked_sums = share(device, species.barriers->sums, species.barriers);
@@ -92,6 +98,11 @@ void Places::add_sound(Device& device, const SpeciesModel& species, kernels::Sou
   if (state == saved.end() || !fits(state->second, field)) return;
   device.upload(field.window, state->second.data(), sizeof(kernels::SoundWindow));
   device.upload(field.heard, state->second.data() + kWindowWords, (state->second.size() - kWindowWords) * sizeof(u32));
+  // Any block may now hold sound, which the next build must erase.
+  std::vector<u32> every_block(blocks.size());
+  std::iota(every_block.begin(), every_block.end(), 0);
+  upload(device, blocks.list, every_block);
+  upload(device, blocks.list_size, {blocks.size()});
 }
 
 bool Places::serve_both(const Model& a, const Model& b) {

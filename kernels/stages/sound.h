@@ -6,18 +6,18 @@
 namespace drove::kernels {
 
 struct BuildSound {
-  enum class Phase { kReset, kLocate, kClear, kCount, kSumRows, kSumColumns, kSpread };
+  enum class Phase { kErase, kReset, kLocate, kMark, kCount, kFlood, kSumRows, kSumColumns, kSpread };
   Phase phase;
   u32 species;
 
   DROVE_FN u32 size(const Step& step) const {
     const Species& kind = step.species[species];
     if (!step.running() || step.status->step % static_cast<u32>(kind.get<Sound>().rule.memory) != 0) return 0;
-    if (phase == Phase::kReset) return 1;
+    if (phase == Phase::kReset || phase == Phase::kMark) return kind.sound.blocks.size();
     if (phase == Phase::kLocate || phase == Phase::kCount) return step.status->count;
-    const SoundWindow& window = *kind.sound.window;
-    if (phase == Phase::kSumRows) return static_cast<u32>(window.extent(1));
-    return phase == Phase::kSumColumns ? static_cast<u32>(window.extent(0)) : window.size();
+    if (phase == Phase::kSumRows) return static_cast<u32>(kind.sound.window->extent(1));
+    if (phase == Phase::kSumColumns) return static_cast<u32>(kind.sound.window->extent(0));
+    return kind.sound.blocks.listed_tiles();
   }
 
   template <int D>
@@ -26,29 +26,30 @@ struct BuildSound {
       const SoundField& field = step.species[species].sound;
       switch (phase) {
         case Phase::kReset:
-          return reset(field);
+          return reset(field, index);
         case Phase::kLocate:
           return locate(step, field, index);
-        case Phase::kClear:
-          field.caller_sums[index] = 0;
-          return;
+        case Phase::kMark:
+          return mark(field, index);
         case Phase::kCount:
           return count(step, field, index);
         case Phase::kSumRows:
-          return accumulate(field.caller_sums + static_cast<size_t>(index) * field.window->extent(0), 1,
-                            field.window->extent(0));
         case Phase::kSumColumns:
-          return accumulate(field.caller_sums + index, field.window->extent(0), field.window->extent(1));
+          return accumulate(field, phase == Phase::kSumRows ? 0 : 1, static_cast<int>(index));
+        case Phase::kErase:
+        case Phase::kFlood:
         case Phase::kSpread:
-          field.heard[index] = field.listen(field.window->tile(index));
-          return;
+          return run_on_tile(field, field.blocks.listed_tile(index));
       }
     }
   }
 
  private:
   // Across a seam the window is the whole world; elsewhere it starts empty and grows around the callers.
-  static DROVE_FN void reset(const SoundField& field) {
+  static DROVE_FN void reset(const SoundField& field, u32 block) {
+    field.blocks.flags[block] = {};
+    if (block > 0) return;
+    *field.blocks.list_size = 0;
     for (int a = 0; a < 2; ++a) {
       field.window->low[a] = field.wraps ? 0 : field.tiles.cells[a];
       field.window->negated_high[a] = field.wraps ? 1 - field.tiles.cells[a] : 1;
@@ -59,6 +60,7 @@ struct BuildSound {
     if (!is_member<2>(step, index, species)) return;
     const Tile tile = field.tile_at(step.now.body<float, 2>(index).position);
     step.now.columns[kCallTile][index] = field.is_open(tile) ? static_cast<u32>(tile.y) << 16 | tile.x : kNone;
+    SoundBlocks::raise(field.blocks.at(tile).occupied);
     DROVE_UNROLL
     for (int a = 0; a < 2; ++a) {
       const int at = a == 0 ? tile.x : tile.y;
@@ -67,15 +69,46 @@ struct BuildSound {
     }
   }
 
+  static DROVE_FN void mark(const SoundField& field, u32 block) {
+    if (field.blocks.flags[block].occupied != 0)
+      field.blocks.mark_around(block, field.intensity, field.tiles, field.wraps);
+  }
+
   DROVE_FN void count(const Step& step, const SoundField& field, u32 index) const {
     if (!is_member<2>(step, index, species)) return;
     const Tile tile = field.tile_at(step.now.body<float, 2>(index).position);
     if (field.is_open(tile)) atomic_add(field.caller_sums + field.window->index(tile), 1U);
   }
 
-  static DROVE_FN void accumulate(u32* values, int stride, int count) {
+  // Along one row or column of the window. Skipping blocks spoils no box that lies wholly in listed ones.
+  static DROVE_FN void accumulate(const SoundField& field, int axis, int line) {
+    const SoundWindow window = *field.window;
+    const int stride = axis == 0 ? 1 : window.extent(0);
+    const int other = window.low[1 - axis] + line;
+    const int end = window.low[axis] + window.extent(axis);
     u32 sum = 0;
-    for (int k = 0; k < count; ++k, values += stride) *values = sum += *values;
+    for (int at = window.low[axis]; at < end; at += SoundBlocks::left_in_block(at)) {
+      const Tile tile = axis == 0 ? Tile{at, other} : Tile{other, at};
+      if (field.blocks.at(tile).listed == 0) continue;
+      u32* value = field.caller_sums + window.index(tile);
+      for (int left = min(SoundBlocks::left_in_block(at), end - at); left > 0; --left, value += stride)
+        *value = sum += *value;
+    }
+  }
+
+  DROVE_FN void run_on_tile(const SoundField& field, Tile tile) const {
+    const u32 index = field.window->index(tile);
+    if (index == kNone) return;
+    u32& callers = field.caller_sums[index];
+    if (phase == Phase::kErase) {
+      callers = 0;
+      field.heard[index] = {};
+    } else if (phase == Phase::kSpread) {
+      if (field.blocks.at(tile).loud != 0) field.add_open_calls(tile, field.heard[index]);
+    } else if (callers > 0 && !field.is_clear(tile, field.intensity - 1)) {
+      field.flood_call(tile, callers);
+      callers = 0;
+    }
   }
 };
 

@@ -19,7 +19,7 @@ def test_every_order_of_threads_gives_the_committed_hash_cleanly(case):
             assert kernel["approx_ops"] == kernel["unrounded_float_ops"] == kernel["f64_ops"] == 0, name
 
 
-@pytest.mark.parametrize(("scenario", "launches"), [("bench/flock", 5), (EVERYTHING, 20)])
+@pytest.mark.parametrize(("scenario", "launches"), [("bench/flock", 5), (EVERYTHING, 22)])
 def test_a_step_is_one_graph_and_never_touches_the_host(scenario, launches):
     totals = []
     for steps in (2, 7):

@@ -96,10 +96,8 @@ TEST(Navigation, AGoalThatCannotBeReachedDrawsAWarning) {
   EXPECT_EQ(world.steps_taken(), 5);
 }
 
-constexpr int kSide = 20;
-
 // A plain breadth-first search from one caller.
-void add_call(std::vector<kernels::Heard>& field, const std::vector<float>& maze, int start, int intensity,
+void add_call(std::vector<kernels::Heard>& field, const std::vector<float>& maze, int side, int start, int intensity,
               bool wraps) {
   std::vector<int> strength(field.size());
   std::queue<int> front({start});
@@ -107,21 +105,53 @@ void add_call(std::vector<kernels::Heard>& field, const std::vector<float>& maze
     const int tile = front.front();
     field[tile] = {field[tile].loudness + strength[tile], field[tile].callers + 1};
     for (int k = 0; k < 9 && strength[tile] > 1; ++k) {
-      const int x = tile % kSide + k % 3 - 1;
-      const int y = tile / kSide + k / 3 - 1;
-      const int next = (y + kSide) % kSide * kSide + (x + kSide) % kSide;
-      if ((!wraps && next != y * kSide + x) || std::isnan(maze[next]) || strength[next] > 0) continue;
+      const int x = tile % side + k % 3 - 1;
+      const int y = tile / side + k / 3 - 1;
+      const int next = (y + side) % side * side + (x + side) % side;
+      if ((!wraps && next != y * side + x) || std::isnan(maze[next]) || strength[next] > 0) continue;
       strength[next] = strength[tile] - 1;
       front.push(next);
     }
   }
 }
 
-kernels::Heard heard_on(const World& world, int x, int y) {
+std::vector<kernels::Heard> field_of(const World& world, int side) {
   const Engine& engine = Internals::engine(world);
   const kernels::SoundField& field = engine.species()[0].sound;
-  const u32 index = download(engine.device(), field.window, 1)[0].index({x, y});
-  return index == kernels::kNone ? kernels::Heard{} : download(engine.device(), field.heard + index, 1)[0];
+  const kernels::SoundWindow window = download(engine.device(), field.window, 1)[0];
+  const std::vector<kernels::Heard> kept = download(engine.device(), field.heard, window.size());
+  std::vector<kernels::Heard> heard(size_t{1} * side * side);
+  for (int tile = 0; tile < side * side; ++tile) {
+    const u32 index = window.index({tile % side, tile / side});
+    if (index != kernels::kNone) heard[tile] = kept[index];
+  }
+  return heard;
+}
+
+// The callers leap several tiles in a step, so each field must leave nothing of the one before.
+void expect_floods(unsigned seed, int side, double walls, bool wraps, int intensity, int callers) {
+  Dice dice(seed);
+  std::vector<float> maze(size_t{1} * side * side);
+  for (float& cell : maze) cell = dice.real(0, 1) < walls ? NAN : 0;
+  Scenario scenario =
+      plain(fmt::format("count = {}\nspeed = 900\nsound = {{ tile = 5, intensity = {} }}", callers, intensity));
+  scenario.set("seed", seed).set("world.boundary", wraps ? "wrap" : "reflect").set("world.size", {5 * side, 5 * side});
+  World world(scenario.set_terrain(maze, side, {5, 5}), device());
+  for (int step = 0; step < 3; ++step) {
+    std::vector<kernels::Heard> expected(maze.size());
+    for (const AgentState& agent : agents_of(world)) {
+      const auto tile_along = [&](int a) { return static_cast<int>(agent.position[a] / 5); };
+      add_call(expected, maze, side, tile_along(1) * side + tile_along(0), intensity, wraps);
+    }
+    if (step == 2) world.restore(world.save());
+    world.step();
+    const std::vector<kernels::Heard> heard = field_of(world, side);
+    for (size_t tile = 0; tile < maze.size(); ++tile) {
+      ASSERT_EQ(std::pair(heard[tile].loudness, heard[tile].callers),
+                std::pair(expected[tile].loudness, expected[tile].callers))
+          << "seed " << seed << ", step " << step << ", tile " << tile;
+    }
+  }
 }
 
 TEST(Sound, EqualsABreadthFirstFloodOnRandomMazes) {
@@ -130,25 +160,14 @@ TEST(Sound, EqualsABreadthFirstFloodOnRandomMazes) {
     const bool wraps = seed % 4 == 3;
     const double walls = dice.pick({0.0, 0.03, 0.45, 0.55});
     const int intensity = 1 + dice.below(wraps && walls > 0 ? 10 : seed == 0 ? 64 : 24);
-    std::vector<float> maze(size_t{kSide} * kSide);
-    for (float& cell : maze) cell = dice.real(0, 1) < walls ? NAN : 0;
-    Scenario scenario =
-        plain(fmt::format("count = {}\nsound = {{ tile = 5, intensity = {} }}", dice.pick({2, 40}), intensity));
-    World world(
-        scenario.set("seed", seed).set("world.boundary", wraps ? "wrap" : "reflect").set_terrain(maze, kSide, {5, 5}),
-        device());
-    std::vector<kernels::Heard> expected(maze.size());
-    for (const AgentState& agent : agents_of(world)) {
-      add_call(expected, maze,
-               static_cast<int>(agent.position[1] / 5) * kSide + static_cast<int>(agent.position[0] / 5), intensity,
-               wraps);
-    }
-    world.step();
-    for (int tile = 0; tile < kSide * kSide; ++tile) {
-      const kernels::Heard heard = heard_on(world, tile % kSide, tile / kSide);
-      ASSERT_EQ(heard.loudness, expected[tile].loudness) << "seed " << seed << ", tile " << tile;
-      ASSERT_EQ(heard.callers, expected[tile].callers) << "seed " << seed << ", tile " << tile;
-    }
+    expect_floods(seed, 20, walls, wraps, intensity, dice.pick({2, 40}));
+  }
+}
+
+TEST(Sound, EqualsItForCallersScatteredOverWideGround) {
+  for (unsigned seed = 0; seed < 8; ++seed) {
+    Dice dice(seed);
+    expect_floods(seed, 161 + dice.below(40), seed < 4 ? 0 : 0.002, seed % 2 == 1, 2 + dice.below(18), 5);
   }
 }
 
@@ -157,8 +176,10 @@ TEST(Sound, NeverCrossesAThinSlantedWall) {
                                "[[obstacles]]\npolygon = [[-1, -1], [-0.95, -1], [101.05, 101], [101, 101]]"),
                          {{{30, 60}}});
   world.step();
-  EXPECT_EQ(heard_on(world, 5, 12).loudness, 29);
-  for (int x = 1; x < kSide; ++x) EXPECT_EQ(heard_on(world, x, x - 1).loudness, 0);
+  constexpr int kSide = 20;
+  const std::vector<kernels::Heard> heard = field_of(world, kSide);
+  EXPECT_EQ(heard[12 * kSide + 5].loudness, 29);
+  for (int x = 1; x < kSide; ++x) EXPECT_EQ(heard[(x - 1) * kSide + x].loudness, 0);
 }
 
 }  // namespace
