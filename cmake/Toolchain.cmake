@@ -25,6 +25,12 @@ if(DROVE_CUDA)
   find_package(CUDAToolkit 12 REQUIRED)
 endif()
 
+# Most of a host file's compile time is its headers, so such files are compiled several at a time.
+option(DROVE_UNITY "Compile the host's sources in batches" ON)
+function(_drove_compile_in_batches)
+  set_target_properties(${ARGN} PROPERTIES UNITY_BUILD ${DROVE_UNITY} UNITY_BUILD_BATCH_SIZE 12)
+endfunction()
+
 add_library(drove_settings INTERFACE)
 target_include_directories(drove_settings INTERFACE
   ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/host ${PROJECT_SOURCE_DIR}/host/include)

@@ -14,7 +14,8 @@ add_executable(drove_tests ${sources} ${PROJECT_SOURCE_DIR}/host/c/drove.cpp)
 target_link_libraries(drove_tests PRIVATE drove_io GTest::gmock GTest::gtest_main)
 target_compile_definitions(drove_tests PRIVATE DROVE_SOURCE="${PROJECT_SOURCE_DIR}" DROVE_FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")
 # Quicker to compile, except for the reference, which is slow to run.
-set_source_files_properties(${sources} PROPERTIES COMPILE_OPTIONS -O0)
+_drove_compile_in_batches(drove_tests)
+target_compile_options(drove_tests PRIVATE -O0)
 set_source_files_properties(unit/reference.cpp PROPERTIES COMPILE_OPTIONS -O1)
 
 foreach(suite IN LISTS on_every_device on_the_cpu)
@@ -37,3 +38,7 @@ if(DROVE_PYTHON AND DROVE_VIEWER AND DROVE_MPI)
     set_tests_properties(${name} PROPERTIES TIMEOUT 900 ENVIRONMENT "DROVE_BUILD=${PROJECT_BINARY_DIR};PYTHONPATH=${PROJECT_BINARY_DIR}/python")
   endforeach()
 endif()
+
+# Tests share the cores, so an idle thread must sleep and not spin.
+get_directory_property(all_tests TESTS)
+set_property(TEST ${all_tests} APPEND PROPERTY ENVIRONMENT OMP_WAIT_POLICY=passive)

@@ -1,4 +1,4 @@
-// The commands of the drove program, and their arguments. main.cpp fills these from the command line.
+// The commands of the drove program, and their arguments. command_line.cpp fills these from the command line.
 #pragma once
 
 #include <optional>
@@ -71,6 +71,7 @@ struct ViewArguments {
 };
 
 // Each returns the exit status. `cluster` is null outside mpirun.
+int dispatch(int argc, char** argv, Cluster* cluster);
 int run(const RunArguments& arguments, Cluster* cluster);
 int sweep(const SweepArguments& arguments, Cluster* cluster);
 int info(const InfoArguments& arguments);

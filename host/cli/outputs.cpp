@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <cmath>
 
+#include "cli/measurements.h"
 #include "cli/setup.h"
 #include "core/fail.h"
 #include "core/internals.h"
 #include "core/limits.h"
 #include "core/readout.h"
-#include "core/statistics.h"
 #include "io/agent_table.h"
 #include "io/geo.h"
 #include "io/hdf5/checkpoint.h"
@@ -97,7 +97,7 @@ void Outputs::sample() {
   last_sampled_ = world_.steps_taken();
   if (recorder_) recorder_->add_frame(world_);
   if (arguments_.stats.empty()) return;
-  const std::vector<std::vector<double>> measurements = measurements_of(world_, arguments_.groups);
+  const Measurements measurements = measurements_of(world_, arguments_.groups);
   const std::vector<std::string> names = world_.species();
   for (size_t k = 0; k < names.size() && statistics_; ++k) {
     std::string row = fmt::format("{},{:.12g},{}", last_sampled_, world_.time(), csv_text(names[k]));

@@ -84,4 +84,11 @@ std::string SweepPlan::fingerprint(size_t run) const {
   return fmt::format("r{:016x}", mix(combinations_[run / seeds_].digest + mix(seed(run))));
 }
 
+std::string SweepPlan::settings_of(size_t run, size_t first) const {
+  std::string text;
+  for (size_t k = first; k < variations_.size(); ++k)
+    text += fmt::format("{} = {}, ", variations_[k].key, variations_[k].values[choices(run)[k]]);
+  return text;
+}
+
 }  // namespace drove::cli

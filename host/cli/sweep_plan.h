@@ -28,6 +28,8 @@ class SweepPlan {
   const std::vector<size_t>& choices(size_t run) const { return combinations_[run / seeds_].choices; }
   std::uint64_t seed(size_t run) const { return combinations_[run / seeds_].first_seed + run % seeds_; }
   Scenario scenario(size_t run) const;
+  // "KEY = VALUE, " for each variation from `first` on.
+  std::string settings_of(size_t run, size_t first = 0) const;
   // Tells this run from those of any other sweep.
   std::string fingerprint(size_t run) const;
 

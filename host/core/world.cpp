@@ -4,6 +4,7 @@
 
 #include "core/devices.h"
 #include "core/fail.h"
+#include "core/groups.h"
 #include "core/internals.h"
 #include "core/population.h"
 #include "core/readout.h"

@@ -31,7 +31,9 @@ TEST(Checkpoints, AResumedRunHasTheBitsOfAnUnbrokenOneAcrossBackEnds) {
 TEST(Files, AnotherScenarioIsToldWhatDiffers) {
   const Checkpoint checkpoint(DROVE_FIXTURES "/checkpoint-v1.h5");
   const auto compare = [&](const char* key, const Value& value) {
-    return checkpoint.compare(*read_model(Internals::description(everything().set(key, value))));
+    const auto model = read_model(Internals::description(everything().set(key, value)));
+    checkpoint.resume(model, device());
+    return checkpoint.changes_in(*model);
   };
   EXPECT_THAT(error_of([&] {
                 compare("world.size", {90, 80});

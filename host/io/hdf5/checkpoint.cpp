@@ -175,7 +175,7 @@ Checkpoint::Checkpoint(const std::filesystem::path& path) : name_(path.string())
   agents_digest_ = checksums[1];
 }
 
-std::vector<std::string> Checkpoint::compare(const Model& model) const {
+void Checkpoint::check_fit(const Model& model) const {
   const std::vector<std::string> misfits = differences(facts_, to_toml(facts_of(model)), name_);
   if (!misfits.empty()) {
     bad_input(
@@ -183,6 +183,10 @@ std::vector<std::string> Checkpoint::compare(const Model& model) const {
         "scenario at all",
         name_, fmt::join(misfits, "; "));
   }
+  if (progress_.events.size() != model.species.size()) file_.refuse_damaged("the table of events");
+}
+
+std::vector<std::string> Checkpoint::changes_in(const Model& model) const {
   std::vector<std::string> changes = differences(scenario_, Internals::scenario(*model.description).to_toml(), name_);
   for (std::string& change : changes) change = fmt::format("{}: {}", name_, change);
   return changes;
@@ -214,8 +218,7 @@ void Checkpoint::read_agents(const Model& model, const RowSink& sink) const {
 }
 
 World Checkpoint::resume(const std::shared_ptr<const Model>& model, const Options& options, Cluster* cluster) const {
-  compare(*model);
-  if (progress_.events.size() != model->species.size()) file_.refuse_damaged("the table of events");
+  check_fit(*model);
   return Internals::resume(model, options, progress_,
                            {agents(), [&](const RowSink& sink) { read_agents(*model, sink); }}, cluster);
 }

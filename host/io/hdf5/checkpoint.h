@@ -19,11 +19,13 @@ class Checkpoint {
   u32 step() const { return progress_.step; }
   size_t agents() const { return file_.rows("agents/id"); }
 
-  // Refuses a model that the state does not fit. Returns a line for each other difference.
-  std::vector<std::string> compare(const Model& model) const;
+  // A line for each key that differs from the saved scenario's.
+  std::vector<std::string> changes_in(const Model& model) const;
+  // Refuses a model that the state does not fit.
   World resume(const std::shared_ptr<const Model>& model, const Options& options, Cluster* cluster = nullptr) const;
 
  private:
+  void check_fit(const Model& model) const;
   void read_agents(const Model& model, const RowSink& sink) const;
 
   std::string name_;

@@ -11,11 +11,8 @@
 #include "io/text.h"
 
 namespace drove {
-namespace {
 
-constexpr std::string_view kXdmfEnd = "</Grid></Domain></Xdmf>\n";
-
-struct Series {
+struct FrameSeries {
   const char* name;
   Element element;
   size_t width;
@@ -23,7 +20,11 @@ struct Series {
   Field field;
 };
 
-constexpr std::array<Series, 6> kSeries = {
+namespace {
+
+constexpr std::string_view kXdmfEnd = "</Grid></Domain></Xdmf>\n";
+
+constexpr std::array<FrameSeries, 6> kSeries = {
     {{"position", Element::kDouble, 3, "m", kernels::kId},
      {"velocity", Element::kFloat, 3, "m/s", kernels::kId},
      {"id", Element::kWord, 0, "1", kernels::kId},
@@ -41,7 +42,7 @@ class Recorder::Writer {
         file_(path, kRecordingFormat, true),
         index_(xdmf_path(path)) {
     write_recording_header(file_, *model_);
-    for (const Series& series : kSeries) {
+    for (const FrameSeries& series : kSeries) {
       if (series.field == kernels::kFear && !model_->fields[series.field]) continue;
       series_.push_back(series);
       file_.create(dataset_of(series), series.element, series.width, std::clamp<size_t>(agents, 256, kRowsPerPiece));
@@ -66,7 +67,7 @@ class Recorder::Writer {
     file_.append("agents/position", positions.data(), rows.count);
     file_.append("agents/velocity", velocities.data(), rows.count);
     const std::vector<u32> zeros(rows.count);
-    for (const Series& series : series_) {
+    for (const FrameSeries& series : series_) {
       if (series.width == 0)
         file_.append(dataset_of(series),
                      rows.columns[series.field] != nullptr ? rows.columns[series.field] : zeros.data(), rows.count);
@@ -86,9 +87,9 @@ class Recorder::Writer {
   }
 
  private:
-  static std::string dataset_of(const Series& series) { return std::string("agents/") + series.name; }
+  static std::string dataset_of(const FrameSeries& series) { return std::string("agents/") + series.name; }
 
-  std::string xdmf_slab(const Series& series) const {
+  std::string xdmf_slab(const FrameSeries& series) const {
     const bool wide = series.width > 0;
     const auto shape = [&](size_t rows) {
       return wide ? fmt::format("{} {}", rows, series.width) : std::to_string(rows);
@@ -110,7 +111,7 @@ class Recorder::Writer {
         "NodesPerElement='1'/>\n"
         "<Geometry GeometryType='XYZ'>{}</Geometry>\n",
         frame_.step, frame_.time, frame_.count, xdmf_slab(series_[0]));
-    for (const Series& series : std::span(series_).subspan(1)) {
+    for (const FrameSeries& series : std::span(series_).subspan(1)) {
       text += fmt::format("<Attribute Name='{}' AttributeType='{}' Center='Node'>{}</Attribute>\n", series.name,
                           series.width > 0 ? "Vector" : "Scalar", xdmf_slab(series));
     }
@@ -134,7 +135,7 @@ class Recorder::Writer {
   std::string name_;
   Hdf5Writer file_;
   OutputFile index_;
-  std::vector<Series> series_;
+  std::vector<FrameSeries> series_;
   FrameEntry frame_ = {};
 };
 

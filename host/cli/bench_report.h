@@ -1,0 +1,13 @@
+// The results of `drove bench`, as text, a table and a plot.
+#pragma once
+
+#include "cli/json.h"
+
+namespace drove::cli {
+
+std::string heading(const Json& machine);
+std::string line_of(const Json& result);
+std::string to_csv(const Json& results);
+std::string to_svg(const Json& results, bool by_threads);
+
+}  // namespace drove::cli

@@ -1,0 +1,242 @@
+// The command line. docs/commands.md describes it.
+#include <CLI/CLI.hpp>
+
+#include "cli/commands.h"
+#include "core/fail.h"
+#include "io/delimited.h"
+
+namespace drove::cli {
+namespace {
+
+// Counts may be written 1_000_000 or 1e6, and a leading zero does not make them octal.
+CLI::Validator whole_number(double lowest, double highest) {
+  return {[=](std::string& text) -> std::string {
+            std::string digits = text;
+            std::erase(digits, '_');
+            const std::optional<double> number = parse_number(digits);
+            if (!number || *number != std::floor(*number) || *number < lowest || *number > highest) {
+              return fmt::format("'{}' is not allowed; use a whole number from {:.0f} to {:.0f}", text, lowest,
+                                 highest);
+            }
+            text = *number < 0x1p53 ? fmt::format("{:.0f}", *number) : digits;
+            return {};
+          },
+          ""};
+}
+
+template <class T>
+CLI::Option* add_count(CLI::App& command, const char* flag, T& count, const char* help, double lowest,
+                       double highest = 4e9) {
+  return command.add_option(flag, count, help)->transform(whole_number(lowest, highest))->type_name("N");
+}
+
+void add_settings(CLI::App& command, std::vector<std::string>& settings) {
+  command.add_option("--set", settings, "Change a key: --set species.deer.terrain.gain=2")
+      ->type_name("KEY=VALUE")
+      ->allow_extra_args(false);
+}
+
+void add_scenario(CLI::App& command, ScenarioArguments& arguments,
+                  const char* what = "A TOML file, or a name from `drove examples`") {
+  command.add_option("scenario", arguments.scenario, what)->type_name("");
+  add_count(command, "--steps", arguments.steps, "Steps to take now (default: the scenario's)", 0);
+  add_count(command, "--agents", arguments.agents, "Scale to N agents in all, at the same density", 0, 1e18);
+  add_count(command, "--seed", arguments.seed, "The random seed (default: the scenario's)", 0, 0x1p63);
+  add_settings(command, arguments.settings);
+  command.add_option("--terrain", arguments.terrain, "Put the scenario on this elevation file")->type_name("FILE");
+}
+
+void add_device(CLI::App& command, DeviceArguments& arguments) {
+  command.add_option("--backend", arguments.backend, "auto takes a GPU if there is one")->type_name("auto|cpu|cuda");
+  add_count(command, "--threads", arguments.threads, "CPU threads (default: all)", 0, 1024);
+  command.add_option("--simd", arguments.simd, "auto, scalar, avx2 or avx512")->type_name("NAME");
+  add_count(command, "--device", arguments.device, "Which GPU, from 0", 0, 1024);
+}
+
+CLI::App* add_run(CLI::App& app, RunArguments& arguments) {
+  CLI::App& command = *app.add_subcommand("run", "Run a scenario");
+  add_scenario(command, arguments.scenario);
+  add_device(command, arguments.device);
+  command.add_option("--out", arguments.out, "Write the final state")->type_name("FILE.csv");
+  command.add_flag("--json", arguments.json, "Print the summary as one JSON object");
+  command.add_option("--record", arguments.record, "Record frames, with an XDMF index for ParaView")
+      ->type_name("FILE.h5");
+  command.add_option("--stats", arguments.stats, "Write each species' statistics over time")->type_name("FILE.csv");
+  command.add_flag("--groups", arguments.groups, "Also find the groups and their sizes");
+  add_count(command, "--every", arguments.every, "Steps between frames and statistics (default: 10), and checkpoints",
+            1);
+  command.add_option("--map", arguments.map, "Write a GeoTIFF of where the agents have been")->type_name("FILE.tif");
+  CLI::Option* checkpoint =
+      command.add_option("--checkpoint", arguments.checkpoint, "Save the whole state at the end, and on Ctrl-C")
+          ->type_name("FILE.h5");
+  add_count(command, "--checkpoint-every", arguments.checkpoint_every, "Steps between checkpoints (default: --every)",
+            1)
+      ->needs(checkpoint);
+  command.add_option("--resume", arguments.resume, "Go on from a checkpoint; the scenario may then be left out")
+      ->type_name("FILE.h5");
+  command.footer("Example: drove run herd --terrain my_dem.tif --agents 1e6 --out final.csv");
+  return &command;
+}
+
+CLI::App* add_info(CLI::App& app, InfoArguments& arguments) {
+  CLI::App& command = *app.add_subcommand("info", "Describe this machine's devices, or a file");
+  command.add_option("file", arguments.file, "A terrain, scenario, recording or checkpoint, or an example's name")
+      ->type_name("");
+  add_settings(command, arguments.settings);
+  command.add_flag("--json", arguments.json, "Print one JSON object");
+  return &command;
+}
+
+CLI::App* add_examples(CLI::App& app, ExamplesArguments& arguments) {
+  CLI::App& command = *app.add_subcommand("examples", "List the built-in examples, or write one out to start from");
+  command.add_option("name", arguments.name, "Print this example's commented scenario")->type_name("");
+  command.add_option("--out", arguments.out, "Write it to a file instead")->type_name("FILE.toml");
+  return &command;
+}
+
+CLI::App* add_sweep(CLI::App& app, SweepArguments& arguments) {
+  CLI::App& command = *app.add_subcommand("sweep", "Run a scenario over values and seeds, and plot a statistic");
+  add_scenario(command, arguments.scenario);
+  add_device(command, arguments.device);
+  command
+      .add_option("--vary", arguments.variations,
+                  "Values as A,B,C or FROM:TO:COUNT; the first key is the plot's x axis")
+      ->type_name("KEY=VALUES")
+      ->allow_extra_args(false);
+  add_count(command, "--seeds", arguments.seeds, "Runs for each combination, counting up from the seed (default: 1)",
+            1);
+  command.add_option("--stat", arguments.statistic, "The column to plot (default: polarization)")->type_name("NAME");
+  command.add_option("--species", arguments.species, "Whose statistic to plot (default: the first)")->type_name("NAME");
+  command.add_flag("--groups", arguments.groups, "Also count the groups");
+  command.add_option("--out", arguments.out, "The results; runs already in it are skipped (default: sweep.csv)")
+      ->type_name("FILE.csv");
+  command.add_option("--plot", arguments.plot, "The plot (default: beside --out)")->type_name("FILE.svg");
+  command.footer(
+      "Example: drove sweep pockets --vary species.sheep.proximity.falloff=0,1,2,3 --seeds 10 --stat groups");
+  return &command;
+}
+
+CLI::App* add_bench(CLI::App& app, BenchArguments& arguments) {
+  CLI::App& command = *app.add_subcommand("bench", "Measure speed and memory");
+  const auto add_list = [&](const char* flag, auto& list, const char* help) {
+    return command.add_option(flag, list, help)->delimiter(',')->allow_extra_args(false)->type_name("LIST");
+  };
+  command.add_option("scenes", arguments.scenarios, "flock, herd, sparse, birds (default: all four), or any scenario")
+      ->type_name("");
+  add_list("--agents", arguments.agents, "Herd sizes, such as 1e4,1e5,1e6")->transform(whole_number(1, 1e18));
+  add_list("--backend", arguments.backends, "Such as cpu,cuda");
+  add_list("--threads", arguments.threads, "Such as 1,2,4")->transform(whole_number(0, 1024));
+  add_list("--simd", arguments.simds, "Such as scalar,avx2");
+  add_settings(command, arguments.settings);
+  add_count(command, "--steps", arguments.steps, "Timed steps (default: the scene's)", 1);
+  add_count(command, "--warmup", arguments.warmup, "Steps that are thrown away first (default: 5)", 0);
+  add_count(command, "--repeats", arguments.repeats, "Timed runs, of which the median counts (default: 3)", 1, 1000);
+  add_count(command, "--settle", arguments.settle, "Time from the state after N steps, when herds have formed", 0);
+  command.add_flag("--json", arguments.json, "Print one JSON object");
+  command.add_option("--csv", arguments.csv, "Write a table")->type_name("FILE.csv");
+  command.add_option("--plot", arguments.plot, "Plot the scaling over agents or threads")->type_name("FILE.svg");
+  command
+      .add_option("--report", arguments.report,
+                  "Run the CPU and the GPU, compare their hashes, and write a file to send us")
+      ->type_name("FILE.json");
+  command.footer("Example: drove bench flock --agents 1e4,1e5,1e6 --plot scaling.svg");
+  return &command;
+}
+
+CLI::App* add_picture_command(CLI::App& app, const char* name, const char* help, ViewArguments& arguments) {
+  CLI::App& command = *app.add_subcommand(name, help);
+  add_scenario(command, arguments.scenario, "A TOML file, a name from `drove examples`, or a recording");
+  add_device(command, arguments.device);
+  command.add_option("--size", arguments.size, "In pixels (default: 1280x720)")->type_name("WxH");
+  command.add_option("--color", arguments.color, "species, heading, speed, density, energy or fear")->type_name("NAME");
+  command.add_option("--overlay", arguments.overlay, "none, grid, sound, food or navigation")->type_name("NAME");
+  command.add_option("--camera", arguments.camera, "world, herd, top or close")->type_name("NAME");
+  command.add_option("--yaw", arguments.yaw, "The camera's bearing; 0 looks north")
+      ->check(CLI::Range(-360.0, 360.0))
+      ->type_name("DEGREES");
+  command.add_option("--pitch", arguments.pitch, "How far it looks down")
+      ->check(CLI::Range(-89.0, 90.0))
+      ->type_name("DEGREES");
+  command.add_option("--distance", arguments.distance, "Its distance from the target")
+      ->check(CLI::Range(1e-3, 1e10))
+      ->type_name("METERS");
+  command.add_option("--target", arguments.target, "What it looks at, in world coordinates")
+      ->delimiter(',')
+      ->allow_extra_args(false)
+      ->type_name("X,Y[,Z]");
+  command.add_option("--follow", arguments.follow, "Keep this agent in the middle")
+      ->transform(whole_number(0, 0x1p32 - 2))
+      ->type_name("ID");
+  return &command;
+}
+
+CLI::App* add_view(CLI::App& app, ViewArguments& arguments) {
+  CLI::App& command = *add_picture_command(app, "view", "Watch, tune and play in a window", arguments);
+  command.add_flag("--paused", arguments.paused, "Start paused");
+  command.footer("Example: drove view wolves. In the window, H lists the keys.");
+  return &command;
+}
+
+CLI::App* add_render(CLI::App& app, ViewArguments& arguments) {
+  CLI::App& command = *add_picture_command(app, "render", "Make a picture or a film, with no display", arguments);
+  command.add_option("--out", arguments.out, "FILE.png for the last step, FRAME%04d.png for all, FILE.mp4 or FILE.gif")
+      ->required()
+      ->type_name("FILE");
+  add_count(command, "--every", arguments.every, "Steps between frames (default: 1)", 1);
+  add_count(command, "--fps", arguments.fps, "Frames per second (default: 30)", 1, 240);
+  command.add_flag("--no-legend", arguments.no_legend, "Leave out the legend");
+  command.footer("Example: drove render murmuration --every 2 --out birds.mp4");
+  return &command;
+}
+
+}  // namespace
+
+int dispatch(int argc, char** argv, Cluster* cluster) {
+  CLI::App app(
+      "drove simulates herds, flocks and crowds of millions, with the same bits on every GPU, CPU and cluster.",
+      "drove");
+  app.set_version_flag("--version", fmt::format("drove {}", version()));
+  app.footer("Start with `drove run herd` or `drove view wolves`. Each command has its own --help.");
+  app.require_subcommand(0, 1);
+  RunArguments to_run;
+  ViewArguments to_view;
+  SweepArguments to_sweep;
+  BenchArguments to_bench;
+  InfoArguments to_describe;
+  ExamplesArguments to_list;
+  const CLI::App* run_command = add_run(app, to_run);
+  const CLI::App* view_command = add_view(app, to_view);
+  const CLI::App* render_command = add_render(app, to_view);
+  const CLI::App* sweep_command = add_sweep(app, to_sweep);
+  const CLI::App* bench_command = add_bench(app, to_bench);
+  const CLI::App* info_command = add_info(app, to_describe);
+  add_examples(app, to_list);
+
+  // As with most programs, the last of a repeated flag counts.
+  for (CLI::App* command : app.get_subcommands({})) {
+    for (CLI::Option* option : command->get_options()) {
+      if (option->get_expected_max() == 1 && option->get_multi_option_policy() == CLI::MultiOptionPolicy::Throw)
+        option->take_last();
+    }
+  }
+
+  const bool speaks = cluster == nullptr || cluster->rank() == 0;
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::Success& request) {
+    return speaks ? app.exit(request) : 0;
+  } catch (const CLI::ParseError& error) {
+    bad_input("{}; see `drove {}--help`", error.what(),
+              app.get_subcommands().empty() ? "" : app.get_subcommands()[0]->get_name() + " ");
+  }
+  if (app.get_subcommands().empty()) bad_input("give a command\n\n{}", app.help());
+  if (*run_command) return run(to_run, cluster);
+  if (*sweep_command) return sweep(to_sweep, cluster);
+  if (!speaks) return 0;
+  if (*view_command) return view(to_view);
+  if (*render_command) return render(to_view);
+  if (*bench_command) return bench(to_bench);
+  return *info_command ? info(to_describe) : examples(to_list);
+}
+
+}  // namespace drove::cli

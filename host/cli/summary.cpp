@@ -1,0 +1,75 @@
+#include "cli/summary.h"
+
+#include "cli/console.h"
+#include "core/devices.h"
+#include "core/fail.h"
+#include "core/internals.h"
+#include "core/statistics.h"
+
+namespace drove::cli {
+
+Json summarize(World& world, const Outcome& outcome, bool with_groups) {
+  const Engine& engine = Internals::engine(world);
+  const Options& options = Internals::options(world);
+  const size_t bytes = engine.bytes();
+  const std::vector<Statistics> species = world.statistics();
+  const Statistics all = combined(species);
+  Json json = {{"agents", all.count},
+               {"steps", outcome.steps},
+               {"step", world.steps_taken()},
+               {"time", world.time()},
+               {"backend", name_of(options.backend)},
+               {"device", engine.device().name()}};
+  if (options.backend == Backend::kCpu) json.update({{"simd", name_of(options.simd)}, {"threads", options.threads}});
+  json.update({{"state_hash", fmt::format("{:016x}", world.state_hash())},
+               {"step_seconds", outcome.seconds},
+               {"agent_steps_per_second", outcome.seconds > 0 ? outcome.agent_steps / outcome.seconds : 0},
+               {"mean_neighbors", all.neighbors},
+               {"polarization", all.polarization},
+               {"mean_energy", all.energy},
+               {"arrivals", all.arrivals},
+               {"catches", all.catches},
+               {"memory_bytes", bytes},
+               {"interrupted", outcome.signal != 0}});
+  const std::vector<std::string> names = world.species();
+  const auto groups = with_groups ? world.groups() : std::vector<std::vector<std::uint64_t>>();
+  for (size_t k = 0; k < names.size(); ++k) {
+    Json& one = json["species"][names[k]] = {{"count", species[k].count}};
+    if (with_groups) one["group_sizes"] = groups[k];
+  }
+  if (Cluster* cluster = engine.cluster()) {
+    const auto per_step = [&](u64 own) {
+      return static_cast<double>(cluster->total(own)) / cluster->size() / std::max(outcome.steps, 1U);
+    };
+    json["ranks"] = cluster->size();
+    json["imbalance"] = outcome.imbalance;
+    json["sent_per_rank_and_step"]["bytes"] = per_step(outcome.traffic.bytes);
+    json["sent_per_rank_and_step"]["messages"] = per_step(outcome.traffic.messages);
+    json["sent_per_rank_and_step"]["collectives"] = per_step(outcome.traffic.collectives);
+  }
+  return json;
+}
+
+std::string in_words(const Json& summary) {
+  std::string where = summary["device"].get<std::string>();
+  if (summary.contains("threads"))
+    where += fmt::format(" ({} threads, {})", summary["threads"].get<int>(), summary["simd"].get<std::string>());
+  if (summary.contains("ranks")) where += fmt::format(", {} ranks", summary["ranks"].get<int>());
+  std::string text = fmt::format("{} agents after {} steps on {}\n", with_commas(summary["agents"]),
+                                 with_commas(summary["step"]), where);
+  text += fmt::format("  speed           {:.1f} million agent-steps per second, {:.2f} s in all\n",
+                      summary["agent_steps_per_second"].get<double>() / 1e6, summary["step_seconds"].get<double>());
+  text += fmt::format("  mean neighbors  {:.1f}\n  polarization    {:.3f}\n  mean energy     {:.1f} J/kg\n",
+                      summary["mean_neighbors"].get<double>(), summary["polarization"].get<double>(),
+                      summary["mean_energy"].get<double>());
+  for (const char* event : {"arrivals", "catches"}) {
+    if (summary[event] > 0) text += fmt::format("  {:<15} {}\n", event, with_commas(summary[event]));
+  }
+  for (const auto& [name, species] : summary["species"].items()) {
+    if (species.contains("group_sizes"))
+      text += fmt::format("  groups of {}: {}\n", name, species["group_sizes"].size());
+  }
+  return text + fmt::format("  state hash      {}\n", summary["state_hash"].get<std::string>());
+}
+
+}  // namespace drove::cli

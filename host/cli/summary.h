@@ -1,0 +1,22 @@
+// What `drove run` prints at its end.
+#pragma once
+
+#include "cli/json.h"
+#include "core/cluster.h"
+#include "drove/world.hpp"
+
+namespace drove::cli {
+
+struct Outcome {
+  std::uint32_t steps = 0;
+  double seconds = 0, agent_steps = 0;
+  int signal = 0;
+  Traffic traffic;
+  double imbalance = 1;  // The fullest rank over the mean, at its worst.
+};
+
+// With a cluster, every rank calls this.
+Json summarize(World& world, const Outcome& outcome, bool with_groups);
+std::string in_words(const Json& summary);
+
+}  // namespace drove::cli
