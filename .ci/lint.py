@@ -1,7 +1,8 @@
-"""clang-format, clang-tidy, ruff and mypy. `./dev lint` runs this; --fix rewrites the formatting."""
+"""The layers, clang-format, clang-tidy, ruff and mypy. `./dev lint` runs this; --fix rewrites the formatting."""
 
 import json
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -10,6 +11,17 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 BUILD = ROOT / "build"
+# What each folder may include besides its own files and the public headers.
+LAYERS = {
+    "kernels": [],
+    "host/core": ["kernels"],
+    "host/io": ["kernels", "core"],
+    "host/mpi": ["kernels", "core"],
+    "host/c": ["core", "io"],
+    "host/python": ["core", "io"],
+    "viewer": ["kernels", "core", "io"],
+    "host/cli": ["kernels", "core", "io", "mpi", "viewer"],
+}
 
 
 def passes(*command: str | Path) -> bool:
@@ -22,6 +34,19 @@ def passes(*command: str | Path) -> bool:
 def tracked(*patterns: str) -> list[str]:
     command = ["git", "ls-files", "--cached", "--others", "--exclude-standard", *patterns]
     return subprocess.check_output(command, cwd=ROOT, text=True).split()
+
+
+def layers_hold() -> bool:
+    breaches = [
+        f"{source}: {folder} may not include {layer}/; see docs/architecture.md"
+        for folder, below in LAYERS.items()
+        for source in tracked(folder)
+        for layer in re.findall(r'#include "(\w+)/', (ROOT / source).read_text())
+        if layer not in (*below, Path(folder).name, "drove")
+    ]
+    for breach in breaches:
+        print(breach)
+    return not breaches
 
 
 def tidy_commands() -> list[list[str]]:
@@ -58,7 +83,7 @@ def main() -> int:
         [*python, "ruff", "format", "--no-cache", *([] if fix else ["--check"]), *tracked("*.py")],
         [*python, "ruff", "check", "--no-cache", *(["--fix"] if fix else []), *tracked("*.py")],
     ]
-    results = [passes(*command) for command in commands]
+    results = [layers_hold(), *(passes(*command) for command in commands)]
     typed = [path for path in tracked("*.py") if not path.startswith(("tests/", "host/"))]
     commands = [*tidy_commands(), [*python, "mypy", "--cache-dir", str(BUILD / "mypy"), *typed, "build/python/drove"]]
     with ThreadPoolExecutor(os.cpu_count()) as pool:

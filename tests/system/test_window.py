@@ -18,8 +18,11 @@ FIRST_SLIDER, TIME_SLIDER, EXAMPLE_MENU = (170, 288), (190, 95), (100, 95)
 
 @pytest.fixture(scope="module", autouse=True)
 def screen():
+    # Without -noreset it restarts as its last client leaves, and may turn away the next.
     server = subprocess.Popen(
-        ["Xvfb", "-displayfd", "1", "-screen", "0", "900x600x24"], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+        ["Xvfb", "-noreset", "-displayfd", "1", "-screen", "0", "900x600x24"],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
     )
     os.environ.update(DISPLAY=":" + server.stdout.readline().decode().strip(), DROVE_GL_DEBUG="1")
     yield

@@ -13,36 +13,35 @@ std::string refusal_of(const std::string& toml) {
 TEST(Scenarios, MistakesNameTheLineTheKeyAndTheRemedy) {
   const std::string deer = "[[species]]\nname = 'deer'\n";
   const std::string cube = "world.size = [9, 9, 9]\n";
-  for (const auto& [toml, message] : std::vector<std::pair<std::string, std::string>>{
-           {deer + "sigth = 3", "scenario:3: species.deer.sigth: unknown key; did you mean 'sight'?"},
-           {deer + "[species.cohesion]\ngian = 3",
-            "scenario:4: species.deer.cohesion.gian: unknown key; did you mean 'gain'?"},
-           {deer + "sight = 'far'", "scenario:3: species.deer.sight: \"far\" is not allowed here; write a number"},
-           {deer + "count = 2.5", "write a whole number"},
-           {deer + "count = -1", "use a number from 0"},
-           {deer + "count = 1e13", "out of range"},
-           {"dt = nan\n" + deer, "scenario:1: dt: nan is not finite"},
-           {"dt = = 1", "scenario:1:6:"},
-           {"version = 2\n" + deer, "upgrade drove"},
-           {"", "add a [[species]] table"},
-           {"[species]\nname = 'x'", "double brackets"},
-           {deer + deer, "another species has this name"},
-           {deer + "enemies = ['dear']", "unknown species 'dear'; did you mean 'deer'?"},
-           {deer + "alignment.mode = 'meen'", "did you mean 'mean'?"},
-           {deer + "blend = 'priority'", "set max_accel"},
-           {deer + "agents = 'nowhere.csv'", "scenario:3: species.deer.agents: there is no file"},
-           {deer + "agents = '/vsicurl/x'", "not a local file"},
-           {deer + "spawn.box = [[0, 0], [500, 5]]", "outside the world"},
-           {deer + "spawn.box = [[1, 1], [5, 5]]\n[[obstacles]]\ncircle = { center = [0, 0], radius = 20 }",
-            "scenario:3: species.deer.spawn: the spawn region lies inside an obstacle"},
-           {"world.boundary = 'wrap'\n" + deer + "cohesion.mode = 'global'", "no global center"},
-           {cube + "terrain.generate = {}\n" + deer, "terrain needs a 2D world"},
-           {cube + deer + "sound = {}", "remove it from a 3D world"},
-           {"terrain.generate.cell_size = 1e-4\n" + deer, "past the limit"},
-           {fmt::format("{} = 1", fmt::join(std::vector<std::string>(100'000, "a"), ".")), "nested deeper"},
-           {"a = " + std::string(40, '[') + std::string(40, ']'), "nested deeper"}}) {
-    EXPECT_THAT(refusal_of(toml), HasSubstr(message));
-  }
+  const std::vector<std::pair<std::string, std::string>> mistakes = {
+      {deer + "sigth = 3", "scenario:3: species.deer.sigth: unknown key; did you mean 'sight'?"},
+      {deer + "[species.cohesion]\ngian = 3",
+       "scenario:4: species.deer.cohesion.gian: unknown key; did you mean 'gain'?"},
+      {deer + "sight = 'far'", "scenario:3: species.deer.sight: \"far\" is not allowed here; write a number"},
+      {deer + "count = 2.5", "write a whole number"},
+      {deer + "count = -1", "use a number from 0"},
+      {deer + "count = 1e13", "out of range"},
+      {"dt = nan\n" + deer, "scenario:1: dt: nan is not finite"},
+      {"dt = = 1", "scenario:1:6:"},
+      {"version = 2\n" + deer, "upgrade drove"},
+      {"", "add a [[species]] table"},
+      {"[species]\nname = 'x'", "double brackets"},
+      {deer + deer, "another species has this name"},
+      {deer + "enemies = ['dear']", "unknown species 'dear'; did you mean 'deer'?"},
+      {deer + "alignment.mode = 'meen'", "did you mean 'mean'?"},
+      {deer + "blend = 'priority'", "set max_accel"},
+      {deer + "agents = 'nowhere.csv'", "scenario:3: species.deer.agents: there is no file"},
+      {deer + "agents = '/vsicurl/x'", "not a local file"},
+      {deer + "spawn.box = [[0, 0], [500, 5]]", "outside the world"},
+      {deer + "spawn.box = [[1, 1], [5, 5]]\n[[obstacles]]\ncircle = { center = [0, 0], radius = 20 }",
+       "scenario:3: species.deer.spawn: the spawn region lies inside an obstacle"},
+      {"world.boundary = 'wrap'\n" + deer + "cohesion.mode = 'global'", "no global center"},
+      {cube + "terrain.generate = {}\n" + deer, "terrain needs a 2D world"},
+      {cube + deer + "sound = {}", "remove it from a 3D world"},
+      {"terrain.generate.cell_size = 1e-4\n" + deer, "past the limit"},
+      {fmt::format("{} = 1", fmt::join(std::vector<std::string>(100'000, "a"), ".")), "nested deeper"},
+      {"a = " + std::string(40, '[') + std::string(40, ']'), "nested deeper"}};
+  for (const auto& [toml, message] : mistakes) EXPECT_THAT(refusal_of(toml), HasSubstr(message));
 }
 
 TEST(Scenarios, EveryRuleWorksWithItsDefaults) {
