@@ -82,17 +82,19 @@ def features(repeats: int) -> None:
     wolves = SCRATCH / "wolves.toml"
     hunted = 'enemies = "wolf"\nflee = { distance = 100 }\n'
     hunted += '[[species]]\nname = "wolf"\ncount = 1000\nhunt = { distance = 100, catch = 0.5 }'
-    wolves.write_text((BENCH / "scenes" / "flock.toml").read_text() + hunted)
+    flock = (BENCH / "scenes" / "flock.toml").read_text()
+    wolves.write_text(flock + hunted)
     calling = ["bench/flock", "--set", "species.deer.sound={intensity=20,memory=10}"]
-    costs(
-        {"flock": ["bench/flock"], "wolves": [wolves], "callers": calling}, repeats, {"wolves": "1.5", "callers": "2"}
-    )
-    print("  Those herds grow denser as they flee or gather. With the same rules at a gain of 0:")
-    still: dict[str, Words] = {
-        "wolves": [wolves, "--set", "species.deer.flee.gain=0"],
-        "callers": [*calling, "--set", "species.deer.sound.gain=0"],
-    }
-    costs({"flock": ["bench/flock"], **still}, repeats)
+    costs({"flock": ["bench/flock"], "wolves": [wolves], "callers": calling}, repeats, {"callers": "2"})
+    print("  Fleeing deer crowd together. These are the same deer with and without the wolves, for 10 steps:")
+    table, saved, deer = SCRATCH / "hunted.csv", SCRATCH / "hunted.h5", SCRATCH / "deer.toml"
+    deer.write_text(re.sub(r"count = .*\nspeed = .*", f"agents = '{table}'", flock))
+    for step in (0, 60, 120):
+        neighbors = run(wolves, "--steps", step, "--out", table, "--checkpoint", saved)["mean_neighbors"]
+        table.write_text("".join(row for row in table.read_text().splitlines(True) if ",wolf," not in row))
+        pair: dict[str, Words] = {f"alone, from step {step}": [deer], "hunted": ["--resume", saved]}
+        costs({name: [*words, "--steps", 10] for name, words in pair.items()}, 3 * repeats, {"hunted": "1.5"})
+        report("  neighbors", neighbors)
 
 
 def threads(repeats: int) -> None:

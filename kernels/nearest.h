@@ -13,7 +13,7 @@ class Nearest {
       : step_(step), self_(Lanes<F>::count_from(first)), species_(species), square_(radius * radius) {
     const u64 few = species & step.lookout.species;
     if (few != 0) search_lookout(position, active, radius);
-    if (few != species) search_outward(position, active, radius);
+    if (few != species) search_grid(position, active, radius);
     found_ = active && !(index_ == kNone);
   }
 
@@ -31,10 +31,12 @@ class Nearest {
  private:
   DROVE_FN Word<F> index() const { return select(found_, index_, Word<F>(0U)); }
 
+  // Leaving early pays only where the branch is easy to predict.
+  template <bool kLeavesEarly>
   DROVE_FN void consider(u32 other, const Vec<F, D>& center) {
     const Vec<F, D> offset = step_.now.broadcast<F, D>(other).position - center;
     const F square = dot(offset, offset);
-    if (!any(square <= square_) || (species_ >> step_.now.species(other) & 1) == 0) return;
+    if ((kLeavesEarly && !any(square <= square_)) || (species_ >> step_.now.species(other) & 1) == 0) return;
     const Word<F> id = step_.now.columns[kId][other];
     const Mask<F> better = (square < square_ || (square == square_ && id < id_)) && !(self_ == other);
     square_ = select(better, square, square_);
@@ -43,30 +45,36 @@ class Nearest {
     index_ = select(better, Word<F>(other), index_);
   }
 
+  // Someone is often close by, so start at `reach` and double it.
+  template <class Visit>
+  DROVE_FN void search(const Grid& grid, const Vec<F, D>& position, Mask<F> waiting, float reach, float radius,
+                       Visit visit) {
+    for (; any(waiting); reach *= 2) {
+      walk(grid, position, waiting, min(reach, radius), Images::kAll, visit);
+      if (reach >= radius) return;
+      waiting = waiting && !(square_ < reach * reach);
+    }
+  }
+
   // Lanes that stand close together share one walk.
   DROVE_FN void search_lookout(const Vec<F, D>& position, Mask<F> waiting, float radius) {
+    const Lookout& lookout = step_.lookout;
+    const float cell = 1 / lookout.grid.axes[1].cells_per_meter;
     while (any(waiting)) {
       const auto apart = Vec<F, D>::make([&](int a) { return position[a] - first_of(position[a], waiting); });
-      const float cell = 1 / step_.lookout.grid.axes[1].cells_per_meter;
       const Mask<F> group = waiting && !(dot(apart, apart) > cell * cell);
-      walk(step_.lookout.grid, position, group, radius, Images::kAll, [&](u32 begin, u32 end, const auto& center) {
-        for (u32 k = begin; k < end; ++k) consider(step_.lookout.members[k], center);
+      search(lookout.grid, position, group, cell / 2, radius, [&](u32 begin, u32 end, const auto& center) {
+        for (u32 k = begin; k < end; ++k) consider<Lanes<F>::kWidth == 1>(lookout.members[k], center);
       });
       waiting = waiting && !group;
     }
   }
 
-  // Numerous species are usually close by, so start small and double the reach.
-  DROVE_FN void search_outward(const Vec<F, D>& position, Mask<F> waiting, float radius) {
-    float reach = 1 / step_.grid.axes[0].cells_per_meter;
-    while (any(waiting)) {
-      reach = min(2 * reach, radius);
-      walk(step_.grid, position, waiting, reach, Images::kAll, [&](u32 begin, u32 end, const auto& center) {
-        for (u32 other = begin; other < end; ++other) consider(other, center);
-      });
-      if (reach >= radius) return;
-      waiting = waiting && !(square_ < reach * reach);
-    }
+  DROVE_FN void search_grid(const Vec<F, D>& position, Mask<F> active, float radius) {
+    const float reach = 2 / step_.grid.axes[0].cells_per_meter;
+    search(step_.grid, position, active, reach, radius, [&](u32 begin, u32 end, const auto& center) {
+      for (u32 other = begin; other < end; ++other) consider<true>(other, center);
+    });
   }
 
   const Step& step_;

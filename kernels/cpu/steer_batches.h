@@ -17,11 +17,21 @@ DROVE_FN Mask<F> companions(const Step& step, const Vec<F, D>& position, Word<F>
          column - first_of(column, waiting) < (folded ? axis.slots / 2 : axis.slots);
 }
 
+// A batch touches each column so seldom that the CPU does not see a stream in it.
+DROVE_FN void prefetch_columns(const Step& step, size_t index) {
+  __builtin_prefetch(step.keys + index, 1);
+  for (u32 column = 0; column < step.now.column_count; ++column) {
+    __builtin_prefetch(step.now.column(column) + index);
+    __builtin_prefetch(step.next.column(column) + index, 1);
+  }
+}
+
 template <class Rules, class F, int D>
 __attribute__((flatten, noinline)) void steer_batches(const Step& shared, u32 begin, u32 end) {
   const Step step = shared;  // A copy that no store can alias.
   const u32* species_column = step.now.columns[kSpecies];
   for (u32 first = begin; first < end; first += Lanes<F>::kWidth) {
+    prefetch_columns(step, size_t{first} + 4 * Lanes<F>::kWidth);
     const Body<F, D> body = step.now.body<F, D>(first);
     const Word<F> species = species_column != nullptr ? Lanes<F>::load(species_column + first) : Word<F>(0U);
     Word<F> slots = kNone;
