@@ -6,14 +6,18 @@
 
 namespace drove::kernels {
 
-// Kernels ask for one block on each multiprocessor, because ptxas would otherwise spill to fit more.
+// Kernels say how many blocks a multiprocessor must hold, because ptxas would otherwise spill to fit more.
 inline constexpr u32 kBlockSize = 128;
 
 inline u32 blocks_for(u32 count) { return count == 0 ? 1 : (count - 1) / kBlockSize + 1; }
 __device__ __forceinline__ u32 thread_index() { return blockIdx.x * kBlockSize + threadIdx.x; }
 
+// The general kernel fits 128 registers with no spill, but left alone it takes a few more.
+template <class Rules>
+inline constexpr int kBlocksToFit = std::is_same_v<Rules, AllRules> ? 4 : 1;
+
 template <class Rules, int D>
-__global__ void __launch_bounds__(kBlockSize, 1) steer_kernel(const __grid_constant__ Step step) {
+__global__ void __launch_bounds__(kBlockSize, kBlocksToFit<Rules>) steer_kernel(const __grid_constant__ Step step) {
   const u32 index = thread_index();
   if (index == 0) begin_moving(step);
   if (index >= step.agent_count()) return;
