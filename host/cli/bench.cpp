@@ -96,6 +96,7 @@ int bench(const BenchArguments& arguments) {
   const std::vector<Options> devices = devices_of(arguments);
   std::vector<std::optional<std::int64_t>> sizes(arguments.agents.begin(), arguments.agents.end());
   if (sizes.empty()) sizes.emplace_back();
+  for (const Options& device : devices) check_agents_fit(std::ranges::max(sizes), device);
   std::vector<std::pair<std::string, std::shared_ptr<const Model>>> cases;
   for (const std::string& name : arguments.scenarios.empty()
                                      ? std::vector<std::string>{"flock", "herd", "sparse", "birds"}

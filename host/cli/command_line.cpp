@@ -2,6 +2,7 @@
 #include <CLI/CLI.hpp>
 
 #include "cli/commands.h"
+#include "cli/usage.h"
 #include "core/fail.h"
 #include "io/delimited.h"
 
@@ -84,6 +85,7 @@ CLI::App* add_info(CLI::App& app, InfoArguments& arguments) {
       ->type_name("");
   add_settings(command, arguments.settings);
   command.add_flag("--json", arguments.json, "Print one JSON object");
+  command.footer("Example: drove info herd, which lists every key that --set can change");
   return &command;
 }
 
@@ -91,6 +93,7 @@ CLI::App* add_examples(CLI::App& app, ExamplesArguments& arguments) {
   CLI::App& command = *app.add_subcommand("examples", "List the built-in examples, or write one out to start from");
   command.add_option("name", arguments.name, "Print this example's commented scenario")->type_name("");
   command.add_option("--out", arguments.out, "Write it to a file instead")->type_name("FILE.toml");
+  command.footer("Example: drove examples herd --out my.toml");
   return &command;
 }
 
@@ -152,13 +155,13 @@ CLI::App* add_picture_command(CLI::App& app, const char* name, const char* help,
   command.add_option("--overlay", arguments.overlay, "none, grid, sound, food or navigation")->type_name("NAME");
   command.add_option("--camera", arguments.camera, "world, herd, top or close")->type_name("NAME");
   command.add_option("--yaw", arguments.yaw, "The camera's bearing; 0 looks north")
-      ->check(CLI::Range(-360.0, 360.0))
+      ->check(CLI::Range(-360.0, 360.0).description(""))
       ->type_name("DEGREES");
-  command.add_option("--pitch", arguments.pitch, "How far it looks down")
-      ->check(CLI::Range(-89.0, 90.0))
+  command.add_option("--pitch", arguments.pitch, "How far it looks down, from -89 to 90")
+      ->check(CLI::Range(-89.0, 90.0).description(""))
       ->type_name("DEGREES");
   command.add_option("--distance", arguments.distance, "Its distance from the target")
-      ->check(CLI::Range(1e-3, 1e10))
+      ->check(CLI::Range(1e-3, 1e10).description(""))
       ->type_name("METERS");
   command.add_option("--target", arguments.target, "What it looks at, in world coordinates")
       ->delimiter(',')
@@ -172,6 +175,7 @@ CLI::App* add_picture_command(CLI::App& app, const char* name, const char* help,
 
 CLI::App* add_view(CLI::App& app, ViewArguments& arguments) {
   CLI::App& command = *add_picture_command(app, "view", "Watch, tune and play in a window", arguments);
+  command.get_option("--steps")->description("Pause at this step (default: never)");
   command.add_flag("--paused", arguments.paused, "Start paused");
   command.footer("Example: drove view wolves. In the window, H lists the keys.");
   return &command;
@@ -221,13 +225,17 @@ int dispatch(int argc, char** argv, Cluster* cluster) {
   }
 
   const bool speaks = cluster == nullptr || cluster->rank() == 0;
+  std::vector<const char*> words(argv, argv + argc);
+  if (argc > 1 && words[1] == std::string_view("help")) {
+    words.erase(words.begin() + 1);
+    words.push_back("--help");
+  }
   try {
-    app.parse(argc, argv);
+    app.parse(argc, words.data());
   } catch (const CLI::Success& request) {
     return speaks ? app.exit(request) : 0;
   } catch (const CLI::ParseError& error) {
-    bad_input("{}; see `drove {}--help`", error.what(),
-              app.get_subcommands().empty() ? "" : app.get_subcommands()[0]->get_name() + " ");
+    bad_input("{}", explain(app, error));
   }
   if (app.get_subcommands().empty()) bad_input("give a command\n\n{}", app.help());
   if (*run_command) return run(to_run, cluster);

@@ -91,12 +91,15 @@ Json describe_hdf5(const std::string& path) {
 }
 
 void add_lines(std::string& text, const Json& json, int indent) {
+  size_t width = 0;
+  for (const auto& entry : json.items()) width = std::max(width, entry.key().size() + 1);
   for (const auto& [key, value] : json.items()) {
-    text += fmt::format("{:{}}{:<{}} ", "", indent, key + ":", indent == 0 ? 16 : 38);
+    text.append(indent, ' ');
     if (value.is_object()) {
-      add_lines(text += "\n", value, indent + 2);
+      add_lines(text += key + ":\n", value, indent + 2);
     } else {
-      text += value.is_string() ? value.get<std::string>() + "\n" : to_text(value);
+      text += fmt::format("{:<{}} {}", key + ":", width,
+                          value.is_string() ? value.get<std::string>() + "\n" : to_text(value));
     }
   }
 }

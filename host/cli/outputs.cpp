@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "cli/console.h"
 #include "cli/measurements.h"
 #include "cli/setup.h"
 #include "core/fail.h"
@@ -12,6 +13,7 @@
 #include "io/agent_table.h"
 #include "io/geo.h"
 #include "io/hdf5/checkpoint.h"
+#include "io/text.h"
 
 namespace drove::cli {
 namespace {
@@ -23,6 +25,13 @@ Extent map_extent_of(const Model& model) {
   const double cell =
       std::max<double>(model.species[0].parameters.sight / 2, std::max(model.size[0], model.size[1]) / 2048);
   return Extent::covering(model.origin, model.size, cell, limits::kRasterCells, "--map");
+}
+
+void warn_if_misnamed(const char* flag, const std::string& path, std::string_view proper) {
+  constexpr std::array<std::string_view, 7> kOtherFormats = {".csv", ".h5", ".tif", ".png", ".svg", ".json", ".mp4"};
+  const std::string extension = extension_of(path);
+  if (extension != proper && std::ranges::count(kOtherFormats, extension) > 0)
+    warn({fmt::format("{}: {} writes a {} file whatever its name; give it that ending", path, flag, proper)});
 }
 
 }  // namespace
@@ -55,6 +64,11 @@ void Outputs::check(const RunArguments& arguments) {
                 path);
     }
   }
+  warn_if_misnamed("--out", arguments.out, ".csv");
+  warn_if_misnamed("--stats", arguments.stats, ".csv");
+  warn_if_misnamed("--record", arguments.record, ".h5");
+  warn_if_misnamed("--checkpoint", arguments.checkpoint, ".h5");
+  warn_if_misnamed("--map", arguments.map, ".tif");
 }
 
 Outputs::Outputs(const RunArguments& arguments, World& world)

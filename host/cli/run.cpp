@@ -13,6 +13,7 @@ namespace {
 
 World make_world(const RunArguments& arguments, Cluster* cluster) {
   const Options options = options_of(arguments.device, cluster);
+  check_agents_fit(arguments.scenario.agents, options, cluster);
   if (arguments.resume.empty()) return Internals::start(model_of(load_scenario(arguments.scenario)), options, cluster);
   const Checkpoint checkpoint(arguments.resume);
   Scenario scenario = arguments.scenario.scenario.empty() ? Scenario::parse(checkpoint.scenario())

@@ -3,11 +3,35 @@
 #include "core/devices.h"
 #include "core/fail.h"
 #include "core/internals.h"
+#include "core/limits.h"
 #include "core/rescale.h"
 #include "io/text.h"
 #include "io/toml.h"
 
 namespace drove::cli {
+namespace {
+
+// For a file that was given as the scenario, but looks like another of drove's inputs.
+const char* proper_use_of(const std::string& extension) {
+  if (extension == ".h5")
+    return "go on from a checkpoint with --resume FILE, or watch a recording with `drove view FILE`";
+  if (extension == ".csv") return "load a table of agents with a scenario, as in `herd --set species.deer.agents=FILE`";
+  const bool is_raster =
+      extension == ".tif" || extension == ".tiff" || extension == ".asc" || extension == ".hgt" || extension == ".png";
+  return is_raster ? "put a scenario on an elevation file, as in `herd --terrain FILE`" : nullptr;
+}
+
+Scenario open_scenario(const std::string& name) {
+  try {
+    return Scenario::load(name);
+  } catch (const Error&) {
+    const char* use = proper_use_of(extension_of(name));
+    if (std::error_code ignored; use == nullptr || !std::filesystem::exists(name, ignored)) throw;
+    bad_input("{}: this is not a scenario; {}", name, use);
+  }
+}
+
+}  // namespace
 
 std::pair<std::string, std::string> split_setting(const std::string& setting, const char* flag) {
   bool quoted = false;
@@ -33,6 +57,9 @@ void apply_setting(Scenario& scenario, const std::string& key, const std::string
     *path = std::filesystem::absolute(*path).string();
   }
   if (key == "terrain.file") scenario.erase("terrain.generate");
+  if (key.starts_with("species.") && key.ends_with(".agents")) {
+    for (const char* name : {"count", "spawn"}) scenario.erase(key.substr(0, key.rfind('.') + 1) + name);
+  }
   scenario.set(key, value);
 }
 
@@ -61,7 +88,7 @@ void apply_arguments(Scenario& scenario, const ScenarioArguments& arguments) {
 
 Scenario load_scenario(const ScenarioArguments& arguments) {
   if (arguments.scenario.empty()) bad_input("name a scenario: a TOML file, or one of `drove examples`, such as herd");
-  Scenario scenario = Scenario::load(arguments.scenario);
+  Scenario scenario = open_scenario(arguments.scenario);
   apply_arguments(scenario, arguments);
   return scenario;
 }
@@ -81,6 +108,14 @@ Options options_of(const DeviceArguments& arguments, const Cluster* cluster) {
   const int gpus = options.backend == Backend::kCpu ? 0 : kernels::find_cuda_devices().count;
   if (gpus > 0 && !arguments.device) options.device = cluster->rank_on_machine() % gpus;
   return options;
+}
+
+void check_agents_fit(std::optional<std::int64_t> agents, const Options& options, const Cluster* cluster) {
+  constexpr std::int64_t kQuickToLoad = 10'000'000;
+  if (!agents || *agents <= kQuickToLoad || static_cast<double>(*agents) > limits::kAgents) return;
+  const size_t share = static_cast<size_t>(*agents) / (cluster != nullptr ? cluster->size() : 1);
+  const FieldSet fewest = FieldSet().set(kernels::kId).set(kernels::kEnergy);
+  guarded([&] { check_memory(*make_device(resolve(options)), share, 2, fewest, "--agents"); });
 }
 
 }  // namespace drove::cli

@@ -15,6 +15,9 @@ void apply_setting(Scenario& scenario, const std::string& key, const std::string
 std::shared_ptr<const Model> model_of(const Scenario& scenario);
 Options options_of(const DeviceArguments& arguments, const Cluster* cluster = nullptr);
 
+// Scaled-up hills can take a minute to make, so --agents is checked against the memory before them.
+void check_agents_fit(std::optional<std::int64_t> agents, const Options& options, const Cluster* cluster = nullptr);
+
 inline bool is_first(const Cluster* cluster) { return cluster == nullptr || cluster->rank() == 0; }
 
 }  // namespace drove::cli

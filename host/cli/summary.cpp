@@ -7,6 +7,13 @@
 #include "core/statistics.h"
 
 namespace drove::cli {
+namespace {
+
+std::string counted(std::uint64_t count, const char* noun) {
+  return fmt::format("{} {}{}", with_commas(count), noun, count == 1 ? "" : "s");
+}
+
+}  // namespace
 
 Json summarize(World& world, const Outcome& outcome, bool with_groups) {
   const Engine& engine = Internals::engine(world);
@@ -55,8 +62,8 @@ std::string in_words(const Json& summary) {
   if (summary.contains("threads"))
     where += fmt::format(" ({} threads, {})", summary["threads"].get<int>(), summary["simd"].get<std::string>());
   if (summary.contains("ranks")) where += fmt::format(", {} ranks", summary["ranks"].get<int>());
-  std::string text = fmt::format("{} agents after {} steps on {}\n", with_commas(summary["agents"]),
-                                 with_commas(summary["step"]), where);
+  std::string text =
+      fmt::format("{} after {} on {}\n", counted(summary["agents"], "agent"), counted(summary["step"], "step"), where);
   text += fmt::format("  speed           {:.1f} million agent-steps per second, {:.2f} s in all\n",
                       summary["agent_steps_per_second"].get<double>() / 1e6, summary["step_seconds"].get<double>());
   text += fmt::format("  mean neighbors  {:.1f}\n  polarization    {:.3f}\n  mean energy     {:.1f} J/kg\n",

@@ -36,6 +36,8 @@ Variation parse_variation(const std::string& text) {
   const auto [key, list] = split_setting(text, "--vary");
   Variation variation = {key, evenly_spaced(list)};
   if (!variation.values.empty()) return variation;
+  if (list.find(':') != std::string::npos && parse_number(list.substr(0, list.find(':'))))
+    bad_input("--vary {}: write a range as FROM:TO:COUNT, such as 0:8:5", text);
   if (list.find_first_of("[{\"'") == std::string::npos) {
     Records words(list, ',');
     if (words.next()) variation.values.assign(words.fields().begin(), words.fields().end());

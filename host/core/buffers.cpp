@@ -1,5 +1,7 @@
 #include "core/buffers.h"
 
+#include "core/fail.h"
+
 namespace drove {
 
 AgentBuffer::AgentBuffer(Device& device, int dimensions, FieldSet fields, size_t capacity)
@@ -42,6 +44,20 @@ RowsView AgentBuffer::in_place(size_t count) const {
   RowsView view = {dimensions_, count, agents_.bodies, {}};
   std::copy_n(agents_.columns, kernels::kFieldCount, view.columns.begin());
   return view;
+}
+
+void check_memory(const Device& device, size_t agents, int dimensions, FieldSet fields, const std::string& where) {
+  constexpr size_t kSortBytes = 20;  // Keys, placed ids and at most 1.4 slots of two words.
+  constexpr size_t kNotWorthChecking = size_t{1} << 20;
+  constexpr double kGiB = 1 << 30;
+  const size_t per_agent = 2 * AgentBuffer::bytes_per_agent(dimensions, fields) + kSortBytes;
+  if (agents * per_agent < kNotWorthChecking) return;
+  const size_t available = device.available_bytes();
+  if (agents * per_agent <= available) return;
+  bad_input(
+      "{}: {} agents need {:.3g} GiB of memory, and {} has {:.3g} GiB free; use at most {} agents, or more MPI ranks",
+      where, agents, static_cast<double>(agents * per_agent) / kGiB, device.is_host() ? "this machine" : "the GPU",
+      static_cast<double>(available) / kGiB, available / per_agent);
 }
 
 }  // namespace drove

@@ -63,4 +63,7 @@ class AgentBuffer {
   kernels::Agents agents_;
 };
 
+// Refuses agents whose state and sort would not fit on the device.
+void check_memory(const Device& device, size_t agents, int dimensions, FieldSet fields, const std::string& where);
+
 }  // namespace drove

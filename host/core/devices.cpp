@@ -17,7 +17,7 @@ kernels::Simd target_of(Simd simd) { return static_cast<kernels::Simd>(static_ca
 
 int index_in(const std::vector<std::string>& names, const std::string& name, const char* what) {
   const auto found = std::ranges::find(names, name);
-  if (found == names.end()) bad_input("unknown {} '{}'{}", what, name, suggest(name, names));
+  if (found == names.end()) bad_input("unknown {} '{}'; choose from {}", what, name, fmt::join(names, ", "));
   return static_cast<int>(found - names.begin());
 }
 

@@ -77,7 +77,6 @@ class Engine {
   };
 
   // engine_setup.cpp
-  void check_memory(size_t agents) const;
   void reserve(size_t agents, size_t keep);
   Census load(const AgentSource& source);
   void build_indexes(const Census& census);

@@ -52,7 +52,7 @@ Engine::Engine(std::shared_ptr<const Model> model, const Options& resolved, cons
       orders_(progress.orders),
       next_id_(progress.next_id) {
   const size_t share = cluster_ != nullptr ? source.count / cluster_->size() * 17 / 16 : source.count;
-  check_memory(share);
+  check_memory(*device_, share, model_->dimensions(), model_->fields, model_->where_count);
   if (cluster_ != nullptr) divide(source);
   reserve(share, 0);
   const Census census = load(source);
@@ -85,20 +85,6 @@ Engine::~Engine() {
   } catch (const std::exception&) {
     return;  // The device is lost, and its work with it.
   }
-}
-
-void Engine::check_memory(size_t agents) const {
-  constexpr size_t kSortBytes = 20;  // Keys, placed ids and at most 1.4 slots of two words.
-  constexpr size_t kNotWorthChecking = size_t{1} << 20;
-  constexpr double kGiB = 1 << 30;
-  const size_t per_agent = 2 * AgentBuffer::bytes_per_agent(model_->dimensions(), model_->fields) + kSortBytes;
-  if (agents * per_agent < kNotWorthChecking) return;
-  const size_t available = device_->available_bytes();
-  if (agents * per_agent <= available) return;
-  bad_input(
-      "{}: {} agents need {:.3g} GiB of memory, and {} has {:.3g} GiB free; use at most {} agents, or more MPI ranks",
-      model_->where_count, agents, static_cast<double>(agents * per_agent) / kGiB,
-      device_->is_host() ? "this machine" : "the GPU", static_cast<double>(available) / kGiB, available / per_agent);
 }
 
 // Keeps the first `keep` entries of `next_` and their keys. The sorted state is about to be replaced.

@@ -139,7 +139,9 @@ std::filesystem::path existing_file(const Model& model, Section& section, const 
   std::filesystem::path path = model.description->directory / given;
   std::error_code ignored;
   if (!exists(path, ignored)) {
-    section.refuse(name, fmt::format("there is no file '{}'; paths are relative to the scenario file", path.string()));
+    section.refuse(name, fmt::format("there is no file '{}'; {}", path.string(),
+                                     path == given && path.is_absolute() ? "check the path"
+                                                                         : "paths are relative to the scenario file"));
   }
   if (!is_regular_file(path, ignored) && !is_directory(path, ignored))
     section.refuse(name, fmt::format("'{}' is not an ordinary file; give one that is", path.string()));

@@ -13,7 +13,9 @@ constexpr kernels::Range kCoordinate = {-1e12, 1e12};
 Section::Section(const Value* table, std::string path, const std::string& source, Report& report)
     : table_(table), path_(std::move(path)), source_(table != nullptr ? table->source : source), report_(&report) {
   if (table != nullptr && as<Value::Table>(table) == nullptr)
-    wrong_type("", *table, "a table, such as {} for the defaults");
+    wrong_type("", *table,
+               as<bool>(table) != nullptr ? "a table: {} for the defaults, or {gain=0} to silence a rule"
+                                          : "a table, such as {} for the defaults");
 }
 
 std::string Section::key_of(const std::string& name) const {

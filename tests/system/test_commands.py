@@ -44,12 +44,35 @@ def test_out_and_json_keep_the_contract():
         ("run murmuration --set terrain.generate={}", "needs a 2D world"),
         ("sweep pockets --vary species.sheep.sight=3,-1", "out of range"),
         ("sweep pockets --stat enrgy", "did you mean 'energy'"),
+        ("sweep pockets --vary species.sheep.sight=1:2", "FROM:TO:COUNT"),
+        ("run herd --backend gpu", "choose from auto, cpu, cuda"),
+        ("run herd --set species.deer.cohesion=false", "{gain=0}"),
+        ("run herd --agent 5", "unknown flag --agent; did you mean '--agents'?"),
+        ("run herd --steps", "--steps needs a value"),
+        ("veiw herd", "did you mean 'view'?"),
+        ("herd", "`drove run herd`"),
         ("fly", "--help"),
     ],
 )
 def test_bad_input_exits_2_before_anything_is_written(words, message):
     done = drove(*words.split(), status=2)
     assert message in done.stderr and not done.stdout and not list(Path().iterdir())
+
+
+def test_files_in_the_wrong_place_get_a_hint():
+    done = drove("run", "corral", "--steps", 1, "--out", "a.h5", "--checkpoint", "c.h5", "--map", "m.tif")
+    assert done.stderr.count("whatever its name") == 1 and "a.h5: --out writes a .csv" in done.stderr
+    assert "--resume" in drove("run", "c.h5", status=2).stderr
+    assert "--terrain" in drove("run", "m.tif", status=2).stderr
+
+
+def test_a_table_given_with_set_replaces_the_count():
+    table = write("t.csv", "x,y\n100,100\n120,110\n")
+    assert run("herd", "--set", f"species.deer.agents={table}", "--steps", 1)["agents"] == 2
+
+
+def test_help_is_also_a_command():
+    assert drove("help", "sweep").stdout == drove("sweep", "--help").stdout != drove("help").stdout
 
 
 def test_cuda_without_a_device_is_an_error_and_auto_says_why(monkeypatch):
