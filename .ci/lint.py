@@ -54,7 +54,8 @@ def tidy_commands() -> list[list[str]]:
     flags: dict[str, None] = {}
     for entry in json.loads((BUILD / "compile_commands.json").read_text()):
         words = shlex.split(entry["command"].replace("-isystem ", "-isystem"))
-        if entry["file"].endswith(".cpp") and not entry["file"].startswith(str(BUILD)):
+        is_own = "/Unity/" in entry["file"] or not entry["file"].startswith(str(BUILD))
+        if is_own and entry["file"].endswith((".cpp", ".cxx")):
             flags |= dict.fromkeys(
                 word for word in words if word.startswith(("-I", "-isystem", "-D")) and "DROVE_SIMD" not in word
             )

@@ -23,7 +23,6 @@ class Sweep {
         with_groups_(arguments.groups || arguments.statistic.find("group") != std::string::npos),
         columns_(measurement_names(with_groups_)),
         options_(resolve(options_of(arguments.device, cluster))),
-
         plot_path_(arguments.plot.empty() ? std::filesystem::path(arguments.out).replace_extension(".svg").string()
                                           : arguments.plot) {
     plotted_ = {arguments.statistic, index_of(arguments.statistic, columns_, "--stat: unknown statistic")};
