@@ -35,7 +35,8 @@ if(DROVE_PYTHON AND DROVE_VIEWER AND DROVE_MPI)
   foreach(script IN LISTS scripts)
     string(REGEX REPLACE ".*/test_(.*).py" "system.\\1" name ${script})
     add_test(NAME ${name} COMMAND ${Python_EXECUTABLE} -B -m pytest -q -rs ${script})
-    set_tests_properties(${name} PROPERTIES TIMEOUT 900 ENVIRONMENT "DROVE_BUILD=${PROJECT_BINARY_DIR};PYTHONPATH=${PROJECT_BINARY_DIR}/python")
+    # With a cost they start first, and the quick tests fill in at the end.
+    set_tests_properties(${name} PROPERTIES COST 100 TIMEOUT 900 ENVIRONMENT "DROVE_BUILD=${PROJECT_BINARY_DIR};PYTHONPATH=${PROJECT_BINARY_DIR}/python")
   endforeach()
 endif()
 
