@@ -85,7 +85,9 @@ def features(repeats: int) -> None:
     flock = (BENCH / "scenes" / "flock.toml").read_text()
     wolves.write_text(flock + hunted)
     calling = ["bench/flock", "--set", "species.deer.sound={intensity=20,memory=10}"]
-    costs({"flock": ["bench/flock"], "wolves": [wolves], "callers": calling}, repeats, {"callers": "2"})
+    costs(
+        {"flock": ["bench/flock"], "wolves": [wolves], "callers": calling}, repeats, {"wolves": "1.5", "callers": "2"}
+    )
     print("  Fleeing deer crowd together. These are the same deer with and without the wolves, for 10 steps:")
     table, saved, deer = SCRATCH / "hunted.csv", SCRATCH / "hunted.h5", SCRATCH / "deer.toml"
     deer.write_text(re.sub(r"count = .*\nspeed = .*", f"agents = '{table}'", flock))
@@ -93,7 +95,7 @@ def features(repeats: int) -> None:
         neighbors = run(wolves, "--steps", step, "--out", table, "--checkpoint", saved)["mean_neighbors"]
         table.write_text("".join(row for row in table.read_text().splitlines(True) if ",wolf," not in row))
         pair: dict[str, Words] = {f"alone, from step {step}": [deer], "hunted": ["--resume", saved]}
-        costs({name: [*words, "--steps", 10] for name, words in pair.items()}, 3 * repeats, {"hunted": "1.5"})
+        costs({name: [*words, "--steps", 10] for name, words in pair.items()}, 3 * repeats)
         report("  neighbors", neighbors)
 
 

@@ -64,8 +64,9 @@ std::string in_words(const Json& summary) {
   if (summary.contains("ranks")) where += fmt::format(", {} ranks", summary["ranks"].get<int>());
   std::string text =
       fmt::format("{} after {} on {}\n", counted(summary["agents"], "agent"), counted(summary["step"], "step"), where);
-  text += fmt::format("  speed           {:.1f} million agent-steps per second, {:.2f} s in all\n",
-                      summary["agent_steps_per_second"].get<double>() / 1e6, summary["step_seconds"].get<double>());
+  const double millions = summary["agent_steps_per_second"].get<double>() / 1e6;
+  text += fmt::format("  speed           {:.{}f} million agent-steps per second, {:.2f} s in all\n", millions,
+                      millions < 1 ? 4 : 1, summary["step_seconds"].get<double>());
   text += fmt::format("  mean neighbors  {:.1f}\n  polarization    {:.3f}\n  mean energy     {:.1f} J/kg\n",
                       summary["mean_neighbors"].get<double>(), summary["polarization"].get<double>(),
                       summary["mean_energy"].get<double>());
