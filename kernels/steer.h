@@ -39,7 +39,7 @@ DROVE_FN void gather_with(A& agent, Notes& notes) {
   });
   typename A::Real count = meets_self ? -1.0f : 0.0f;
   for_each_neighbor<kFilter>(agent, [&](const typename A::Other& other) {
-    count = count + other.weight;
+    count = add_where(other.seen, count, 1.0f);
     Rules::for_each([&]<class R>(R*) {
       if constexpr (R::kGathers) {
         const Setup<R>& setup = setups;

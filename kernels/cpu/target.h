@@ -4,9 +4,12 @@
 #include "kernels/lane.h"
 #include "kernels/steer_kernel.h"
 
-#if DROVE_SIMD != 0
-#include "kernels/cpu/wide_lane.h"
-static_assert(HWY_STATIC_TARGET == (DROVE_SIMD == 1 ? HWY_AVX2 : HWY_AVX3));
+#if DROVE_SIMD == 1
+#include "kernels/cpu/neighbors_avx2.h"
+static_assert(HWY_STATIC_TARGET == HWY_AVX2);
+#elif DROVE_SIMD == 2
+#include "kernels/cpu/neighbors_avx512.h"
+static_assert(HWY_STATIC_TARGET == HWY_AVX3);
 #endif
 
 namespace drove::kernels {

@@ -3,21 +3,9 @@
 
 #include <hwy/highway.h>
 
-#include <array>
-#include <bit>
-
 #include "kernels/lane.h"
 
 namespace drove::kernels {
-
-// For each byte, the places of its set bits.
-inline constexpr auto kSetBits = [] {
-  std::array<std::array<std::uint8_t, 8>, 256> table = {};
-  for (unsigned byte = 0; byte < table.size(); ++byte) {
-    for (unsigned rest = byte, k = 0; rest != 0; rest &= rest - 1, ++k) table[byte][k] = std::countr_zero(rest);
-  }
-  return table;
-}();
 
 namespace HWY_NAMESPACE {
 
@@ -109,15 +97,20 @@ DROVE_FN WideWord select(WideMask mask, WideWord yes, WideWord no) {
   return WideWord(hn::IfThenElse(mask.for_words(), yes.raw, no.raw));
 }
 DROVE_FN Wide only(WideMask mask, Wide x) { return Wide(hn::IfThenElseZero(mask.raw, x.raw)); }
+DROVE_FN Wide add_where(WideMask mask, Wide sum, Wide x) {
+#if HWY_STATIC_TARGET == HWY_AVX3
+  return Wide(hn::Vec<FloatTag>{_mm512_mask_add_ps(sum.raw.raw, mask.raw.raw, sum.raw.raw, x.raw.raw)});
+#else
+  return sum + only(mask, x);
+#endif
+}
 DROVE_FN bool any(WideMask mask) { return !hn::AllFalse(FloatTag(), mask.raw); }
 DROVE_FN u32 count_of(WideMask mask) { return static_cast<u32>(hn::CountTrue(FloatTag(), mask.raw)); }
 
 DROVE_FN WideWord bits_of(Wide x) { return WideWord(hn::BitCast(WordTag(), x.raw)); }
 DROVE_FN Wide float_from(WideWord x) { return Wide(hn::BitCast(FloatTag(), x.raw)); }
 DROVE_FN WideWord to_word(Wide whole) { return WideWord(hn::BitCast(WordTag(), hn::ConvertTo(IntTag(), whole.raw))); }
-DROVE_FN WideWord floor_within(Wide x, float low, float high) {
-  return to_word(floor(min(max(x, Wide(low)), Wide(high))));
-}
+DROVE_FN WideWord floor_within(Wide x, float low, float high) { return to_word(floor(clamp(x, low, high))); }
 DROVE_FN Wide to_float(WideWord word) { return Wide(hn::ConvertTo(FloatTag(), word.as_signed())); }
 
 // Plain loads: as fast as the gather instructions on most CPUs, and they take unsigned indices.
@@ -164,21 +157,21 @@ struct Lanes<HWY_NAMESPACE::Wide> {
     StoreU(active.all() ? value.raw : select(active, value, load(target)).raw, WordTag(), target);
   }
 
-  // Writes `first + lane` for each active lane, side by side, and returns their number. It overwrites a whole vector.
-  static DROVE_FN size_t list_lanes(u32* target, u32 first, Mask active) {
-    if constexpr (kWidth == 16) {
-      StoreU(Compress(count_from(first).raw, active.for_words()), WordTag(), target);
-    } else {
-      // Under GCC, Highway's own table is copied on every call.
-      const hwy::HWY_NAMESPACE::Rebind<std::uint8_t, WordTag> bytes;
-      StoreU(PromoteTo(WordTag(), LoadU(bytes, kSetBits[active.bits()].data())) + Word(first).raw, WordTag(), target);
-    }
-    return count_of(active);
-  }
-
   template <int N>
   static DROVE_FN void load_records(const float* source, Wide (&values)[N]) {
-    if constexpr (N == 4) {
+    if constexpr (N == 4 && kWidth == 16) {
+      // Half the shuffles of LoadInterleaved4.
+      const auto part = [&](size_t k) { return Wide::load(source + k * kWidth).raw; };
+      const auto split = [](auto low, auto high, Wide& even, Wide& odd) {
+        even.raw = ConcatEven(FloatTag(), high, low);
+        odd.raw = ConcatOdd(FloatTag(), high, low);
+      };
+      Wide halves[4];
+      split(part(0), part(1), halves[0], halves[1]);
+      split(part(2), part(3), halves[2], halves[3]);
+      split(halves[0].raw, halves[2].raw, values[0], values[2]);
+      split(halves[1].raw, halves[3].raw, values[1], values[3]);
+    } else if constexpr (N == 4) {
       LoadInterleaved4(FloatTag(), source, values[0].raw, values[1].raw, values[2].raw, values[3].raw);
     } else {
       // Read as triples, positions and velocities take turns.

@@ -43,7 +43,7 @@ struct Separation : Rule {
     Real weight = max(other.inverse_distance - notes.inverse_reach, Real(0.0f));  // (1 - r / distance) / r
     if (mode == Mode::kConstant) weight = only(weight > 0.0f, other.inverse_distance);
     notes.crowding = mad(other.offset, weight, notes.crowding);
-    notes.total_weight = notes.total_weight + only(other.seen, weight);
+    notes.total_weight = add_where(other.seen, notes.total_weight, weight);
   }
 
   template <class A>

@@ -1,0 +1,81 @@
+// The neighbor loop for AVX2: each candidate that some lane sees goes to all lanes.
+#pragma once
+
+#include <array>
+#include <bit>
+
+#include "kernels/cpu/wide_lane.h"
+#include "kernels/sight.h"
+
+namespace drove::kernels::HWY_NAMESPACE {
+
+// For each byte, the places of its set bits. Under GCC, Highway's own table is copied on every call.
+inline constexpr auto kSetBits = [] {
+  std::array<std::array<std::uint8_t, 8>, 256> table = {};
+  for (unsigned byte = 0; byte < table.size(); ++byte) {
+    for (unsigned rest = byte, k = 0; rest != 0; rest &= rest - 1, ++k) table[byte][k] = std::countr_zero(rest);
+  }
+  return table;
+}();
+
+// Writes `first + lane` for each active lane, side by side, and returns their number. It overwrites a whole vector.
+DROVE_FN size_t list_lanes(u32* target, u32 first, WideMask active) {
+  const hn::Rebind<std::uint8_t, WordTag> bytes;
+  const WideWord lanes(hn::PromoteTo(WordTag(), hn::LoadU(bytes, kSetBits[active.bits()].data())));
+  hn::StoreU((lanes + first).raw, WordTag(), target);
+  return count_of(active);
+}
+
+// Of the candidates from `first` on, those that some lane may see. Here the lanes hold candidates, not agents.
+template <Filter kFilter, int D>
+DROVE_FN WideMask seen_by_any(const Sight<kFilter, Wide, D>& sight, u32 first, const float (&centers)[D][kWideLanes]) {
+  const Vec<Wide, D> positions = sight.step.now.template body<Wide, D>(first).position;
+  const auto square_from = [&](u32 lane) {
+    return sight.square(sight.offset(Vec<Wide, D>::make([&](int a) { return Wide(centers[a][lane]); }), positions));
+  };
+  Wide nearest = square_from(0);
+  DROVE_UNROLL
+  for (u32 lane = 1; lane < kWideLanes; ++lane) nearest = min(square_from(lane), nearest);
+  return sight.reaches(nearest) && sight.are_friends(first);
+}
+
+// A branch on whether any lane sees a candidate would often be mispredicted. So the first pass lists those that are
+// seen, without branching, and only they pay for the root, the division and the rules.
+template <Filter kFilter, int D, class Visit>
+DROVE_FN void visit_neighbors(const Sight<kFilter, Wide, D>& sight, Visit& visit) {
+  constexpr u32 kRoom = 256;
+  u32 list[kRoom + kWideLanes];
+  size_t count = 0;
+  Vec<Wide, D> center;
+  float centers[D][kWideLanes];
+  const auto measure_from = [&](const Vec<Wide, D>& place) {
+    center = place;
+    DROVE_UNROLL
+    for (int a = 0; a < D; ++a) place[a].store(centers[a]);
+  };
+  const auto visit_listed = [&] {
+    for (size_t k = 0; k < count; ++k) {
+      const Body<Wide, D> body = sight.step.now.template broadcast<Wide, D>(list[k]);
+      const Vec<Wide, D> offset = sight.offset(center, body.position);
+      const Wide square = sight.square(offset);
+      const WideMask close = sight.reaches(square, list[k]);
+      visit(sight.neighbor({close, only(close, offset), only(close, body.velocity), sqrt(square)}));
+    }
+    count = 0;
+  };
+  measure_from(sight.agent.position);
+  sight.for_each_range([&](u32 begin, u32 end, const Vec<Wide, D>& place) {
+    bool crossed_seam = sight.step.grid.wraps && any(!is_zero(place - center));
+    for (u32 first = begin; first < end; first += kWideLanes) {
+      if (crossed_seam || count > kRoom) {
+        visit_listed();
+        measure_from(place);
+        crossed_seam = false;
+      }
+      count += list_lanes(list + count, first, seen_by_any(sight, first, centers) && Lanes<Wide>::count_from(first) < end);
+    }
+  });
+  visit_listed();
+}
+
+}  // namespace drove::kernels::HWY_NAMESPACE
