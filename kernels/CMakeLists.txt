@@ -1,6 +1,6 @@
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 
-add_library(drove_kernels STATIC cpu/cpu_device.cpp cpu/machine.cpp cpu/slot_sorter.cpp)
+add_library(drove_kernels STATIC cpu/cpu_device.cpp cpu/machine.cpp cpu/slot_order.cpp cpu/slot_sorter.cpp)
 _drove_exact_arithmetic(drove_kernels)
 target_compile_options(drove_kernels PRIVATE $<$<COMPILE_LANGUAGE:CXX>:-O3>)
 target_link_libraries(drove_kernels PUBLIC drove_settings OpenMP::OpenMP_CXX)

@@ -42,24 +42,4 @@ DROVE_FN void begin_moving(const Step& step) {
   step.status->pairs = 0;
 }
 
-// Each agent finds its own place among the ids of its slot, so a crowded slot is ordered by all its members.
-template <class F>
-DROVE_FN u32 sorted_place(const Step& step, u32 index, u32 slot) {
-  const u32* start = step.grid.starts + slot;
-  const u32 begin = start[0];
-  const u32 end = start[1];
-  const u32 id = step.next.columns[kId][index];
-  constexpr u32 kWidth = Lanes<F>::kWidth;
-  const u32* others = step.placed + begin;
-  const u32* last = step.placed + end;
-  u32 place = begin;
-  DROVE_NO_UNROLL
-  do {
-    const Mask<F> in_slot = kWidth == 1 ? Mask<F>(true) : Lanes<F>::count_from(0) < static_cast<u32>(last - others);
-    place += count_of(in_slot && Lanes<F>::load(others) < id);
-    others += kWidth;
-  } while (others < last);
-  return place;
-}
-
 }  // namespace drove::kernels

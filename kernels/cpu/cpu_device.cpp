@@ -11,6 +11,7 @@
 
 #include "kernels/cpu/entry_points.h"
 #include "kernels/cpu/machine.h"
+#include "kernels/cpu/slot_order.h"
 #include "kernels/cpu/slot_sorter.h"
 #include "kernels/cpu/threads.h"
 #include "kernels/device.h"
@@ -69,12 +70,12 @@ class CpuDevice final : public Device {
     const u32 count = step.status->moved;
     const int threads = threads_for(count);
     // Most crowds are so far below the limit that a bound settles it.
-    const u32 fullest = sorter_.place_ids(step, threads);
+    const u32 fullest = sorter_.place_agents(step, threads);
     if (fullest >= kCrowdedSlot && most_pairs(step, fullest) > static_cast<double>(step.max_pairs))
       count_pairs(step, threads);
     if (may_commit(step)) {
-      for_each_piece(threads, count, piece_for(count),
-                     [&](u32 begin, u32 end) { Code::move_into_order(step, begin, end); });
+      const u32 kept = step.grid.starts[step.grid.slots];
+      for_each_piece(threads, kept, piece_for(kept), [&](u32 begin, u32 end) { move_into_order(step, begin, end); });
     }
     commit(step, steps_taken);
   }

@@ -10,7 +10,6 @@ template <Simd kSimd>
 struct EntryPoints {
   static void steer_common(const Step& step, u32 begin, u32 end);
   static void steer_general(const Step& step, u32 begin, u32 end);
-  static void move_into_order(const Step& step, u32 begin, u32 end);
   static void run(const Step& step, const Stage& stage, u32 begin, u32 end);
 };
 

@@ -50,15 +50,22 @@ struct Candidates {
   DROVE_FN size_t put(size_t place, const Sight<kFilter, Wide, D>& sight, u32 first, u32 end) {
     const Body<Wide, D> body = sight.step.now.template body<Wide, D>(first);
     const WideWord index = Lanes<Wide>::count_from(first);
-    const WideMask kept = index < end && sight.are_friends(first);
-    const auto packed = [&](Wide x) { return kFilter == Filter::kNothing ? x : Wide(hn::Compress(x.raw, kept.raw)); };
-    DROVE_UNROLL
-    for (int a = 0; a < D; ++a) {
-      packed(body.position[a]).store(positions[a] + place);
-      packed(body.velocity[a]).store(velocities[a] + place);
+    const auto write = [&](auto packed) {
+      DROVE_UNROLL
+      for (int a = 0; a < D; ++a) {
+        packed(body.position[a]).store(positions[a] + place);
+        packed(body.velocity[a]).store(velocities[a] + place);
+      }
+      if (kFilter == Filter::kEverything) hn::StoreU(bits_of(packed(float_from(index))).raw, WordTag(), indices + place);
+    };
+    const WideMask friends = sight.are_friends(first);
+    if (kFilter == Filter::kNothing || friends.all()) {
+      write([](Wide x) { return x; });
+      return kernels::min(end - first, kWideLanes);
     }
-    if (kFilter == Filter::kEverything) hn::StoreU(hn::Compress(index.raw, kept.for_words()), WordTag(), indices + place);
-    return kFilter == Filter::kNothing ? kernels::min(end - first, kWideLanes) : count_of(kept);
+    const WideMask kept = friends && index < end;
+    write([&](Wide x) { return Wide(hn::Compress(x.raw, kept.raw)); });
+    return count_of(kept);
   }
 
   // Which of the `count` candidates from `first` on each lane has within sight.

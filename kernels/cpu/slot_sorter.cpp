@@ -1,6 +1,5 @@
 #include "kernels/cpu/slot_sorter.h"
 
-#include <array>
 #include <span>
 
 #include "kernels/cpu/threads.h"
@@ -10,7 +9,7 @@ namespace {
 constexpr u32 kKeysPerPiece = 2048;
 }
 
-u32 SlotSorter::place_ids(const Step& step, int threads) {
+u32 SlotSorter::place_agents(const Step& step, int threads) {
   measure_pieces(step, threads);
   choose_bands(step.grid, threads);
   const auto band_count = static_cast<u32>(bands_.size());
@@ -93,12 +92,10 @@ void SlotSorter::place(const Step& step, Band& band) const {
   }
   band.fullest = fullest;
   u32* placed = step.placed;
-  const u32* ids = step.next.columns[kId];
-  for_each_piece_of(step, band, [&, own = band](size_t first, std::span<const u32> keys) {
-    std::array<u32, kKeysPerPiece> places;
-    for (size_t k = 0; k < keys.size(); ++k) places[k] = own.holds(keys[k]) ? counters[keys[k]]++ : kNone;
-    for (size_t k = 0; k < keys.size(); ++k) {
-      if (places[k] != kNone) placed[places[k]] = ids[first + k];
+  for_each_piece_of(step, band, [&, own = band](u32 index, std::span<const u32> keys) {
+    for (const u32 slot : keys) {
+      if (own.holds(slot)) placed[counters[slot]++] = index;
+      ++index;
     }
   });
 }

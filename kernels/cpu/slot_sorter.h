@@ -1,4 +1,4 @@
-// The first half of the CPU's counting sort: fills `step.grid.starts` and `step.placed`, without atomics.
+// The first half of the CPU's counting sort, which needs no atomics.
 #pragma once
 
 #include <vector>
@@ -10,8 +10,8 @@ namespace drove::kernels {
 // Each thread takes a band of slots. Agents were in order one step ago, so a band finds its own in a few pieces.
 class SlotSorter {
  public:
-  // Returns the number of agents in the fullest slot.
-  u32 place_ids(const Step& step, int threads);
+  // Fills `step.grid.starts`, and `step.placed` with indices into `step.next`. Returns the size of the fullest slot.
+  u32 place_agents(const Step& step, int threads);
 
  private:
   struct Band {

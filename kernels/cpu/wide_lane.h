@@ -97,21 +97,29 @@ DROVE_FN WideWord select(WideMask mask, WideWord yes, WideWord no) {
   return WideWord(hn::IfThenElse(mask.for_words(), yes.raw, no.raw));
 }
 DROVE_FN Wide only(WideMask mask, Wide x) { return Wide(hn::IfThenElseZero(mask.raw, x.raw)); }
-DROVE_FN Wide add_where(WideMask mask, Wide sum, Wide x) {
-#if HWY_STATIC_TARGET == HWY_AVX3
-  return Wide(hn::Vec<FloatTag>{_mm512_mask_add_ps(sum.raw.raw, mask.raw.raw, sum.raw.raw, x.raw.raw)});
-#else
-  return sum + only(mask, x);
-#endif
-}
 DROVE_FN bool any(WideMask mask) { return !hn::AllFalse(FloatTag(), mask.raw); }
 DROVE_FN u32 count_of(WideMask mask) { return static_cast<u32>(hn::CountTrue(FloatTag(), mask.raw)); }
 
 DROVE_FN WideWord bits_of(Wide x) { return WideWord(hn::BitCast(WordTag(), x.raw)); }
 DROVE_FN Wide float_from(WideWord x) { return Wide(hn::BitCast(FloatTag(), x.raw)); }
 DROVE_FN WideWord to_word(Wide whole) { return WideWord(hn::BitCast(WordTag(), hn::ConvertTo(IntTag(), whole.raw))); }
-DROVE_FN WideWord floor_within(Wide x, float low, float high) { return to_word(floor(clamp(x, low, high))); }
 DROVE_FN Wide to_float(WideWord word) { return Wide(hn::ConvertTo(FloatTag(), word.as_signed())); }
+
+// Highway 1.0 has no masked addition, and its conversion spends four more instructions on saturating.
+#if HWY_STATIC_TARGET == HWY_AVX3
+DROVE_FN Wide add_where(WideMask mask, Wide sum, Wide x) {
+  return Wide(hn::Vec<FloatTag>{_mm512_mask_add_ps(sum.raw.raw, mask.raw.raw, sum.raw.raw, x.raw.raw)});
+}
+DROVE_FN WideWord floor_within(Wide x, float low, float high) {
+  constexpr int kDown = _MM_FROUND_TO_NEG_INF | _MM_FROUND_NO_EXC;
+  return WideWord(hn::Vec<WordTag>{_mm512_cvt_roundps_epi32(clamp(x, low, high).raw.raw, kDown)});
+}
+#else
+DROVE_FN Wide add_where(WideMask mask, Wide sum, Wide x) { return sum + only(mask, x); }
+DROVE_FN WideWord floor_within(Wide x, float low, float high) {
+  return WideWord(hn::Vec<WordTag>{_mm256_cvttps_epi32(floor(clamp(x, low, high)).raw.raw)});
+}
+#endif
 
 // Plain loads: as fast as the gather instructions on most CPUs, and they take unsigned indices.
 template <class Tag, class T>

@@ -26,13 +26,27 @@ __global__ void __launch_bounds__(kBlockSize, 1) place_kernel(const __grid_const
   if (threadIdx.x % 32 == 0) atomicAdd(&step.status->pairs, pairs);
 }
 
+// Each agent finds its own place among the ids of its slot, so a crowded slot is ordered by all its members.
+__device__ u32 sorted_place(const Step& step, u32 index, u32 slot) {
+  const u32* start = step.grid.starts + slot;
+  u32 place = start[0];
+  const u32* other = step.placed + place;
+  const u32* last = step.placed + start[1];
+  const u32 id = step.next.columns[kId][index];
+  DROVE_NO_UNROLL
+  do {
+    place += *other < id ? 1 : 0;
+  } while (++other < last);
+  return place;
+}
+
 template <int D>
 __global__ void __launch_bounds__(kBlockSize, 1) order_kernel(const __grid_constant__ Step step, u32 steps_taken) {
   const u32 index = thread_index();
   if (index == 0) commit(step, steps_taken);
   if (index >= step.status->moved || !may_commit(step)) return;
   const u32 slot = step.keys[index];
-  if (slot != kNone) copy_agent<D>(step.next, index, step.now, sorted_place<float>(step, index, slot));
+  if (slot != kNone) copy_agent<D>(step.next, index, step.now, sorted_place(step, index, slot));
 }
 
 }  // namespace
