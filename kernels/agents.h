@@ -88,8 +88,18 @@ struct Agents {
   // The `place`th of the columns in use.
   DROVE_FN u32* column(u32 place) const { return columns[kId] + place * column_stride; }
 
-  DROVE_FN u32 species(size_t index) const { return columns[kSpecies] != nullptr ? columns[kSpecies][index] : 0; }
+  template <class F = float>
+  DROVE_FN Word<F> species(size_t index) const {
+    return columns[kSpecies] != nullptr ? Lanes<F>::load(columns[kSpecies] + index) : Word<F>(0U);
+  }
 };
+
+// Whether each lane's species is in a set, which has a bit for each.
+template <class W>
+DROVE_FN auto is_among(u64 set, W species) {
+  const W half = select(species < 32U, W(static_cast<u32>(set)), W(static_cast<u32>(set >> 32)));
+  return (half >> (species & 31U) & 1U) == 1U;
+}
 
 // Every world has ids and energies. This copies the columns after them.
 template <class F>

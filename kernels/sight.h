@@ -42,11 +42,7 @@ class Sight {
 
   // Of the candidates from `first` on, one to a lane.
   DROVE_FN Mask<F> are_friends(u32 first) const {
-    if (!picky_) return Mask<F>(true);
-    const Word<F> species = Lanes<F>::load(step.now.columns[kSpecies] + first);
-    const Word<F> half =
-        select(species < 32U, Word<F>(static_cast<u32>(friends_)), Word<F>(static_cast<u32>(friends_ >> 32)));
-    return (half >> (species & 31U) & 1U) == 1U;
+    return picky_ ? is_among(friends_, Lanes<F>::load(step.now.columns[kSpecies] + first)) : Mask<F>(true);
   }
 
   DROVE_FN Vector offset(const Vector& from, const Vector& to) const {
@@ -72,7 +68,8 @@ class Sight {
       const Mask<F> seen = other.close && (ahead || is_zero(heading_) || other.distance < kSamePoint);
       other = {seen, only(seen, other.offset), only(seen, other.velocity), other.distance};
     }
-    return {other.close, only(other.close, F(1.0f)), other.offset, other.velocity, other.distance, 1.0f / other.distance};
+    return {other.close,    only(other.close, F(1.0f)), other.offset, other.velocity,
+            other.distance, 1.0f / other.distance};
   }
 
  private:

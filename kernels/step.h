@@ -12,7 +12,7 @@ struct Species;
 enum class Boundary : u32 { kReflect, kWrap, kOpen };
 enum class Fault : u32 { kNoFault, kNotFinite, kCrowded };
 
-// A coordinate beyond this counts as not finite; below it, squared distances cannot overflow.
+// A position whose coordinates' sizes add up to this counts as not finite. Below it, squares cannot overflow.
 inline constexpr float kFarthest = 1e15f;
 
 // Lives on the device, so that a batch of steps needs no word from the host. A fault is sticky.

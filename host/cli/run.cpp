@@ -16,10 +16,13 @@ World make_world(const RunArguments& arguments, Cluster* cluster) {
   check_agents_fit(arguments.scenario.agents, options, cluster);
   if (arguments.resume.empty()) return Internals::start(model_of(load_scenario(arguments.scenario)), options, cluster);
   const Checkpoint checkpoint(arguments.resume);
-  Scenario scenario = arguments.scenario.scenario.empty() ? Scenario::parse(checkpoint.scenario())
-                                                          : Scenario::load(arguments.scenario.scenario);
-  apply_arguments(scenario, arguments.scenario);
-  const std::shared_ptr<const Model> model = model_of(scenario);
+  const auto stored = [&] {
+    Scenario scenario = Scenario::parse(checkpoint.scenario());
+    apply_arguments(scenario, arguments.scenario);
+    return scenario;
+  };
+  const std::shared_ptr<const Model> model =
+      model_of(arguments.scenario.scenario.empty() ? stored() : load_scenario(arguments.scenario));
   World world = checkpoint.resume(model, options, cluster);
   if (is_first(cluster)) warn(checkpoint.changes_in(*model));
   return world;

@@ -29,7 +29,7 @@ std::vector<std::uint32_t> SweepTable::waiting() const {
 
 void SweepTable::add(size_t run, Measurements result) {
   results_[run] = std::move(result);
-  if (journal_) journal_->write(rows(run));
+  journal_->write(rows(run));
 }
 
 std::string SweepTable::header() const {

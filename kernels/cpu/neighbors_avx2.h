@@ -72,7 +72,8 @@ DROVE_FN void visit_neighbors(const Sight<kFilter, Wide, D>& sight, Visit& visit
         measure_from(place);
         crossed_seam = false;
       }
-      count += list_lanes(list + count, first, seen_by_any(sight, first, centers) && Lanes<Wide>::count_from(first) < end);
+      count +=
+          list_lanes(list + count, first, seen_by_any(sight, first, centers) && Lanes<Wide>::count_from(first) < end);
     }
   });
   visit_listed();

@@ -22,9 +22,13 @@ class Places {
     }();
     bits_.raw.raw = _mm512_mask_or_epi32(bits_.raw.raw, where.raw.raw, bits_.raw.raw, WideWord(kBits[place]).raw.raw);
   }
-  DROVE_FN void keep_first(size_t count, WideMask where) { bits_ = select(where, bits_ & (kNone << (kPage - count)), 0U); }
+  DROVE_FN void keep_first(size_t count, WideMask where) {
+    bits_ = select(where, bits_ & (kNone << (kPage - count)), 0U);
+  }
 
-  DROVE_FN WideMask left() const { return WideMask(hn::Mask<FloatTag>{_mm512_test_epi32_mask(bits_.raw.raw, bits_.raw.raw)}); }
+  DROVE_FN WideMask left() const {
+    return WideMask(hn::Mask<FloatTag>{_mm512_test_epi32_mask(bits_.raw.raw, bits_.raw.raw)});
+  }
   DROVE_FN WideWord take_first() {
     const WideWord place(hn::Vec<WordTag>{_mm512_lzcnt_epi32(bits_.raw.raw)});
     bits_.raw.raw = _mm512_and_epi32(bits_.raw.raw, _mm512_srlv_epi32(_mm512_set1_epi32(0x7fffffff), place.raw.raw));
@@ -56,7 +60,8 @@ struct Candidates {
         packed(body.position[a]).store(positions[a] + place);
         packed(body.velocity[a]).store(velocities[a] + place);
       }
-      if (kFilter == Filter::kEverything) hn::StoreU(bits_of(packed(float_from(index))).raw, WordTag(), indices + place);
+      if (kFilter == Filter::kEverything)
+        hn::StoreU(bits_of(packed(float_from(index))).raw, WordTag(), indices + place);
     };
     const WideMask friends = sight.are_friends(first);
     if (kFilter == Filter::kNothing || friends.all()) {
@@ -81,7 +86,8 @@ struct Candidates {
         const auto position = Vec<Wide, D>::make([&](int a) { return Wide(positions[a][at]); });
         // This way round, the subtraction reads the candidate from memory.
         const Wide square = sight.square(sight.offset(position, center));
-        places.add(group + k, kFilter == Filter::kEverything ? sight.reaches(square, indices[at]) : sight.reaches(square));
+        places.add(group + k,
+                   kFilter == Filter::kEverything ? sight.reaches(square, indices[at]) : sight.reaches(square));
       }
     }
     places.keep_first(count, sight.agent.active);
@@ -107,7 +113,8 @@ DROVE_FN void visit_candidates(const Sight<kFilter, Wide, D>& sight, const Candi
     Places places = candidates.within_sight(sight, center, first, kernels::min(count - first, size_t{kPage}));
     for (WideMask close = places.left(); any(close); close = places.left()) {
       const WideWord place = places.take_first();
-      const Vec<Wide, D> offset = only(close, sight.offset(center, candidates.pick(candidates.positions, first, place)));
+      const Vec<Wide, D> offset =
+          only(close, sight.offset(center, candidates.pick(candidates.positions, first, place)));
       const Neighbor<Wide, D> other = sight.neighbor(waiting);
       const Wide distance = sqrt(sight.square(offset));
       visit(other);

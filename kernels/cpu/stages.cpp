@@ -11,6 +11,12 @@ __attribute__((flatten, noinline)) void run_range(const Step& shared, S stage, u
     Totals totals;
     for (u32 index = begin; index < end; ++index) run_stage(stage, step, index, totals);
     totals.merge_into(stage.target);
+  } else if constexpr (requires { S::template concerns<TargetLane>(step, begin); }) {
+    constexpr u32 kWidth = Lanes<TargetLane>::kWidth;
+    for (u32 first = begin; first < end; first += kWidth) {
+      if (!any(S::template concerns<TargetLane>(step, first))) continue;
+      for (u32 index = first; index < min(first + kWidth, end); ++index) run_stage(stage, step, index);
+    }
   } else {
     for (u32 index = begin; index < end; ++index) run_stage(stage, step, index);
   }

@@ -29,11 +29,10 @@ DROVE_FN void prefetch_columns(const Step& step, size_t index) {
 template <class Rules, class F, int D>
 __attribute__((flatten, noinline)) void steer_batches(const Step& shared, u32 begin, u32 end) {
   const Step step = shared;  // A copy that no store can alias.
-  const u32* species_column = step.now.columns[kSpecies];
   for (u32 first = begin; first < end; first += Lanes<F>::kWidth) {
-    prefetch_columns(step, size_t{first} + 4 * Lanes<F>::kWidth);
+    if constexpr (Lanes<F>::kWidth > 1) prefetch_columns(step, size_t{first} + 4 * Lanes<F>::kWidth);
     const Body<F, D> body = step.now.body<F, D>(first);
-    const Word<F> species = species_column != nullptr ? Lanes<F>::load(species_column + first) : Word<F>(0U);
+    const Word<F> species = step.now.species<F>(first);
     Word<F> slots = kNone;
     Mask<F> waiting = Lanes<F>::count_from(first) < end && step.territory.owns(body.position);
     while (any(waiting)) {

@@ -8,10 +8,15 @@ namespace drove::kernels {
 struct FillLookout : PerAgent {
   bool counted;
 
+  template <class F>
+  static DROVE_FN Mask<F> concerns(const Step& step, u32 first) {
+    return is_among(step.lookout.species, step.now.species<F>(first));
+  }
+
   template <int D>
   DROVE_FN void run(const Step& step, u32 index) const {
+    if (!concerns<float>(step, index)) return;
     const Lookout& lookout = step.lookout;
-    if ((lookout.species >> step.now.species(index) & 1) == 0) return;
     const u32 slot = slot_of(lookout.grid, step.now.body<float, D>(index).position);
     // Placing counts back down, which leaves zeros for the next step.
     const u32 before = atomic_add(lookout.counts + slot, counted ? kNone : 1);

@@ -37,9 +37,11 @@ struct BuildSound {
         case Phase::kSumColumns:
           return accumulate(field, phase == Phase::kSumRows ? 0 : 1, static_cast<int>(index));
         case Phase::kErase:
+          return on_listed_tile<erase>(field, index);
         case Phase::kFlood:
+          return on_listed_tile<flood>(field, index);
         case Phase::kSpread:
-          return run_on_tile(field, field.blocks.listed_tile(index));
+          return on_listed_tile<spread>(field, index);
       }
     }
   }
@@ -96,19 +98,27 @@ struct BuildSound {
     }
   }
 
-  DROVE_FN void run_on_tile(const SoundField& field, Tile tile) const {
-    const u32 index = field.window->index(tile);
-    if (index == kNone) return;
-    u32& callers = field.caller_sums[index];
-    if (phase == Phase::kErase) {
-      callers = 0;
-      field.heard[index] = {};
-    } else if (phase == Phase::kSpread) {
-      if (field.blocks.at(tile).loud != 0) field.add_open_calls(tile, field.heard[index]);
-    } else if (callers > 0 && !field.is_clear(tile, field.intensity - 1)) {
-      field.flood_call(tile, callers);
-      callers = 0;
-    }
+  // Calls `kWork(field, tile, place in the window)`, unless the tile's block juts out of the window there.
+  template <auto kWork>
+  static DROVE_FN void on_listed_tile(const SoundField& field, u32 index) {
+    const Tile tile = field.blocks.listed_tile(index);
+    if (const u32 place = field.window->index(tile); place != kNone) kWork(field, tile, place);
+  }
+
+  static DROVE_FN void erase(const SoundField& field, Tile /*tile*/, u32 place) {
+    field.caller_sums[place] = 0;
+    field.heard[place] = {};
+  }
+
+  static DROVE_FN void flood(const SoundField& field, Tile tile, u32 place) {
+    u32& callers = field.caller_sums[place];
+    if (callers == 0 || field.is_clear(tile, field.intensity - 1)) return;
+    field.flood_call(tile, callers);
+    callers = 0;
+  }
+
+  static DROVE_FN void spread(const SoundField& field, Tile tile, u32 place) {
+    if (field.blocks.at(tile).loud != 0) field.add_open_calls(tile, field.heard[place]);
   }
 };
 

@@ -197,6 +197,14 @@ TEST(AllPairs, HundredsInOneCell) {
             1);
 }
 
+// More friends than a batch holds at once, with strangers between them, and on both sides of a seam.
+TEST(AllPairs, ACrowdOfTwoSpeciesAcrossASeam) {
+  Scenario scenario = boids({11, 11}, "wrap", 900);
+  const Table strangers = {{"name", "b"}, {"count", 150}, {"sight", 5}, {"speed", 1}, {"cohesion", Table{}}};
+  scenario.set("species", Value::List{*scenario.get("species.a"), strangers});
+  EXPECT_GT(expect_agreement(scenario, {}), 0.9);
+}
+
 // The table has about a thousand slots, so herds a power of two of cells apart share them.
 TEST(AllPairs, DistantCellsThatAliasInTheTable) {
   Dice dice(3);

@@ -133,8 +133,8 @@ void expect_floods(unsigned seed, int side, double walls, bool wraps, int intens
   Dice dice(seed);
   std::vector<float> maze(size_t{1} * side * side);
   for (float& cell : maze) cell = dice.real(0, 1) < walls ? NAN : 0;
-  Scenario scenario =
-      plain(fmt::format("count = {}\nspeed = 900\nsound = {{ tile = 5, intensity = {} }}", callers, intensity));
+  Scenario scenario = plain(fmt::format(
+      "count = {}\nspeed = 900\nmax_speed = 900\nsound = {{ tile = 5, intensity = {} }}", callers, intensity));
   scenario.set("seed", seed).set("world.boundary", wraps ? "wrap" : "reflect").set("world.size", {5 * side, 5 * side});
   World world(scenario.set_terrain(maze, side, {5, 5}), device());
   for (int step = 0; step < 3; ++step) {

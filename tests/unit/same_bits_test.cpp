@@ -1,7 +1,9 @@
 // One hash for every instruction set, thread count and device.
 #include <fstream>
+#include <set>
 
 #include "core/fail.h"
+#include "core/internals.h"
 #include "support.h"
 
 namespace drove::testing {
@@ -25,6 +27,26 @@ TEST(SameBits, TheCommittedHashesHoldOnEveryDevice) {
     ++checked;
   }
   EXPECT_EQ(checked, 14);
+}
+
+// Cells of 1 by 4 m hold about 4 agents, and then about 80. Most change cell in a step.
+TEST(SameBits, AgentsLieByRowThenColumnThenId) {
+  for (const int side : {64, 16}) {
+    const Scenario scenario = plain("count = 5000\nsight = 4\nspeed = 9").set("world.size", {side, side});
+    for (const Options& options : devices()) {
+      World world(scenario, options);
+      world.step();
+      const View view = world.view();
+      Device& memory = Internals::engine(world).device();
+      const std::vector<u32> ids = download(memory, view.ids, view.count);
+      const std::vector<float> bodies = download(memory, view.positions, view.count * view.stride);
+      const auto rank = [&](size_t k) {
+        return std::tuple(std::floor(bodies[k * view.stride + 1] / 4), std::floor(bodies[k * view.stride]), ids[k]);
+      };
+      ASSERT_EQ(std::set(ids.begin(), ids.end()).size(), 5000);
+      for (size_t k = 1; k < view.count; ++k) ASSERT_LT(rank(k - 1), rank(k)) << "place " << k;
+    }
+  }
 }
 
 TEST(Threads, FromOneToEightGiveOneHash) {
