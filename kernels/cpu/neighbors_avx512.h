@@ -14,6 +14,7 @@ inline constexpr u32 kPage = 32;
 // For each lane, a set of places on a page. The highest bit is place 0.
 class Places {
  public:
+  DROVE_FN void clear() { bits_ = 0U; }
   DROVE_FN void add(size_t place, WideMask where) {
     static constexpr auto kBits = [] {
       std::array<u32, kPage> bits = {};
@@ -36,18 +37,18 @@ class Places {
   }
 
  private:
-  WideWord bits_ = 0U;
+  WideWord bits_;
 };
 
-// The candidates of a batch, side by side in columns.
+// The candidates of a batch, side by side in columns. Loads run past the last one, but no lane takes what they find.
 template <int D>
 struct Candidates {
   static constexpr u32 kRoom = 10 * kPage;
-  using Column = float[kRoom + kWideLanes];
+  using Column = float[kRoom];
 
   alignas(64) Column positions[D];
   Column velocities[D];
-  u32 indices[kRoom + kWideLanes];
+  u32 indices[kRoom];
 
   // Writes at `place` the friends among a vector of agents from `first` on, and returns their number.
   template <Filter kFilter>
@@ -79,6 +80,7 @@ struct Candidates {
                                size_t count) const {
     constexpr int kAtOnce = 4;
     Places places;
+    places.clear();
     for (size_t group = 0; group < count; group += kAtOnce) {
       DROVE_UNROLL
       for (int k = 0; k < kAtOnce; ++k) {
@@ -107,10 +109,14 @@ struct Candidates {
 template <Filter kFilter, int D, class Visit>
 DROVE_FN void visit_candidates(const Sight<kFilter, Wide, D>& sight, const Candidates<D>& candidates, size_t count,
                                const Vec<Wide, D>& center, Visit& visit) {
+  Places pages[Candidates<D>::kRoom / kPage];
+  for (size_t first = 0; first < count; first += kPage)
+    pages[first / kPage] = candidates.within_sight(sight, center, first, kernels::min(count - first, size_t{kPage}));
+
   // A root takes long, so the rules run one neighbor behind.
   Glimpse<Wide, D> waiting = {WideMask(false), Vec<Wide, D>::zero(), Vec<Wide, D>::zero(), 1.0f};
   for (size_t first = 0; first < count; first += kPage) {
-    Places places = candidates.within_sight(sight, center, first, kernels::min(count - first, size_t{kPage}));
+    Places places = pages[first / kPage];
     for (WideMask close = places.left(); any(close); close = places.left()) {
       const WideWord place = places.take_first();
       const Vec<Wide, D> offset =

@@ -200,7 +200,8 @@ TEST(AllPairs, HundredsInOneCell) {
 // More friends than a batch holds at once, with strangers between them, and on both sides of a seam.
 TEST(AllPairs, ACrowdOfTwoSpeciesAcrossASeam) {
   Scenario scenario = boids({11, 11}, "wrap", 900);
-  const Table strangers = {{"name", "b"}, {"count", 150}, {"sight", 5}, {"speed", 1}, {"cohesion", Table{}}};
+  const Table strangers = {{"name", "b"}, {"count", 150},   {"sight", 5},
+                           {"speed", 1},  {"max_speed", 3}, {"cohesion", Table{{"gain", 1}}}};
   scenario.set("species", Value::List{*scenario.get("species.a"), strangers});
   EXPECT_GT(expect_agreement(scenario, {}), 0.9);
 }
