@@ -31,13 +31,12 @@ class Ear {
     const Place local = Place::make([&](int a) { return place[a] - static_cast<float>(window_.low[a]); });
     const auto is_within = [&](int a) { return to_word(local[a]) < static_cast<u32>(window_.extent(a)); };
     const Mask<F> known = wanted && is_within(0) && is_within(1);
-    const Word<F> index =
-        select(known, (to_word(local[1]) * static_cast<u32>(window_.extent(0)) + to_word(local[0])) << 1, Word<F>(0U));
-    const Word<F> loudness = look_up(&field_.heard->loudness, index);
-    const Mask<F> audible = known && !(loudness == 0U);
+    const Word<F> index = (to_word(local[1]) * static_cast<u32>(window_.extent(0)) + to_word(local[0])) << 1;
+    const Word<F> loudness = look_up_near(&field_.heard->loudness, index, known);
+    const Mask<F> audible = !(loudness == 0U);
 
     const Word<F> own = to_word(own_strength(agent, place, audible && called_));
-    const Word<F> callers = look_up(&field_.heard->callers, index) - select(own == 0U, own, Word<F>(1U));
+    const Word<F> callers = look_up_near(&field_.heard->callers, index, known) - select(own == 0U, own, Word<F>(1U));
     return {select(audible, loudness - own, Word<F>(0U)), callers};
   }
 

@@ -87,6 +87,8 @@ template <class T>
 DROVE_FN T look_up(const T* table, u32 index) {
   return table[index];
 }
+// Quick where the lanes' indices follow closely on the first one. The table must have padding.
+DROVE_FN u32 look_up_near(const u32* table, u32 index, bool wanted) { return wanted ? table[index] : 0; }
 
 // Across the active lanes, of which there is at least one. Words compare as signed here.
 DROVE_FN u32 lowest(u32 x, bool /*active*/) { return x; }

@@ -84,7 +84,7 @@ void Places::add_sound(Device& device, const SpeciesModel& species, kernels::Sou
   if (field.tiles.size() == 0) return;
   field.window = allocate<kernels::SoundWindow>(device, 1);
   field.caller_sums = allocate<u32>(device, field.tiles.size());
-  field.heard = allocate<kernels::Heard>(device, field.tiles.size());
+  field.heard = allocate<kernels::Heard>(device, field.tiles.size() + kernels::kPadding);
   kernels::SoundBlocks& blocks = field.blocks;
   for (int a = 0; a < 2; ++a) blocks.across[a] = (field.tiles.cells[a] - 1) / kernels::SoundBlocks::kSide + 1;
   blocks.flags = allocate<kernels::SoundBlock>(device, blocks.size());

@@ -102,7 +102,6 @@ DROVE_FN u32 count_of(WideMask mask) { return static_cast<u32>(hn::CountTrue(Flo
 
 DROVE_FN WideWord bits_of(Wide x) { return WideWord(hn::BitCast(WordTag(), x.raw)); }
 DROVE_FN Wide float_from(WideWord x) { return Wide(hn::BitCast(FloatTag(), x.raw)); }
-DROVE_FN WideWord to_word(Wide whole) { return WideWord(hn::BitCast(WordTag(), hn::ConvertTo(IntTag(), whole.raw))); }
 DROVE_FN Wide to_float(WideWord word) { return Wide(hn::ConvertTo(FloatTag(), word.as_signed())); }
 
 // Highway 1.0 has no masked addition, and its conversion spends four more instructions on saturating.
@@ -110,15 +109,15 @@ DROVE_FN Wide to_float(WideWord word) { return Wide(hn::ConvertTo(FloatTag(), wo
 DROVE_FN Wide add_where(WideMask mask, Wide sum, Wide x) {
   return Wide(hn::Vec<FloatTag>{_mm512_mask_add_ps(sum.raw.raw, mask.raw.raw, sum.raw.raw, x.raw.raw)});
 }
+DROVE_FN WideWord to_word(Wide whole) { return WideWord(hn::Vec<WordTag>{_mm512_cvttps_epi32(whole.raw.raw)}); }
 DROVE_FN WideWord floor_within(Wide x, float low, float high) {
   constexpr int kDown = _MM_FROUND_TO_NEG_INF | _MM_FROUND_NO_EXC;
   return WideWord(hn::Vec<WordTag>{_mm512_cvt_roundps_epi32(clamp(x, low, high).raw.raw, kDown)});
 }
 #else
 DROVE_FN Wide add_where(WideMask mask, Wide sum, Wide x) { return sum + only(mask, x); }
-DROVE_FN WideWord floor_within(Wide x, float low, float high) {
-  return WideWord(hn::Vec<WordTag>{_mm256_cvttps_epi32(floor(clamp(x, low, high)).raw.raw)});
-}
+DROVE_FN WideWord to_word(Wide whole) { return WideWord(hn::Vec<WordTag>{_mm256_cvttps_epi32(whole.raw.raw)}); }
+DROVE_FN WideWord floor_within(Wide x, float low, float high) { return to_word(floor(clamp(x, low, high))); }
 #endif
 
 // Plain loads: as fast as the gather instructions on most CPUs, and they take unsigned indices.
@@ -146,6 +145,16 @@ DROVE_FN u32 first_of(WideWord x, WideMask active) {
   return words[lowest_bit(active.bits())];
 }
 DROVE_FN float first_of(Wide x, WideMask active) { return kernels::float_from(first_of(bits_of(x), active)); }
+
+DROVE_FN WideWord look_up_near(const u32* table, WideWord index, WideMask wanted) {
+  if (!any(wanted)) return 0U;
+  const u32 first = first_of(index, wanted);
+  const WideWord beyond = select(wanted, index - first, 0U);
+  if (!(beyond < kWideLanes).all()) return select(wanted, look_up(table, select(wanted, index, 0U)), 0U);
+  const auto near =
+      hn::TableLookupLanes(hn::LoadU(WordTag(), table + first), hn::IndicesFromVec(WordTag(), beyond.as_signed()));
+  return select(wanted, WideWord(near), 0U);
+}
 
 }  // namespace HWY_NAMESPACE
 
