@@ -127,6 +127,8 @@ DROVE_FN void walk_along(const Grid& grid, Runs<F> (&runs)[D], u32 base, Visit& 
   do {
     if constexpr (A == 0) {
       const auto center = Vec<F, D>::make([&](int a) { return runs[a].center; });
+      // For the batches that follow along this row.
+      if constexpr (Lanes<F>::kWidth > 1) __builtin_prefetch(grid.starts + base + run.end + 24);
       visit(grid.starts[base + run.first], grid.starts[base + run.end], center);
     } else {
       const u32 stride = grid.axes[A].stride;

@@ -91,6 +91,7 @@ DROVE_FN Vec<F, D> unit(const Vec<F, D>& v) {
 // An overflowed length gives NaN and not zero, so that the step's guard sees it.
 template <class F, int D>
 DROVE_FN Vec<F, D> clamp_length(const Vec<F, D>& v, F limit) {
+  if (Lanes<F>::kWidth > 1 && !any(!(dot(v, v) < limit * limit))) return v;  // The same bits, without the wait.
   const F size = length(v);
   return v * mad(size, F(0.0f), select(size > limit, limit / size, F(1.0f)));
 }

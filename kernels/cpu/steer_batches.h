@@ -17,8 +17,13 @@ DROVE_FN Mask<F> companions(const Step& step, const Vec<F, D>& position, Word<F>
          column - first_of(column, waiting) < (folded ? axis.slots / 2 : axis.slots);
 }
 
-// A batch touches each column so seldom that the CPU does not see a stream in it.
-DROVE_FN void prefetch_columns(const Step& step, size_t index) {
+// A batch touches each array so seldom that the CPU does not see a stream in it.
+template <class F, int D>
+DROVE_FN void prefetch_batch(const Step& step, size_t index) {
+  constexpr size_t kFloatsPerLine = 16;
+  DROVE_UNROLL
+  for (size_t k = 0; k < size_t{Lanes<F>::kWidth} * 2 * D; k += kFloatsPerLine)
+    __builtin_prefetch(step.next.record<D>(index) + k, 1);
   __builtin_prefetch(step.keys + index, 1);
   for (u32 column = 0; column < step.now.column_count; ++column) {
     __builtin_prefetch(step.now.column(column) + index);
@@ -30,7 +35,7 @@ template <class Rules, class F, int D>
 __attribute__((flatten, noinline)) void steer_batches(const Step& shared, u32 begin, u32 end) {
   const Step step = shared;  // A copy that no store can alias.
   for (u32 first = begin; first < end; first += Lanes<F>::kWidth) {
-    if constexpr (Lanes<F>::kWidth > 1) prefetch_columns(step, size_t{first} + 4 * Lanes<F>::kWidth);
+    if constexpr (Lanes<F>::kWidth > 1) prefetch_batch<F, D>(step, size_t{first} + 4 * Lanes<F>::kWidth);
     const Body<F, D> body = step.now.body<F, D>(first);
     const Word<F> species = step.now.species<F>(first);
     Word<F> slots = kNone;
