@@ -89,8 +89,8 @@ void Engine::exchange_borders(float sights) {
 u32 Engine::own_agents() const {
   if (cluster_ == nullptr) return status_.count;
   device_->clear(totals_.data(), totals_.bytes());
-  run(kernels::CountOwn{{{}, totals_.data()}});
-  return static_cast<u32>(download(*device_, totals_.data(), 1)[0].sums[0].whole);
+  run(kernels::CountGhosts{{{}, totals_.data()}});
+  return status_.count - static_cast<u32>(download(*device_, totals_.data(), 1)[0].sums[0].whole);
 }
 
 void Engine::sum_over_ranks(kernels::Totals* totals) const {

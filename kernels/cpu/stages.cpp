@@ -4,21 +4,30 @@
 namespace drove::kernels {
 namespace {
 
+template <class S, class... Sums>
+DROVE_FN void run_each(const Step& step, const S& stage, u32 begin, u32 end, Sums&... totals) {
+  if constexpr (requires { stage.template concerns<TargetLane, 2>(step, begin); }) {
+    constexpr u32 kWidth = Lanes<TargetLane>::kWidth;
+    for (u32 first = begin; first < end; first += kWidth) {
+      const Mask<TargetLane> concerned = step.dimensions == 2 ? stage.template concerns<TargetLane, 2>(step, first)
+                                                              : stage.template concerns<TargetLane, 3>(step, first);
+      if (!any(concerned)) continue;
+      for (u32 index = first; index < min(first + kWidth, end); ++index) run_stage(stage, step, index, totals...);
+    }
+  } else {
+    for (u32 index = begin; index < end; ++index) run_stage(stage, step, index, totals...);
+  }
+}
+
 template <class S>
 __attribute__((flatten, noinline)) void run_range(const Step& shared, S stage, u32 begin, u32 end) {
   const Step step = shared;
   if constexpr (std::is_base_of_v<Reduction, S>) {
     Totals totals;
-    for (u32 index = begin; index < end; ++index) run_stage(stage, step, index, totals);
+    run_each(step, stage, begin, end, totals);
     totals.merge_into(stage.target);
-  } else if constexpr (requires { S::template concerns<TargetLane>(step, begin); }) {
-    constexpr u32 kWidth = Lanes<TargetLane>::kWidth;
-    for (u32 first = begin; first < end; first += kWidth) {
-      if (!any(S::template concerns<TargetLane>(step, first))) continue;
-      for (u32 index = first; index < min(first + kWidth, end); ++index) run_stage(stage, step, index);
-    }
   } else {
-    for (u32 index = begin; index < end; ++index) run_stage(stage, step, index);
+    run_each(step, stage, begin, end);
   }
 }
 

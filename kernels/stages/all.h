@@ -13,7 +13,7 @@
 
 namespace drove::kernels {
 
-using Stage = std::variant<Enter, StandStill, SelectBorder, CountOwn, Sample, FillLookout, Bite, Regrow, BuildSound,
+using Stage = std::variant<Enter, StandStill, SelectBorder, CountGhosts, Sample, FillLookout, Bite, Regrow, BuildSound,
                            SumPositions, FindCenter, SumMotion, SumSpacing, CountVisits, CountNeighbors, StartGroups,
                            LinkGroups, FinishGroups, FindWithin>;
 

@@ -8,14 +8,14 @@ namespace drove::kernels {
 struct FillLookout : PerAgent {
   bool counted;
 
-  template <class F>
+  template <class F, int D>
   static DROVE_FN Mask<F> concerns(const Step& step, u32 first) {
     return is_among(step.lookout.species, step.now.species<F>(first));
   }
 
   template <int D>
   DROVE_FN void run(const Step& step, u32 index) const {
-    if (!concerns<float>(step, index)) return;
+    if (!concerns<float, D>(step, index)) return;
     const Lookout& lookout = step.lookout;
     const u32 slot = slot_of(lookout.grid, step.now.body<float, D>(index).position);
     // Placing counts back down, which leaves zeros for the next step.

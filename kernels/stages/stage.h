@@ -1,5 +1,5 @@
 // A stage is a struct with `size(step)` and `run<D>(step, index)`; a back end runs it for each index in any order.
-// One that works on few agents may offer `concerns<F>(step, first)`, so that the CPU skips whole batches.
+// One that works on few agents may offer `concerns<F, D>(step, first)`, so that the CPU skips whole batches.
 #pragma once
 
 #include "kernels/neighbors.h"

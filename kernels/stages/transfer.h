@@ -39,30 +39,44 @@ struct SelectBorder {
 
   static DROVE_FN u32 size(const Step& step) { return step.running() ? step.status->moved : 0; }
 
-  static DROVE_FN float reach_of(const Species& species, float sights, float x) {
-    return mad(abs(x), 0x1p-20f, 1.01f * max(species.sensed_within, sights * species.sight));  // Above all rounding.
+  template <class F>
+  static DROVE_FN F reach_of(const Species& species, float sights, F x) {
+    const float sensed = 1.01f * max(species.sensed_within, sights * species.sight);
+    return mad(abs(x), F(0x1p-20f), F(sensed));  // Above all rounding.
+  }
+
+  // Also true of any lane whose species differs from the first one's.
+  template <class F, int D>
+  DROVE_FN Mask<F> concerns(const Step& step, u32 first) const {
+    const Territory& territory = step.territory;
+    const F x = territory.coordinate(step.next.body<F, D>(first).position);
+    const float period = step.grid.axes[territory.axis].period;
+    const u32 species = step.next.species(first);
+    const F reach = reach_of(step.species[species], sights, max(abs(x), F(period)));
+    const Mask<F> near_seam = Mask<F>(period > 0) && (x < reach || x + reach > period);
+    const Mask<F> deep_inside = x - reach >= territory.low && x + reach < territory.high && !near_seam;
+    return !(deep_inside && step.next.species<F>(first) == species);
   }
 
   template <int D>
   DROVE_FN void run(const Step& step, u32 index) const {
-    if (step.keys[index] == kNone) return;
-    const Territory& territory = step.territory;
-    const float x = territory.coordinate(step.next.body<float, D>(index).position);
-    const float period = step.grid.axes[territory.axis].period;
-    const float reach = reach_of(step.species[step.next.species(index)], sights, max(abs(x), period));
-    const bool near_seam = period > 0 && (x < reach || x + reach > period);
-    if (x - reach >= territory.low && x + reach < territory.high && !near_seam) return;
+    if (step.keys[index] == kNone || !concerns<float, D>(step, index)) return;
     const u32 place = atomic_add(&step.status->selected, 1U);
     if (place < capacity) copy_agent<D>(step.next, index, outbox, place);
   }
 };
 
-struct CountOwn : Reduction {
+struct CountGhosts : Reduction {
   enum { kCount, kSums };
+
+  template <class F, int D>
+  static DROVE_FN Mask<F> concerns(const Step& step, u32 first) {
+    return !step.territory.owns(step.now.body<F, D>(first).position);
+  }
 
   template <int D>
   DROVE_FN void run(const Step& step, u32 index, Totals& totals) const {
-    totals.sums[kCount].whole += count_of(step.territory.owns(step.now.body<float, D>(index).position));
+    totals.sums[kCount].whole += count_of(concerns<float, D>(step, index));
   }
 };
 
