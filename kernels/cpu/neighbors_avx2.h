@@ -4,8 +4,7 @@
 #include <array>
 #include <bit>
 
-#include "kernels/cpu/wide_lane.h"
-#include "kernels/sight.h"
+#include "kernels/cpu/candidate_walk.h"
 
 namespace drove::kernels::HWY_NAMESPACE {
 
@@ -64,17 +63,13 @@ DROVE_FN void visit_neighbors(const Sight<kFilter, Wide, D>& sight, Visit& visit
     count = 0;
   };
   measure_from(sight.agent.position);
-  sight.for_each_range([&](u32 begin, u32 end, const Vec<Wide, D>& place) {
-    bool crossed_seam = sight.step.grid.wraps && any(!is_zero(place - center));
-    for (u32 first = begin; first < end; first += kWideLanes) {
-      if (crossed_seam || count > kRoom) {
-        visit_listed();
-        measure_from(place);
-        crossed_seam = false;
-      }
-      count +=
-          list_lanes(list + count, first, seen_by_any(sight, first, centers) && Lanes<Wide>::count_from(first) < end);
-    }
+  const auto restart = [&](const Vec<Wide, D>& place) {
+    visit_listed();
+    measure_from(place);
+  };
+  walk_candidates<kRoom>(sight, count, center, restart, [&](u32 first, u32 end) {
+    count +=
+        list_lanes(list + count, first, seen_by_any(sight, first, centers) && Lanes<Wide>::count_from(first) < end);
   });
   visit_listed();
 }

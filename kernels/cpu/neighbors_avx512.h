@@ -4,8 +4,7 @@
 
 #include <array>
 
-#include "kernels/cpu/wide_lane.h"
-#include "kernels/sight.h"
+#include "kernels/cpu/candidate_walk.h"
 
 namespace drove::kernels::HWY_NAMESPACE {
 
@@ -135,18 +134,13 @@ DROVE_FN void visit_neighbors(const Sight<kFilter, Wide, D>& sight, Visit& visit
   Candidates<D> candidates;
   size_t count = 0;
   Vec<Wide, D> center = sight.agent.position;
-  sight.for_each_range([&](u32 begin, u32 end, const Vec<Wide, D>& place) {
-    bool crossed_seam = sight.step.grid.wraps && any(!is_zero(place - center));
-    for (u32 first = begin; first < end; first += kWideLanes) {
-      if (crossed_seam || count > Candidates<D>::kRoom - kWideLanes) [[unlikely]] {
-        visit_candidates(sight, candidates, count, center, visit);
-        count = 0;
-        center = place;
-        crossed_seam = false;
-      }
-      count += candidates.put(count, sight, first, end);
-    }
-  });
+  const auto restart = [&](const Vec<Wide, D>& place) {
+    visit_candidates(sight, candidates, count, center, visit);
+    count = 0;
+    center = place;
+  };
+  walk_candidates<Candidates<D>::kRoom - kWideLanes>(
+      sight, count, center, restart, [&](u32 first, u32 end) { count += candidates.put(count, sight, first, end); });
   visit_candidates(sight, candidates, count, center, visit);
 }
 
