@@ -65,7 +65,7 @@ class Engine {
   const std::vector<kernels::Order>& orders() const { return orders_; }
   const std::vector<std::string>& warnings() const { return warnings_; }
   u32 next_id() const { return next_id_; }
-  u32 own_agents() const;
+  u32 own_agents() const { return status_.count - ghosts_; }
   size_t bytes() const;
 
  private:
@@ -117,6 +117,7 @@ class Engine {
   std::vector<kernels::Order> orders_;
   std::vector<std::string> warnings_;
   u32 next_id_;
+  u32 ghosts_ = 0;
   bool queued_ = false;
 
   AgentBuffer now_, next_, outbox_;

@@ -16,6 +16,12 @@ WeightedPosition sample_of(const RowsView& rows, size_t row, float weight) {
   return sample;
 }
 
+u32 count_outside(const kernels::Territory& territory, const RowsView& rows) {
+  u32 count = 0;
+  for (size_t row = 0; row < rows.count; ++row) count += territory.owns_point(rows.position(row)) ? 0 : 1;
+  return count;
+}
+
 }  // namespace
 
 void Engine::divide(const AgentSource& source) {
@@ -75,6 +81,7 @@ void Engine::exchange_borders(float sights) {
        cluster_->exchange(partition_.route(*model_, leaving.view(), sights, cluster_->rank()))) {
     arriving.append_packed(message);
   }
+  ghosts_ = count_outside(step_.territory, leaving.view()) + count_outside(step_.territory, arriving.view());
   const auto count = static_cast<u32>(arriving.size());
   if (status_.moved + count > next_.capacity()) {
     reserve((size_t{status_.moved} + count) * 17 / 16, status_.moved);
@@ -84,13 +91,6 @@ void Engine::exchange_borders(float sights) {
   device_->run(step_, kernels::Enter{status_.moved, count}, count);
   status_.moved += count;
   write_status();
-}
-
-u32 Engine::own_agents() const {
-  if (cluster_ == nullptr) return status_.count;
-  device_->clear(totals_.data(), totals_.bytes());
-  run(kernels::CountGhosts{{{}, totals_.data()}});
-  return status_.count - static_cast<u32>(download(*device_, totals_.data(), 1)[0].sums[0].whole);
 }
 
 void Engine::sum_over_ranks(kernels::Totals* totals) const {

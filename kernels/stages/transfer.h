@@ -66,20 +66,6 @@ struct SelectBorder {
   }
 };
 
-struct CountGhosts : Reduction {
-  enum { kCount, kSums };
-
-  template <class F, int D>
-  static DROVE_FN Mask<F> concerns(const Step& step, u32 first) {
-    return !step.territory.owns(step.now.body<F, D>(first).position);
-  }
-
-  template <int D>
-  DROVE_FN void run(const Step& step, u32 index, Totals& totals) const {
-    totals.sums[kCount].whole += count_of(concerns<float, D>(step, index));
-  }
-};
-
 // Copies evenly spaced agents to `outbox`.
 struct Sample {
   Agents outbox;

@@ -44,10 +44,11 @@ def test_any_number_of_ranks_gives_the_hash_of_one_process(case):
     ],
 )
 def test_empty_ranks_narrow_worlds_seams_and_leaps(words):
-    assert (
-        run(*words.split(), "--steps", 30, under=ranks(4))["state_hash"]
-        == run(*words.split(), "--steps", 30)["state_hash"]
-    )
+    one, four = (run(*words.split(), "--steps", 30, under=under) for under in ((), ranks(4)))
+    assert four["state_hash"] == one["state_hash"]
+    # Ghosts are not counted.
+    moved = round(four["agent_steps_per_second"] * four["step_seconds"])
+    assert 30 * one["agents"] <= moved <= 30 * (one["agents"] + one["catches"])
 
 
 def test_cuda_ranks_agree_too():
