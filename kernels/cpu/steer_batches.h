@@ -1,21 +1,10 @@
 // The fused kernel on the CPU: consecutive sorted agents share a batch of lanes.
 #pragma once
 
+#include "kernels/cpu/companions.h"
 #include "kernels/steer.h"
 
 namespace drove::kernels {
-
-// The lanes that can share one walk with the first waiting one: its species, in its row of the table, and so close
-// that the union of their ranges holds no slot twice.
-template <class F, int D>
-DROVE_FN Mask<F> companions(const Step& step, const Vec<F, D>& position, Word<F> species, Mask<F> waiting) {
-  const Axis& axis = step.grid.axes[0];
-  const Word<F> column = cell_of(axis, position[0]) & axis.mask;
-  const Word<F> row = slot_of(step.grid, position) - column;
-  const bool folded = axis.last_cell - axis.first_cell >= static_cast<float>(axis.slots);
-  return waiting && species == first_of(species, waiting) && row == first_of(row, waiting) &&
-         column - first_of(column, waiting) < (folded ? axis.slots / 2 : axis.slots);
-}
 
 // A batch touches each array so seldom that the CPU does not see a stream in it.
 template <class F, int D>
@@ -39,12 +28,10 @@ __attribute__((flatten, noinline)) void steer_batches(const Step& shared, u32 be
     const Body<F, D> body = step.now.body<F, D>(first);
     const Word<F> species = step.now.species<F>(first);
     Word<F> slots = kNone;
-    Mask<F> waiting = Lanes<F>::count_from(first) < end && step.territory.owns(body.position);
-    while (any(waiting)) {
-      const Mask<F> active = companions(step, body.position, species, waiting);
-      slots = select(active, steer_and_move<Rules>(step, first_of(species, active), first, active, body), slots);
-      waiting = waiting && !active;
-    }
+    const Mask<F> own = Lanes<F>::count_from(first) < end && step.territory.owns(body.position);
+    for_each_company(step, body.position, species, own, [&](u32 kind, Mask<F> active) {
+      slots = select(active, steer_and_move<Rules>(step, kind, first, active, body), slots);
+    });
     Lanes<F>::store(step.keys + first, slots, Mask<F>(true));
   }
 }

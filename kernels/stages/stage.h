@@ -1,5 +1,6 @@
 // A stage is a struct with `size(step)` and `run<D>(step, index)`; a back end runs it for each index in any order.
 // One that works on few agents may offer `concerns<F, D>(step, first)`, so that the CPU skips whole batches.
+// One that looks around each agent may add `run_on(agent)`, which the CPU calls with all its lanes in place of `run`.
 #pragma once
 
 #include "kernels/neighbors.h"
@@ -26,9 +27,9 @@ DROVE_FN Agent<float, D> agent_at(const Step& step, u32 index) {
 }
 
 // Whether this process answers for the agent, and it is of the given species.
-template <int D>
-DROVE_FN bool is_member(const Step& step, u32 index, u32 species) {
-  return step.now.species(index) == species && step.territory.owns(step.now.body<float, D>(index).position);
+template <int D, class F = float>
+DROVE_FN Mask<F> is_member(const Step& step, u32 index, u32 species) {
+  return step.now.species<F>(index) == species && step.territory.owns(step.now.body<F, D>(index).position);
 }
 
 template <class Stage, class... Sums>

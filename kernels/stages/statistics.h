@@ -55,11 +55,11 @@ struct SumMotion : Reduction {
   }
 };
 
-template <int D>
-DROVE_FN u32 count_neighbors(const Step& step, u32 index) {
-  u32 count = 0;
-  for_each_neighbor<Filter::kEverything>(agent_at<D>(step, index),
-                                         [&](const auto& other) { count += count_of(other.seen); });
+template <class F, int D>
+DROVE_FN Word<F> count_neighbors(const Agent<F, D>& agent) {
+  Word<F> count = 0U;
+  for_each_neighbor<Filter::kEverything>(agent,
+                                         [&](const auto& other) { count = select(other.seen, count + 1U, count); });
   return count;
 }
 
@@ -68,14 +68,26 @@ struct SumSpacing : Reduction {
   static constexpr float kSights = 16;  // How far an agent looks for its nearest fellow.
   u32 species;
 
+  template <class F, int D>
+  DROVE_FN Mask<F> concerns(const Step& step, u32 first) const {
+    return is_member<D, F>(step, first, species);
+  }
+
   template <int D>
   DROVE_FN void run(const Step& step, u32 index, Totals& totals) const {
-    if (!is_member<D>(step, index, species)) return;
-    totals.sums[kNeighbors].whole += count_neighbors<D>(step, index);
-    const auto fellow = nearest(agent_at<D>(step, index), 1ULL << species, kSights * step.species[species].sight);
-    if (!fellow.found()) return;
-    ++totals.sums[kWithFellow].whole;
-    totals.sums[kNearest].add(fellow.distance());
+    if (concerns<float, D>(step, index)) run_on(agent_at<D>(step, index), totals);
+  }
+
+  template <class F, int D>
+  DROVE_FN void run_on(Agent<F, D> agent, Totals& totals) const {
+    const auto fellow = nearest(agent, 1ULL << species, kSights * agent.species.sight);
+    Vec<F, 2> found = {{float_from(count_neighbors(agent)), select(fellow.found(), fellow.distance(), F(-1.0f))}};
+    agent.one_by_one(agent.active, found, [&](const auto& /*one*/, const Vec<float, 2>& lane) {
+      totals.sums[kNeighbors].whole += bits_of(lane[0]);
+      if (lane[1] < 0) return;
+      ++totals.sums[kWithFellow].whole;
+      totals.sums[kNearest].add(lane[1]);
+    });
   }
 };
 
@@ -93,9 +105,19 @@ struct CountVisits : PerAgent {
 
 // Leaves each agent's number of neighbors in `step.placed`.
 struct CountNeighbors : PerAgent {
+  template <class F, int D>
+  static DROVE_FN Mask<F> concerns(const Step& /*step*/, u32 /*first*/) {
+    return Mask<F>(true);
+  }
+
   template <int D>
   DROVE_FN void run(const Step& step, u32 index) const {
-    step.placed[index] = count_neighbors<D>(step, index);
+    run_on(agent_at<D>(step, index));
+  }
+
+  template <class F, int D>
+  static DROVE_FN void run_on(const Agent<F, D>& agent) {
+    Lanes<F>::store(agent.step.placed + agent.index, count_neighbors(agent), agent.active);
   }
 };
 

@@ -21,6 +21,20 @@ std::map<AgentId, int> neighbor_counts(World& world) {
   return by_id;
 }
 
+void expect_spacing(World& world, const std::vector<Expected>& expected) {
+  const auto statistics = world.statistics();
+  for (size_t species = 0; species < statistics.size(); ++species) {
+    double sum = 0;
+    int count = 0;
+    for (const Expected& agent : expected) {
+      if (agent.state.species != species || !agent.nearest_fellow) continue;
+      sum += *agent.nearest_fellow;
+      ++count;
+    }
+    EXPECT_NEAR(statistics[species].nearest_neighbor, sum / std::max(count, 1), 1e-3) << "species " << species;
+  }
+}
+
 // Returns the share of the agents that could be compared.
 double expect_agreement(const Scenario& scenario, const std::vector<Start>& starts, const Gradient& gradient = {}) {
   std::vector<Expected> expected;
@@ -30,11 +44,12 @@ double expect_agreement(const Scenario& scenario, const std::vector<Start>& star
     add(world, starts);
     if (!hash) expected = reference_step(scenario, agents_of(world), gradient);
     const std::map<AgentId, int> neighbors = neighbor_counts(world);
+    expect_spacing(world, expected);
     world.step();
     EXPECT_EQ(world.state_hash(), hash.value_or(world.state_hash()));
     hash = world.state_hash();
     const std::vector<AgentState> after = agents_of(world);
-    for (const auto& [want, count, removed, uncertain] : expected) {
+    for (const auto& [want, count, nearest_fellow, removed, uncertain] : expected) {
       if (uncertain) continue;
       const auto got = std::ranges::find(after, want.id, &AgentState::id);
       EXPECT_EQ(neighbors.at(want.id), count) << "agent " << want.id;

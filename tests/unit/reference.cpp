@@ -94,6 +94,10 @@ class OneAgent {
         seen_.push_back(other);
     }
     result_.neighbors = static_cast<int>(seen_.size());
+    for (const Other& other : others_) {
+      if (other.species == self.species && other.r < result_.nearest_fellow.value_or(16 * sight))
+        result_.nearest_fellow = other.r;
+    }
   }
 
   Expected step(V g) {

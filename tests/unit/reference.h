@@ -10,6 +10,7 @@ namespace drove::testing {
 struct Expected {
   AgentState state;
   int neighbors = 0;
+  std::optional<double> nearest_fellow;  // Within 16 sights.
   bool removed = false;
   // So near a threshold or a tie that rounding decides, or subject to chance.
   bool uncertain = false;
