@@ -94,13 +94,6 @@ struct Agents {
   }
 };
 
-// Whether each lane's species is in a set, which has a bit for each.
-template <class W>
-DROVE_FN auto is_among(u64 set, W species) {
-  const W half = select(species < 32U, W(static_cast<u32>(set)), W(static_cast<u32>(set >> 32)));
-  return (half >> (species & 31U) & 1U) == 1U;
-}
-
 // Every world has ids and energies. This copies the columns after them.
 template <class F>
 DROVE_FN void copy_optional_columns(const Agents& from, size_t source, const Agents& to, size_t target,
@@ -112,7 +105,7 @@ DROVE_FN void copy_optional_columns(const Agents& from, size_t source, const Age
 }
 
 template <int D>
-DROVE_FN void copy_agent(const Agents& from, size_t source, const Agents& to, size_t target) {
+DROVE_FN void copy_body_id_and_energy(const Agents& from, size_t source, const Agents& to, size_t target) {
   // All loads come first, so that they are in flight together.
   const Body<float, D> body = from.body<float, D>(source);
   const u32 id = from.columns[kId][source];
@@ -120,6 +113,11 @@ DROVE_FN void copy_agent(const Agents& from, size_t source, const Agents& to, si
   to.set_body(target, body, true);
   to.columns[kId][target] = id;
   to.columns[kEnergy][target] = energy;
+}
+
+template <int D>
+DROVE_FN void copy_agent(const Agents& from, size_t source, const Agents& to, size_t target) {
+  copy_body_id_and_energy<D>(from, source, to, target);
   copy_optional_columns<float>(from, source, to, target, true);
 }
 

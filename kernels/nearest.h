@@ -36,7 +36,7 @@ class Nearest {
   DROVE_FN void consider(u32 other, const Vec<F, D>& center) {
     const Vec<F, D> offset = step_.now.broadcast<F, D>(other).position - center;
     const F square = dot(offset, offset);
-    if ((kLeavesEarly && !any(square <= square_)) || (species_ >> step_.now.species(other) & 1) == 0) return;
+    if ((kLeavesEarly && !any(square <= square_)) || !is_among(species_, step_.now.species(other))) return;
     const Word<F> id = step_.now.columns[kId][other];
     const Mask<F> better = (square < square_ || (square == square_ && id < id_)) && !(self_ == other);
     square_ = select(better, square, square_);

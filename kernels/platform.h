@@ -39,6 +39,8 @@ inline constexpr u32 kNone = 0xffffffff;
 DROVE_FN u32 bits_of(float x) { return DROVE_ON_TARGET(__float_as_uint(x), __builtin_bit_cast(u32, x)); }
 DROVE_FN float float_from(u32 x) { return DROVE_ON_TARGET(__uint_as_float(x), __builtin_bit_cast(float, x)); }
 DROVE_FN int lowest_bit(u64 x) { return DROVE_ON_TARGET(__ffsll(static_cast<i64>(x)) - 1, __builtin_ctzll(x)); }
+// Whether a set, which has a bit for each species, holds this one.
+DROVE_FN bool is_among(u64 set, u32 species) { return (set >> species & 1) != 0; }
 
 template <class T>
 DROVE_FN T atomic_add(T* target, T amount) {

@@ -26,7 +26,7 @@ template <class Rules, Filter kFilter, class A, class Notes>
 DROVE_FN void gather_with(A& agent, Notes& notes) {
   constexpr bool kTuned = kFilter != Filter::kEverything;
   const bool meets_self =
-      kFilter == Filter::kNothing || (kTuned && (agent.species.friends >> agent.species_index & 1) != 0);
+      kFilter == Filter::kNothing || (kTuned && is_among(agent.species.friends, agent.species_index));
   // Local copies, which the compiler can hold in registers.
   Setups<Rules> setups;
   Rules::for_each([&]<class R>(R*) {

@@ -37,7 +37,7 @@ struct Walls {
       const u32 last = starts[raster.index(east, row) + 1];
       for (u32 k = starts[raster.index(west, row)]; k < last; ++k) {
         const Wall& wall = walls[members[k]];
-        if ((wall.species >> species & 1) == 0) continue;
+        if (!is_among(wall.species, species)) continue;
         meet_disc(start - wall.from, move, wall.radius, hit);
         if (wall.radius > 0) continue;
         meet_disc(start - wall.to, move, 0, hit);

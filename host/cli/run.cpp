@@ -16,13 +16,7 @@ World make_world(const RunArguments& arguments, Cluster* cluster) {
   check_agents_fit(arguments.scenario.agents, options, cluster);
   if (arguments.resume.empty()) return Internals::start(model_of(load_scenario(arguments.scenario)), options, cluster);
   const Checkpoint checkpoint(arguments.resume);
-  const auto stored = [&] {
-    Scenario scenario = Scenario::parse(checkpoint.scenario());
-    apply_arguments(scenario, arguments.scenario);
-    return scenario;
-  };
-  const std::shared_ptr<const Model> model =
-      model_of(arguments.scenario.scenario.empty() ? stored() : load_scenario(arguments.scenario));
+  const std::shared_ptr<const Model> model = model_of(load_scenario(arguments.scenario, &checkpoint.scenario()));
   World world = checkpoint.resume(model, options, cluster);
   if (is_first(cluster)) warn(checkpoint.changes_in(*model));
   return world;

@@ -6,7 +6,8 @@
 
 namespace drove::cli {
 
-Scenario load_scenario(const ScenarioArguments& arguments);
+// `stored` is the text to use if the arguments name no scenario.
+Scenario load_scenario(const ScenarioArguments& arguments, const std::string* stored = nullptr);
 void apply_arguments(Scenario& scenario, const ScenarioArguments& arguments);
 // KEY=VALUE, split at the first = outside quotes.
 std::pair<std::string, std::string> split_setting(const std::string& setting, const char* flag);

@@ -170,7 +170,7 @@ kernels::Walls Obstacles::index() const { return {raster_, starts_.data(), membe
 
 bool Obstacles::contains(u32 species, Point point) const {
   for (const auto& [raster, mask] : masks_) {
-    if (raster.covers(point) && (mask.species >> species & 1) != 0 && mask.blocked[raster.index(point)] != 0)
+    if (raster.covers(point) && kernels::is_among(mask.species, species) && mask.blocked[raster.index(point)] != 0)
       return true;
   }
   int winding = 0;
@@ -192,7 +192,7 @@ bool Obstacles::blocks(u32 species, Point point) const {
     const Point along = unit(wall.to - wall.from);
     const Point offset = point - wall.from;
     const float distance = length(offset - along * std::clamp(dot(offset, along), 0.0f, length(wall.to - wall.from)));
-    if ((wall.species >> species & 1) != 0 && distance < wall.radius + skin_ / 2) return true;
+    if (kernels::is_among(wall.species, species) && distance < wall.radius + skin_ / 2) return true;
   }
   return contains(species, point);
 }
@@ -200,7 +200,7 @@ bool Obstacles::blocks(u32 species, Point point) const {
 std::vector<std::uint8_t> Obstacles::touched_cells(u32 species, const Raster& raster, float margin) const {
   std::vector<std::uint8_t> touched(raster.size());
   for (const Wall& wall : walls_) {
-    if ((wall.species >> species & 1) != 0)
+    if (kernels::is_among(wall.species, species))
       for_each_touched_cell(raster, wall, margin, [&](u32 index) { touched[index] = 1; });
   }
   return touched;

@@ -77,7 +77,7 @@ Rows adapted(const Model& before, const Model& after, const RowsView& rows, std:
     result.append(rows, row);
     const u32 species = rows.word(kernels::kSpecies, row);
     if (!before.fields[kernels::kPlace]) result.set(kernels::kPlace, row, next_places[species]++);
-    if ((new_sounds >> species & 1) != 0) result.set(kernels::kCallTile, row, kernels::kNone);
+    if (kernels::is_among(new_sounds, species)) result.set(kernels::kCallTile, row, kernels::kNone);
   }
   if (before.obstacles != after.obstacles) evict(after, result);
   return result;

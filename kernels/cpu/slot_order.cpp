@@ -1,7 +1,6 @@
 #include "kernels/cpu/slot_order.h"
 
 #include <algorithm>
-#include <cstring>
 
 namespace drove::kernels {
 namespace {
@@ -17,13 +16,7 @@ void order_slots(const Step& step, size_t begin, size_t end) {
   const u32* ids = from.columns[kId];
   u32* placed = step.placed;
   const auto rank = [&](size_t source) { return u64{keys[source]} << 32 | ids[source]; };
-  const auto copy = [&](size_t source, size_t place) {
-    const u32 id = ids[source];
-    const u32 energy = from.columns[kEnergy][source];
-    std::memcpy(to.record<D>(place), from.record<D>(source), sizeof(Body<float, D>));
-    to.columns[kId][place] = id;
-    to.columns[kEnergy][place] = energy;
-  };
+  const auto copy = [&](size_t source, size_t place) { copy_body_id_and_energy<D>(from, source, to, place); };
 
   u64 highest = 0;
   for (size_t place = begin; place < end; ++place) {

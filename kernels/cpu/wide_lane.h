@@ -100,6 +100,11 @@ DROVE_FN Wide only(WideMask mask, Wide x) { return Wide(hn::IfThenElseZero(mask.
 DROVE_FN bool any(WideMask mask) { return !hn::AllFalse(FloatTag(), mask.raw); }
 DROVE_FN u32 count_of(WideMask mask) { return static_cast<u32>(hn::CountTrue(FloatTag(), mask.raw)); }
 
+DROVE_FN WideMask is_among(u64 set, WideWord species) {
+  const WideWord half = select(species < 32U, WideWord(static_cast<u32>(set)), WideWord(static_cast<u32>(set >> 32)));
+  return (half >> (species & 31U) & 1U) == 1U;
+}
+
 DROVE_FN WideWord bits_of(Wide x) { return WideWord(hn::BitCast(WordTag(), x.raw)); }
 DROVE_FN Wide float_from(WideWord x) { return Wide(hn::BitCast(FloatTag(), x.raw)); }
 DROVE_FN Wide to_float(WideWord word) { return Wide(hn::ConvertTo(FloatTag(), word.as_signed())); }

@@ -30,7 +30,7 @@ struct Hunt : Rule {
     for (u64 hunters = agent.species.hunters; hunters != 0; hunters &= hunters - 1) {
       const int hunter = lowest_bit(hunters);
       const float reach = (&agent.species - agent.species_index)[hunter].template get<Hunt>().rule.catch_distance;
-      if ((agent.looked_for >> hunter & 1) != 0 && !any(agent.clearance <= reach)) continue;
+      if (is_among(agent.looked_for, hunter) && !any(agent.clearance <= reach)) continue;
       auto nothing = Vec<typename A::Real, 1>::zero();
       agent.one_by_one(nearest(agent, 1ULL << hunter, reach).found() && !agent.gone, nothing, [&](auto& one, auto&) {
         one.gone = true;
