@@ -142,15 +142,15 @@ DROVE_FN Vec<F, D> move(Agent<F, D>& agent, Vec<F, D> velocity) {
     one.gone = true;
   });
 
+  // Wide lanes add zeros that scalar ones skip, so a zero's sign must not reach the state. Denormals are slow.
+  const Body<F, D> body = {position + Vec<F, D>::zero(),
+                           Vec<F, D>::make([&](int a) { return only(abs(velocity[a]) > 1e-15f, velocity[a]); })};
   DROVE_UNROLL
   for (int a = 0; a < D; ++a) {
-    // Wide lanes add zeros that scalar ones skip, so a zero's sign must not reach the state. Denormals are slow.
-    velocity[a] = only(abs(velocity[a]) > 1e-15f, velocity[a]);
-    position[a] = position[a] + 0.0f;
     if (carries) agent.set_real(remainder_field(a), remainder[a] + 0.0f);
   }
-  step.next.set_body(agent.index, Body<F, D>{position, velocity}, agent.active);
-  return position;
+  step.next.set_body(agent.index, body, agent.active);
+  return body.position;
 }
 
 }  // namespace drove::kernels

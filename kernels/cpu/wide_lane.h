@@ -217,6 +217,7 @@ struct Lanes<HWY_NAMESPACE::Wide> {
         return StoreInterleaved4(values[0].raw, values[1].raw, values[2].raw, values[3].raw, FloatTag(), target);
     }
     float lanes[N][kWidth];
+    DROVE_UNROLL
     for (int k = 0; k < N; ++k) values[k].store(lanes[k]);
     for (u64 waiting = active.bits(); waiting != 0; waiting &= waiting - 1) {
       const int lane = lowest_bit(waiting);

@@ -1,0 +1,65 @@
+// Which candidates each lane has yet to visit, as bits. Highway 1.0 lacks the instructions used here.
+#pragma once
+
+#include <array>
+
+#include "kernels/cpu/wide_lane.h"
+
+namespace drove::kernels::HWY_NAMESPACE {
+
+inline constexpr u32 kBlock = 16;
+
+// For each lane, a set of places in a block of candidates. Bit 15 is place 0.
+struct Places {
+  WideWord bits = 0U;
+
+  DROVE_FN void add(size_t place, WideMask where) {
+    static constexpr auto kBits = [] {
+      std::array<u32, kBlock> table = {};
+      for (u32 k = 0; k < kBlock; ++k) table[k] = 0x8000U >> k;
+      return table;
+    }();
+    // Given the intrinsic, GCC adds a copy to each.
+    asm("vpord %2%{1to16%}, %0, %0%{%1%}" : "+v"(bits.raw.raw) : "Yk"(where.raw.raw), "m"(kBits[place]));
+  }
+  DROVE_FN void keep_first(size_t count, WideMask where) {
+    bits = select(where, bits & (kNone << (kBlock - count)), 0U);
+  }
+};
+
+// The places left in two blocks. A lane that is through the first goes on in the second, so few lanes idle.
+class Window {
+ public:
+  DROVE_FN Window(const Places& first, const Places& second) : bits_(first.bits << kBlock | second.bits) {}
+
+  DROVE_FN WideMask left() const { return has_any_of(bits_); }
+  DROVE_FN WideWord take_first() {
+    const WideWord place(hn::Vec<WordTag>{_mm512_lzcnt_epi32(bits_.raw.raw)});
+    bits_.raw.raw = _mm512_and_epi32(bits_.raw.raw, _mm512_srlv_epi32(_mm512_set1_epi32(0x7fffffff), place.raw.raw));
+    return place;
+  }
+
+  // Moves on by a block if every lane is through the first, and returns how far it moved.
+  DROVE_FN u32 slide(const Places& next) {
+    u32 all = has_any_of(kNone << kBlock).raw.raw == 0 ? kNone : 0;
+    asm("" : "+r"(all));  // Keeps this from becoming a branch, which would be mispredicted.
+    bits_.raw.raw =
+        _mm512_mask_or_epi32(bits_.raw.raw, static_cast<__mmask16>(all), (bits_ << kBlock).raw.raw, next.bits.raw.raw);
+    return all & kBlock;
+  }
+
+ private:
+  DROVE_FN WideMask has_any_of(WideWord bits) const {
+    return WideMask(hn::Mask<FloatTag>{_mm512_test_epi32_mask(bits_.raw.raw, bits.raw.raw)});
+  }
+
+  WideWord bits_;
+};
+
+// Each lane's pick from the two blocks at `window`.
+DROVE_FN Wide pick(const float* window, WideWord place) {
+  return Wide(hn::Vec<FloatTag>{
+      _mm512_permutex2var_ps(_mm512_load_ps(window), place.raw.raw, _mm512_load_ps(window + kBlock))});
+}
+
+}  // namespace drove::kernels::HWY_NAMESPACE
