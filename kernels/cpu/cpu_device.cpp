@@ -11,7 +11,6 @@
 
 #include "kernels/cpu/entry_points.h"
 #include "kernels/cpu/machine.h"
-#include "kernels/cpu/slot_order.h"
 #include "kernels/cpu/slot_sorter.h"
 #include "kernels/cpu/threads.h"
 #include "kernels/device.h"
@@ -70,13 +69,10 @@ class CpuDevice final : public Device {
     const u32 count = step.status->moved;
     const int threads = threads_for(count);
     // Most crowds are so far below the limit that a bound settles it.
-    const u32 fullest = sorter_.place_agents(step, threads);
+    const u32 fullest = sorter_.count_agents(step, threads);
     if (fullest >= kCrowdedSlot && most_pairs(step, fullest) > static_cast<double>(step.max_pairs))
       count_pairs(step, threads);
-    if (may_commit(step)) {
-      const u32 kept = step.grid.starts[step.grid.slots];
-      for_each_piece(threads, kept, piece_for(kept), [&](u32 begin, u32 end) { move_into_order(step, begin, end); });
-    }
+    if (may_commit(step)) sorter_.move_agents(step);
     commit(step, steps_taken);
   }
 

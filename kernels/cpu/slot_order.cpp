@@ -1,58 +1,92 @@
 #include "kernels/cpu/slot_order.h"
 
 #include <algorithm>
+#include <array>
+#include <utility>
+
+#include "kernels/cpu/prefetch.h"
 
 namespace drove::kernels {
 namespace {
 
-constexpr size_t kFarthestInsertion = 32;
-
-// An insertion sort, because placing keeps the order of those who stayed in a slot, and they are most.
-template <int D>
-void order_slots(const Step& step, size_t begin, size_t end) {
-  const Agents from = step.next;
-  const Agents to = step.now;
-  const u32* keys = step.keys;
-  const u32* ids = from.columns[kId];
-  u32* placed = step.placed;
-  const auto rank = [&](size_t source) { return u64{keys[source]} << 32 | ids[source]; };
-  const auto copy = [&](size_t source, size_t place) { copy_body_id_and_energy<D>(from, source, to, place); };
-
-  u64 highest = 0;
-  for (size_t place = begin; place < end; ++place) {
-    const u32 source = placed[place];
-    const u64 own = rank(source);
-    if (own >= highest) {
-      highest = own;
-      copy(source, place);
-    } else if (const u32* slot = step.grid.starts + keys[source]; place - slot[0] > kFarthestInsertion) {
-      std::sort(placed + slot[0], placed + slot[1], [ids](u32 a, u32 b) { return ids[a] < ids[b]; });
-      place = size_t{slot[0]} - 1;  // Goes through the slot again.
-      highest = 0;
-    } else {
-      size_t hole = place;
-      do {
-        placed[hole] = placed[hole - 1];
-        copy(placed[hole], hole);
-      } while (--hole > begin && own < rank(placed[hole - 1]));
-      placed[hole] = source;
-      copy(source, hole);
-    }
-  }
-
-  for (u32 column = kEnergy + 1; column < from.column_count; ++column) {
-    const u32* source = from.column(column);
-    u32* target = to.column(column);
-    for (size_t place = begin; place < end; ++place) target[place] = source[placed[place]];
-  }
+// Tells the compiler how many columns there are, so that copying an agent needs no loop.
+template <u32 kColumns>
+Agents with_columns(Agents agents) {
+  agents.column_count = kColumns;
+  return agents;
 }
+
+// Those who stayed in a slot come in order, and they are most. So few need this.
+template <int D, u32 kColumns>
+__attribute__((flatten, noinline)) void insert(const Step& step, size_t index, size_t place, u32 turn) {
+  if (turn >= kLongestInsertion) return;
+  const Agents from = with_columns<kColumns>(step.next);
+  const Agents to = with_columns<kColumns>(step.now);
+  const u32 id = from.columns[kId][index];
+  for (const size_t first = place - turn; place > first && to.columns[kId][place - 1] > id; --place)
+    copy_agent<D>(to, place - 1, to, place);
+  copy_agent<D>(from, index, to, place);
+}
+
+template <int D>
+void prefetch_line(const Step& step, SlotRange slots, size_t line) {
+  if (!slots.holds(step.keys[line])) return;
+  const u32* start = step.grid.starts + step.keys[line];
+  prefetch<kToRead>(step.keys + line + kEntriesAhead);
+  prefetch<kToRead>(step.placed + line + kEntriesAhead);
+  prefetch_agents<D, kWordsPerLine, kToRead>(step.next, line + kEntriesAhead);
+  prefetch<kToRead>(start + kPlacesAhead);
+  prefetch_agents<D, kWordsPerLine, kToWrite>(step.now, *start + kPlacesAhead);
+}
+
+template <int D, u32 kColumns>
+__attribute__((flatten)) void move_agents(const Step& step, SlotRange slots, size_t begin, size_t end) {
+  const Agents from = with_columns<kColumns>(step.next);
+  const Agents to = with_columns<kColumns>(step.now);
+  const auto move = [&, keys = step.keys, turns = step.placed, starts = step.grid.starts](size_t index) {
+    if (!slots.holds(keys[index])) [[unlikely]]
+      return;
+    const u32 turn = turns[index];
+    const size_t place = starts[keys[index]] + turn;
+    const u32 id = from.columns[kId][index];
+    copy_agent<D>(from, index, to, place);
+    // The first in a slot meets itself here, which spares a branch that would be mispredicted.
+    if (to.columns[kId][place - (turn > 0 ? 1 : 0)] > id) [[unlikely]]
+      insert<D, kColumns>(step, index, place, turn);
+  };
+  for_each_by_lines(
+      begin, end, [&](size_t line) { prefetch_line<D>(step, slots, line); }, move);
+}
+
+constexpr u32 kFewestColumns = kEnergy + 1;
+
+template <int D>
+constexpr auto kMovers = []<u32... kMore>(std::integer_sequence<u32, kMore...>) {
+  return std::array{move_agents<D, kFewestColumns + kMore>...};
+}
+(std::make_integer_sequence<u32, kFieldCount - kFewestColumns + 1>());
 
 }  // namespace
 
-void move_into_order(const Step& step, u32 begin, u32 end) {
-  const u32* starts = step.grid.starts;
-  const auto next_start = [&](u32 place) { return *std::lower_bound(starts, starts + step.grid.slots, place); };
-  (step.dimensions == 2 ? order_slots<2> : order_slots<3>)(step, next_start(begin), next_start(end));
+void move_into_order(const Step& step, SlotRange slots, u32 begin, u32 end) {
+  (step.dimensions == 2 ? kMovers<2> : kMovers<3>)[step.next.column_count - kFewestColumns](step, slots, begin, end);
+}
+
+// Until the last of a crowd has come, its ids in `step.now` hold indices into `step.next`.
+void order_crowds(const Step& step, SlotRange slots, u32 begin, u32 end) {
+  const auto copy = step.dimensions == 2 ? copy_agent<2> : copy_agent<3>;
+  const u32* ids = step.next.columns[kId];
+  u32* sources = step.now.columns[kId];
+  for (u32 index = begin; index < end; ++index) {
+    if (!slots.holds(step.keys[index])) continue;
+    const u32* start = step.grid.starts + step.keys[index];
+    if (start[1] - start[0] <= kLongestInsertion) continue;
+    const u32 place = start[0] + step.placed[index];
+    sources[place] = index;
+    if (place + 1 < start[1]) continue;
+    std::sort(sources + start[0], sources + start[1], [ids](u32 a, u32 b) { return ids[a] < ids[b]; });
+    for (u32 k = start[0]; k < start[1]; ++k) copy(step.next, sources[k], step.now, k);
+  }
 }
 
 }  // namespace drove::kernels

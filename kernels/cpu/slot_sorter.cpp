@@ -1,103 +1,114 @@
 #include "kernels/cpu/slot_sorter.h"
 
-#include <span>
-
+#include "kernels/cpu/prefetch.h"
 #include "kernels/cpu/threads.h"
 
 namespace drove::kernels {
 namespace {
+
 constexpr u32 kKeysPerPiece = 2048;
+
+u32 start_of(const Step& step, u32 piece) { return std::min(piece * kKeysPerPiece, step.status->moved); }
+
+// A slot's counter is the next slot's start, which summing the counters leaves there.
+u32* counters_of(const Step& step) { return step.grid.starts + 1; }
+
+}  // namespace
+
+template <class Work>
+void SlotSorter::for_each_band(Work work) {
+  const auto count = static_cast<u32>(bands_.size());
+  for_each_piece(static_cast<int>(count), count, 1, [&](u32 k, u32) { work(bands_[k]); });
 }
 
-u32 SlotSorter::place_agents(const Step& step, int threads) {
-  measure_pieces(step, threads);
-  choose_bands(step.grid, threads);
-  const auto band_count = static_cast<u32>(bands_.size());
-  for_each_piece(threads, band_count, 1, [&](u32 k, u32) { count(step, bands_[k]); });
-  for (u32 k = 1; k < band_count; ++k) bands_[k].first_agent = bands_[k - 1].first_agent + bands_[k - 1].agents;
-  for_each_piece(threads, band_count, 1, [&](u32 k, u32) { place(step, bands_[k]); });
-  u32 fullest = 0;
-  for (const Band& band : bands_) fullest = std::max(fullest, band.fullest);
-  return fullest;
+template <class Visit>
+void SlotSorter::for_each_piece_abroad(const Band& band, Visit visit) const {
+  for (u32 piece = 0; piece < strays_.size(); ++piece) {
+    const bool home = piece >= band.first_piece && piece < band.end_piece;
+    if (!home && strays_[piece].lowest < band.slots.end && strays_[piece].highest >= band.slots.first) visit(piece);
+  }
 }
 
-void SlotSorter::measure_pieces(const Step& step, int threads) {
-  const u32 moved = step.status->moved;
-  pieces_.resize((moved + kKeysPerPiece - 1) / kKeysPerPiece);
-  if (threads == 1) return std::fill(pieces_.begin(), pieces_.end(), KeyRange{0, kNone});
-  for_each_piece(threads, static_cast<u32>(pieces_.size()), 16, [&](u32 first, u32 last) {
-    for (u32 piece = first; piece < last; ++piece) {
-      // kNone is the highest key unsigned and the lowest signed, so it widens neither end.
-      u32 lowest = kNone;
-      int highest = 0;
-      const u32* end = step.keys + std::min(moved, (piece + 1) * kKeysPerPiece);
-      for (const u32* key = step.keys + size_t{piece} * kKeysPerPiece; key < end; ++key) {
-        lowest = std::min(lowest, *key);
-        highest = std::max(highest, static_cast<int>(*key));
-      }
-      pieces_[piece] = {lowest, static_cast<u32>(highest)};
-    }
+u32 SlotSorter::count_agents(const Step& step, int threads) {
+  strays_.resize((step.status->moved + kKeysPerPiece - 1) / kKeysPerPiece);
+  choose_bands(step, threads);
+  for_each_band([&](Band& band) {
+    std::fill(counters_of(step) + band.slots.first, counters_of(step) + band.slots.end, 0);
+    for (u32 piece = band.first_piece; piece < band.end_piece; ++piece) strays_[piece] = give_turns(step, band, piece);
+  });
+  for_each_band([&](Band& band) { for_each_piece_abroad(band, [&](u32 piece) { give_turns(step, band, piece); }); });
+  for (size_t k = 1; k < bands_.size(); ++k) bands_[k].first_agent = bands_[k - 1].first_agent + bands_[k - 1].agents;
+  for_each_band([&](Band& band) { sum_counters(step, band); });
+  return std::ranges::max_element(bands_, {}, &Band::fullest)->fullest;
+}
+
+void SlotSorter::move_agents(const Step& step) {
+  for_each_band([&](const Band& band) {
+    const auto in_turn = [&](auto move) {
+      move(step, band.slots, start_of(step, band.first_piece), start_of(step, band.end_piece));
+      for_each_piece_abroad(
+          band, [&](u32 piece) { move(step, band.slots, start_of(step, piece), start_of(step, piece + 1)); });
+    };
+    in_turn(move_into_order);
+    if (band.fullest > kLongestInsertion) in_turn(order_crowds);
   });
 }
 
 // Equal shares of the work, judged by where the agents were one step ago.
-void SlotSorter::choose_bands(const Grid& grid, int threads) {
-  const auto work_before = [&](const u32& start) { return u64{start} * 4 + static_cast<u64>(&start - grid.starts); };
+void SlotSorter::choose_bands(const Step& step, u32 count) {
+  const Grid& grid = step.grid;
+  const auto work_before = [&](const u32& start) { return u64{start} * 8 + static_cast<u64>(&start - grid.starts); };
   const u64 total = work_before(grid.starts[grid.slots]);
-  bands_.assign(threads, {});
-  for (int k = 0; k < threads; ++k) {
+  const auto pieces = static_cast<u32>(strays_.size());
+  bands_.resize(count);
+  Band before;
+  for (u32 k = 0; k < count; ++k) {
     const u32* end = std::partition_point(grid.starts, grid.starts + grid.slots, [&](const u32& start) {
-      return work_before(start) * threads < total * (k + 1);
+      return work_before(start) * count < total * (k + 1);
     });
-    bands_[k].first_slot = k == 0 ? 0 : bands_[k - 1].end_slot;
-    bands_[k].end_slot = static_cast<u32>(end - grid.starts);
+    bands_[k] = before = {.slots = {before.slots.end, static_cast<u32>(end - grid.starts)},
+                          .first_piece = before.end_piece,
+                          .end_piece = k + 1 < count ? std::min(*end / kKeysPerPiece, pieces) : pieces};
   }
 }
 
-template <class Visit>
-void SlotSorter::for_each_piece_of(const Step& step, const Band& band, Visit visit) const {
-  for (u32 piece = 0; piece < pieces_.size(); ++piece) {
-    if (pieces_[piece].highest < band.first_slot || pieces_[piece].lowest >= band.end_slot) continue;
-    const u32 first = piece * kKeysPerPiece;
-    visit(first, std::span(step.keys + first, std::min(step.status->moved - first, kKeysPerPiece)));
-  }
-}
-
-// A slot's counter is the next slot's start: counting up while placing leaves it at just that value.
-void SlotSorter::count(const Step& step, Band& band) const {
-  u32* counters = step.grid.starts + 1;
-  std::fill(counters + band.first_slot, counters + band.end_slot, 0);
-  u32 agents = 0;
-  for_each_piece_of(step, band, [&, own = band](u32, std::span<const u32> keys) {
-    u32 found = 0;
-    for (const u32 slot : keys) {
-      if (!own.holds(slot)) continue;
-      ++counters[slot];
-      ++found;
+// Counts the band's agents in a piece, and leaves in `step.placed` how many came to the same slot before each.
+SlotSorter::Strays SlotSorter::give_turns(const Step& step, Band& band, u32 piece) {
+  const SlotRange slots = band.slots;
+  const u32* keys = step.keys;
+  u32* turns = step.placed;
+  u32* counters = counters_of(step);
+  const u32 begin = start_of(step, piece);
+  const u32 end = start_of(step, piece + 1);
+  u32 found = end - begin;
+  Strays strays;
+  const auto look_ahead = [&](size_t line) {
+    prefetch<kToRead>(keys + line + kEntriesAhead);
+    prefetch<kToWrite>(turns + line + kEntriesAhead);
+    if (slots.holds(keys[line])) prefetch<kToWrite>(counters + keys[line] + kPlacesAhead);
+  };
+  for_each_by_lines(begin, end, look_ahead, [&](size_t index) {
+    const u32 slot = keys[index];
+    if (slots.holds(slot)) [[likely]] {
+      turns[index] = counters[slot]++;
+    } else {
+      --found;
+      if (slot != kNone) strays = {std::min(strays.lowest, slot), std::max(strays.highest, slot)};
     }
-    agents += found;
   });
-  band.agents = agents;
+  band.agents += found;
+  return strays;
 }
 
-void SlotSorter::place(const Step& step, Band& band) const {
-  u32* counters = step.grid.starts + 1;
+void SlotSorter::sum_counters(const Step& step, Band& band) {
+  u32* counters = counters_of(step);
   u32 start = band.first_agent;
   u32 fullest = 0;
-  for (u32 slot = band.first_slot, end = band.end_slot; slot < end; ++slot) {
-    const u32 size = counters[slot];
-    counters[slot] = start;
-    start += size;
-    fullest = std::max(fullest, size);
+  for (size_t slot = band.slots.first, end = band.slots.end; slot < end; ++slot) {
+    fullest = std::max(fullest, counters[slot]);
+    counters[slot] = start += counters[slot];
   }
   band.fullest = fullest;
-  u32* placed = step.placed;
-  for_each_piece_of(step, band, [&, own = band](u32 index, std::span<const u32> keys) {
-    for (const u32 slot : keys) {
-      if (own.holds(slot)) placed[counters[slot]++] = index;
-      ++index;
-    }
-  });
 }
 
 }  // namespace drove::kernels

@@ -1,38 +1,42 @@
-// The first half of the CPU's counting sort, which needs no atomics.
+// The CPU's counting sort, which needs no atomics.
 #pragma once
 
 #include <vector>
 
-#include "kernels/step.h"
+#include "kernels/cpu/slot_order.h"
 
 namespace drove::kernels {
 
-// Each thread takes a band of slots. Agents were in order one step ago, so a band finds its own in a few pieces.
+// Each thread takes a band of slots. Agents were in order one step ago, so a band finds nearly all of its own in one
+// stretch of `step.next`, its home, and the rest in a few pieces of other homes.
 class SlotSorter {
  public:
-  // Fills `step.grid.starts`, and `step.placed` with indices into `step.next`. Returns the size of the fullest slot.
-  u32 place_agents(const Step& step, int threads);
+  // Fills `step.grid.starts`, and returns the size of the fullest slot.
+  u32 count_agents(const Step& step, int threads);
+  // Copies those agents from `step.next` to `step.now`.
+  void move_agents(const Step& step);
 
  private:
   struct Band {
-    u32 first_slot = 0, end_slot = 0;
+    SlotRange slots;
+    u32 first_piece = 0, end_piece = 0;  // Its home.
     u32 agents = 0, first_agent = 0;
     u32 fullest = 0;
-
-    bool holds(u32 slot) const { return slot - first_slot < end_slot - first_slot; }
   };
-  struct KeyRange {
-    u32 lowest, highest;
+  // The span of the keys in a piece that lie outside the band whose home it is.
+  struct Strays {
+    u32 lowest = kNone, highest = 0;
   };
 
-  void measure_pieces(const Step& step, int threads);
-  void choose_bands(const Grid& grid, int threads);
+  void choose_bands(const Step& step, u32 count);
+  template <class Work>
+  void for_each_band(Work work);
   template <class Visit>
-  void for_each_piece_of(const Step& step, const Band& band, Visit visit) const;
-  void count(const Step& step, Band& band) const;
-  void place(const Step& step, Band& band) const;
+  void for_each_piece_abroad(const Band& band, Visit visit) const;
+  static Strays give_turns(const Step& step, Band& band, u32 piece);
+  static void sum_counters(const Step& step, Band& band);
 
-  std::vector<KeyRange> pieces_;
+  std::vector<Strays> strays_;
   std::vector<Band> bands_;
 };
 

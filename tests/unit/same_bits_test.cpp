@@ -29,12 +29,13 @@ TEST(SameBits, TheCommittedHashesHoldOnEveryDevice) {
   EXPECT_EQ(checked, 14);
 }
 
-// Cells of 1 by 4 m hold about 4 agents, and then about 80. Most change cell in a step.
+// Cells of 1 by 4 m hold about 4 agents, and then 140, on both sides of the longest insertion. Most change cell.
 TEST(SameBits, AgentsLieByRowThenColumnThenId) {
-  for (const int side : {64, 16}) {
+  for (const int side : {64, 12}) {
     const Scenario scenario = plain("count = 5000\nsight = 4\nspeed = 9").set("world.size", {side, side});
     for (const Options& options : devices()) {
       World world(scenario, options);
+      const std::vector<AgentState> before = agents_of(world);
       world.step();
       const View view = world.view();
       Device& memory = Internals::engine(world).device();
@@ -45,6 +46,8 @@ TEST(SameBits, AgentsLieByRowThenColumnThenId) {
       };
       ASSERT_EQ(std::set(ids.begin(), ids.end()).size(), 5000);
       for (size_t k = 1; k < view.count; ++k) ASSERT_LT(rank(k - 1), rank(k)) << "place " << k;
+      for (size_t k = 0; k < view.count; ++k)
+        ASSERT_EQ(std::abs(bodies[k * view.stride + 2]), std::abs(before[ids[k]].velocity[0])) << "place " << k;
     }
   }
 }
