@@ -19,6 +19,10 @@ function(_drove_add_per_simd name with_simd out_targets)
   # Under older tunings GCC copies a vector in halves, and the load that follows stalls.
   set(flags_1 -march=haswell -maes -mtune=skylake-avx512)
   set(flags_2 -march=skylake-avx512 -maes -mprefer-vector-width=512)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+    # Skylake decodes a jump across 32 bytes slowly, and allocating registers by regions spills in the hottest loop.
+    list(APPEND flags_2 -Wa,-mbranches-within-32B-boundaries -fira-region=one)
+  endif()
   set(levels 0)
   if(with_simd)
     find_package(hwy REQUIRED)

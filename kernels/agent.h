@@ -79,7 +79,7 @@ struct Agent {
   // For logic that branches too much for lanes: runs `scalar(one, result)` on each agent where `wanted`.
   // It may change `result`, which starts as that lane of `values`, and may set `one.gone`.
   template <int N, class Scalar>
-  DROVE_FN void one_by_one(Bool wanted, Vec<F, N>& values, Scalar scalar) {
+  DROVE_FN void one_by_one(Bool wanted, Vec<F, N>& values, const Scalar& scalar) {
     if constexpr (Lanes<F>::kWidth == 1) {
       if (wanted) scalar(*this, values);
     } else {

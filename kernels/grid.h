@@ -147,7 +147,7 @@ DROVE_FN void walk_along(const Grid& grid, Runs<F> (&runs)[D], u32 base, Visit& 
 // lane, in the order of their true cells.
 template <class F, int D, class Visit>
 DROVE_FN void walk(const Grid& grid, const Vec<F, D>& position, Mask<F> active, float radius, Images images,
-                   Visit visit) {
+                   const Visit& visit) {
   const auto runs_along = [&](int a) {
     const Axis& axis = grid.axes[a];
     Runs<F> runs(axis, position[a], active, radius);

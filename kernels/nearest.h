@@ -48,7 +48,7 @@ class Nearest {
   // Someone is often close by, so start at `reach` and double it.
   template <class Visit>
   DROVE_FN void search(const Grid& grid, const Vec<F, D>& position, Mask<F> waiting, float reach, float radius,
-                       Visit visit) {
+                       const Visit& visit) {
     for (; any(waiting); reach *= 2) {
       walk(grid, position, waiting, min(reach, radius), Images::kAll, visit);
       if (reach >= radius) return;

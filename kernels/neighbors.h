@@ -35,7 +35,7 @@ DROVE_FN void visit_neighbors(const Sight<kFilter, float, D>& sight, Visit& visi
 
 // Calls `visit(other)` for each neighbor, in the same order on every back end.
 template <Filter kFilter, class F, int D, class Visit>
-DROVE_FN void for_each_neighbor(const Agent<F, D>& agent, Visit visit) {
+DROVE_FN void for_each_neighbor(const Agent<F, D>& agent, Visit&& visit) {
   visit_neighbors(Sight<kFilter, F, D>(agent), visit);
 }
 

@@ -36,7 +36,7 @@ class Sight {
 
   // Calls `visit(begin, end, center)` for each range of candidates.
   template <class Visit>
-  DROVE_FN void for_each_range(Visit visit) const {
+  DROVE_FN void for_each_range(const Visit& visit) const {
     walk(step.grid, agent.position, agent.active, agent.species.sight, Images::kEachAgentOnce, visit);
   }
 

@@ -1,6 +1,8 @@
 // The fused kernel's body: every rule, then the move, then the next cell.
 #pragma once
 
+#include <new>
+
 #include "kernels/move.h"
 #include "kernels/neighbors.h"
 
@@ -19,26 +21,22 @@ struct AllNotes<RuleList<Rules...>, A> : NotesOf<Rules, A>... {
   DROVE_FN auto& of() {
     return static_cast<NotesOf<R, A>&>(*this).notes;
   }
+  // Without assigning, which a rule's notes need not allow.
+  template <class R, class Other>
+  DROVE_FN void take(Other& other) {
+    ::new (&of<R>()) typename R::template Notes<A>(other.template of<R>());
+  }
 };
 
 // A tuned loop gathers for all its rules without asking which are on. The general one asks, and knows every mode.
-template <class Rules, Filter kFilter, class A, class Notes>
-DROVE_FN void gather_with(A& agent, Notes& notes) {
-  constexpr bool kTuned = kFilter != Filter::kEverything;
-  const bool meets_self =
-      kFilter == Filter::kNothing || (kTuned && is_among(agent.species.friends, agent.species_index));
-  // Local copies, which the compiler can hold in registers.
+// This owns all that the loop touches, because GCC keeps in memory what a lambda captures by reference.
+template <class Rules, bool kTuned, class A>
+struct Gatherer {
   Setups<Rules> setups;
-  Rules::for_each([&]<class R>(R*) {
-    if constexpr (R::kGathers) {
-      Setup<R>& setup = setups;
-      setup = agent.species.template get<R>();
-      if (kTuned) setup.rule.assume_plain();
-      if (meets_self) setup.rule.discount_self(agent, notes.template of<R>());
-    }
-  });
-  typename A::Real count = meets_self ? -1.0f : 0.0f;
-  for_each_neighbor<kFilter>(agent, [&](const typename A::Other& other) {
+  AllNotes<Rules, A> notes;
+  typename A::Real count = 0.0f;
+
+  DROVE_FN void operator()(const typename A::Other& other) {
     count = add_where(other.seen, count, 1.0f);
     Rules::for_each([&]<class R>(R*) {
       if constexpr (R::kGathers) {
@@ -46,8 +44,46 @@ DROVE_FN void gather_with(A& agent, Notes& notes) {
         if (kTuned || setup.on) setup.rule.gather(notes.template of<R>(), other);
       }
     });
+  }
+};
+
+template <class Rules, Filter kFilter, class A, class Notes>
+DROVE_FN void gather_inline(A& agent, Notes& notes) {
+  constexpr bool kTuned = kFilter != Filter::kEverything;
+  const bool meets_self =
+      kFilter == Filter::kNothing || (kTuned && is_among(agent.species.friends, agent.species_index));
+  Gatherer<Rules, kTuned, A> gatherer;
+  Rules::for_each([&]<class R>(R*) {
+    if constexpr (R::kGathers) {
+      Setup<R>& setup = gatherer.setups;
+      setup = agent.species.template get<R>();
+      gatherer.notes.template take<R>(notes);
+      if (kTuned) setup.rule.assume_plain();
+      if (meets_self) setup.rule.discount_self(agent, gatherer.notes.template of<R>());
+    }
   });
-  agent.neighbors = count;
+  if (meets_self) gatherer.count = -1.0f;
+  for_each_neighbor<kFilter>(agent, gatherer);
+  Rules::for_each([&]<class R>(R*) {
+    if constexpr (R::kGathers) notes.template take<R>(gatherer.notes);
+  });
+  agent.neighbors = gatherer.count;
+}
+
+template <class Rules, Filter kFilter, class A, class Notes>
+__attribute__((flatten, noinline)) void gather_out_of_line(A& agent, Notes& notes) {
+  gather_inline<Rules, kFilter>(agent, notes);
+}
+
+// Beside the deep loops of all the rules, or with only AVX2's registers, GCC would spill the sums of an inlined loop.
+template <class Rules, Filter kFilter, bool kCommon, class A, class Notes>
+DROVE_FN void gather_with(A& agent, Notes& notes) {
+  constexpr u32 kWidth = Lanes<typename A::Real>::kWidth;
+  if constexpr (kWidth == 1 || (kCommon && kWidth == 16)) {
+    gather_inline<Rules, kFilter>(agent, notes);
+  } else {
+    gather_out_of_line<Rules, kFilter>(agent, notes);
+  }
 }
 
 template <class Rules, bool kCommon, class A, class Notes>
@@ -55,13 +91,13 @@ DROVE_FN void gather_neighbors(A& agent, Notes& notes) {
   const Species& species = agent.species;
   const bool picky = !kCommon && !species.friends_with_all;
   if (!kCommon && species.loop == Loop::kGeneral) {
-    gather_with<Rules, Filter::kEverything>(agent, notes);
+    gather_with<Rules, Filter::kEverything, kCommon>(agent, notes);
   } else if (picky) {
-    gather_with<HerdLoop, Filter::kFriends>(agent, notes);
+    gather_with<HerdLoop, Filter::kFriends, kCommon>(agent, notes);
   } else if (species.loop == Loop::kHerd) {
-    gather_with<HerdLoop, Filter::kNothing>(agent, notes);
+    gather_with<HerdLoop, Filter::kNothing, kCommon>(agent, notes);
   } else {
-    gather_with<BoidsLoop, Filter::kNothing>(agent, notes);
+    gather_with<BoidsLoop, Filter::kNothing, kCommon>(agent, notes);
   }
 }
 

@@ -13,12 +13,12 @@ struct Vec {
   F axes[D];
 
   template <class Fn>
-  static DROVE_FN Vec make(Fn component) {
+  static DROVE_FN Vec make(const Fn& component) {
     return make(component, std::make_integer_sequence<int, D>());
   }
   // Without a loop, which would keep the vector in memory until it was unrolled.
   template <class Fn, int... kAxes>
-  static DROVE_FN Vec make(Fn component, std::integer_sequence<int, kAxes...> /*axes*/) {
+  static DROVE_FN Vec make(const Fn& component, std::integer_sequence<int, kAxes...> /*axes*/) {
     return {{component(kAxes)...}};
   }
   static DROVE_FN Vec zero() {

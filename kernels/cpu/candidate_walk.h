@@ -11,7 +11,7 @@ namespace drove::kernels::HWY_NAMESPACE {
 // `restart(place)` visits those listed so far and moves `center` to `place`.
 template <size_t kFull, Filter kFilter, int D, class Restart, class List>
 DROVE_FN void walk_candidates(const Sight<kFilter, Wide, D>& sight, const size_t& count, const Vec<Wide, D>& center,
-                              Restart restart, List list) {
+                              const Restart& restart, const List& list) {
   sight.for_each_range([&](u32 begin, u32 end, const Vec<Wide, D>& place) {
     bool crossed_seam = sight.step.grid.wraps && any(!is_zero(place - center));
     for (u32 first = begin; first < end; first += kWideLanes) {

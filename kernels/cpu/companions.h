@@ -17,15 +17,22 @@ DROVE_FN Mask<F> companions(const Step& step, const Vec<F, D>& position, Word<F>
          column - first_of(column, waiting) < (folded ? axis.slots / 2 : axis.slots);
 }
 
-// Calls `visit(species, active)` until every waiting lane has been active.
-template <class F, int D, class Visit>
-DROVE_FN void for_each_company(const Step& step, const Vec<F, D>& position, Word<F> species, Mask<F> waiting,
-                               Visit visit) {
-  while (any(waiting)) {
-    const Mask<F> active = companions(step, position, species, waiting);
-    visit(first_of(species, active), active);
-    waiting = waiting && !active;
+// A cursor that stays at a batch until its companies are done. That makes one flat loop: GCC would hoist much out of an
+// inner one, which nearly always runs once.
+template <class F>
+struct Batch {
+  u32 first;
+  Mask<F> done = Mask<F>(false);
+
+  DROVE_FN Mask<F> undone(u32 end) const { return Lanes<F>::count_from(first) < end && !done; }
+
+  DROVE_FN void advance(Mask<F> waiting, Mask<F> company) {
+    done = done || company;
+    if (any(waiting && !company)) [[unlikely]]
+      return;
+    first += Lanes<F>::kWidth;
+    done = Mask<F>(false);
   }
-}
+};
 
 }  // namespace drove::kernels

@@ -2,6 +2,8 @@
 // through its own neighbors, and skip those that only other lanes see.
 #pragma once
 
+#include <limits>
+
 #include "kernels/cpu/candidate_walk.h"
 #include "kernels/cpu/window_avx512.h"
 
@@ -41,31 +43,31 @@ struct Candidates {
     return count_of(kept);
   }
 
-  // Which of the `count` candidates at `block` each lane has within sight.
+  // Adds those that each lane has within sight, of the half of a block that starts at place `first`.
   template <Filter kFilter>
-  static DROVE_FN Places within_sight(const Sight<kFilter, Wide, D>& sight, const Vec<Wide, D>& center,
-                                      const float* block, size_t count) {
-    constexpr int kAtOnce = 4;
-    Places places;
-    for (size_t group = 0; group < count; group += kAtOnce) {
-      DROVE_UNROLL
-      for (int k = 0; k < kAtOnce; ++k) {
-        const float* one = block + group + k;
-        const auto position = Vec<Wide, D>::make([&](int a) { return Wide(one[kPositions + a * kColumn]); });
-        // This way round, the subtraction reads the candidate from memory.
-        const Wide square = sight.square(sight.offset(position, center));
-        places.add(group + k, sight.reaches(square, sight.kChecksEverything ? kernels::bits_of(one[kIndices]) : kNone));
-      }
+  static DROVE_FN void look_at(const Sight<kFilter, Wide, D>& sight, const Vec<Wide, D>& center, const float* block,
+                               size_t first, Places& places) {
+    DROVE_UNROLL
+    for (size_t k = 0; k < kBlock / 2; ++k) {
+      const float* one = block + first + k;
+      const auto position = Vec<Wide, D>::make([&](int a) { return Wide(one[kPositions + a * kColumn]); });
+      // This way round, the subtraction reads the candidate from memory.
+      const Wide square = sight.square(sight.offset(position, center));
+      places.add(first + k, sight.reaches(square, sight.kChecksEverything ? kernels::bits_of(one[kIndices]) : kNone));
     }
-    places.keep_first(count, sight.agent.active);
-    return places;
   }
 
   template <Filter kFilter>
-  DROVE_FN void find_seen(const Sight<kFilter, Wide, D>& sight, const Vec<Wide, D>& center, size_t count) {
+  DROVE_FN void find_seen(const Sight<kFilter, Wide, D>& sight, Vec<Wide, D> center, size_t count) {
+    // Nothing is within sight of NaN, which stands in for inactive lanes and for places past the last candidate.
+    const Wide nowhere = std::numeric_limits<float>::quiet_NaN();
+    nowhere.store(table + kPositions + count);
+    center[0] = select(sight.agent.active, center[0], nowhere);
     float* block = table;
-    for (size_t first = 0; first < count; first += kBlock, block += kBlock) {
-      const Places places = within_sight(sight, center, block, kernels::min(count - first, size_t{kBlock}));
+    for (; block < table + count; block += kBlock) {
+      Places places;
+      look_at(sight, center, block, 0, places);
+      if (block + kBlock / 2 < table + count) look_at(sight, center, block, kBlock / 2, places);
       float_from(places.bits).store(block + kSeen);
     }
     Wide(0.0f).store(block + kSeen);

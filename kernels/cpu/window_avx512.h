@@ -8,6 +8,7 @@
 namespace drove::kernels::HWY_NAMESPACE {
 
 inline constexpr u32 kBlock = 16;
+static_assert(kBlock == kWideLanes);
 
 // For each lane, a set of places in a block of candidates. Bit 15 is place 0.
 struct Places {
@@ -19,11 +20,8 @@ struct Places {
       for (u32 k = 0; k < kBlock; ++k) table[k] = 0x8000U >> k;
       return table;
     }();
-    // Given the intrinsic, GCC adds a copy to each.
-    asm("vpord %2%{1to16%}, %0, %0%{%1%}" : "+v"(bits.raw.raw) : "Yk"(where.raw.raw), "m"(kBits[place]));
-  }
-  DROVE_FN void keep_first(size_t count, WideMask where) {
-    bits = select(where, bits & (kNone << (kBlock - count)), 0U);
+    // Given the intrinsic, GCC adds a copy to each. Given a memory operand, it keeps every closure in memory.
+    asm("vpord %a2%{1to16%}, %0, %0%{%1%}" : "+v"(bits.raw.raw) : "Yk"(where.raw.raw), "p"(&kBits[place]));
   }
 };
 

@@ -28,7 +28,7 @@ struct RuleList {
 
   // Calls `visit` with a null pointer to each rule, for its type.
   template <class Visit>
-  static DROVE_FN void for_each(Visit visit) {
+  static DROVE_FN void for_each(const Visit& visit) {
     (visit(static_cast<Rules*>(nullptr)), ...);
   }
 };

@@ -1,6 +1,6 @@
 // A stage is a struct with `size(step)` and `run<D>(step, index)`; a back end runs it for each index in any order.
 // One that works on few agents may offer `concerns<F, D>(step, first)`, so that the CPU skips whole batches.
-// One that looks around each agent may add `run_on(agent)`, which the CPU calls with all its lanes in place of `run`.
+// One that looks around each agent has `run_on(agent)` in place of `run`, which the CPU calls with all its lanes.
 #pragma once
 
 #include "kernels/neighbors.h"
@@ -32,12 +32,35 @@ DROVE_FN Mask<F> is_member(const Step& step, u32 index, u32 species) {
   return step.now.species<F>(index) == species && step.territory.owns(step.now.body<F, D>(index).position);
 }
 
+template <class F, int D, class Stage>
+DROVE_FN Mask<F> concerned(const Step& step, const Stage& stage, u32 first) {
+  if constexpr (requires { stage.template concerns<F, D>(step, first); }) {
+    return stage.template concerns<F, D>(step, first);
+  } else {
+    return Mask<F>(true);
+  }
+}
+
+template <class Stage, class... Sums>
+concept RunsOnAgents = requires(Stage stage, Agent<float, 2> agent, Sums&... totals) {
+  stage.run_on(agent, totals...);
+};
+
+template <int D, class Stage, class... Sums>
+DROVE_FN void run_one(const Stage& stage, const Step& step, u32 index, Sums&... totals) {
+  if constexpr (RunsOnAgents<Stage, Sums...>) {
+    if (concerned<float, D>(step, stage, index)) stage.run_on(agent_at<D>(step, index), totals...);
+  } else {
+    stage.template run<D>(step, index, totals...);
+  }
+}
+
 template <class Stage, class... Sums>
 DROVE_FN void run_stage(const Stage& stage, const Step& step, u32 index, Sums&... totals) {
   if (step.dimensions == 2) {
-    stage.template run<2>(step, index, totals...);
+    run_one<2>(stage, step, index, totals...);
   } else {
-    stage.template run<3>(step, index, totals...);
+    run_one<3>(stage, step, index, totals...);
   }
 }
 

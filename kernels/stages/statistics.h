@@ -73,11 +73,6 @@ struct SumSpacing : Reduction {
     return is_member<D, F>(step, first, species);
   }
 
-  template <int D>
-  DROVE_FN void run(const Step& step, u32 index, Totals& totals) const {
-    if (concerns<float, D>(step, index)) run_on(agent_at<D>(step, index), totals);
-  }
-
   template <class F, int D>
   DROVE_FN void run_on(Agent<F, D> agent, Totals& totals) const {
     const auto fellow = nearest(agent, 1ULL << species, kSights * agent.species.sight);
@@ -105,16 +100,6 @@ struct CountVisits : PerAgent {
 
 // Leaves each agent's number of neighbors in `step.placed`.
 struct CountNeighbors : PerAgent {
-  template <class F, int D>
-  static DROVE_FN Mask<F> concerns(const Step& /*step*/, u32 /*first*/) {
-    return Mask<F>(true);
-  }
-
-  template <int D>
-  DROVE_FN void run(const Step& step, u32 index) const {
-    run_on(agent_at<D>(step, index));
-  }
-
   template <class F, int D>
   static DROVE_FN void run_on(const Agent<F, D>& agent) {
     Lanes<F>::store(agent.step.placed + agent.index, count_neighbors(agent), agent.active);
