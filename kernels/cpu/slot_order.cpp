@@ -54,22 +54,23 @@ __attribute__((flatten)) void move_agents(const Step& step, SlotRange slots, siz
     if (to.columns[kId][place - (turn > 0 ? 1 : 0)] > id) [[unlikely]]
       insert<D, kColumns>(step, index, place, turn);
   };
-  for_each_by_lines(
-      begin, end, [&](size_t line) { prefetch_line<D>(step, slots, line); }, move);
+  const auto look_ahead = [&](size_t line) { prefetch_line<D>(step, slots, line); };
+  for_each_by_lines(begin, end, look_ahead, move);
 }
 
 constexpr u32 kFewestColumns = kEnergy + 1;
 
-template <int D>
-constexpr auto kMovers = []<u32... kMore>(std::integer_sequence<u32, kMore...>) {
-  return std::array{move_agents<D, kFewestColumns + kMore>...};
+template <int D, u32... kMore>
+auto mover_for(u32 columns, std::integer_sequence<u32, kMore...> /*more*/) {
+  return std::array{move_agents<D, kFewestColumns + kMore>...}[columns - kFewestColumns];
 }
-(std::make_integer_sequence<u32, kFieldCount - kFewestColumns + 1>());
 
 }  // namespace
 
 void move_into_order(const Step& step, SlotRange slots, u32 begin, u32 end) {
-  (step.dimensions == 2 ? kMovers<2> : kMovers<3>)[step.next.column_count - kFewestColumns](step, slots, begin, end);
+  constexpr std::make_integer_sequence<u32, kFieldCount - kFewestColumns + 1> kMore;
+  const u32 columns = step.next.column_count;
+  (step.dimensions == 2 ? mover_for<2>(columns, kMore) : mover_for<3>(columns, kMore))(step, slots, begin, end);
 }
 
 // Until the last of a crowd has come, its ids in `step.now` hold indices into `step.next`.
