@@ -23,11 +23,14 @@ class Ear {
         [&](int a) { return floor(clamp(field_.tiles.coordinate(a, agent.position[a]), 0, across(a) - 1)); });
   }
 
+  DROVE_FN bool is_plain() const { return field_.blocked == nullptr && !field_.wraps; }
+
   // On the tile that far from its own. Closed tiles are silent, and so are lanes that are not `wanted`.
-  template <class A>
+  template <bool kPlain = false, class A>
   DROVE_FN Hearing<F> hear(A& agent, float east, float north, Mask<F> wanted) const {
     Place place = tile_ + Place::planar(east, north);
-    if (field_.wraps) place = Place::make([&](int a) { return place[a] - floor(place[a] / across(a)) * across(a); });
+    if (!kPlain && field_.wraps)
+      place = Place::make([&](int a) { return place[a] - floor(place[a] / across(a)) * across(a); });
     const Place local = Place::make([&](int a) { return place[a] - static_cast<float>(window_.low[a]); });
     const auto is_within = [&](int a) { return to_word(local[a]) < static_cast<u32>(window_.extent(a)); };
     const Mask<F> known = wanted && is_within(0) && is_within(1);
@@ -35,7 +38,7 @@ class Ear {
     const Word<F> loudness = look_up_near(&field_.heard->loudness, index, known);
     const Mask<F> audible = !(loudness == 0U);
 
-    const Word<F> own = to_word(own_strength(agent, place, audible && called_));
+    const Word<F> own = to_word(own_strength<kPlain>(agent, place, audible && called_));
     const Word<F> callers = look_up_near(&field_.heard->callers, index, known) - select(own == 0U, own, Word<F>(1U));
     return {select(audible, loudness - own, Word<F>(0U)), callers};
   }
@@ -45,15 +48,15 @@ class Ear {
 
   DROVE_FN float across(int axis) const { return static_cast<float>(field_.tiles.cells[axis]); }
 
-  template <class A>
+  template <bool kPlain, class A>
   DROVE_FN F own_strength(A& agent, const Place& place, Mask<F> wanted) const {
     const Place apart = Place::make([&](int a) {
       const F direct = abs(place[a] - source_[a]);
-      return field_.wraps ? min(direct, across(a) - direct) : direct;
+      return !kPlain && field_.wraps ? min(direct, across(a) - direct) : direct;
     });
     const auto intensity = static_cast<float>(field_.intensity);
     Vec<F, 3> way = {{max(apart[0], apart[1]), place[0], place[1]}};  // The steps to the place, and the place.
-    if (field_.blocked != nullptr) {
+    if (!kPlain && field_.blocked != nullptr) {
       agent.one_by_one(wanted && way[0] > 1.0f && way[0] < intensity, way, [&](auto& one, Vec<float, 3>& lane) {
         const u32 call = one.word(kCallTile);
         const Tile source = {static_cast<int>(call & 0xffff), static_cast<int>(call >> 16)};

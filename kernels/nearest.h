@@ -20,9 +20,10 @@ class Nearest {
   DROVE_FN Mask<F> found() const { return found_; }
   DROVE_FN Vec<F, D> offset() const { return only(found_, offset_); }
   DROVE_FN F distance() const { return sqrt(square_); }
-  DROVE_FN Word<F> species() const {
-    const u32* column = step_.now.columns[kSpecies];
-    return column != nullptr ? look_up(column, index()) : Word<F>(0U);
+  // Its entry in a table with one for each species.
+  DROVE_FN F of_species(const float* table) const {
+    const bool one_species = (species_ & (species_ - 1)) == 0;
+    return one_species ? F(table[lowest_bit(species_)]) : look_up(table, look_up(step_.now.columns[kSpecies], index()));
   }
   DROVE_FN Vec<F, D> velocity() const {
     return Vec<F, D>::make([&](int a) { return look_up(step_.now.bodies + D + a, index() * u32{2 * D}); });

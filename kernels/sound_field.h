@@ -40,11 +40,16 @@ struct AreaSums {
            before(low.x, low.y);
   }
   DROVE_FN u32 around(Tile tile, int reach) const {
-    return box({tile.x - reach, tile.y - reach}, {tile.x + reach, tile.y + reach});
+    const Tile low = {tile.x - reach, tile.y - reach};
+    const Tile high = {tile.x + reach, tile.y + reach};
+    if (min(low.x, low.y) <= 0 || high.x >= columns || high.y >= rows) return box(low, high);
+    return through(high.x, high.y) - through(low.x - 1, high.y) - through(high.x, low.y - 1) +
+           through(low.x - 1, low.y - 1);
   }
 
  private:
-  DROVE_FN u32 inside(int x, int y) const { return x > 0 && y > 0 ? sums[(y - 1) * columns + x - 1] : 0; }
+  DROVE_FN u32 through(int x, int y) const { return sums[y * columns + x]; }
+  DROVE_FN u32 inside(int x, int y) const { return x > 0 && y > 0 ? through(x - 1, y - 1) : 0; }
   DROVE_FN u32 before(int x, int y) const {
     if (!wraps || (x >= 0 && y >= 0 && x <= columns && y <= rows)) return inside(min(x, columns), min(y, rows));
     const int rest_x = wrapped(x, columns);

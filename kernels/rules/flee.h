@@ -42,7 +42,7 @@ struct Flee : Rule {
       const Real nearness = only(enemy.found(), 1.0f - enemy.distance() / distance);
       const auto toward = unit(enemy.offset());
       notes.escape = (split ? parted(agent, toward, enemy) : -toward) * (mode == Mode::kLinear ? nearness : 1.0f);
-      afraid = max(afraid, nearness * look_up(agent.step.threats, enemy.species()));
+      afraid = max(afraid, nearness * enemy.of_species(agent.step.threats));
     }
     afraid = only(afraid > 1e-6f, afraid);
     agent.set_real(kFear, afraid);

@@ -59,14 +59,22 @@ struct Sound : Rule {
     if (!any(drawn)) return way;
 
     Word<F> best = 7U;  // Loudness above a side's rank, so that one comparison picks the tile and breaks ties.
-    DROVE_NO_UNROLL
-    for (int side = 0; side < 8; ++side) {
+    const auto try_side = [&]<bool kPlain>(int side, std::bool_constant<kPlain>) {
       const auto east = static_cast<float>(east_of(side));
       const auto north = static_cast<float>(east_of(side + 6));
-      const Word<F> score = ear.hear(agent, east, north, drawn).loudness << 3 | ((turn + static_cast<u32>(side)) & 7U);
+      const Word<F> loudness = ear.template hear<kPlain>(agent, east, north, drawn).loudness;
+      const Word<F> score = loudness << 3 | ((turn + static_cast<u32>(side)) & 7U);
       const float scale = side % 2 == 0 ? 1 : 0.70710678f;
       way = select(best < score, Vec<F, 2>::planar(east * scale, north * scale), way);
       best = select(best < score, score, best);
+    };
+    // Unrolled, the sides share most of their arithmetic; but a flood is too large to repeat.
+    if (ear.is_plain()) {
+      DROVE_UNROLL
+      for (int side = 0; side < 8; ++side) try_side(side, std::true_type());
+    } else {
+      DROVE_NO_UNROLL
+      for (int side = 0; side < 8; ++side) try_side(side, std::false_type());
     }
     return way;
   }
