@@ -33,7 +33,7 @@ PYTHON_PEERS = {name: [sys.executable, "-B", "-m", f"peers.with_{name}"] for nam
 MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n"]
 
 
-def race(scene: str, rivals: dict[str, Words], repeats: int, backend: str = "cpu") -> None:
+def race(scene: str, rivals: dict[str, Words], repeats: int, backend: str = "cpu", narrower: str = "") -> None:
     match = Match(scene)
     for rival in rivals.values():
         match.check(rival)
@@ -41,13 +41,19 @@ def race(scene: str, rivals: dict[str, Words], repeats: int, backend: str = "cpu
         f"drove, {scene}": partial(nanoseconds, f"bench/{scene}", backend=backend)
     }
     measures |= {name: partial(match.play, rival, match.steps) for name, rival in rivals.items()}
-    compare(medians(measures, repeats))
+    if narrower:
+        measures[narrower] = partial(nanoseconds, f"bench/{scene}", "--simd", narrower)
+    times = medians(measures, repeats)
+    compare(times)
+    for name in rivals if narrower else ():
+        report(f"{name} over {narrower}", times[name] / times[narrower], "times")
 
 
 def cell_list(repeats: int) -> None:
     """The plain cell list. The target on flock is 6 times with AVX-512, and 3.5 with AVX2."""
-    for scene in ("flock", "birds"):
-        race(scene, {"cell list": CELL_LIST}, repeats)
+    has_both = "avx512" in json.loads(output([DROVE, "info", "--json"]))["cpu"]["simd"]
+    race("flock", {"cell list": CELL_LIST}, repeats, narrower="avx2" if has_both else "")
+    race("birds", {"cell list": CELL_LIST}, repeats)
 
 
 def peers(repeats: int) -> None:
