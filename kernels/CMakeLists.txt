@@ -14,6 +14,11 @@ foreach(target IN LISTS lanes)
   endif()
   target_sources(drove_kernels PRIVATE $<TARGET_OBJECTS:${target}>)
 endforeach()
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  # Starts the root and the division of the AVX2 neighbor loop early.
+  set_source_files_properties(cpu/steer_common.cpp PROPERTIES COMPILE_OPTIONS
+    "$<$<STREQUAL:$<TARGET_PROPERTY:NAME>,drove_lanes_1>:-fschedule-insns;-fsched-pressure>")
+endif()
 if(DROVE_SIMD)
   target_compile_definitions(drove_kernels PRIVATE DROVE_HAS_SIMD)
   target_link_libraries(drove_kernels PRIVATE hwy::hwy)

@@ -17,8 +17,13 @@ struct Neighbor {
   F weight;
   Vec<F, D> offset, velocity;
   F distance, inverse_distance;
+  Vec<F, D> unmasked_velocity;
 
   DROVE_FN Mask<F> is_apart() const { return distance > kSamePoint; }
+  // Equals `sum + velocity`, and spares masking it first.
+  DROVE_FN Vec<F, D> add_velocity_to(const Vec<F, D>& sum) const {
+    return Vec<F, D>::make([&](int a) { return add_where(seen, sum[a], unmasked_velocity[a]); });
+  }
 };
 
 template <class F, int D>

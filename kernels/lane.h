@@ -72,6 +72,7 @@ DROVE_FN T clamp(T x, float low, float high) {
 DROVE_FN float select(bool mask, float yes, float no) { return mask ? yes : no; }
 DROVE_FN u32 select(bool mask, u32 yes, u32 no) { return mask ? yes : no; }
 DROVE_FN float only(bool mask, float x) { return mask ? x : 0.0f; }
+// `x` must be finite even where it is not added.
 DROVE_FN float add_where(bool mask, float sum, float x) { return mask ? sum + x : sum; }
 DROVE_FN bool any(bool mask) { return mask; }
 

@@ -8,7 +8,7 @@ namespace drove::kernels {
 // What a loop must check besides the distance. Only kEverything leaves out the agent itself.
 enum class Filter { kNothing, kFriends, kEverything };
 
-// A friend within sight, whom the field of view may yet hide. Both vectors are zero where it is not `close`.
+// A friend within sight, whom the field of view may yet hide. The offset is zero where it is not `close`.
 template <class F, int D>
 struct Glimpse {
   Mask<F> close;
@@ -66,10 +66,15 @@ class Sight {
     if (view_cosine_ > -1) {
       const Mask<F> ahead = dot(other.offset, heading_) >= other.distance * view_cosine_;
       const Mask<F> seen = other.close && (ahead || is_zero(heading_) || other.distance < kSamePoint);
-      other = {seen, only(seen, other.offset), only(seen, other.velocity), other.distance};
+      other = {seen, only(seen, other.offset), other.velocity, other.distance};
     }
-    return {other.close,    only(other.close, F(1.0f)), other.offset, other.velocity,
-            other.distance, 1.0f / other.distance};
+    return {.seen = other.close,
+            .weight = only(other.close, F(1.0f)),
+            .offset = other.offset,
+            .velocity = only(other.close, other.velocity),
+            .distance = other.distance,
+            .inverse_distance = 1.0f / other.distance,
+            .unmasked_velocity = other.velocity};
   }
 
  private:

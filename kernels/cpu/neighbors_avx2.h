@@ -3,6 +3,7 @@
 
 #include <array>
 #include <bit>
+#include <utility>
 
 #include "kernels/cpu/candidate_walk.h"
 
@@ -43,7 +44,7 @@ DROVE_FN WideMask seen_by_any(const Sight<kFilter, Wide, D>& sight, u32 first, c
 template <Filter kFilter, int D, class Visit>
 DROVE_FN void visit_neighbors(const Sight<kFilter, Wide, D>& sight, Visit& visit) {
   constexpr u32 kRoom = 256;
-  u32 list[kRoom + kWideLanes];
+  u32 list[kRoom + kWideLanes + 1];
   size_t count = 0;
   Vec<Wide, D> center;
   float centers[D][kWideLanes];
@@ -53,12 +54,16 @@ DROVE_FN void visit_neighbors(const Sight<kFilter, Wide, D>& sight, Visit& visit
     for (int a = 0; a < D; ++a) place[a].store(centers[a]);
   };
   const auto visit_listed = [&] {
+    // Latency limits this loop, so it finds each record one round ahead.
+    list[count] = 0;
+    const float* next = sight.step.now.template record<D>(list[0]);
     for (size_t k = 0; k < count; ++k) {
-      const Body<Wide, D> body = sight.step.now.template broadcast<Wide, D>(list[k]);
-      const Vec<Wide, D> offset = sight.offset(center, body.position);
+      const float* record = std::exchange(next, sight.step.now.template record<D>(list[k + 1]));
+      asm("" : "+r"(next));
+      const Vec<Wide, D> offset = sight.offset(center, Vec<Wide, D>::from(record));
       const Wide square = sight.square(offset);
       const WideMask close = sight.reaches(square, list[k]);
-      visit(sight.neighbor({close, only(close, offset), only(close, body.velocity), sqrt(square)}));
+      visit(sight.neighbor({close, only(close, offset), Vec<Wide, D>::from(record + D), sqrt(square)}));
     }
     count = 0;
   };

@@ -97,7 +97,7 @@ DROVE_FN void visit_candidates(const Sight<kFilter, Wide, D>& sight, Candidates<
     const Neighbor<Wide, D> other = sight.neighbor(waiting);
     const Wide distance = sqrt(sight.square(offset));
     visit(other);
-    waiting = {close, offset, only(close, candidates.pick_vector(block + candidates.kVelocities, place)), distance};
+    waiting = {close, offset, candidates.pick_vector(block + candidates.kVelocities, place), distance};
     block += moved;
   }
   visit(sight.neighbor(waiting));

@@ -120,7 +120,7 @@ DROVE_FN WideWord floor_within(Wide x, float low, float high) {
   return WideWord(hn::Vec<WordTag>{_mm512_cvt_roundps_epi32(clamp(x, low, high).raw.raw, kDown)});
 }
 #else
-DROVE_FN Wide add_where(WideMask mask, Wide sum, Wide x) { return sum + only(mask, x); }
+DROVE_FN Wide add_where(WideMask mask, Wide sum, Wide x) { return mad(x, only(mask, 1.0f), sum); }
 DROVE_FN WideWord to_word(Wide whole) { return WideWord(hn::Vec<WordTag>{_mm256_cvttps_epi32(whole.raw.raw)}); }
 DROVE_FN WideWord floor_within(Wide x, float low, float high) { return to_word(floor(clamp(x, low, high))); }
 #endif

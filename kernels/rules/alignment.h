@@ -24,7 +24,7 @@ struct Alignment : Rule {
   template <class A>
   DROVE_FN void gather(Notes<A>& notes, const typename A::Other& other) const {
     if (mode == Mode::kMean) {
-      notes.sum += other.velocity;
+      notes.sum = other.add_velocity_to(notes.sum);
     } else if (mode == Mode::kHeading) {
       notes.sum += unit(other.velocity);
     } else if (mode == Mode::kNearest) {
