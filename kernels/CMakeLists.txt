@@ -4,6 +4,10 @@ add_library(drove_kernels STATIC cpu/cpu_device.cpp cpu/machine.cpp cpu/slot_ord
 _drove_exact_arithmetic(drove_kernels)
 target_compile_options(drove_kernels PRIVATE $<$<COMPILE_LANGUAGE:CXX>:-O3>)
 target_link_libraries(drove_kernels PUBLIC drove_settings OpenMP::OpenMP_CXX)
+# Sanitized, the sort's unrolled copy loops take minutes to optimize.
+if(CMAKE_CXX_FLAGS MATCHES -fsanitize=)
+  set_source_files_properties(cpu/slot_order.cpp PROPERTIES COMPILE_OPTIONS -O0)
+endif()
 
 _drove_add_per_simd(drove_lanes ${DROVE_SIMD} lanes cpu/stages.cpp cpu/steer_common.cpp cpu/steer_general.cpp)
 foreach(target IN LISTS lanes)
