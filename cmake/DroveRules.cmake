@@ -22,6 +22,10 @@ function(_drove_add_per_simd name with_simd out_targets)
   if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
     # Skylake decodes a jump across 32 bytes slowly, and allocating registers by regions spills in the hottest loop.
     list(APPEND flags_2 -Wa,-mbranches-within-32B-boundaries -fira-region=one)
+    if(CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 12)
+      # Or it copies a struct of vectors in halves.
+      list(APPEND flags_2 -mmove-max=512 -mstore-max=512)
+    endif()
   endif()
   set(levels 0)
   if(with_simd)

@@ -21,10 +21,12 @@ struct AllNotes<RuleList<Rules...>, A> : NotesOf<Rules, A>... {
   DROVE_FN auto& of() {
     return static_cast<NotesOf<R, A>&>(*this).notes;
   }
-  // Without assigning, which a rule's notes need not allow.
-  template <class R, class Other>
+  // Copies the notes of those in `List` that gather, without assigning, which a rule's notes need not allow.
+  template <class List, class Other>
   DROVE_FN void take(Other& other) {
-    ::new (&of<R>()) typename R::template Notes<A>(other.template of<R>());
+    List::for_each([&]<class R>(R*) {
+      if constexpr (R::kGathers) ::new (&of<R>()) typename R::template Notes<A>(other.template of<R>());
+    });
   }
 };
 
@@ -47,42 +49,63 @@ struct Gatherer {
   }
 };
 
-template <class Rules, Filter kFilter, class A, class Notes>
+template <class Rules, Filter kFilter, bool kCrowd, class A, class Notes>
 DROVE_FN void gather_inline(A& agent, Notes& notes) {
   constexpr bool kTuned = kFilter != Filter::kEverything;
   const bool meets_self =
       kFilter == Filter::kNothing || (kTuned && is_among(agent.species.friends, agent.species_index));
   Gatherer<Rules, kTuned, A> gatherer;
+  gatherer.notes.template take<Rules>(notes);
   Rules::for_each([&]<class R>(R*) {
     if constexpr (R::kGathers) {
       Setup<R>& setup = gatherer.setups;
       setup = agent.species.template get<R>();
-      gatherer.notes.template take<R>(notes);
       if (kTuned) setup.rule.assume_plain();
       if (meets_self) setup.rule.discount_self(agent, gatherer.notes.template of<R>());
     }
   });
   if (meets_self) gatherer.count = -1.0f;
-  for_each_neighbor<kFilter>(agent, gatherer);
-  Rules::for_each([&]<class R>(R*) {
-    if constexpr (R::kGathers) notes.template take<R>(gatherer.notes);
-  });
+  if constexpr (kCrowd) {
+    for_each_neighbor_in_crowd<kFilter>(agent, gatherer);
+  } else {
+    for_each_neighbor<kFilter>(agent, gatherer);
+  }
+  notes.template take<Rules>(gatherer.notes);
   agent.neighbors = gatherer.count;
 }
 
-template <class Rules, Filter kFilter, class A, class Notes>
+template <class Rules, Filter kFilter, bool kCrowd, class A, class Notes>
 __attribute__((flatten, noinline)) void gather_out_of_line(A& agent, Notes& notes) {
-  gather_inline<Rules, kFilter>(agent, notes);
+  gather_inline<Rules, kFilter, kCrowd>(agent, notes);
+}
+
+// Returns whether the lanes have a loop for crowds, and are one. It gets copies, so that these can stay in registers.
+template <class Rules, Filter kFilter, class A, class Notes>
+DROVE_FN bool gather_crowd(A& agent, Notes& notes) {
+  if constexpr (kFilter != Filter::kEverything && requires { is_crowd(agent); }) {
+    if (is_crowd(agent)) [[unlikely]] {
+      A copy(agent.step, agent.species, agent.species_index, agent.index, agent.active,
+             {agent.position, agent.velocity});
+      AllNotes<Rules, A> copied;
+      copied.template take<Rules>(notes);
+      gather_out_of_line<Rules, kFilter, true>(copy, copied);
+      notes.template take<Rules>(copied);
+      agent.neighbors = copy.neighbors;
+      return true;
+    }
+  }
+  return false;
 }
 
 // Beside the deep loops of all the rules, or with only AVX2's registers, GCC would spill the sums of an inlined loop.
 template <class Rules, Filter kFilter, bool kCommon, class A, class Notes>
 DROVE_FN void gather_with(A& agent, Notes& notes) {
   constexpr u32 kWidth = Lanes<typename A::Real>::kWidth;
+  if (gather_crowd<Rules, kFilter>(agent, notes)) return;
   if constexpr (kWidth == 1 || (kCommon && kWidth == 16)) {
-    gather_inline<Rules, kFilter>(agent, notes);
+    gather_inline<Rules, kFilter, false>(agent, notes);
   } else {
-    gather_out_of_line<Rules, kFilter>(agent, notes);
+    gather_out_of_line<Rules, kFilter, false>(agent, notes);
   }
 }
 

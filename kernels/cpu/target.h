@@ -8,6 +8,7 @@
 #include "kernels/cpu/neighbors_avx2.h"
 static_assert(HWY_STATIC_TARGET == HWY_AVX2);
 #elif DROVE_SIMD == 2
+#include "kernels/cpu/crowd_avx512.h"
 #include "kernels/cpu/neighbors_avx512.h"
 static_assert(HWY_STATIC_TARGET == HWY_AVX3);
 #endif

@@ -212,6 +212,17 @@ TEST(AllPairs, HundredsInOneCell) {
             1);
 }
 
+// From about 30 neighbors to about 700, so that AVX-512 takes both its loops, and fills the one for crowds.
+TEST(AllPairs, ACrowdThatThinsOut) {
+  Dice dice(5);
+  std::vector<Start> starts = cluster(dice, 600, 30, 30, 40);
+  std::ranges::copy(cluster(dice, 400, 40, 42, 18), std::back_inserter(starts));
+  std::ranges::copy(cluster(dice, 600, 47, 48, 5), std::back_inserter(starts));
+  Scenario scenario = boids({100, 100}, "reflect");
+  EXPECT_GT(expect_agreement(scenario, starts), 0.9);
+  EXPECT_GT(expect_agreement(scenario.erase("species.a.proximity"), starts), 0.9);
+}
+
 // More friends than a batch holds at once, with strangers between them, and on both sides of a seam.
 TEST(AllPairs, ACrowdOfTwoSpeciesAcrossASeam) {
   Scenario scenario = boids({11, 11}, "wrap", 900);
