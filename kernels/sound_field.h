@@ -33,12 +33,6 @@ struct AreaSums {
   int columns, rows;
   bool wraps;
 
-  // Over the tiles from `low` to `high`, each counted once.
-  DROVE_FN u32 box(Tile low, Tile high) const {
-    if (wraps) high = {min(high.x, low.x + columns - 1), min(high.y, low.y + rows - 1)};
-    return before(high.x + 1, high.y + 1) - before(low.x, high.y + 1) - before(high.x + 1, low.y) +
-           before(low.x, low.y);
-  }
   DROVE_FN u32 around(Tile tile, int reach) const {
     const Tile low = {tile.x - reach, tile.y - reach};
     const Tile high = {tile.x + reach, tile.y + reach};
@@ -48,6 +42,12 @@ struct AreaSums {
   }
 
  private:
+  // Over the tiles from `low` to `high`, each counted once.
+  DROVE_FN u32 box(Tile low, Tile high) const {
+    if (wraps) high = {min(high.x, low.x + columns - 1), min(high.y, low.y + rows - 1)};
+    return before(high.x + 1, high.y + 1) - before(low.x, high.y + 1) - before(high.x + 1, low.y) +
+           before(low.x, low.y);
+  }
   DROVE_FN u32 through(int x, int y) const { return sums[y * columns + x]; }
   DROVE_FN u32 inside(int x, int y) const { return x > 0 && y > 0 ? through(x - 1, y - 1) : 0; }
   DROVE_FN u32 before(int x, int y) const {
