@@ -40,6 +40,16 @@ DROVE_FN Body<F, D> load_body(const float* record) {
   return {Vec<F, D>::make([&](int a) { return values[a]; }), Vec<F, D>::make([&](int a) { return values[D + a]; })};
 }
 
+// One record in every lane.
+template <class F, int D>
+DROVE_FN Body<F, D> broadcast_body(const float* record) {
+  if constexpr (Lanes<F>::kWidth == 1) {
+    return load_body<F, D>(record);
+  } else {
+    return {Vec<F, D>::from(record), Vec<F, D>::from(record + D)};
+  }
+}
+
 // Whole SIMD vectors may be read past the last agent.
 inline constexpr u32 kPadding = 16;
 
@@ -62,16 +72,6 @@ struct Agents {
   template <class F, int D>
   DROVE_FN Body<F, D> body(size_t index) const {
     return load_body<F, D>(record<D>(index));
-  }
-
-  // Agent `index` in every lane.
-  template <class F, int D>
-  DROVE_FN Body<F, D> broadcast(size_t index) const {
-    if constexpr (Lanes<F>::kWidth == 1) {
-      return body<F, D>(index);
-    } else {
-      return {Vec<F, D>::from(record<D>(index)), Vec<F, D>::from(record<D>(index) + D)};
-    }
   }
 
   template <class F, int D>
@@ -105,7 +105,7 @@ DROVE_FN void copy_optional_columns(const Agents& from, size_t source, const Age
 }
 
 template <int D>
-DROVE_FN void copy_body_id_and_energy(const Agents& from, size_t source, const Agents& to, size_t target) {
+DROVE_FN void copy_agent(const Agents& from, size_t source, const Agents& to, size_t target) {
   // All loads come first, so that they are in flight together.
   const Body<float, D> body = from.body<float, D>(source);
   const u32 id = from.columns[kId][source];
@@ -113,11 +113,6 @@ DROVE_FN void copy_body_id_and_energy(const Agents& from, size_t source, const A
   to.set_body(target, body, true);
   to.columns[kId][target] = id;
   to.columns[kEnergy][target] = energy;
-}
-
-template <int D>
-DROVE_FN void copy_agent(const Agents& from, size_t source, const Agents& to, size_t target) {
-  copy_body_id_and_energy<D>(from, source, to, target);
   copy_optional_columns<float>(from, source, to, target, true);
 }
 

@@ -18,8 +18,8 @@ class Nearest {
   }
 
   DROVE_FN Mask<F> found() const { return found_; }
-  DROVE_FN Vec<F, D> offset() const { return only(found_, offset_); }
   DROVE_FN F distance() const { return sqrt(square_); }
+  DROVE_FN Vec<F, D> direction() const { return only(found_ && !is_zero(offset_), offset_ * (1.0f / distance())); }
   // Its entry in a table with one for each species.
   DROVE_FN F of_species(const float* table) const {
     const bool one_species = (species_ & (species_ - 1)) == 0;
@@ -30,19 +30,25 @@ class Nearest {
   }
 
  private:
-  DROVE_FN Word<F> index() const { return select(found_, index_, Word<F>(0U)); }
+  DROVE_FN Word<F> index() const { return select(index_ == kNone, Word<F>(0U), index_); }
 
-  // Leaving early pays only where the branch is easy to predict.
-  template <bool kLeavesEarly>
-  DROVE_FN void consider(u32 other, const Vec<F, D>& center) {
-    const Vec<F, D> offset = step_.now.broadcast<F, D>(other).position - center;
+  // False while there is none, so an agent exactly at the radius is not taken.
+  DROVE_FN Mask<F> comes_before_nearest(u32 other) const {
+    const u32* ids = step_.now.columns[kId];
+    return !(index_ == kNone) && Word<F>(ids[other]) < look_up(ids, index());
+  }
+
+  DROVE_FN bool is_sought(u32 other) const { return is_among(species_, step_.now.species(other)); }
+
+  DROVE_FN void consider(u32 other, const Vec<F, D>& offset) {
     const F square = dot(offset, offset);
-    if ((kLeavesEarly && !any(square <= square_)) || !is_among(species_, step_.now.species(other))) return;
-    const Word<F> id = step_.now.columns[kId][other];
-    const Mask<F> better = (square < square_ || (square == square_ && id < id_)) && !(self_ == other);
+    Mask<F> better = square < square_;
+    const Mask<F> tied = square == square_ && !(index_ == other);
+    if (any(tied)) [[unlikely]]
+      better = better || (tied && comes_before_nearest(other));
+    better = better && !(self_ == other);
     square_ = select(better, square, square_);
     offset_ = select(better, offset, offset_);
-    id_ = select(better, id, id_);
     index_ = select(better, Word<F>(other), index_);
   }
 
@@ -60,12 +66,16 @@ class Nearest {
   // Lanes that stand close together share one walk.
   DROVE_FN void search_lookout(const Vec<F, D>& position, Mask<F> waiting, float radius) {
     const Lookout& lookout = step_.lookout;
+    const bool seeks_all = (lookout.species & ~species_) == 0;
     const float cell = 1 / lookout.grid.axes[1].cells_per_meter;
     while (any(waiting)) {
       const auto apart = Vec<F, D>::make([&](int a) { return position[a] - first_of(position[a], waiting); });
       const Mask<F> group = waiting && !(dot(apart, apart) > cell * cell);
-      search(lookout.grid, position, group, cell / 2, radius, [&](u32 begin, u32 end, const auto& center) {
-        for (u32 k = begin; k < end; ++k) consider<Lanes<F>::kWidth == 1>(lookout.members[k], center);
+      search(lookout.grid, position, group, 0.75f * cell, radius, [&](u32 begin, u32 end, const auto& center) {
+        for (u32 k = begin; k < end; ++k) {
+          const Sighting other = lookout.members[k];
+          if (seeks_all || is_sought(other.index)) consider(other.index, Vec<F, D>::from(other.position) - center);
+        }
       });
       waiting = waiting && !group;
     }
@@ -74,7 +84,10 @@ class Nearest {
   DROVE_FN void search_grid(const Vec<F, D>& position, Mask<F> active, float radius) {
     const float reach = 2 / step_.grid.axes[0].cells_per_meter;
     search(step_.grid, position, active, reach, radius, [&](u32 begin, u32 end, const auto& center) {
-      for (u32 other = begin; other < end; ++other) consider<true>(other, center);
+      for (u32 other = begin; other < end; ++other) {
+        const Vec<F, D> offset = broadcast_body<F, D>(step_.now.record<D>(other)).position - center;
+        if (any(dot(offset, offset) <= square_) && is_sought(other)) consider(other, offset);
+      }
     });
   }
 
@@ -83,7 +96,6 @@ class Nearest {
   u64 species_;
   F square_;
   Vec<F, D> offset_ = Vec<F, D>::zero();
-  Word<F> id_ = 0U;  // No id is lower, so an agent exactly at the radius is not taken.
   Word<F> index_ = kNone;
   Mask<F> found_;
 };

@@ -54,12 +54,17 @@ struct Food {
   float regrowth = 0;       // The share of what is missing that returns in one step.
 };
 
+struct alignas(16) Sighting {
+  float position[3];
+  u32 index;  // In `Step::now`.
+};
+
 // A coarse index of the species that are few but are sensed from afar, such as predators.
 struct Lookout {
   Grid grid;
   u64 species = 0;
   u32* counts = nullptr;
-  u32* members = nullptr;  // Indices into `Step::now`.
+  Sighting* members = nullptr;
 };
 
 // The strip of the world that this process moves. Agents outside it are ghosts: seen, and then dropped.

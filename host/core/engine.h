@@ -122,7 +122,8 @@ class Engine {
 
   AgentBuffer now_, next_, outbox_;
   Buffer<u32> keys_, placed_, starts_, counts_;
-  Buffer<u32> lookout_starts_, lookout_counts_, lookout_members_;
+  Buffer<u32> lookout_starts_, lookout_counts_;
+  Buffer<kernels::Sighting> lookout_members_;
   Buffer<kernels::Status> device_status_;
   Buffer<kernels::Species> device_species_;
   Buffer<kernels::Events> events_;

@@ -145,20 +145,21 @@ void Engine::build_indexes(const Census& census) {
   u64 rare = 0;
   for (size_t k = 0; k < census.species.size(); ++k) rare |= census.species[k] * kRare <= everyone ? 1ULL << k : 0;
   // Its cells suit the search that most agents make.
-  float cell = 0;
+  float distance = 0;
   size_t most_seekers = 0;
   for (size_t k = 0; k < census.species.size(); ++k) {
     for (const Search& search : searches_of(model_->species[k].parameters)) {
       if ((search.species & rare) == 0) continue;
       step_.lookout.species |= search.species & rare;
-      if (census.species[k] + 1 > most_seekers) cell = search.distance;
+      if (census.species[k] + 1 > most_seekers) distance = search.distance;
       most_seekers = std::max(most_seekers, census.species[k] + 1);
     }
   }
   if (step_.lookout.species == 0) return;
   size_t members = 0;
   for (u64 set = step_.lookout.species; set != 0; set &= set - 1) members += census.species[kernels::lowest_bit(set)];
-  step_.lookout.grid = lookout_grid(*model_, cell, members, census.bounds);
+  const double share = static_cast<double>(census.kept) / static_cast<double>(std::max<size_t>(everyone, 1));
+  step_.lookout.grid = lookout_grid(*model_, distance, share * static_cast<double>(members), census.bounds);
   lookout_starts_ = {*device_, size_t{step_.lookout.grid.slots} + 1};
   lookout_counts_ = {*device_, lookout_starts_.size()};
   lookout_members_ = {*device_, members};
@@ -229,9 +230,9 @@ void Engine::set_orders(std::vector<kernels::Order> orders) {
 }
 
 size_t Engine::bytes() const {
-  size_t total = places_.bytes();
+  size_t total = places_.bytes() + lookout_members_.bytes();
   for (const Buffer<u32>* buffer : {&now_.words(), &next_.words(), &outbox_.words(), &keys_, &placed_, &starts_,
-                                    &counts_, &lookout_starts_, &lookout_counts_, &lookout_members_}) {
+                                    &counts_, &lookout_starts_, &lookout_counts_}) {
     total += buffer->bytes();
   }
   return total;

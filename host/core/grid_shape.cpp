@@ -15,6 +15,9 @@ bool is_narrow(const Model& model, int axis) {
   return model.wraps() && model.step.size[axis] < 2.01f * model.step.longest_sight;
 }
 
+// With finer cells, a walk this far would read too many rows.
+float finest_cell(const Model& model, float reach) { return reach / (model.dimensions() == 2 ? 16.0f : 4.0f); }
+
 struct Request {
   float height, reach;
   bool folds_narrow_axes;
@@ -82,7 +85,7 @@ bool has_narrow_axis(const Model& model) {
 // The sight of the most numerous species, unless the longest sight would then span too many cells.
 float cell_height(const Model& model) {
   const float usual = std::ranges::max_element(model.species, {}, &SpeciesModel::count)->parameters.sight;
-  return std::max(usual, model.step.longest_sight / (model.dimensions() == 2 ? 16.0f : 4.0f));
+  return std::max(usual, finest_cell(model, model.step.longest_sight));
 }
 
 kernels::Grid neighbor_grid(const Model& model, size_t agents, const Bounds& bounds) {
@@ -90,8 +93,13 @@ kernels::Grid neighbor_grid(const Model& model, size_t agents, const Bounds& bou
   return make_grid(model, {cell_height(model), model.step.longest_sight, true, slots}, bounds);
 }
 
-kernels::Grid lookout_grid(const Model& model, float cell, size_t agents, const Bounds& bounds) {
-  return make_grid(model, {cell, cell, false, std::clamp(8.0 * static_cast<double>(agents), 1024.0, 0x1p28)}, bounds);
+// A search widens until it finds someone, so cells follow the members' spacing where that is the shorter.
+kernels::Grid lookout_grid(const Model& model, float distance, double members, const Bounds& bounds) {
+  double room = 1 / std::max(members, 1.0);
+  for (int a = 0; a < model.dimensions(); ++a) room *= bounds.extent(a);
+  const auto spacing = static_cast<float>(model.dimensions() == 2 ? std::sqrt(room) : std::cbrt(room));
+  const float cell = std::clamp(1.5f * spacing, finest_cell(model, distance), distance);
+  return make_grid(model, {cell, cell, false, std::clamp(8 * members, 1024.0, 0x1p28)}, bounds);
 }
 
 }  // namespace drove

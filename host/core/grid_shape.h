@@ -18,6 +18,7 @@ float cell_height(const Model& model);
 
 // For `agents` that now lie within `bounds`.
 kernels::Grid neighbor_grid(const Model& model, size_t agents, const Bounds& bounds);
-kernels::Grid lookout_grid(const Model& model, float cell, size_t agents, const Bounds& bounds);
+// For `members` within `bounds`, who are sought from as far as `distance`.
+kernels::Grid lookout_grid(const Model& model, float distance, double members, const Bounds& bounds);
 
 }  // namespace drove

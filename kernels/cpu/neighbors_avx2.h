@@ -58,12 +58,12 @@ DROVE_FN void visit_neighbors(const Sight<kFilter, Wide, D>& sight, Visit& visit
     list[count] = 0;
     const float* next = sight.step.now.template record<D>(list[0]);
     for (size_t k = 0; k < count; ++k) {
-      const float* record = std::exchange(next, sight.step.now.template record<D>(list[k + 1]));
+      const auto other = broadcast_body<Wide, D>(std::exchange(next, sight.step.now.template record<D>(list[k + 1])));
       asm("" : "+r"(next));
-      const Vec<Wide, D> offset = sight.offset(center, Vec<Wide, D>::from(record));
+      const Vec<Wide, D> offset = sight.offset(center, other.position);
       const Wide square = sight.square(offset);
       const WideMask close = sight.reaches(square, list[k]);
-      visit(sight.neighbor({close, only(close, offset), Vec<Wide, D>::from(record + D), sqrt(square)}));
+      visit(sight.neighbor({close, only(close, offset), other.velocity, sqrt(square)}));
     }
     count = 0;
   };

@@ -40,7 +40,7 @@ struct Flee : Rule {
     Real afraid = agent.real(kFear) * fading;
     if (any(enemy.found())) {
       const Real nearness = only(enemy.found(), 1.0f - enemy.distance() / distance);
-      const auto toward = unit(enemy.offset());
+      const auto toward = enemy.direction();
       notes.escape = (split ? parted(agent, toward, enemy) : -toward) * (mode == Mode::kLinear ? nearness : 1.0f);
       afraid = max(afraid, nearness * enemy.of_species(agent.step.threats));
     }

@@ -21,7 +21,7 @@ struct Hunt : Rule {
 
   template <class A>
   DROVE_FN typename A::Vector steer(A& agent, const Notes<A>& /*notes*/) const {
-    return unit(nearest(agent, prey, distance).offset());
+    return nearest(agent, prey, distance).direction();
   }
 
   // The prey settles its own fate, so it is caught once however many reach it. The first such species scores.

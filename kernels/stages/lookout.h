@@ -17,10 +17,12 @@ struct FillLookout : PerAgent {
   DROVE_FN void run(const Step& step, u32 index) const {
     if (!concerns<float, D>(step, index)) return;
     const Lookout& lookout = step.lookout;
-    const u32 slot = slot_of(lookout.grid, step.now.body<float, D>(index).position);
+    const Vec<float, D> position = step.now.body<float, D>(index).position;
+    const u32 slot = slot_of(lookout.grid, position);
     // Placing counts back down, which leaves zeros for the next step.
     const u32 before = atomic_add(lookout.counts + slot, counted ? kNone : 1);
-    if (counted) lookout.members[lookout.grid.starts[slot] + before - 1] = index;
+    if (!counted) return;
+    lookout.members[lookout.grid.starts[slot] + before - 1] = {{position[0], position[1], position[D - 1]}, index};
   }
 };
 

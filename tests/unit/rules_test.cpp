@@ -230,6 +230,24 @@ TEST(Rules, Flee) {
   EXPECT_THAT(fleeing("flee = { gain = 1, distance = 10 }", {}, {56, 58}), IsVector(0, 0));
 }
 
+// With bystanders the wolves are few, and so are found through the coarse index.
+TEST(Rules, OfEnemiesEquallyNearTheLowestIdCountsAndOfThoseAtTheFullDistanceNone) {
+  const std::vector<Start> wolves = {{{56, 58}, {}, "wolf"}, {{40, 50}, {}, "wolf"}, {{58, 44}, {}, "wolf"}};
+  for (const size_t bystanders : {0, 40}) {
+    for (size_t first = 0; first < wolves.size(); ++first) {
+      std::vector<Start> starts = {{{50, 50}}, wolves[first], wolves[(first + 1) % 3], wolves[(first + 2) % 3]};
+      starts.resize(starts.size() + bystanders, {{5, 5}});
+      const auto escape = [&](double distance) {
+        Scenario scenario = plain("enemies = 'wolf'\nflee = { gain = 10, mode = 'constant' }", kWolf);
+        World world = world_of(scenario.set("species.a.flee.distance", distance), starts);
+        return acceleration_of(world);
+      };
+      EXPECT_THAT(escape(11), IsVector(50 - wolves[first].position[0], 50 - wolves[first].position[1]));
+      EXPECT_THAT(escape(10), IsVector(0, 0));
+    }
+  }
+}
+
 TEST(Rules, AHerdMetHeadOnPartsAt45Degrees) {
   const std::string split = "flee = { gain = 1, mode = 'constant', split = true }";
   EXPECT_THAT(fleeing(split, {1, 0.1f}, {60, 50}), IsVector(-kHalfRoot, kHalfRoot));
