@@ -171,6 +171,9 @@ class Sweep {
 
 }  // namespace
 
-int sweep(const SweepArguments& arguments, Cluster* cluster) { return Sweep(arguments, cluster).run(); }
+int sweep(const SweepArguments& arguments, Cluster* cluster) {
+  check_agents_fit(arguments.scenario.agents, options_of(arguments.device, cluster));
+  return Sweep(arguments, cluster).run();
+}
 
 }  // namespace drove::cli

@@ -57,6 +57,7 @@ viewer::Settings settings_of(const ViewArguments& arguments) {
 std::unique_ptr<viewer::Source> open_source(const ViewArguments& arguments, viewer::Settings& settings) {
   const ScenarioArguments& given = arguments.scenario;
   if (extension_of(given.scenario) != ".h5" && !Hdf5Reader::is_hdf5(given.scenario)) {
+    check_agents_fit(given.agents, settings.options);
     std::unique_ptr<viewer::Source> source = viewer::open_world(load_scenario(given), settings.options);
     settings.options = Internals::options(*source->world());
     warn(source->world()->warnings());

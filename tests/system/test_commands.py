@@ -36,6 +36,8 @@ def test_out_and_json_keep_the_contract():
         ("run hred", "did you mean 'herd'"),
         ("run herd --steps -1", "whole number"),
         ("run herd --agents 1.9e9", "GiB of memory"),
+        ("sweep herd --agents 1.9e9", "--agents"),
+        ("render herd --agents 1.9e9 --out herd.png", "--agents"),
         ("run herd --set species.dear.sight=2", "did you mean 'deer'"),
         ("run herd --set species.deer.sight=inf", "--set: species.deer.sight: inf is not finite"),
         ("run herd --simd neon", "unknown instruction set"),
