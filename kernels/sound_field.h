@@ -97,7 +97,8 @@ struct SoundField {
     const AreaSums callers = {caller_sums, window->extent(0), window->extent(1), wraps};
     const Tile local = {tile.x - window->low[0], tile.y - window->low[1]};
     const u32 count = callers.around(local, intensity - 1);
-    u64 loudness = sum.loudness;
+    // With this many callers, the floods' total may have wrapped.
+    u64 loudness = u64{sum.callers} * static_cast<u32>(intensity) > kNone ? kLoudest : sum.loudness;
     // A call of strength s lies in s of these nested squares.
     for (int reach = 0; reach < intensity && count > 0; ++reach) loudness += callers.around(local, reach);
     sum = {static_cast<u32>(min<u64>(loudness, kLoudest)), sum.callers + count};

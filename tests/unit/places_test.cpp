@@ -182,5 +182,23 @@ TEST(Sound, NeverCrossesAThinSlantedWall) {
   for (int x = 1; x < kSide; ++x) EXPECT_EQ(heard[(x - 1) * kSide + x].loudness, 0);
 }
 
+// Each flood adds 2^28 to the one tile, so sixteen of them come to 2^32.
+TEST(Sound, LoudnessLevelsOffAndDoesNotWrap) {
+  for (const int floods : {1, 3, 16}) {
+    kernels::SoundWindow window = {};
+    kernels::Heard heard;
+    u32 open_callers = 0;
+    kernels::SoundField field;
+    field.tiles.cells[0] = field.tiles.cells[1] = 1;
+    field.intensity = 64;
+    field.window = &window;
+    field.caller_sums = &open_callers;
+    field.heard = &heard;
+    for (int k = 0; k < floods; ++k) field.flood_call({0, 0}, 1 << 22);
+    field.add_open_calls({0, 0}, heard);
+    EXPECT_EQ(heard.loudness, floods == 1 ? 1 << 28 : (1 << 29) - 1) << floods;
+  }
+}
+
 }  // namespace
 }  // namespace drove::testing
