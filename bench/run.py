@@ -30,35 +30,35 @@ from harness import (
 CELL_LIST = [BUILD / "bin" / "cell_list"]
 TEXTBOOK = [BUILD / "bin" / "textbook_cuda"]
 PYTHON_PEERS = {name: [sys.executable, "-B", "-m", f"peers.with_{name}"] for name in ("numba", "taichi", "warp")}
+AS_IT_COMES: dict[str, Words] = {"drove": []}
 MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n"]
 
 
-def race(scene: str, rivals: dict[str, Words], repeats: int, backend: str = "cpu", narrower: str = "") -> None:
+def race(scene: str, rivals: dict[str, Words], variants: dict[str, Words], repeats: int, backend: str = "cpu") -> None:
+    """Times each rival against drove, run with each variant's flags."""
     match = Match(scene)
     for rival in rivals.values():
         match.check(rival)
     measures: dict[str, Callable[[], float]] = {
-        f"drove, {scene}": partial(nanoseconds, f"bench/{scene}", backend=backend)
+        name: partial(nanoseconds, f"bench/{scene}", *flags, backend=backend) for name, flags in variants.items()
     }
     measures |= {name: partial(match.play, rival, match.steps) for name, rival in rivals.items()}
-    if narrower:
-        measures[narrower] = partial(nanoseconds, f"bench/{scene}", "--simd", narrower)
     times = medians(measures, repeats)
-    compare(times)
-    for name in rivals if narrower else ():
-        report(f"{name} over {narrower}", times[name] / times[narrower], "times")
+    for variant in variants:
+        compare({f"{variant}, {scene}": times[variant]} | {name: times[name] for name in rivals})
 
 
 def cell_list(repeats: int) -> None:
     """The plain cell list. The target on flock is 6 times with AVX-512, and 3.5 with AVX2."""
     has_both = "avx512" in json.loads(output([DROVE, "info", "--json"]))["cpu"]["simd"]
-    race("flock", {"cell list": CELL_LIST}, repeats, narrower="avx2" if has_both else "")
-    race("birds", {"cell list": CELL_LIST}, repeats)
+    held_to_avx2: dict[str, Words] = {"drove with AVX2": ["--simd", "avx2"]} if has_both else {}
+    race("flock", {"cell list": CELL_LIST}, AS_IT_COMES | held_to_avx2, repeats)
+    race("birds", {"cell list": CELL_LIST}, AS_IT_COMES, repeats)
 
 
 def peers(repeats: int) -> None:
     """Numba, Taichi and Warp on the CPU. The target is 5 times the fastest."""
-    race("flock", {**PYTHON_PEERS}, repeats)
+    race("flock", {**PYTHON_PEERS}, AS_IT_COMES, repeats)
 
 
 def gpu(repeats: int) -> None:
@@ -66,7 +66,7 @@ def gpu(repeats: int) -> None:
     if not json.loads(output([DROVE, "info", "--json"]))["cuda"]["devices"]:
         return print("  there is no GPU")
     on_gpu: dict[str, Words] = {name: ["env", "PEER_DEVICE=cuda", *PYTHON_PEERS[name]] for name in ("taichi", "warp")}
-    race("flock", {"textbook": TEXTBOOK, **on_gpu}, repeats, "cuda")
+    race("flock", {"textbook": TEXTBOOK, **on_gpu}, AS_IT_COMES, repeats, "cuda")
 
 
 def costs(cases: dict[str, Words], repeats: int, targets: dict[str, str] | None = None) -> None:
