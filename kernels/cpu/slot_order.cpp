@@ -4,7 +4,7 @@
 #include <array>
 #include <utility>
 
-#include "kernels/cpu/prefetch.h"
+#include "kernels/prefetch.h"
 
 namespace drove::kernels {
 namespace {

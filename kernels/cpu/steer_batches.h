@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/cpu/companions.h"
-#include "kernels/cpu/prefetch.h"
+#include "kernels/prefetch.h"
 #include "kernels/steer.h"
 
 namespace drove::kernels {

@@ -1,6 +1,7 @@
 // Stages that bring agents into the sort, or pick them out for another process.
 #pragma once
 
+#include "kernels/prefetch.h"
 #include "kernels/stages/stage.h"
 
 namespace drove::kernels {
@@ -48,6 +49,7 @@ struct SelectBorder {
   // Also true of any lane whose species differs from the first one's.
   template <class F, int D>
   DROVE_FN Mask<F> concerns(const Step& step, u32 first) const {
+    if constexpr (Lanes<F>::kWidth > 1) prefetch_bodies<D, Lanes<F>::kWidth, kToRead>(step.next, size_t{first} + 256);
     const Territory& territory = step.territory;
     const F x = territory.coordinate(step.next.body<F, D>(first).position);
     const float period = step.grid.axes[territory.axis].period;

@@ -15,12 +15,17 @@ DROVE_FN void prefetch(const void* address) {
   asm volatile("");  // GCC drops a call to a function that only prefetches.
 }
 
+template <int D, u32 kCount, Access kAccess>
+DROVE_FN void prefetch_bodies(const Agents& agents, size_t first) {
+  DROVE_UNROLL
+  for (size_t k = 0; k < size_t{kCount} * 2 * D; k += kWordsPerLine) prefetch<kAccess>(agents.record<D>(first) + k);
+}
+
 // All that is stored of `kCount` agents from `first` on.
 template <int D, u32 kCount, Access kAccess>
 DROVE_FN void prefetch_agents(const Agents& agents, size_t first) {
   static_assert(kCount <= kWordsPerLine);
-  DROVE_UNROLL
-  for (size_t k = 0; k < size_t{kCount} * 2 * D; k += kWordsPerLine) prefetch<kAccess>(agents.record<D>(first) + k);
+  prefetch_bodies<D, kCount, kAccess>(agents, first);
   for (u32 column = 0; column < agents.column_count; ++column) prefetch<kAccess>(agents.column(column) + first);
 }
 
