@@ -1,7 +1,6 @@
 """Running drove and its peers, and printing how they compare."""
 
 import json
-import os
 import statistics
 import subprocess
 import sys
@@ -43,11 +42,10 @@ def nanoseconds(*words: object, under: Words = (), backend: str = "cpu") -> floa
 
 def peak_bytes(words: Words) -> int:
     """The resident memory of the largest process that the command starts."""
-    process = subprocess.Popen([str(word) for word in words], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status != 0:
-        sys.exit(f"{words[0]} failed")
-    return usage.ru_maxrss * 1024
+    # A process's peak starts at its parent's size, so a small parent stands between.
+    watch = "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)\n"
+    watch += "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    return int(output([sys.executable, "-S", "-c", watch, *words])) * 1024
 
 
 def medians(measures: Mapping[str, Callable[[], float]], repeats: int) -> dict[str, float]:
