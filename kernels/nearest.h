@@ -30,25 +30,16 @@ class Nearest {
   }
 
  private:
-  DROVE_FN Word<F> index() const { return select(index_ == kNone, Word<F>(0U), index_); }
-
-  // False while there is none, so an agent exactly at the radius is not taken.
-  DROVE_FN Mask<F> comes_before_nearest(u32 other) const {
-    const u32* ids = step_.now.columns[kId];
-    return !(index_ == kNone) && Word<F>(ids[other]) < look_up(ids, index());
-  }
-
+  DROVE_FN Word<F> index() const { return select(found_, index_, Word<F>(0U)); }
   DROVE_FN bool is_sought(u32 other) const { return is_among(species_, step_.now.species(other)); }
 
   DROVE_FN void consider(u32 other, const Vec<F, D>& offset) {
     const F square = dot(offset, offset);
-    Mask<F> better = square < square_;
-    const Mask<F> tied = square == square_ && !(index_ == other);
-    if (any(tied)) [[unlikely]]
-      better = better || (tied && comes_before_nearest(other));
-    better = better && !(self_ == other);
+    const Word<F> id = step_.now.columns[kId][other];
+    const Mask<F> better = (square < square_ || (square == square_ && id < id_)) && !(self_ == other);
     square_ = select(better, square, square_);
     offset_ = select(better, offset, offset_);
+    id_ = select(better, id, id_);
     index_ = select(better, Word<F>(other), index_);
   }
 
@@ -96,6 +87,7 @@ class Nearest {
   u64 species_;
   F square_;
   Vec<F, D> offset_ = Vec<F, D>::zero();
+  Word<F> id_ = 0U;  // No id is lower, so an agent exactly at the radius is not taken.
   Word<F> index_ = kNone;
   Mask<F> found_;
 };
