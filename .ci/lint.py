@@ -6,11 +6,13 @@ import re
 import shlex
 import subprocess
 import sys
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 BUILD = ROOT / "build"
+MOST_FILES_IN_A_FOLDER = 30
 # What each folder may include besides its own files and the public headers.
 LAYERS = {
     "kernels": [],
@@ -49,6 +51,14 @@ def layers_hold() -> bool:
     return not breaches
 
 
+def folders_are_small() -> bool:
+    sizes = Counter(Path(source).parent for source in tracked())
+    crowded = [folder for folder, size in sizes.items() if size > MOST_FILES_IN_A_FOLDER]
+    for folder in crowded:
+        print(f"{folder}: {sizes[folder]} files are past the limit of {MOST_FILES_IN_A_FOLDER}; split the folder")
+    return not crowded
+
+
 def tidy_commands() -> list[list[str]]:
     """One run for each folder, with its sources joined, so that the headers are checked once and not for each file."""
     flags: dict[str, None] = {}
@@ -84,7 +94,7 @@ def main() -> int:
         [*python, "ruff", "format", "--no-cache", *([] if fix else ["--check"]), *tracked("*.py")],
         [*python, "ruff", "check", "--no-cache", *(["--fix"] if fix else []), *tracked("*.py")],
     ]
-    results = [layers_hold(), *(passes(*command) for command in commands)]
+    results = [layers_hold(), folders_are_small(), *(passes(*command) for command in commands)]
     typed = [path for path in tracked("*.py") if not path.startswith(("tests/", "host/"))]
     commands = [*tidy_commands(), [*python, "mypy", "--cache-dir", str(BUILD / "mypy"), *typed, "build/python/drove"]]
     with ThreadPoolExecutor(os.cpu_count()) as pool:

@@ -3,9 +3,9 @@
 #include <cstdio>
 
 #include "core/devices.h"
-#include "viewer/offscreen.h"
-#include "viewer/renderer.h"
-#include "viewer/sprite_buffer.h"
+#include "viewer/render/offscreen.h"
+#include "viewer/render/renderer.h"
+#include "viewer/render/sprite_buffer.h"
 #include "viewer/viewer.h"
 
 namespace drove::viewer {

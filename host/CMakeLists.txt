@@ -2,7 +2,7 @@ find_package(fmt REQUIRED)
 find_package(tomlplusplus REQUIRED)
 find_package(Threads REQUIRED)
 
-file(GLOB core_sources CONFIGURE_DEPENDS core/*.cpp)
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS core/*.cpp)
 add_library(drove_core STATIC ${core_sources})
 target_compile_definitions(drove_core PRIVATE DROVE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(drove_core PUBLIC drove_kernels fmt::fmt Threads::Threads)

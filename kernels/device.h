@@ -7,7 +7,7 @@
 #include <string>
 
 #include "kernels/stages/all.h"
-#include "kernels/steer_kernel.h"
+#include "kernels/step/steer_kernel.h"
 
 namespace drove::kernels {
 

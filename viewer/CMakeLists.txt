@@ -21,13 +21,13 @@ foreach(path IN LISTS shaders)
   string(APPEND cases "  if (name == \"${name}\") return R\"glsl(${text})glsl\";\n")
 endforeach()
 file(CONFIGURE OUTPUT shaders.cpp @ONLY CONTENT [[
-#include "viewer/gl.h"
+#include "viewer/render/gl.h"
 std::string_view drove::viewer::shader_source(std::string_view name) {
 @cases@  return {};
 }
 ]])
 
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 if(DROVE_CUDA)
   list(TRANSFORM sources REPLACE no_cuda_link.cpp cuda_link.cu)
 endif()

@@ -1,11 +1,11 @@
 #include <algorithm>
 
 #include "core/fail.h"
-#include "viewer/film.h"
-#include "viewer/gui.h"
-#include "viewer/offscreen.h"
-#include "viewer/renderer.h"
-#include "viewer/sprite_buffer.h"
+#include "viewer/render/film.h"
+#include "viewer/render/offscreen.h"
+#include "viewer/render/renderer.h"
+#include "viewer/render/sprite_buffer.h"
+#include "viewer/ui/gui.h"
 #include "viewer/viewer.h"
 
 namespace drove::viewer {

@@ -3,8 +3,8 @@
 
 #include <optional>
 
-#include "viewer/camera.h"
-#include "viewer/gl.h"
+#include "viewer/render/camera.h"
+#include "viewer/render/gl.h"
 
 namespace drove::viewer {
 

@@ -2,7 +2,8 @@ find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
 add_executable(drove_cli main.cpp bench.cpp bench_report.cpp command_line.cpp console.cpp examples.cpp info.cpp
-  measurements.cpp outputs.cpp run.cpp setup.cpp summary.cpp sweep.cpp sweep_plan.cpp sweep_plot.cpp sweep_table.cpp usage.cpp)
+  measurements.cpp outputs.cpp run.cpp setup.cpp summary.cpp usage.cpp
+  sweep/plan.cpp sweep/plot.cpp sweep/sweep.cpp sweep/table.cpp)
 _drove_compile_in_batches(drove_cli)
 set_target_properties(drove_cli PROPERTIES OUTPUT_NAME drove)
 target_link_libraries(drove_cli PRIVATE drove_io CLI11::CLI11 nlohmann_json::nlohmann_json)

@@ -4,9 +4,9 @@
 #include "cli/console.h"
 #include "cli/setup.h"
 #include "core/devices.h"
+#include "core/engine/statistics.h"
 #include "core/fail.h"
 #include "core/internals.h"
-#include "core/statistics.h"
 #include "io/builtins.h"
 #include "io/output_file.h"
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "core/cluster.h"
+#include "core/ranks/cluster.h"
 #include "drove/world.hpp"
 
 namespace drove::cli {

@@ -4,7 +4,7 @@
 #include "core/fail.h"
 #include "core/internals.h"
 #include "core/limits.h"
-#include "core/rescale.h"
+#include "core/scenario/rescale.h"
 #include "io/text.h"
 #include "io/toml.h"
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cli/commands.h"
-#include "core/model.h"
+#include "core/scenario/model.h"
 
 namespace drove::cli {
 

@@ -2,9 +2,9 @@
 
 #include "cli/console.h"
 #include "core/devices.h"
+#include "core/engine/statistics.h"
 #include "core/fail.h"
 #include "core/internals.h"
-#include "core/statistics.h"
 
 namespace drove::cli {
 namespace {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cli/json.h"
-#include "core/cluster.h"
+#include "core/ranks/cluster.h"
 #include "drove/world.hpp"
 
 namespace drove::cli {

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "core/document.h"
 #include "core/fail.h"
+#include "core/scenario/document.h"
 #include "io/builtins.h"
 #include "io/text.h"
 

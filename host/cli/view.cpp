@@ -9,7 +9,7 @@
 #include "core/internals.h"
 #include "io/hdf5/file.h"
 #include "io/text.h"
-#include "viewer/colors.h"
+#include "viewer/render/colors.h"
 #include "viewer/viewer.h"
 
 namespace drove::cli {

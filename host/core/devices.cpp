@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
-#include "core/document.h"
 #include "core/fail.h"
 #include "core/limits.h"
-#include "kernels/custom_rule.h"
+#include "core/scenario/document.h"
+#include "kernels/custom/custom_rule.h"
 
 namespace drove {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <future>
 
-#include "core/engine.h"
+#include "core/engine/engine.h"
 #include "kernels/cpu/threads.h"
 
 namespace drove {

@@ -6,7 +6,7 @@
 #include <functional>
 #include <vector>
 
-#include "kernels/agents.h"
+#include "kernels/step/agents.h"
 
 namespace drove {
 

@@ -3,12 +3,12 @@
 #include <cmath>
 
 #include "core/devices.h"
+#include "core/engine/groups.h"
+#include "core/engine/readout.h"
+#include "core/engine/statistics.h"
 #include "core/fail.h"
-#include "core/groups.h"
 #include "core/internals.h"
-#include "core/population.h"
-#include "core/readout.h"
-#include "core/statistics.h"
+#include "core/scenario/population.h"
 
 namespace drove {
 namespace {

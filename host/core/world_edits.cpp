@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/engine/readout.h"
 #include "core/fail.h"
 #include "core/internals.h"
 #include "core/limits.h"
-#include "core/population.h"
-#include "core/readout.h"
+#include "core/scenario/population.h"
 
 namespace drove {
 namespace {

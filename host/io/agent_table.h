@@ -1,7 +1,7 @@
 // Tables of agents: reading people's, and writing drove's own.
 #pragma once
 
-#include "core/model.h"
+#include "core/scenario/model.h"
 #include "io/text.h"
 
 namespace drove {

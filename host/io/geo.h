@@ -3,7 +3,7 @@
 
 #include <span>
 
-#include "core/description.h"
+#include "core/scenario/description.h"
 
 namespace drove {
 

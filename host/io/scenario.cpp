@@ -6,7 +6,7 @@
 #include "core/fail.h"
 #include "core/internals.h"
 #include "core/limits.h"
-#include "core/rescale.h"
+#include "core/scenario/rescale.h"
 #include "io/agent_table.h"
 #include "io/builtins.h"
 #include "io/geo.h"

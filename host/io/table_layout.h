@@ -1,7 +1,7 @@
 // Finds a table's header, its delimiter and the meaning of its columns.
 #pragma once
 
-#include "core/description.h"
+#include "core/scenario/description.h"
 #include "io/delimited.h"
 
 namespace drove {

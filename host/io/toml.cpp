@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <sstream>
 
-#include "core/document.h"
 #include "core/fail.h"
 #include "core/limits.h"
+#include "core/scenario/document.h"
 
 namespace drove {
 namespace {

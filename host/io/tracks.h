@@ -1,7 +1,7 @@
 // From a table's rows to its agents: one for each row, or one for each animal's track.
 #pragma once
 
-#include "core/description.h"
+#include "core/scenario/description.h"
 
 namespace drove {
 

@@ -6,7 +6,7 @@
 #include <functional>
 #include <string>
 
-#include "core/cluster.h"
+#include "core/ranks/cluster.h"
 
 namespace drove {
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "kernels/cpu/wide_lane.h"
-#include "kernels/sight.h"
+#include "kernels/step/sight.h"
 
 namespace drove::kernels::HWY_NAMESPACE {
 

@@ -14,7 +14,7 @@
 #include "kernels/cpu/slot_sorter.h"
 #include "kernels/cpu/threads.h"
 #include "kernels/device.h"
-#include "kernels/sort.h"
+#include "kernels/step/sort.h"
 
 namespace drove::kernels {
 namespace {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/stages/all.h"
-#include "kernels/steer_kernel.h"
+#include "kernels/step/steer_kernel.h"
 
 namespace drove::kernels {
 

@@ -4,7 +4,7 @@
 #include <array>
 #include <utility>
 
-#include "kernels/prefetch.h"
+#include "kernels/cpu/prefetch.h"
 
 namespace drove::kernels {
 namespace {

@@ -1,7 +1,7 @@
 // The second half of the CPU's counting sort.
 #pragma once
 
-#include "kernels/step.h"
+#include "kernels/step/step.h"
 
 namespace drove::kernels {
 

@@ -1,7 +1,7 @@
 #include "kernels/cpu/slot_sorter.h"
 
+#include "kernels/cpu/prefetch.h"
 #include "kernels/cpu/threads.h"
-#include "kernels/prefetch.h"
 
 namespace drove::kernels {
 namespace {

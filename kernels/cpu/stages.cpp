@@ -1,4 +1,4 @@
-#include "kernels/cpu/companions.h"
+#include "kernels/cpu/batches.h"
 #include "kernels/cpu/entry_points.h"
 #include "kernels/cpu/target.h"
 

@@ -1,9 +1,9 @@
 // The fused kernel on the CPU: consecutive sorted agents share a batch of lanes.
 #pragma once
 
-#include "kernels/cpu/companions.h"
-#include "kernels/prefetch.h"
-#include "kernels/steer.h"
+#include "kernels/cpu/batches.h"
+#include "kernels/cpu/prefetch.h"
+#include "kernels/step/steer.h"
 
 namespace drove::kernels {
 

@@ -1,8 +1,8 @@
 // For sources that are compiled once for each instruction set. DROVE_SIMD is the Simd enumerator's value.
 #pragma once
 
-#include "kernels/lane.h"
-#include "kernels/steer_kernel.h"
+#include "kernels/math/lane.h"
+#include "kernels/step/steer_kernel.h"
 
 #if DROVE_SIMD == 1
 #include "kernels/cpu/neighbors_avx2.h"

@@ -8,7 +8,7 @@
 #include <xmmintrin.h>
 #endif
 
-#include "kernels/platform.h"
+#include "kernels/math/platform.h"
 
 namespace drove::kernels {
 

@@ -3,7 +3,7 @@
 
 #include <hwy/highway.h>
 
-#include "kernels/lane.h"
+#include "kernels/math/lane.h"
 
 namespace drove::kernels {
 

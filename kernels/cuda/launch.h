@@ -4,7 +4,7 @@
 #include <cuda_runtime_api.h>
 
 #include "kernels/stages/all.h"
-#include "kernels/steer_kernel.h"
+#include "kernels/step/steer_kernel.h"
 
 namespace drove::kernels {
 

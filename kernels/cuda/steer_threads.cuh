@@ -1,8 +1,8 @@
 // The fused kernel on a GPU: one thread for each sorted agent.
 #pragma once
 
-#include "kernels/sort.h"
-#include "kernels/steer.h"
+#include "kernels/step/sort.h"
+#include "kernels/step/steer.h"
 
 namespace drove::kernels {
 

@@ -1,7 +1,7 @@
 // The headers of this folder are compiled in the user's project, with DROVE_RULE naming the user's type.
 #pragma once
 
-#include "kernels/custom_rule.h"
+#include "kernels/custom/custom_rule.h"
 
 namespace drove::kernels {
 

@@ -8,13 +8,13 @@
 #include "kernels/rules/cruise.h"
 #include "kernels/rules/flee.h"
 #include "kernels/rules/formation.h"
-#include "kernels/rules/goal.h"
-#include "kernels/rules/graze.h"
+#include "kernels/rules/goal/goal.h"
+#include "kernels/rules/graze/graze.h"
 #include "kernels/rules/hunt.h"
 #include "kernels/rules/lead.h"
 #include "kernels/rules/proximity.h"
 #include "kernels/rules/separation.h"
-#include "kernels/rules/sound.h"
+#include "kernels/rules/sound/sound.h"
 #include "kernels/rules/terrain.h"
 
 namespace drove::kernels {

@@ -1,8 +1,8 @@
 // Run from the nearest enemy, part before it, and spread out in fear (Wilburn, 2021).
 #pragma once
 
-#include "kernels/nearest.h"
 #include "kernels/rules/rule.h"
+#include "kernels/space/nearest.h"
 
 namespace drove::kernels {
 

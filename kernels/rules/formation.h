@@ -1,7 +1,7 @@
 // Keep a place in a grid that travels with the goal.
 #pragma once
 
-#include "kernels/rules/goal.h"
+#include "kernels/rules/goal/goal.h"
 
 namespace drove::kernels {
 

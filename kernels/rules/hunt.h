@@ -1,8 +1,8 @@
 // Chase the nearest prey, and catch it.
 #pragma once
 
-#include "kernels/nearest.h"
 #include "kernels/rules/rule.h"
+#include "kernels/space/nearest.h"
 
 namespace drove::kernels {
 

@@ -4,7 +4,7 @@
 
 #include <initializer_list>
 
-#include "kernels/agents.h"
+#include "kernels/step/agents.h"
 
 namespace drove::kernels {
 

@@ -1,8 +1,8 @@
 // The base of every rule. separation.h is the worked example.
 #pragma once
 
-#include "kernels/agent.h"
 #include "kernels/rules/keys.h"
+#include "kernels/step/agent.h"
 
 namespace drove::kernels {
 

@@ -3,11 +3,11 @@
 
 #include <variant>
 
-#include "kernels/stages/food.h"
+#include "kernels/rules/graze/food.h"
+#include "kernels/rules/sound/stages.h"
+#include "kernels/stages/coarse_grid.h"
 #include "kernels/stages/groups.h"
-#include "kernels/stages/lookout.h"
 #include "kernels/stages/query.h"
-#include "kernels/stages/sound.h"
 #include "kernels/stages/statistics.h"
 #include "kernels/stages/transfer.h"
 

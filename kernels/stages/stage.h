@@ -3,7 +3,7 @@
 // One that looks around each agent has `run_on(agent)` in place of `run`, which the CPU calls with all its lanes.
 #pragma once
 
-#include "kernels/neighbors.h"
+#include "kernels/step/neighbors.h"
 
 namespace drove::kernels {
 

@@ -1,7 +1,7 @@
 // Stages that bring agents into the sort, or pick them out for another process.
 #pragma once
 
-#include "kernels/prefetch.h"
+#include "kernels/cpu/prefetch.h"
 #include "kernels/stages/stage.h"
 
 namespace drove::kernels {

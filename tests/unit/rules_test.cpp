@@ -1,5 +1,5 @@
 // Each rule against values worked out from its formula.
-#include "kernels/random.h"
+#include "kernels/math/random.h"
 #include "support.h"
 
 namespace drove::testing {

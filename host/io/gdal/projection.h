@@ -5,7 +5,7 @@
 
 #include <span>
 
-#include "core/terrain.h"
+#include "core/geometry/terrain.h"
 
 namespace drove {
 

@@ -4,9 +4,9 @@
 #include <cmath>
 
 #include "core/digest.h"
+#include "core/engine/readout.h"
 #include "core/fail.h"
 #include "core/internals.h"
-#include "core/readout.h"
 #include "io/toml.h"
 
 namespace drove {

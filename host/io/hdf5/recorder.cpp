@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
+#include "core/engine/readout.h"
 #include "core/fail.h"
 #include "core/internals.h"
-#include "core/readout.h"
 #include "io/hdf5/recording.h"
 #include "io/text.h"
 

@@ -5,7 +5,7 @@
 #include <deque>
 #include <thread>
 
-#include "core/engine.h"
+#include "core/engine/engine.h"
 #include "io/hdf5/file.h"
 
 namespace drove {

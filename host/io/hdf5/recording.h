@@ -1,7 +1,7 @@
 // A recording's header, and reading a recording back.
 #pragma once
 
-#include "core/backdrop.h"
+#include "core/scenario/backdrop.h"
 #include "io/hdf5/file.h"
 
 namespace drove {

@@ -1,0 +1,185 @@
+// The step.
+#include "core/engine/engine.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "core/fail.h"
+#include "core/limits.h"
+
+namespace drove {
+namespace {
+
+using kernels::BuildSound;
+
+bool needs_center(const kernels::Species& species) {
+  return species.get<kernels::Cohesion>().rule.mode == kernels::Cohesion::Mode::kGlobal;
+}
+
+}  // namespace
+
+template <class Wrap>
+void Engine::run_stages(Wrap wrap) {
+  if (std::ranges::any_of(species_, needs_center)) wrap("centers", [&] { find_centers(); });
+  if (model_->fields[kernels::kCallTile]) wrap("sound", [&] { build_sound(); });
+  wrap("steer", [&] { device_->steer(step_, *kernel_, status_.count); });
+  if (step_.food.levels != nullptr) wrap("food", [&] { graze(); });
+  if (cluster_ != nullptr) wrap("exchange", [&] { exchange_borders(0); });
+  wrap("sort", [&] { sort(1); });
+  if (visits_.size() > 0) wrap("map", [&] { add_visits(); });
+}
+
+void Engine::find_center(u32 species) const {
+  device_->run(step_, kernels::FindCenter{{}, sum<kernels::SumPositions>(species), species}, 1);
+}
+
+void Engine::find_centers() {
+  for (u32 k = 0; k < species_.size(); ++k) {
+    if (needs_center(species_[k])) find_center(k);
+  }
+}
+
+void Engine::build_sound() {
+  using Phase = BuildSound::Phase;
+  for (u32 k = 0; k < species_.size(); ++k) {
+    const auto& sound = species_[k].get<kernels::Sound>();
+    if (!sound.on) continue;
+    const kernels::SoundField& field = species_[k].sound;
+    const bool shared = cluster_ != nullptr && status_.step % sound.rule.memory == 0;
+    const auto phase = [&](Phase which, u32 most) { device_->run(step_, BuildSound{which, k}, most); };
+    phase(Phase::kErase, field.tiles.size());
+    phase(Phase::kReset, field.blocks.size());
+    phase(Phase::kLocate, status_.count);
+    if (shared) merge_places_of_callers(field);
+    phase(Phase::kMark, field.blocks.size());
+    phase(Phase::kCount, status_.count);
+    if (shared) sum_over_ranks(field.caller_sums, download(*device_, field.window, 1)[0].size());
+    if (field.blocked != nullptr) phase(Phase::kFlood, field.tiles.size());
+    phase(Phase::kSumRows, field.tiles.cells[1]);
+    phase(Phase::kSumColumns, field.tiles.cells[0]);
+    phase(Phase::kSpread, field.tiles.size());
+  }
+}
+
+void Engine::graze() {
+  const u32 cells = step_.food.raster.size();
+  run(kernels::Bite{});
+  if (cluster_ != nullptr) sum_over_ranks(step_.food.bites, cells);
+  device_->run(step_, kernels::Regrow{}, cells);
+}
+
+void Engine::add_visits() {
+  device_->run(step_, kernels::CountVisits{{}, visits_raster_, visits_.data()}, std::max(status_.count, status_.moved));
+}
+
+void Engine::count_visits(const kernels::Raster& raster) {
+  visits_ = {*device_, raster.size()};
+  visits_raster_ = raster;
+  device_->forget_work();
+  add_visits();
+}
+
+std::vector<u64> Engine::visits() const {
+  std::vector<u64> visits = download(*device_, visits_.data(), visits_.size());
+  if (cluster_ != nullptr) cluster_->sum(std::span(visits));
+  return visits;
+}
+
+void Engine::sort(u32 steps_taken) {
+  const u32 most = std::max(status_.count, status_.moved);
+  device_->sort(step_, most, steps_taken);
+  if (step_.lookout.species == 0) return;
+  device_->run(step_, kernels::FillLookout{{}, false}, most);
+  device_->scan(step_.lookout.counts, step_.lookout.grid.starts, step_.lookout.grid.slots + 1);
+  device_->run(step_, kernels::FillLookout{{}, true}, most);
+}
+
+void Engine::enqueue(u32 steps) {
+  finish();
+  if (static_cast<double>(status_.step) + steps > limits::kSteps)
+    bad_input("steps: a world takes at most {:.0f} in all; use fewer", limits::kSteps);
+  const auto one_step = [this] { run_stages([](const char*, const auto& stage) { stage(); }); };
+  if (cluster_ == nullptr) {
+    queued_ = steps > 0;
+    device_->repeat(steps, one_step);
+    return;
+  }
+  for (u32 k = 0; k < steps; ++k) {
+    one_step();
+    queued_ = true;
+    finish();
+  }
+}
+
+StageTimes Engine::profile(u32 steps) {
+  finish();
+  StageTimes times;
+  for (u32 k = 0; k < steps; ++k) {
+    size_t index = 0;
+    run_stages([&](const char* name, const auto& stage) {
+      if (index == times.size()) times.emplace_back(name, 0);
+      times[index++].second += device_->time(stage);
+    });
+    queued_ = true;
+    finish();
+  }
+  return times;
+}
+
+void Engine::read_status() { device_->download(&status_, step_.status, sizeof status_); }
+void Engine::write_status() { device_->upload(step_.status, &status_, sizeof status_); }
+
+void Engine::finish() {
+  if (!std::exchange(queued_, false)) return;
+  read_status();
+  if (status_.fault == kernels::Fault::kNoFault) return;
+  const kernels::Status stopped = status_;
+  // The agents are as before the step that failed, but their index is not.
+  if (cluster_ == nullptr && stopped.count > 0) resort(0);
+  report(stopped);
+}
+
+void Engine::resort(float sights) {
+  status_ = {.step = status_.step, .count = status_.count, .moved = status_.count};
+  write_status();
+  run(kernels::StandStill{});
+  if (cluster_ != nullptr) exchange_borders(sights);
+  sort(0);
+  read_status();
+}
+
+void Engine::widen_borders(float sights) {
+  if (cluster_ == nullptr) return;
+  resort(sights);
+  if (status_.fault != kernels::Fault::kNoFault) report(status_);
+}
+
+void Engine::report(const kernels::Status& status) const {
+  if (status.fault == kernels::Fault::kNotFinite) {
+    fail(
+        "step {}: the state of agent {} is no longer finite. The likely cause is a gain, a speed or dt that is too "
+        "large; lower it",
+        status.step + 1, status.faulty_id);
+  }
+  fail(
+      "step {}: the crowd is so dense that a step would test {:.3g} pairs, past the limit of {:.3g}. Spread the agents "
+      "out, "
+      "shorten their sight, or raise the limit with the top-level key max_pairs (--set max_pairs={:.0e})",
+      status.step + 1, static_cast<double>(status.pairs), static_cast<double>(step_.max_pairs),
+      2 * static_cast<double>(status.pairs));
+}
+
+std::vector<kernels::Events> Engine::events() const {
+  std::vector<kernels::Events> events = download(*device_, events_.data(), events_.size());
+  for (size_t k = 0; k < events.size() && cluster_ != nullptr; ++k) {
+    events[k] = {cluster_->total(events[k].arrivals), cluster_->total(events[k].catches),
+                 cluster_->total(events[k].caught)};
+  }
+  return events;
+}
+
+Progress Engine::progress() const {
+  return {status_.step, next_id_, events(), orders_, places_.save(*device_, *model_)};
+}
+
+}  // namespace drove

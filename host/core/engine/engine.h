@@ -1,0 +1,154 @@
+// One world's state on one device, and the stages of its step.
+#pragma once
+
+#include "core/engine/places.h"
+#include "core/geometry/grid_shape.h"
+#include "core/ranks/cluster.h"
+#include "core/ranks/partition.h"
+#include "drove/world.hpp"
+
+namespace drove {
+
+// All of the state that is not an agent's.
+struct Progress {
+  u32 step = 0;
+  u32 next_id = 0;
+  std::vector<kernels::Events> events;
+  std::vector<kernels::Order> orders;
+  FieldStates fields;
+};
+
+// Seconds, by stage, in the order they run.
+using StageTimes = std::vector<std::pair<std::string, double>>;
+
+class Engine {
+ public:
+  // With a cluster, every rank reads all of `source` and keeps its share; all later calls are made by all ranks.
+  Engine(std::shared_ptr<const Model> model, const Options& resolved, const Progress& progress,
+         const AgentSource& source, Cluster* cluster);
+  ~Engine();
+  Engine(const Engine&) = delete;
+  Engine& operator=(const Engine&) = delete;
+
+  // Queues steps. `finish` waits for them, and throws if a guard stopped them; the last good state is then kept.
+  void enqueue(u32 steps);
+  void finish();
+  StageTimes profile(u32 steps);
+
+  // Returns false, and does nothing, if the model needs other memory than this engine has.
+  bool adopt(std::shared_ptr<const Model> model);
+  void set_orders(std::vector<kernels::Order> orders);
+  std::vector<kernels::Events> events() const;
+  Progress progress() const;
+
+  // From now on, counts the agents in each cell: at once, and after every step.
+  void count_visits(const kernels::Raster& raster);
+  std::vector<u64> visits() const;
+
+  // For stages that the step does not run.
+  void run(const kernels::Stage& stage) const { device_->run(step_, stage, status_.count); }
+  template <class Sum>
+  kernels::Totals* sum(u32 species) const;
+  void find_center(u32 species) const;
+  // Brings in ghosts from this many sights away.
+  void widen_borders(float sights);
+
+  const Model& model() const { return *model_; }
+  const std::shared_ptr<const Model>& shared_model() const { return model_; }
+  Device& device() const { return *device_; }
+  Cluster* cluster() const { return cluster_; }
+  const kernels::Step& step() const { return step_; }
+  const kernels::Status& status() const { return status_; }
+  const AgentBuffer& agents() const { return now_; }
+  const std::vector<kernels::Species>& species() const { return species_; }
+  const Buffer<u32>& scratch() const { return placed_; }
+  const std::vector<kernels::Order>& orders() const { return orders_; }
+  const std::vector<std::string>& warnings() const { return warnings_; }
+  u32 next_id() const { return next_id_; }
+  u32 own_agents() const { return status_.count - ghosts_; }
+  size_t bytes() const;
+
+ private:
+  struct Census {
+    Bounds bounds;
+    std::vector<size_t> species;
+    std::vector<size_t> stranded;  // Cut off from their goal.
+    size_t kept = 0;
+  };
+
+  // engine_setup.cpp
+  void reserve(size_t agents, size_t keep);
+  Census load(const AgentSource& source);
+  void build_indexes(const Census& census);
+  void bind();
+
+  // engine.cpp
+  template <class Wrap>
+  void run_stages(Wrap wrap);
+  void find_centers();
+  void build_sound();
+  void graze();
+  void add_visits();
+  void sort(u32 steps_taken);
+  void resort(float sights);
+  void read_status();
+  void write_status();
+  [[noreturn]] void report(const kernels::Status& status) const;
+
+  // engine_ranks.cpp
+  void divide(const AgentSource& source);
+  void rebalance();
+  void exchange_borders(float sights);
+  void sum_over_ranks(kernels::Totals* totals) const;
+  void merge_places_of_callers(const kernels::SoundField& field) const;
+  template <class T>
+  void sum_over_ranks(T* values, size_t count) const;
+
+  std::shared_ptr<const Model> model_;
+  std::unique_ptr<Device> device_;
+  Cluster* cluster_;
+  Partition partition_;
+  Places places_;
+
+  kernels::Step step_;
+  kernels::Status status_;  // The device's, as of the last `finish`.
+  const kernels::SteerKernel* kernel_ = nullptr;
+  std::vector<kernels::Species> species_;
+  std::vector<kernels::Order> orders_;
+  std::vector<std::string> warnings_;
+  u32 next_id_;
+  u32 ghosts_ = 0;
+  bool queued_ = false;
+
+  AgentBuffer now_, next_, outbox_;
+  Buffer<u32> keys_, placed_, starts_, counts_;
+  Buffer<u32> lookout_starts_, lookout_counts_;
+  Buffer<kernels::Sighting> lookout_members_;
+  Buffer<kernels::Status> device_status_;
+  Buffer<kernels::Species> device_species_;
+  Buffer<kernels::Events> events_;
+  Buffer<kernels::Center> centers_;
+  Buffer<kernels::Totals> totals_;
+  Buffer<kernels::Order> device_orders_;
+  Buffer<float> threats_;
+  Buffer<u64> visits_;
+  kernels::Raster visits_raster_;
+};
+
+// The result stays on the device until the next sum.
+template <class Sum>
+kernels::Totals* Engine::sum(u32 species) const {
+  device_->clear(totals_.data(), totals_.bytes());
+  run(Sum{{{}, totals_.data()}, species});
+  if (cluster_ != nullptr) sum_over_ranks(totals_.data());
+  return totals_.data();
+}
+
+template <class T>
+void Engine::sum_over_ranks(T* values, size_t count) const {
+  std::vector<T> mine = download(*device_, values, count);
+  cluster_->sum(std::span(mine));
+  upload(*device_, values, mine);
+}
+
+}  // namespace drove

@@ -1,0 +1,107 @@
+// What an engine does when it is one rank of several. Position alone decides who owns an agent.
+#include <algorithm>
+#include <bit>
+
+#include "core/engine/engine.h"
+
+namespace drove {
+namespace {
+
+constexpr u32 kSamples = 4096;  // Over all ranks; each gives at least kSamples / 16.
+constexpr u32 kStepsPerBalance = 8;
+
+WeightedPosition sample_of(const RowsView& rows, size_t row, float weight) {
+  WeightedPosition sample = {{}, weight};
+  std::copy_n(rows.position(row), rows.dimensions, sample.position.begin());
+  return sample;
+}
+
+u32 count_outside(const kernels::Territory& territory, const RowsView& rows) {
+  u32 count = 0;
+  for (size_t row = 0; row < rows.count; ++row) count += territory.owns_point(rows.position(row)) ? 0 : 1;
+  return count;
+}
+
+}  // namespace
+
+void Engine::divide(const AgentSource& source) {
+  const size_t interval = source.count / (size_t{16} * kSamples) + 1;
+  std::vector<WeightedPosition> samples;
+  size_t seen = 0;
+  source.read([&](const RowsView& rows) {
+    for (size_t row = 0; row < rows.count; ++row) {
+      if (seen++ % interval == 0) samples.push_back(sample_of(rows, row, 1));
+    }
+  });
+  partition_.balance(std::move(samples), model_->dimensions(), cluster_->size());
+  step_.territory = partition_.territory(cluster_->rank());
+}
+
+void Engine::rebalance() {
+  const u32 count = std::min(status_.count, kSamples / std::min(cluster_->size(), 16));
+  if (outbox_.capacity() < count) outbox_ = AgentBuffer(*device_, model_->dimensions(), model_->fields, count);
+  device_->run(step_, kernels::Sample{outbox_.agents(), count}, count);
+  const Rows rows = outbox_.read(*device_, 0, count);
+  Cluster::Message mine;
+  for (size_t row = 0; row < count; ++row) {
+    if (!step_.territory.owns_point(rows.view().position(row))) continue;
+    const auto words = std::bit_cast<std::array<u32, 4>>(
+        sample_of(rows.view(), row, static_cast<float>(status_.count) / static_cast<float>(count)));
+    mine.insert(mine.end(), words.begin(), words.end());
+  }
+  std::vector<WeightedPosition> samples;
+  for (const Cluster::Message& words : cluster_->share(mine)) {
+    for (size_t k = 0; k < words.size(); k += 4) {
+      samples.push_back(
+          std::bit_cast<WeightedPosition>(std::array{words[k], words[k + 1], words[k + 2], words[k + 3]}));
+    }
+  }
+  if (samples.empty()) return;
+  partition_.balance(std::move(samples), model_->dimensions(), cluster_->size());
+  step_.territory = partition_.territory(cluster_->rank());
+}
+
+// Between the move and the sort. An agent that has left stays here for one more step, as a ghost.
+void Engine::exchange_borders(float sights) {
+  read_status();
+  if (sights == 0 && status_.step % kStepsPerBalance == kStepsPerBalance - 1) rebalance();
+  for (bool fits = false; !fits;) {
+    status_.selected = 0;
+    write_status();
+    device_->run(step_, kernels::SelectBorder{outbox_.agents(), static_cast<u32>(outbox_.capacity()), sights},
+                 status_.moved);
+    read_status();
+    fits = status_.selected <= outbox_.capacity();
+    if (!fits) outbox_ = AgentBuffer(*device_, model_->dimensions(), model_->fields, size_t{status_.selected} * 5 / 4);
+  }
+
+  const Rows leaving = outbox_.read(*device_, 0, status_.selected);
+  Rows arriving(model_->dimensions(), model_->fields);
+  for (const Cluster::Message& message :
+       cluster_->exchange(partition_.route(*model_, leaving.view(), sights, cluster_->rank()))) {
+    arriving.append_packed(message);
+  }
+  ghosts_ = count_outside(step_.territory, leaving.view()) + count_outside(step_.territory, arriving.view());
+  const auto count = static_cast<u32>(arriving.size());
+  if (status_.moved + count > next_.capacity()) {
+    reserve((size_t{status_.moved} + count) * 17 / 16, status_.moved);
+    bind();
+  }
+  next_.write(*device_, status_.moved, arriving.view());
+  device_->run(step_, kernels::Enter{status_.moved, count}, count);
+  status_.moved += count;
+  write_status();
+}
+
+void Engine::sum_over_ranks(kernels::Totals* totals) const {
+  sum_over_ranks(&totals->sums[0].whole, sizeof(kernels::Totals) / sizeof(u64));
+}
+
+void Engine::merge_places_of_callers(const kernels::SoundField& field) const {
+  std::vector<int> corners = download(*device_, field.window->low, sizeof(kernels::SoundWindow) / sizeof(int));
+  cluster_->minimum(corners);
+  upload(*device_, field.window->low, corners);
+  sum_over_ranks(&field.blocks.flags->occupied, field.blocks.size() * sizeof(kernels::SoundBlock) / sizeof(u32));
+}
+
+}  // namespace drove

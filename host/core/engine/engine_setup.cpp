@@ -1,0 +1,241 @@
+// Taking memory, loading the agents, and telling the kernels where everything is.
+#include <algorithm>
+
+#include "core/devices.h"
+#include "core/engine/engine.h"
+#include "core/fail.h"
+
+namespace drove {
+namespace {
+
+// A species is looked up in the coarse index if at most one agent in this many belongs to it.
+constexpr size_t kRare = 8;
+
+struct Search {
+  u64 species;
+  float distance;
+};
+
+std::vector<Search> searches_of(const kernels::Species& species) {
+  std::vector<Search> searches;
+  if (const auto& flee = species.get<kernels::Flee>(); flee.on)
+    searches.push_back({species.enemies, flee.rule.distance});
+  if (const auto& hunt = species.get<kernels::Hunt>(); hunt.on)
+    searches.push_back({hunt.rule.prey, hunt.rule.distance});
+  searches.push_back({species.hunters, species.sight});
+  return searches;
+}
+
+bool is_common(const kernels::Species& species) {
+  bool common = species.loop != kernels::Loop::kGeneral && species.friends_with_all && !species.by_priority &&
+                species.hunters == 0;
+  kernels::AllRules::for_each(
+      [&]<class R>(R*) { common = common && (kernels::CommonRules::kHas<R> || !species.get<R>().on); });
+  return common;
+}
+
+bool is_stranded(const Model& model, const RowsView& rows, size_t row) {
+  const u32 index = rows.word(kernels::kSpecies, row);
+  const SpeciesModel& species = model.species[index];
+  return species.routes && rows.word(kernels::kWaypoint, row) == 0 &&
+         !species.routes->leads_from(*model.obstacles, index, 0, kernels::Point::from(rows.position(row)));
+}
+
+}  // namespace
+
+Engine::Engine(std::shared_ptr<const Model> model, const Options& resolved, const Progress& progress,
+               const AgentSource& source, Cluster* cluster)
+    : model_(std::move(model)),
+      device_(make_device(resolved)),
+      cluster_(cluster),
+      places_(*device_, *model_, progress.fields),
+      orders_(progress.orders),
+      next_id_(progress.next_id) {
+  const size_t share = cluster_ != nullptr ? source.count / cluster_->size() * 17 / 16 : source.count;
+  check_memory(*device_, share, model_->dimensions(), model_->fields, model_->where_count);
+  if (cluster_ != nullptr) divide(source);
+  reserve(share, 0);
+  const Census census = load(source);
+  build_indexes(census);
+
+  const size_t species = model_->species.size();
+  device_status_ = {*device_, 1};
+  device_species_ = {*device_, species};
+  events_ = {*device_, species};
+  centers_ = {*device_, species};
+  threats_ = {*device_, species};
+  totals_ = {*device_, 1};
+  device_orders_ = {*device_, orders_.size()};
+  if (cluster_ == nullptr || cluster_->rank() == 0) upload(*device_, events_.data(), progress.events);
+  bind();
+
+  status_ = {.step = progress.step, .moved = static_cast<u32>(census.kept)};
+  write_status();
+  device_->run(step_, kernels::Enter{0, status_.moved}, status_.moved);
+  if (cluster_ != nullptr) exchange_borders(0);
+  sort(0);
+  queued_ = true;
+  finish();
+}
+
+// Memory must not be freed under work that is still queued.
+Engine::~Engine() {
+  try {
+    device_->wait();
+  } catch (const std::exception&) {
+    return;  // The device is lost, and its work with it.
+  }
+}
+
+// Keeps the first `keep` entries of `next_` and their keys. The sorted state is about to be replaced.
+void Engine::reserve(size_t agents, size_t keep) {
+  const std::vector<u32> keys = download(*device_, keys_.data(), keep);
+  now_ = {};
+  AgentBuffer larger(*device_, model_->dimensions(), model_->fields, agents);
+  for (size_t first = 0; first < keep; first += kRowsPerPiece) {
+    larger.write(*device_, first, next_.read(*device_, first, std::min<size_t>(kRowsPerPiece, keep - first)).view());
+  }
+  next_ = std::move(larger);
+  now_ = AgentBuffer(*device_, model_->dimensions(), model_->fields, agents);
+  keys_ = {*device_, agents + kernels::kPadding};
+  placed_ = {*device_, agents + kernels::kPadding};
+  upload(*device_, keys_.data(), keys);
+}
+
+Engine::Census Engine::load(const AgentSource& source) {
+  const Model& model = *model_;
+  Census census;
+  census.species.resize(model.species.size());
+  census.stranded.resize(model.species.size());
+  source.read([&](const RowsView& all) {
+    Rows mine(model.dimensions(), model.fields);
+    for (size_t row = 0; row < all.count; ++row) {
+      const u32 species = all.word(kernels::kSpecies, row);
+      ++census.species[species];
+      if (is_stranded(model, all, row)) ++census.stranded[species];
+      if (cluster_ != nullptr && !step_.territory.owns_point(all.position(row))) continue;
+      if (cluster_ != nullptr) mine.append(all, row);
+      census.bounds.include(all.position(row), model.dimensions());
+    }
+    const RowsView kept = cluster_ != nullptr ? mine.view() : all;
+    if (census.kept + kept.count > next_.capacity()) reserve((census.kept + kept.count) * 5 / 4, census.kept);
+    next_.write(*device_, census.kept, kept);
+    census.kept += kept.count;
+  });
+  for (size_t k = 0; k < model.species.size(); ++k) {
+    if (census.stranded[k] == 0) continue;
+    warnings_.push_back(
+        fmt::format("{}.goal: the goal cannot be reached by {} of {} agents, who head straight for it; move it, or "
+                    "lower goal.cell_size if a gap is narrower than that",
+                    model.species[k].key, census.stranded[k], census.species[k]));
+  }
+  return census;
+}
+
+void Engine::build_indexes(const Census& census) {
+  // A rank's strip folds into the table without overlapping itself, so it needs fewer slots to spare.
+  const size_t agents = cluster_ != nullptr ? next_.capacity() * 3 / 4 : next_.capacity();
+  step_.grid = neighbor_grid(*model_, agents, census.bounds);
+  starts_ = {*device_, size_t{step_.grid.slots} + 1};
+  if (!device_->is_host()) counts_ = {*device_, starts_.size()};
+  device_->prepare_scan(step_.grid.slots + 1);
+
+  size_t everyone = 0;
+  for (const size_t count : census.species) everyone += count;
+  u64 rare = 0;
+  for (size_t k = 0; k < census.species.size(); ++k) rare |= census.species[k] * kRare <= everyone ? 1ULL << k : 0;
+  // Its cells suit the search that most agents make.
+  float distance = 0;
+  size_t most_seekers = 0;
+  for (size_t k = 0; k < census.species.size(); ++k) {
+    for (const Search& search : searches_of(model_->species[k].parameters)) {
+      if ((search.species & rare) == 0) continue;
+      step_.lookout.species |= search.species & rare;
+      if (census.species[k] + 1 > most_seekers) distance = search.distance;
+      most_seekers = std::max(most_seekers, census.species[k] + 1);
+    }
+  }
+  if (step_.lookout.species == 0) return;
+  size_t members = 0;
+  for (u64 set = step_.lookout.species; set != 0; set &= set - 1) members += census.species[kernels::lowest_bit(set)];
+  const double share = static_cast<double>(census.kept) / static_cast<double>(std::max<size_t>(everyone, 1));
+  step_.lookout.grid = lookout_grid(*model_, distance, share * static_cast<double>(members), census.bounds);
+  lookout_starts_ = {*device_, size_t{step_.lookout.grid.slots} + 1};
+  lookout_counts_ = {*device_, lookout_starts_.size()};
+  lookout_members_ = {*device_, members};
+  device_->prepare_scan(step_.lookout.grid.slots + 1);
+}
+
+void Engine::bind() {
+  kernels::Step step = model_->step;
+  step.grid = step_.grid;
+  step.grid.starts = starts_.data();
+  step.lookout = {step_.lookout.grid, step_.lookout.species, lookout_counts_.data(), lookout_members_.data()};
+  step.lookout.grid.starts = lookout_starts_.data();
+  step.territory = step_.territory;
+  step.now = now_.agents();
+  step.next = next_.agents();
+  step.keys = keys_.data();
+  step.placed = placed_.data();
+  step.counts = counts_.data();
+  step.status = device_status_.data();
+  step.species = device_species_.data();
+  step.events = events_.data();
+  step.threats = threats_.data();
+  step.centers = centers_.data();
+  step.orders = device_orders_.data();
+  step.order_count = static_cast<u32>(orders_.size());
+  places_.attach(step);
+  step_ = step;
+
+  species_.clear();
+  std::vector<float> threats;
+  for (const SpeciesModel& species : model_->species) {
+    places_.attach(species_.emplace_back(species.parameters), threats.size());
+    threats.push_back(species.threat);
+  }
+  upload(*device_, device_species_.data(), species_);
+  upload(*device_, threats_.data(), threats);
+  upload(*device_, device_orders_.data(), orders_);
+
+  const bool common = std::ranges::all_of(species_, is_common) && !model_->obstacles && orders_.empty();
+  kernel_ = common ? &device_->common_kernel() : &device_->general_kernel();
+  if (model_->custom_rule != nullptr) kernel_ = &model_->custom_rule->kernel;
+  device_->forget_work();
+}
+
+bool Engine::adopt(std::shared_ptr<const Model> model) {
+  const auto same_searches = [](const SpeciesModel& a, const SpeciesModel& b) {
+    return std::ranges::equal(searches_of(a.parameters), searches_of(b.parameters), {}, &Search::species,
+                              &Search::species);
+  };
+  const bool fits = Places::serve_both(*model_, *model) && model->fields == model_->fields &&
+                    model->step.boundary == model_->step.boundary && cell_height(*model) == cell_height(*model_) &&
+                    model->step.longest_sight == model_->step.longest_sight &&
+                    model->step.max_pairs >= model_->step.max_pairs &&
+                    std::ranges::equal(model->species, model_->species, same_searches);
+  if (!fits) return false;
+  model_ = std::move(model);
+  bind();
+  return true;
+}
+
+void Engine::set_orders(std::vector<kernels::Order> orders) {
+  // A player gives new values on every step, and that should not record the step anew.
+  const bool same_count = orders.size() == orders_.size();
+  if (orders.size() > device_orders_.size()) device_orders_ = {*device_, orders.size()};
+  orders_ = std::move(orders);
+  if (!same_count) return bind();
+  upload(*device_, device_orders_.data(), orders_);
+}
+
+size_t Engine::bytes() const {
+  size_t total = places_.bytes() + lookout_members_.bytes();
+  for (const Buffer<u32>* buffer : {&now_.words(), &next_.words(), &outbox_.words(), &keys_, &placed_, &starts_,
+                                    &counts_, &lookout_starts_, &lookout_counts_}) {
+    total += buffer->bytes();
+  }
+  return total;
+}
+
+}  // namespace drove

@@ -1,0 +1,83 @@
+#include "core/engine/groups.h"
+
+#include <algorithm>
+#include <unordered_map>
+
+namespace drove {
+namespace {
+
+// A rank's part of a group, named by the rank and the index of its root there.
+using Part = std::pair<u32, u32>;
+
+// Parts belong together where one rank's ghost is another rank's own agent.
+std::map<Part, Part> join_parts(const Engine& engine, const std::vector<u32>& roots, const RowsView& rows) {
+  Cluster& cluster = *engine.cluster();
+  Cluster::Message ghosts;
+  std::unordered_map<u32, u32> own_roots;
+  for (size_t row = 0; row < rows.count; ++row) {
+    if (engine.step().territory.owns_point(rows.position(row))) {
+      own_roots.emplace(rows.word(kernels::kId, row), roots[row]);
+    } else {
+      ghosts.insert(ghosts.end(), {rows.word(kernels::kId, row), roots[row], static_cast<u32>(cluster.rank())});
+    }
+  }
+  Cluster::Message links;
+  for (const Cluster::Message& theirs : cluster.share(ghosts)) {
+    for (size_t k = 0; k < theirs.size(); k += 3) {
+      const auto own = own_roots.find(theirs[k]);
+      if (own != own_roots.end())
+        links.insert(links.end(), {static_cast<u32>(cluster.rank()), own->second, theirs[k + 2], theirs[k + 1]});
+    }
+  }
+  std::map<Part, Part> parents;
+  const auto top = [&](Part part) {
+    for (auto up = parents.find(part); up != parents.end(); up = parents.find(part)) part = up->second;
+    return part;
+  };
+  for (const Cluster::Message& theirs : cluster.share(links)) {
+    for (size_t k = 0; k < theirs.size(); k += 4) {
+      const Part a = top({theirs[k], theirs[k + 1]});
+      const Part b = top({theirs[k + 2], theirs[k + 3]});
+      if (a != b) parents[std::max(a, b)] = std::min(a, b);
+    }
+  }
+  for (auto& entry : parents) entry.second = top(entry.second);
+  return parents;
+}
+
+}  // namespace
+
+std::vector<std::vector<std::uint64_t>> find_groups(const Engine& engine) {
+  engine.run(kernels::StartGroups{});
+  engine.run(kernels::LinkGroups{});
+  engine.run(kernels::FinishGroups{});
+  const std::vector<u32> roots = download(engine.device(), engine.step().placed, engine.status().count);
+  const Rows copy = engine.agents().read(engine.device(), 0, roots.size());
+  const RowsView rows = copy.view();
+  std::vector<u32> sizes(roots.size());
+  for (size_t row = 0; row < rows.count; ++row)
+    sizes[roots[row]] += engine.step().territory.owns_point(rows.position(row)) ? 1 : 0;
+  Cluster::Message parts;
+  for (u32 root = 0; root < sizes.size(); ++root) {
+    if (sizes[root] > 0) parts.insert(parts.end(), {root, rows.word(kernels::kSpecies, root), sizes[root]});
+  }
+
+  Cluster* cluster = engine.cluster();
+  const std::map<Part, Part> joined = cluster != nullptr ? join_parts(engine, roots, rows) : std::map<Part, Part>();
+  const std::vector<Cluster::Message> all = cluster != nullptr ? cluster->share(parts) : std::vector(1, parts);
+  std::vector<std::map<Part, u64>> totals(engine.model().species.size());
+  for (u32 rank = 0; rank < all.size(); ++rank) {
+    for (size_t k = 0; k < all[rank].size(); k += 3) {
+      const Part part = {rank, all[rank][k]};
+      totals[all[rank][k + 1]][joined.contains(part) ? joined.at(part) : part] += all[rank][k + 2];
+    }
+  }
+  std::vector<std::vector<std::uint64_t>> groups(totals.size());
+  for (size_t k = 0; k < totals.size(); ++k) {
+    for (const auto& entry : totals[k]) groups[k].push_back(entry.second);
+    std::ranges::sort(groups[k], std::greater());
+  }
+  return groups;
+}
+
+}  // namespace drove

@@ -1,0 +1,101 @@
+#include "core/engine/readout.h"
+
+#include <algorithm>
+#include <climits>
+
+#include "core/digest.h"
+
+namespace drove {
+namespace {
+
+Rows pick(const RowsView& rows, FieldSet fields, std::span<const u32> picked) {
+  Rows result(rows.dimensions, fields, picked.size());
+  for (size_t k = 0; k < picked.size(); ++k) std::copy_n(rows.position(picked[k]), rows.stride(), result.position(k));
+  for (const FieldInfo& info : kFields) {
+    if (fields[info.field])
+      std::ranges::transform(picked, result.column(info.field), [&](u32 row) { return rows.word(info.field, row); });
+  }
+  return result;
+}
+
+// Rank 0 merges rounds in which each rank sends its agents up to an id that all have agreed on.
+void merge_ranks(Cluster& cluster, const RowsView& rows, FieldSet fields, std::span<const u32> order,
+                 const RowSink& sink) {
+  const auto signed_id = [&](u32 row) { return static_cast<int>(rows.word(kernels::kId, row) ^ 0x80000000U); };
+  const size_t share = kRowsPerPiece / cluster.size() + 1;
+  for (int bound = 0; bound != INT_MAX;) {
+    bound = order.size() > share ? signed_id(order[share]) : INT_MAX;
+    cluster.minimum(std::span(&bound, 1));
+    const auto count = static_cast<size_t>(std::ranges::lower_bound(order, bound, {}, signed_id) - order.begin());
+    std::vector<Cluster::Message> outgoing(cluster.size());
+    outgoing[0] = pick(rows, fields, order.first(count)).pack();
+    order = order.subspan(count);
+    Rows round(rows.dimensions, fields);
+    for (const Cluster::Message& message : cluster.exchange(outgoing)) round.append_packed(message);
+    if (round.size() > 0) sink(pick(round.view(), fields, order_by_id(round.view())).view());
+  }
+}
+
+u64 hash_of(const RowsView& rows) {
+  u64 sum = 0;
+  for (size_t row = 0; row < rows.count; ++row) {
+    u64 hash = 0x9e3779b97f4a7c15ULL;
+    for (size_t k = 0; k < rows.stride(); k += 2) {
+      hash = mix(hash ^
+                 (u64{kernels::bits_of(rows.position(row)[k])} << 32 | kernels::bits_of(rows.position(row)[k + 1])));
+    }
+    // A field at its initial value counts as absent. The call tile belongs to the sound field, not to the agent.
+    for (const FieldInfo& info : kFields) {
+      const u32 word = rows.word(info.field, row);
+      if (word != info.initial && info.field != kernels::kCallTile)
+        hash = mix(hash ^ (static_cast<u64>(info.field) << 32 | word));
+    }
+    sum += hash;
+  }
+  return sum;
+}
+
+}  // namespace
+
+void for_each_piece(const Engine& engine, const RowSink& sink) {
+  const size_t count = engine.status().count;
+  for (size_t first = 0; first < count; first += kRowsPerPiece) {
+    Rows piece = engine.agents().read(engine.device(), first, std::min<size_t>(kRowsPerPiece, count - first));
+    if (engine.cluster() != nullptr) {
+      std::vector<u32> own;
+      for (u32 row = 0; row < piece.size(); ++row) {
+        if (engine.step().territory.owns_point(piece.position(row))) own.push_back(row);
+      }
+      piece = pick(piece.view(), piece.fields(), own);
+    }
+    sink(piece.view());
+  }
+}
+
+void for_each_piece_by_id(const Engine& engine, const RowSink& sink) {
+  const bool on_host = engine.device().is_host();
+  const Rows copy = engine.agents().read(engine.device(), 0, on_host ? 0 : engine.status().count);
+  const RowsView rows = on_host ? engine.agents().in_place(engine.status().count) : copy.view();
+  std::vector<u32> order = order_by_id(rows);
+  if (Cluster* cluster = engine.cluster()) {
+    std::erase_if(order, [&](u32 row) { return !engine.step().territory.owns_point(rows.position(row)); });
+    return merge_ranks(*cluster, rows, copy.fields(), order, sink);
+  }
+  for (size_t first = 0; first < order.size(); first += kRowsPerPiece) {
+    sink(pick(rows, copy.fields(),
+              std::span(order).subspan(first, std::min<size_t>(kRowsPerPiece, order.size() - first)))
+             .view());
+  }
+}
+
+size_t count_agents(const Engine& engine) {
+  return engine.cluster() != nullptr ? engine.cluster()->total(engine.own_agents()) : engine.own_agents();
+}
+
+u64 state_hash(const Engine& engine) {
+  u64 sum = 0;
+  for_each_piece(engine, [&](const RowsView& rows) { sum += hash_of(rows); });
+  return engine.cluster() != nullptr ? engine.cluster()->total(sum) : sum;
+}
+
+}  // namespace drove

@@ -1,0 +1,79 @@
+#include "core/engine/statistics.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace drove {
+namespace {
+
+using kernels::SumMotion;
+using kernels::SumPositions;
+using kernels::SumSpacing;
+using kernels::Totals;
+
+double mean(const Totals& totals, int sum, u64 count) {
+  const kernels::FixedSum& fixed = totals.sums[sum];
+  const double total = static_cast<double>(static_cast<std::int64_t>(fixed.whole)) +
+                       static_cast<double>(fixed.fraction) / kernels::FixedSum::kOne;
+  return count > 0 ? total / static_cast<double>(count) : 0;
+}
+
+double norm(const Coordinates& v) { return std::sqrt(v[0] * v[0] + v[1] * v[1] + v[2] * v[2]); }
+
+Statistics measure_species(const Engine& engine, u32 species) {
+  const auto fetch = [&](const Totals* totals) { return download(engine.device(), totals, 1)[0]; };
+  const Totals* positions_on_device = engine.sum<SumPositions>(species);
+  engine.run(kernels::FindCenter{{}, positions_on_device, species});
+  const Totals positions = fetch(positions_on_device);
+  const Totals motion = fetch(engine.sum<SumMotion>(species));
+  const Totals spacing = fetch(engine.sum<SumSpacing>(species));
+
+  Statistics result;
+  const u64 count = result.count = positions.sums[SumPositions::kCount].whole;
+  Coordinates turn = {};
+  for (int a = 0; a < engine.model().dimensions(); ++a) {
+    result.centroid[a] = count > 0 ? engine.model().origin[a] + mean(positions, SumPositions::kPosition + a, count) : 0;
+    result.heading[a] = mean(motion, SumMotion::kHeading + a, count);
+    turn[a] = mean(motion, SumMotion::kTurn + a, count);
+  }
+  result.radius = std::sqrt(mean(motion, SumMotion::kSquaredRadius, count));
+  result.speed = mean(motion, SumMotion::kSpeed, count);
+  result.energy = mean(motion, SumMotion::kEnergyUsed, count);
+  result.polarization = norm(result.heading);
+  result.milling = norm(turn);
+  result.neighbors = mean(spacing, SumSpacing::kNeighbors, count);
+  result.nearest_neighbor = mean(spacing, SumSpacing::kNearest, spacing.sums[SumSpacing::kWithFellow].whole);
+  return result;
+}
+
+}  // namespace
+
+std::vector<Statistics> measure(Engine& engine) {
+  engine.widen_borders(SumSpacing::kSights);
+  std::vector<Statistics> result;
+  for (const kernels::Events& events : engine.events()) {
+    Statistics& species = result.emplace_back(measure_species(engine, static_cast<u32>(result.size())));
+    species.arrivals = events.arrivals;
+    species.catches = events.catches;
+    species.caught = events.caught;
+  }
+  return result;
+}
+
+Statistics combined(const std::vector<Statistics>& species) {
+  Statistics all;
+  for (const Statistics& one : species) all.count += one.count;
+  for (const Statistics& one : species) {
+    const double share = static_cast<double>(one.count) / static_cast<double>(std::max<u64>(all.count, 1));
+    for (int a = 0; a < 3; ++a) all.heading[a] += share * one.heading[a];
+    all.speed += share * one.speed;
+    all.energy += share * one.energy;
+    all.neighbors += share * one.neighbors;
+    all.arrivals += one.arrivals;
+    all.catches += one.catches;
+  }
+  all.polarization = norm(all.heading);
+  return all;
+}
+
+}  // namespace drove

@@ -1,0 +1,105 @@
+#include "core/geometry/grid_shape.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+namespace drove {
+namespace {
+
+// Cells narrow along x let an agent, or a batch of them, read little more than it can see.
+constexpr float kColumnsPerHeight = 4;
+constexpr float kFarthestCell = 0x1p29f;
+
+bool is_narrow(const Model& model, int axis) {
+  return model.wraps() && model.step.size[axis] < 2.01f * model.step.longest_sight;
+}
+
+// With finer cells, a walk this far would read too many rows.
+float finest_cell(const Model& model, float reach) { return reach / (model.dimensions() == 2 ? 16.0f : 4.0f); }
+
+struct Request {
+  float height, reach;
+  bool folds_narrow_axes;
+  double slots;
+};
+
+kernels::Grid make_grid(const Model& model, const Request& request, const Bounds& bounds) {
+  kernels::Grid grid;
+  grid.wraps = model.wraps();
+  std::array<double, 3> extents = {1, 1, 1};  // Powers of two.
+  std::array<double, 3> cells = {1, 1, 1};
+  for (int a = 0; a < model.dimensions(); ++a) {
+    kernels::Axis& axis = grid.axes[a];
+    axis.cells_per_meter = (a == 0 ? kColumnsPerHeight : 1) / request.height;
+    axis.period = grid.wraps ? model.step.size[a] : 0;
+    const bool narrow = request.folds_narrow_axes && is_narrow(model, a);
+    if (grid.wraps) axis.seams = narrow ? kernels::Seams::kNarrow : kernels::Seams::kWide;
+    axis.first_cell = model.is_closed() ? 0 : -kFarthestCell;
+    axis.last_cell = model.is_closed() ? std::min(std::floor(model.step.size[a] * axis.cells_per_meter), kFarthestCell)
+                                       : kFarthestCell;
+    if (narrow) axis.last_cell = 0;
+    cells[a] = double{axis.last_cell} - axis.first_cell + 1;
+    extents[a] = static_cast<double>(std::bit_ceil(static_cast<u64>(cells[a])));
+  }
+
+  // Halve the axis with the most room to spare around the agents. A batch of lanes spans at most half a row, and
+  // what it reads around itself must fit in the other half.
+  const auto slots_along = [&](int a) { return std::min(extents[a], cells[a]); };
+  while (slots_along(0) * slots_along(1) * slots_along(2) > request.slots) {
+    int roomiest = -1;
+    double most_room = 0;
+    for (int a = 0; a < model.dimensions(); ++a) {
+      const double per_meter = grid.axes[a].cells_per_meter;
+      const double room = extents[a] / ((bounds.extent(a) + 2 * request.reach) * per_meter);
+      if (extents[a] / 2 < 4 * request.reach * per_meter + 8 || room <= most_room) continue;
+      roomiest = a;
+      most_room = room;
+    }
+    if (roomiest < 0) break;
+    extents[roomiest] /= 2;
+  }
+
+  for (int a = 0; a < model.dimensions(); ++a) {
+    grid.axes[a].mask = static_cast<u32>(extents[a] - 1);
+    grid.axes[a].slots = static_cast<u32>(slots_along(a));
+    grid.axes[a].stride = grid.slots;
+    grid.slots *= grid.axes[a].slots;
+  }
+  return grid;
+}
+
+}  // namespace
+
+void Bounds::include(const float* position, int dimensions) {
+  for (int a = 0; a < dimensions; ++a) {
+    low[a] = std::min(low[a], position[a]);
+    high[a] = std::max(high[a], position[a]);
+  }
+}
+
+bool has_narrow_axis(const Model& model) {
+  return is_narrow(model, 0) || is_narrow(model, 1) || (model.dimensions() == 3 && is_narrow(model, 2));
+}
+
+// The sight of the most numerous species, unless the longest sight would then span too many cells.
+float cell_height(const Model& model) {
+  const float usual = std::ranges::max_element(model.species, {}, &SpeciesModel::count)->parameters.sight;
+  return std::max(usual, finest_cell(model, model.step.longest_sight));
+}
+
+kernels::Grid neighbor_grid(const Model& model, size_t agents, const Bounds& bounds) {
+  const double slots = std::clamp(1.4 * static_cast<double>(agents), 1024.0, 0x1p30);
+  return make_grid(model, {cell_height(model), model.step.longest_sight, true, slots}, bounds);
+}
+
+// A search widens until it finds someone, so cells follow the members' spacing where that is the shorter.
+kernels::Grid lookout_grid(const Model& model, float distance, double members, const Bounds& bounds) {
+  double room = 1 / std::max(members, 1.0);
+  for (int a = 0; a < model.dimensions(); ++a) room *= bounds.extent(a);
+  const auto spacing = static_cast<float>(model.dimensions() == 2 ? std::sqrt(room) : std::cbrt(room));
+  const float cell = std::clamp(1.5f * spacing, finest_cell(model, distance), distance);
+  return make_grid(model, {cell, cell, false, std::clamp(8 * members, 1024.0, 0x1p28)}, bounds);
+}
+
+}  // namespace drove

@@ -1,0 +1,190 @@
+#include "core/scenario/model.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/fail.h"
+#include "core/limits.h"
+#include "core/scenario/model_parts.h"
+#include "kernels/cpu/threads.h"
+
+namespace drove {
+namespace {
+
+void read_settings(Model& model, Section& top) {
+  const auto version = top.whole_number({"version", "", kScenarioVersion, {1, 1e9}});
+  if (version > kScenarioVersion) {
+    top.refuse("version", fmt::format("this drove reads scenarios up to version {}; upgrade drove", kScenarioVersion));
+  }
+  model.step.seed = static_cast<u64>(top.whole_number({"seed", "", 1, {0, 0x1p63}}));
+  model.dt = top.number({"dt", "s", 0.1, {1e-9, 1e6}});
+  model.step.dt = static_cast<float>(model.dt);
+  model.steps = static_cast<u32>(top.whole_number({"steps", "", 600, {0, limits::kSteps}}));
+  model.step.explicit_integrator = top.choice("integrator", {"semi_implicit", "explicit"}) == 1;
+  model.step.max_pairs = static_cast<u64>(top.optional_number("max_pairs", {1, 1e19}).value_or(0));
+}
+
+void name_species(Model& model, Section& top, std::vector<Section>& sections) {
+  if (sections.empty()) top.refuse("species", "there are none; add a [[species]] table with a name and a count");
+  if (sections.size() > kernels::kMaxSpecies) {
+    top.refuse("species",
+               fmt::format("{} species are past the limit of {}; merge some", sections.size(), kernels::kMaxSpecies));
+  }
+  model.species.reserve(sections.size());
+  for (Section& section : sections) {
+    const std::string name = section.text("name").value_or(species_name(*section.table(), model.species.size()));
+    if (std::ranges::count(model.species, name, &SpeciesModel::name) > 0)
+      section.refuse("name", "another species has this name; rename one");
+    SpeciesModel& species = model.species.emplace_back();
+    species.name = name;
+    species.key = section.path();
+  }
+}
+
+// Without a size, the world is the terrain, or else the tables' agents with room around them.
+void choose_default_extent(Model& model) {
+  constexpr double kPlain = 100;
+  model.size = {kPlain, kPlain, 0};
+  if (model.terrain) {
+    const Extent& extent = model.terrain->extent;
+    model.origin = {extent.origin[0], extent.origin[1], 0};
+    model.size = {extent.length(0), extent.length(1), 0};
+    return;
+  }
+  for (int a = 0; a < 2; ++a) {
+    double low = INFINITY;
+    double high = -INFINITY;
+    for (const SpeciesModel& species : model.species) {
+      if (!species.table) continue;
+      for (const Coordinates& position : species.table->positions) {
+        low = std::min(low, position[a]);
+        high = std::max(high, position[a]);
+      }
+    }
+    if (low > high) return;
+    const double room = std::max(kPlain / 2, (high - low) / 10);
+    model.origin[a] = std::floor(low - room);
+    model.size[a] = std::min(std::ceil(high + room) - model.origin[a], limits::kWorldSize);
+  }
+}
+
+void read_extent(Model& model, Section& world, const std::vector<double>& size) {
+  if (size.empty() || model.terrain) choose_default_extent(model);
+  std::ranges::copy(size, model.size.begin());
+  if (world.value("origin") != nullptr)
+    model.origin = world.per_axis({"origin", "m", 0, {-1e10, 1e10}}, model.dimensions());
+  if (!model.terrain) return;
+  const Extent& extent = model.terrain->extent;
+  for (int a = 0; a < 2; ++a) {
+    const double before = (extent.origin[a] - model.origin[a]) / extent.cell_size[a];
+    const double after = (model.origin[a] + model.size[a] - extent.origin[a] - extent.length(a)) / extent.cell_size[a];
+    if (before > 1 || after > 1) {
+      return world.warn(
+          "", "it reaches past the terrain, whose edge is extended; remove size and origin to use the terrain's");
+    }
+  }
+}
+
+double spacing_of_floats_at(double x) { return std::ldexp(1.0, std::ilogb(x) - 23); }
+
+void choose_precision(Model& model) {
+  double longest = 0;
+  double farthest = 0;
+  for (int a = 0; a < model.dimensions(); ++a) {
+    float& size = model.step.size[a] = static_cast<float>(model.size[a]);
+    if (size > model.size[a]) size = std::nextafter(size, 0.0f);
+    longest = std::max<double>(longest, size);
+    farthest = std::max(farthest, std::abs(model.origin[a]) + size);
+  }
+  const double grain = spacing_of_floats_at(farthest) * 0x1p-27;
+  model.step.grain = static_cast<float>(grain);
+  model.step.grains_per_meter = static_cast<float>(1 / grain);
+
+  // Carry remainders wherever rounding could take more than 2% from a step at 5 cm/s.
+  const double worst_rounding = spacing_of_floats_at(std::nextafter(longest, 0.0)) / 2;
+  const bool carries = !model.is_closed() || worst_rounding > 0.02 * 0.05 * model.dt;
+  for (int a = 0; a < model.dimensions(); ++a) model.fields[kernels::remainder_field(a)] = carries;
+}
+
+}  // namespace
+
+std::vector<std::string> Model::species_names() const {
+  std::vector<std::string> names(species.size());
+  std::ranges::transform(species, names.begin(), &SpeciesModel::name);
+  return names;
+}
+
+const std::string* Model::label(u32 species_index, u32 id) const {
+  const SpeciesModel& kind = species[species_index];
+  return kind.table && id - kind.first_id < kind.table->labels.size() ? &kind.table->labels[id - kind.first_id]
+                                                                      : nullptr;
+}
+
+Coordinates Model::position(const RowsView& rows, size_t row) const {
+  Coordinates result = {};
+  for (int a = 0; a < dimensions(); ++a) {
+    result[a] = origin[a] + (double{rows.position(row)[a]} + rows.real(kernels::remainder_field(a), row));
+  }
+  if (terrain) result[2] = terrain->height_at(result[0], result[1]);
+  return result;
+}
+
+std::filesystem::path existing_file(const Model& model, Section& section, const char* name) {
+  const std::string given = section.text(name).value_or("");
+  if (given.empty()) section.refuse(name, "this key is missing; give the path of a file");
+  if (given.starts_with("/vsi") || given.find("://") != std::string::npos) {
+    section.refuse(name,
+                   fmt::format("'{}' is not a local file, and a scenario reads no others; download it first", given));
+  }
+  std::filesystem::path path = model.description->directory / given;
+  std::error_code ignored;
+  if (!exists(path, ignored)) {
+    section.refuse(name, fmt::format("there is no file '{}'; {}", path.string(),
+                                     path == given && path.is_absolute() ? "check the path"
+                                                                         : "paths are relative to the scenario file"));
+  }
+  if (!is_regular_file(path, ignored) && !is_directory(path, ignored))
+    section.refuse(name, fmt::format("'{}' is not an ordinary file; give one that is", path.string()));
+  return path;
+}
+
+std::shared_ptr<const Model> read_model(std::shared_ptr<const Description> description, const CustomRule* custom_rule) {
+  const kernels::StandardFloatMode mode;
+  const auto result = std::make_shared<Model>();
+  Model& model = *result;
+  model.description = std::move(description);
+  model.custom_rule = custom_rule;
+
+  Section top(&model.description->document, "", "", model.report);
+  read_settings(model, top);
+  Section world = top.section("world");
+  Section terrain = top.section("terrain");
+  std::vector<Section> species = top.sections("species");
+  top.value("obstacles");
+  top.value("food");
+  top.finish();
+  name_species(model, top, species);
+
+  const std::vector<double> size = world.numbers("size", {1e-3, limits::kWorldSize});
+  if (size.size() == 1 || size.size() > 3) world.refuse("size", "write two numbers for a 2D world, or three for 3D");
+  model.step.dimensions = size.size() == 3 ? 3 : 2;
+  model.step.boundary = static_cast<kernels::Boundary>(world.choice("boundary", {"reflect", "wrap", "open"}));
+  world.value("origin");
+  const std::optional<std::string> crs = world.text("crs");
+  world.finish();
+  if (crs) model.georeference = model.description->files->coordinate_system(*crs);
+
+  read_terrain_file(model, terrain);
+  read_agent_tables(model, species);
+  read_extent(model, world, size);
+  choose_precision(model);
+  generate_terrain(model, terrain);
+  read_starts(model, species);
+  read_behaviors(model, species);
+  read_obstacles(model, top);
+  prepare_fields(model, top, species);
+  if (model.step.max_pairs == 0) model.step.max_pairs = std::max<u64>(10'000'000'000, 2000 * model.agent_count);
+  return result;
+}
+
+}  // namespace drove

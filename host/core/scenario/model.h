@@ -1,0 +1,76 @@
+// A checked scenario: everything that does not change while a world steps.
+#pragma once
+
+#include "core/rules/routes.h"
+#include "core/scenario/description.h"
+#include "kernels/custom/custom_rule.h"
+#include "kernels/step/species.h"
+
+namespace drove {
+
+struct Spawn {
+  Coordinates low = {}, high = {};
+  bool is_round = false;  // The disc or ball inside that box.
+  double speed = 0;
+  std::vector<Coordinates> velocity_box;  // None, or two corners.
+  std::string where;
+};
+
+// For pictures only.
+struct Look {
+  enum class Shape : u32 { kAnimal, kPerson, kBird };
+  Shape shape = Shape::kAnimal;
+  float length = 1;
+};
+
+struct SpeciesModel {
+  std::string name;
+  std::string key;  // "species.NAME"
+  u32 count = 0;
+  u32 first_id = 0;  // Unless its table has ids.
+  Spawn spawn;
+  std::shared_ptr<const AgentTable> table;
+  Look look;
+  float threat = 1;
+  std::optional<double> max_slope;
+  kernels::Species parameters;
+  std::shared_ptr<const Routes> routes;
+  std::shared_ptr<const SoundBarriers> barriers;
+};
+
+struct Model {
+  std::shared_ptr<const Description> description;
+  const CustomRule* custom_rule = nullptr;
+  Report report;
+
+  kernels::Step step;  // Its constants. The engine fills in the memory.
+  double dt = 0;
+  u32 steps = 0;
+  Coordinates origin = {}, size = {};
+  Georeference georeference;
+  std::shared_ptr<const Terrain> terrain;
+  std::shared_ptr<const Obstacles> obstacles;
+  std::string places_signature;  // Differs whenever the terrain or the obstacles do.
+
+  std::vector<SpeciesModel> species;
+  FieldSet fields;
+  size_t agent_count = 0;
+  u32 next_id = 0;
+  std::string where_count;  // The key to blame for too many agents.
+
+  int dimensions() const { return step.dimensions; }
+  bool is_closed() const { return step.boundary != kernels::Boundary::kOpen; }
+  bool wraps() const { return step.boundary == kernels::Boundary::kWrap; }
+  std::vector<std::string> species_names() const;
+  // The user's own id for an agent, or null if it is just the number.
+  const std::string* label(u32 species_index, u32 id) const;
+  Coordinates position(const RowsView& rows, size_t row) const;  // In world coordinates, with the ground's height.
+};
+
+std::shared_ptr<const Model> read_model(std::shared_ptr<const Description> description,
+                                        const CustomRule* custom_rule = nullptr);
+
+// The names of the rules' tables, in order of urgency.
+std::vector<std::string> rule_names(const CustomRule* custom_rule = nullptr);
+
+}  // namespace drove

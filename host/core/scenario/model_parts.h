@@ -1,0 +1,18 @@
+// The steps of read_model, in their order.
+#pragma once
+
+#include "core/scenario/model.h"
+
+namespace drove {
+
+std::filesystem::path existing_file(const Model& model, Section& section, const char* name);
+
+void read_terrain_file(Model& model, Section& terrain);
+void read_agent_tables(Model& model, std::vector<Section>& species);
+void generate_terrain(Model& model, Section& terrain);
+void read_starts(Model& model, std::vector<Section>& species);
+void read_behaviors(Model& model, std::vector<Section>& species);
+void read_obstacles(Model& model, Section& top);
+void prepare_fields(Model& model, Section& top, std::vector<Section>& species);
+
+}  // namespace drove

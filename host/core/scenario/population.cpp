@@ -1,0 +1,175 @@
+#include "core/scenario/population.h"
+
+#include <algorithm>
+#include <atomic>
+#include <cmath>
+
+#include "core/fail.h"
+#include "kernels/cpu/threads.h"
+
+namespace drove {
+namespace {
+
+using Draw = kernels::Draw<float>;
+using kernels::Purpose;
+
+constexpr u32 kAttempts = 100'000;
+
+double fraction(u32 word) { return (word + 0.5) * 0x1p-32; }
+
+bool is_inside(const Model& model, const Coordinates& position) {
+  for (int a = 0; a < model.dimensions(); ++a) {
+    const double offset = position[a] - model.origin[a];
+    const double slack = 4.0 * model.step.grain;
+    if (!(std::abs(offset) < kernels::kFarthest)) return false;
+    if (model.is_closed() && (offset < -slack || offset > model.size[a] + slack)) return false;
+  }
+  return true;
+}
+
+bool is_blocked(const Model& model, u32 species, const Coordinates& position) {
+  const auto offset = kernels::Point::make([&](int a) { return static_cast<float>(position[a] - model.origin[a]); });
+  return model.obstacles && model.obstacles->blocks(species, offset);
+}
+
+std::optional<Coordinates> random_place(const Model& model, u32 species, u32 id) {
+  const Spawn& spawn = model.species[species].spawn;
+  for (u32 attempt = 0; attempt < kAttempts; ++attempt) {
+    const Draw flat(model.step.seed, Purpose::kPlace, id, attempt);
+    Coordinates unit = {fraction(flat.words[0]), fraction(flat.words[1]), 0.5};
+    if (model.dimensions() == 3) unit[2] = fraction(Draw(model.step.seed, Purpose::kPlaceHeight, id, attempt).words[0]);
+    Coordinates position = {};
+    double square = 0;
+    for (int a = 0; a < 3; ++a) {
+      position[a] = spawn.low[a] + unit[a] * (spawn.high[a] - spawn.low[a]);
+      square += (unit[a] - 0.5) * (unit[a] - 0.5);
+    }
+    if ((!spawn.is_round || square <= 0.25) && is_inside(model, position) && !is_blocked(model, species, position))
+      return position;
+  }
+  return std::nullopt;
+}
+
+void set_random_velocity(const Model& model, const Spawn& spawn, u32 id, float* velocity) {
+  const Draw draw(model.step.seed, Purpose::kFirstHeading, id, 0);
+  if (model.dimensions() == 2) std::ranges::copy(draw.direction<2>().axes, velocity);
+  if (model.dimensions() == 3) std::ranges::copy(draw.direction<3>().axes, velocity);
+  for (int a = 0; a < model.dimensions(); ++a) {
+    double component = velocity[a] * spawn.speed;
+    if (!spawn.velocity_box.empty()) {
+      const double share = fraction(Draw(model.step.seed, Purpose::kFirstHeading, id, 1 + a).words[0]);
+      component += spawn.velocity_box[0][a] + share * (spawn.velocity_box[1][a] - spawn.velocity_box[0][a]);
+    }
+    velocity[a] = static_cast<float>(component) + 0.0f;
+  }
+}
+
+// Returns whether the agent found a place.
+bool make_agent(const Model& model, u32 species, u32 ordinal, Rows& rows, size_t row) {
+  const SpeciesModel& kind = model.species[species];
+  const AgentTable* table = kind.table.get();
+  const u32 id = table != nullptr && !table->ids.empty() ? table->ids[ordinal] : kind.first_id + ordinal;
+  rows.set(kernels::kId, row, id);
+  rows.set(kernels::kSpecies, row, species);
+  rows.set(kernels::kPlace, row, ordinal);
+  if (table == nullptr || table->velocities.empty()) {
+    set_random_velocity(model, kind.spawn, id, rows.velocity(row));
+  } else {
+    std::copy_n(table->velocities[ordinal].begin(), model.dimensions(), rows.velocity(row));
+  }
+  for (const FieldInfo& info : kFields) {
+    if (table != nullptr && !table->fields[info.field].empty())
+      rows.set(info.field, row, table->fields[info.field][ordinal]);
+  }
+  const std::optional<Coordinates> position =
+      table != nullptr ? table->positions[ordinal] : random_place(model, species, id);
+  if (position) place_agent(model, rows, row, *position);
+  return position && (table == nullptr || !objection_to(model, species, *position));
+}
+
+[[noreturn]] void refuse_start(const Model& model, u32 species, u32 first) {
+  const SpeciesModel& kind = model.species[species];
+  for (u32 row = first; kind.table && row < kind.count; ++row) {
+    if (const auto objection = objection_to(model, species, kind.table->positions[row])) {
+      bad_input("{}:{}: {}", kind.table->file, kind.table->lines[row], *objection);
+    }
+  }
+  bad_input(
+      "{}: the spawn region lies inside an obstacle, or on ground that is too steep or has no data; move or enlarge it",
+      kind.spawn.where);
+}
+
+}  // namespace
+
+std::optional<std::string> objection_to(const Model& model, u32 species, const Coordinates& position) {
+  const auto text = [&](const Coordinates& point) {
+    return fmt::format("({})", fmt::join(point.begin(), point.begin() + model.dimensions(), ", "));
+  };
+  if (!is_inside(model, position)) {
+    const Coordinates end = {model.origin[0] + model.size[0], model.origin[1] + model.size[1],
+                             model.origin[2] + model.size[2]};
+    return fmt::format(
+        "the agent at {} is outside the world, which runs from {} to {}; move it, change world.origin or world.size, "
+        "or set world.boundary = \"open\"",
+        text(position), text(model.origin), text(end));
+  }
+  if (!is_blocked(model, species, position)) return std::nullopt;
+  return fmt::format("the agent at {} is in an obstacle, or on ground that is too steep or has no data; move it",
+                     text(position));
+}
+
+void place_agent(const Model& model, Rows& rows, size_t row, const Coordinates& position) {
+  for (int a = 0; a < model.dimensions(); ++a) {
+    const double size = model.step.size[a];
+    double offset = std::nearbyint((position[a] - model.origin[a]) / model.step.grain) * model.step.grain + 0.0;
+    if (model.is_closed()) offset = std::clamp(offset, 0.0, size);
+    const Field remainder = kernels::remainder_field(a);
+    if (model.wraps() && (rows.fields()[remainder] ? offset : static_cast<float>(offset)) == size) offset = 0;
+    // Summed as the kernels do, so that a position reads back to the same two floats.
+    const auto rough = static_cast<float>(offset);
+    const auto rest = static_cast<float>(offset - rough);
+    const float rounded = rows.position(row)[a] = rows.fields()[remainder] ? rough + rest : rough;
+    rows.set(remainder, row, kernels::bits_of(rest - (rounded - rough) + 0.0f));
+  }
+}
+
+void evict(const Model& model, Rows& rows) {
+  const RowsView view = rows.view();
+  for (size_t row = 0; row < view.count && model.obstacles; ++row) {
+    const u32 species = view.word(kernels::kSpecies, row);
+    const Coordinates start = model.position(view, row);
+    Coordinates position = start;
+    double reach = 10.0 * model.obstacles->index().skin;
+    for (u32 attempt = 0; is_blocked(model, species, position) || !is_inside(model, position);
+         ++attempt, reach *= 1.01) {
+      if (reach > 100 * (model.size[0] + model.size[1]))
+        bad_input("the obstacles leave no room for agent {}; make them smaller", view.word(kernels::kId, row));
+      const kernels::Point way =
+          Draw(model.step.seed, Purpose::kPlace, view.word(kernels::kId, row), attempt).direction<2>();
+      position = {start[0] + reach * way[0], start[1] + reach * way[1], 0};
+    }
+    if (position != start) place_agent(model, rows, row, position);
+  }
+}
+
+AgentSource starting_agents(std::shared_ptr<const Model> model, int threads) {
+  const size_t count = model->agent_count;
+  return {count, [model = std::move(model), threads](const RowSink& sink) {
+            for (u32 species = 0; species < model->species.size(); ++species) {
+              for (u32 first = 0; first < model->species[species].count; first += kRowsPerPiece) {
+                Rows rows(model->dimensions(), model->fields,
+                          std::min(kRowsPerPiece, model->species[species].count - first));
+                std::atomic<bool> placed = true;
+                kernels::for_each_piece(threads, static_cast<u32>(rows.size()), 4096, [&](u32 begin, u32 end) {
+                  for (u32 row = begin; row < end && placed; ++row) {
+                    if (!make_agent(*model, species, first + row, rows, row)) placed = false;
+                  }
+                });
+                if (!placed) refuse_start(*model, species, first);
+                sink(rows.view());
+              }
+            }
+          }};
+}
+
+}  // namespace drove

@@ -1,0 +1,217 @@
+// How each species senses and moves, and its rules.
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "core/fail.h"
+#include "core/geometry/grid_shape.h"
+#include "core/scenario/model_parts.h"
+
+namespace drove {
+namespace {
+
+using kernels::Key;
+using kernels::kNotNegative;
+using kernels::kPositive;
+using kernels::Species;
+
+class SectionKeys final : public kernels::Keys {
+ public:
+  SectionKeys(Model& model, Section& section, const kernels::Setting& setting)
+      : model_(model), section_(section), setting_(setting) {}
+
+  const kernels::Setting& setting() const override { return setting_; }
+  float number(const Key& key) override { return static_cast<float>(section_.number(key)); }
+  int whole_number(const Key& key) override { return static_cast<int>(section_.whole_number(key)); }
+  bool flag(const char* name) override { return section_.flag(name); }
+
+  void per_axis(const Key& key, float (&values)[3]) override {
+    const Coordinates given = section_.per_axis(key, model_.dimensions());
+    for (int a = 0; a < 3; ++a) values[a] = static_cast<float>(given[a]);
+  }
+
+  bool point(const char* name, float (&position)[3]) override {
+    const std::optional<Coordinates> given = section_.point(name, model_.dimensions());
+    if (given) to_offset(*given, position);
+    return given.has_value();
+  }
+
+  int points(const char* name, float (*positions)[3], int capacity) override {
+    const std::vector<Coordinates> given = section_.points(name, model_.dimensions());
+    if (std::ssize(given) > capacity)
+      section_.refuse(name, fmt::format("{} points are past the limit of {}; use fewer", given.size(), capacity));
+    for (size_t k = 0; k < given.size(); ++k) to_offset(given[k], positions[k]);
+    return static_cast<int>(given.size());
+  }
+
+  u64 species(const char* name, u64 fallback) override {
+    const Value* given = section_.value(name);
+    if (given == nullptr) return fallback;
+    const std::vector<std::string> names = model_.species_names();
+    u64 set = 0;
+    for (const Value& item : as<Value::List>(given) != nullptr ? *as<Value::List>(given) : Value::List(1, *given)) {
+      const auto* text = as<std::string>(&item);
+      if (text == nullptr) section_.refuse(name, "write a species' name in quotes, or a list of them");
+      const auto found = std::ranges::find(names, *text);
+      if (found == names.end())
+        section_.refuse(name, fmt::format("unknown species '{}'{}", *text, suggest(*text, names)));
+      set |= 1ULL << (found - names.begin());
+    }
+    return set;
+  }
+
+  void need(Field field) override { model_.fields[field] = true; }
+  void warn(const char* key, const char* why) override { section_.warn(key, why); }
+  [[noreturn]] void refuse(const char* key, const char* why) override { section_.refuse(key, why); }
+
+ private:
+  int option(const char* name, std::initializer_list<const char*> options) override {
+    return section_.choice(name, std::vector<std::string>(options.begin(), options.end()));
+  }
+  void to_offset(const Coordinates& point, float (&offset)[3]) const {
+    for (int a = 0; a < 3; ++a) offset[a] = static_cast<float>(point[a] - model_.origin[a]);
+  }
+
+  Model& model_;
+  Section& section_;
+  const kernels::Setting& setting_;
+};
+
+u64 everyone(const Model& model) { return ~0ULL >> (64 - model.species.size()); }
+
+void read_body(Model& model, u32 index, Section& section) {
+  SpeciesModel& kind = model.species[index];
+  Species& species = kind.parameters;
+  const kernels::Setting no_setting;
+  SectionKeys keys(model, section, no_setting);
+  species.sight = keys.number({"sight", "m", 5, kPositive});
+  const double view = section.number({"field_of_view", "degrees", 360, {0, 360}});
+  species.view_cosine = static_cast<float>(std::sin((180 - view) * std::numbers::pi / 360));  // Exact at 180.
+  species.max_speed = keys.number({"max_speed", "m/s", 3, kNotNegative});
+  if (section.value("max_accel") != nullptr) species.max_accel = keys.number({"max_accel", "m/s^2", 0, {1e-30, 1e30}});
+  keys.per_axis({"damping", "1/s", 0, kNotNegative}, species.kept_velocity);
+  for (float& kept : species.kept_velocity) kept = 1 - std::min(kept * model.step.dt, 1.0f);
+  species.by_priority = section.choice("blend", {"sum", "priority"}) == 1;
+  if (species.by_priority && species.max_accel == 0)
+    section.refuse("blend", "priority shares out max_accel, so set max_accel too");
+  species.friends = keys.species("friends", 1ULL << index);
+  species.enemies = keys.species("enemies", 0);
+  kind.threat = keys.number({"threat", "", 1, {0, 1e3}});
+  kind.max_slope = section.optional_number("max_slope", {0, 90});
+  if (kind.max_slope && !model.terrain) section.warn("max_slope", "it has no effect without [terrain]");
+
+  kind.look.shape = keys.choice<Look::Shape>("shape", {"animal", "person", "bird"});
+  if (section.value("shape") == nullptr && model.dimensions() == 3) kind.look.shape = Look::Shape::kBird;
+  kind.look.length = keys.number({"length", "m", std::min(0.25 * species.sight, 1.8), kPositive});
+
+  std::vector<double> cost = section.numbers("walking_cost", kernels::kAnyNumber);
+  if (cost.empty()) cost = {280.5, -58.7, -76.8, 51.9, 19.6, 2.5};  // Minetti et al. (2002)
+  if (cost.size() > Species::kCostTerms)
+    section.refuse("walking_cost", "write at most 6 coefficients, highest power first");
+  std::ranges::transform(cost, std::end(species.walking_cost) - cost.size(),
+                         [](double term) { return static_cast<float>(term); });
+}
+
+kernels::Setting setting_of(const Model& model, u32 index) {
+  const SpeciesModel& kind = model.species[index];
+  kernels::Setting setting;
+  setting.dimensions = model.dimensions();
+  setting.wraps = model.wraps();
+  setting.has_enemies = kind.parameters.enemies != 0;
+  setting.dt = model.step.dt;
+  setting.steepest_slope = model.terrain ? model.terrain->steepest : 0;
+  setting.sight = kind.parameters.sight;
+  setting.max_speed = kind.parameters.max_speed;
+  setting.count = kind.count;
+  setting.other_species = everyone(model) & ~(1ULL << index);
+  for (int a = 0; a < model.dimensions(); ++a) {
+    setting.size[a] = model.step.size[a];
+    double middle = kind.table ? 0 : (kind.spawn.low[a] + kind.spawn.high[a]) / 2;
+    for (u32 row = 0; kind.table && row < kind.count; ++row) middle += kind.table->positions[row][a] / kind.count;
+    setting.start[a] = static_cast<float>(middle - model.origin[a]);
+  }
+  return setting;
+}
+
+// Returns whether the rule is on.
+bool read_rule(Model& model, Section& species, kernels::Setting setting, const char* name, float default_gain,
+               const std::function<void(kernels::Keys&)>& configure) {
+  Section section = species.section(name);
+  if (!section.exists()) return false;
+  SectionKeys keys(model, section, setting);
+  setting.gain = keys.number({"gain", "", default_gain, kernels::kAnyNumber});
+  configure(keys);
+  section.finish();
+  return true;
+}
+
+void read_rules(Model& model, u32 index, Section& section) {
+  Species& species = model.species[index].parameters;
+  const kernels::Setting setting = setting_of(model, index);
+  bool tuned = species.view_cosine <= -1 && !has_narrow_axis(model);
+  kernels::AllRules::for_each([&]<class R>(R*) {
+    kernels::Setup<R>& setup = species.rules;
+    const bool on = read_rule(model, section, setting, R::kName, R::kDefaultGain,
+                              [&](kernels::Keys& keys) { setup.switch_on(keys); });
+    if (on && R::kGathers && !(kernels::HerdLoop::kHas<R> && setup.rule.is_plain())) tuned = false;
+  });
+  if (const CustomRule* custom = model.custom_rule) {
+    if (read_rule(model, section, setting, custom->name, custom->default_gain,
+                  [&](kernels::Keys& keys) { custom->configure(keys, species); }))
+      tuned = false;
+  }
+  section.finish();
+
+  using kernels::Loop;
+  species.loop = !tuned ? Loop::kGeneral : species.get<kernels::Proximity>().on ? Loop::kHerd : Loop::kBoids;
+  species.friends_with_all = species.friends == everyone(model);
+  species.in_formation = species.get<kernels::Formation>().on;
+  species.waits_for_fellows = species.get<kernels::Sound>().on && species.get<kernels::Goal>().on;
+}
+
+void link_species(Model& model) {
+  const auto sensed = [&](u64 set, float distance) {
+    for (; set != 0; set &= set - 1) {
+      float& within = model.species[kernels::lowest_bit(set)].parameters.sensed_within;
+      within = std::max(within, distance);
+    }
+  };
+  for (u32 k = 0; k < model.species.size(); ++k) {
+    const Species& species = model.species[k].parameters;
+    sensed(species.friends | 1ULL << k, species.sight);
+    if (const auto& flee = species.get<kernels::Flee>(); flee.on) sensed(species.enemies, flee.rule.distance);
+    const auto& hunt = species.get<kernels::Hunt>();
+    if (!hunt.on) continue;
+    sensed(hunt.rule.prey, hunt.rule.distance);
+    sensed(1ULL << k, hunt.rule.catch_distance);
+    for (u64 prey = hunt.rule.catch_distance > 0 ? hunt.rule.prey : 0; prey != 0; prey &= prey - 1) {
+      model.species[kernels::lowest_bit(prey)].parameters.hunters |= 1ULL << k;
+    }
+  }
+}
+
+}  // namespace
+
+std::vector<std::string> rule_names(const CustomRule* custom_rule) {
+  std::vector<std::string> names;
+  kernels::AllRules::for_each([&]<class R>(R*) { names.emplace_back(R::kName); });
+  if (custom_rule != nullptr) names.emplace_back(custom_rule->name);
+  return names;
+}
+
+void read_behaviors(Model& model, std::vector<Section>& species) {
+  if (const CustomRule* custom = model.custom_rule) {
+    if (custom->layout != CustomRule().layout)
+      bad_input("the custom rule was compiled for another release of drove; rebuild it");
+    if (std::ranges::count(rule_names(), custom->name) > 0)
+      bad_input("the custom rule has the name of the built-in '{}'; rename it", custom->name);
+  }
+  for (u32 k = 0; k < species.size(); ++k) {
+    read_body(model, k, species[k]);
+    model.step.longest_sight = std::max(model.step.longest_sight, model.species[k].parameters.sight);
+  }
+  for (u32 k = 0; k < species.size(); ++k) read_rules(model, k, species[k]);
+  link_species(model);
+}
+
+}  // namespace drove

@@ -1,0 +1,224 @@
+// The scenario's terrain, obstacles and fields.
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "core/fail.h"
+#include "core/limits.h"
+#include "core/scenario/model_parts.h"
+
+namespace drove {
+namespace {
+
+using kernels::kPositive;
+
+void pass_on(Model& model, const std::vector<std::string>& warnings) {
+  model.report.warnings.insert(model.report.warnings.end(), warnings.begin(), warnings.end());
+}
+
+TerrainRequest read_terrain_request(const Model& model, Section& terrain) {
+  TerrainRequest request;
+  request.cell_size = terrain.numbers("cell_size", kPositive);
+  if (request.cell_size.size() > 2) terrain.refuse("cell_size", "write one number, or [east, north]");
+  request.height_scale = terrain.optional_number("height_scale", {-1e9, 1e9});
+  request.height_offset = terrain.optional_number("height_offset", {-1e9, 1e9});
+  request.no_data = terrain.optional_number("nodata", {-1e39, 1e39});
+  request.resample = terrain.optional_number("resample", kPositive);
+  const std::vector<std::string> units = {"auto", "meters", "degrees", "feet"};
+  request.grid_units = units[terrain.choice("grid_units", units)];
+  request.crs = terrain.text("crs");
+  request.raw_size = terrain.numbers("raw_size", {1, 1e9});
+  if (!request.raw_size.empty() && request.raw_size.size() != 2) terrain.refuse("raw_size", "write [columns, rows]");
+  request.crop = terrain.points("crop", 2);
+  if (!request.crop.empty() && request.crop.size() != 2)
+    terrain.refuse("crop", "write two corners, [[west, south], [east, north]]");
+  terrain.value("file");
+  terrain.finish();
+  request.path = existing_file(model, terrain, "file");
+  return request;
+}
+
+void read_shape(const Model& model, Section& obstacle, Shapes& shapes, size_t& vertices) {
+  Section circle = obstacle.section("circle");
+  std::vector<Coordinates> polygon = obstacle.points("polygon", 2);
+  const bool has_file = obstacle.value("file") != nullptr;
+  obstacle.finish();
+  if (as<Value::Table>(obstacle.table())->size() != 1)
+    obstacle.refuse("", "give exactly one of circle, polygon and file");
+  if (circle.exists()) {
+    const std::optional<Coordinates> center = circle.point("center", 2);
+    const std::optional<double> radius = circle.optional_number("radius", kPositive);
+    circle.finish();
+    if (!center || !radius) circle.refuse("", "write { center = [x, y], radius = r }");
+    shapes.circles.push_back({*center, *radius});
+  } else if (has_file) {
+    const Extent world = {1, 1, {model.origin[0], model.origin[1]}, {model.size[0], model.size[1]}};
+    model.description->files->add_obstacles(existing_file(model, obstacle, "file"), model.georeference, world, shapes);
+  } else {
+    if (polygon.size() < 3) obstacle.refuse("polygon", "a polygon needs at least three points");
+    vertices += polygon.size();
+    if (vertices > limits::kVertices)
+      obstacle.refuse("polygon",
+                      fmt::format("past the limit of {} vertices; simplify the polygons", limits::kVertices));
+    shapes.rings.push_back({std::move(polygon)});
+  }
+}
+
+Shapes::Mask steep_cells(const Terrain& terrain, double degrees, u64 species) {
+  Shapes::Mask mask = {terrain.extent, std::vector<std::uint8_t>(terrain.extent.cells()), species};
+  const auto limit = static_cast<float>(std::tan(degrees * std::numbers::pi / 180));
+  for (size_t cell = 0; cell < mask.blocked.size(); ++cell) {
+    mask.blocked[cell] = length(kernels::Point::from(&terrain.gradients[2 * cell])) > limit ? 1 : 0;
+  }
+  return mask;
+}
+
+void prepare_routes(Model& model, u32 index, Section& section) {
+  SpeciesModel& species = model.species[index];
+  const auto& [on, gain, goal] = species.parameters.get<kernels::Goal>();
+  if (!on || !goal.navigate || !model.obstacles) return;
+  Section table = section.section("goal");
+  const double most = std::floor(limits::kFieldCells / goal.count);
+  const kernels::Raster raster =
+      Extent::covering(model.origin, model.size, goal.cell_size, most, table.where("cell_size")).raster(model.origin);
+  const std::string inputs = fmt::format("{} {} {} {} {}", model.places_signature, goal.cell_size, goal.radius,
+                                         inline_toml(table.value("point")), inline_toml(table.value("waypoints")));
+  const kernels::Goal& rule = goal;
+  species.routes = model.description->memo->get(species.key + ".routes", inputs,
+                                                [&] { return find_routes(*model.obstacles, index, rule, raster); });
+  species.parameters.navigation.raster = raster;
+  for (u32 k = 1; k < goal.count; ++k) {
+    if (!species.routes->leads_from(*model.obstacles, index, k, kernels::Point::from(goal.waypoints[k - 1]))) {
+      table.warn("waypoints",
+                 fmt::format("waypoint {} cannot be reached from the one before; move it, or lower cell_size", k + 1));
+    }
+  }
+}
+
+void prepare_sound(Model& model, u32 index, Section& section) {
+  SpeciesModel& species = model.species[index];
+  const kernels::Setup<kernels::Sound>& sound = species.parameters.get<kernels::Sound>();
+  if (!sound.on) return;
+  const Section table = section.section("sound");
+  kernels::SoundField& field = species.parameters.sound;
+  field.tiles = Extent::covering(model.origin, model.size, sound.rule.tile, limits::kFieldCells, table.where("tile"))
+                    .raster(model.origin);
+  field.wraps = model.wraps();
+  field.intensity = sound.rule.intensity;
+  const auto [fewest, most] = std::minmax(field.tiles.cells[0], field.tiles.cells[1]);
+  if (most > limits::kSoundTilesAcross)
+    table.refuse("tile", fmt::format("{} tiles across are past the limit of {}; use larger ones", most,
+                                     limits::kSoundTilesAcross));
+  if (!model.obstacles) return;
+  if (field.wraps && 2 * field.intensity - 1 > fewest) {
+    table.refuse(
+        "intensity",
+        fmt::format("among obstacles, a call may not circle a wrapping world; use at most {}, or a smaller tile",
+                    (fewest + 1) / 2));
+  }
+  species.barriers = model.description->memo->get(
+      species.key + ".barriers", fmt::format("{} {}", model.places_signature, sound.rule.tile),
+      [&] { return find_sound_barriers(*model.obstacles, index, field.tiles); });
+}
+
+void prepare_food(Model& model, Section& top) {
+  Section food = top.section("food");
+  const double fallback =
+      std::max<double>(model.species[0].parameters.sight, std::sqrt(model.size[0] * model.size[1]) / 1024);
+  const double cell = food.number({"cell_size", "m", fallback, kPositive});
+  model.step.food.regrowth =
+      static_cast<float>(std::min(food.number({"regrowth", "1/s", 0.002, kernels::kNotNegative}) * model.dt, 1.0));
+  food.finish();
+  if (std::ranges::any_of(model.species,
+                          [](const SpeciesModel& species) { return species.parameters.get<kernels::Graze>().on; })) {
+    model.step.food.raster =
+        Extent::covering(model.origin, model.size, cell, limits::kFieldCells, food.where("cell_size"))
+            .raster(model.origin);
+  }
+}
+
+}  // namespace
+
+void read_terrain_file(Model& model, Section& terrain) {
+  const Description& description = *model.description;
+  if ((terrain.exists() || description.terrain) && model.dimensions() == 3) {
+    terrain.refuse("", "terrain needs a 2D world; give world.size two numbers, or remove the terrain");
+  }
+  const bool generated = terrain.value("generate") != nullptr;
+  if (generated && child(terrain.table(), "file") != nullptr)
+    terrain.refuse("generate", "give either file or generate, not both");
+  if (!terrain.exists()) {
+    model.terrain = description.terrain;
+    model.places_signature = std::to_string(description.terrain_serial);
+  } else if (!generated && !as<Value::Table>(terrain.table())->empty()) {
+    const TerrainRequest request = read_terrain_request(model, terrain);
+    model.places_signature = description.directory.string() + inline_toml(terrain.table());
+    model.terrain =
+        description.memo->get("terrain", model.places_signature, [&] { return description.files->terrain(request); });
+    if (model.terrain->no_data_cells == model.terrain->extent.cells())
+      terrain.refuse("file", "no cell has a height; check crop and nodata");
+    const std::string stated = model.georeference.wkt;
+    model.georeference = model.terrain->georeference;
+    if (model.georeference.wkt.empty()) model.georeference.wkt = stated;
+    pass_on(model, model.terrain->warnings);
+  }
+}
+
+void generate_terrain(Model& model, Section& terrain) {
+  model.places_signature += fmt::format(" {} {}", fmt::join(model.origin, ","), fmt::join(model.size, ","));
+  if (!terrain.exists() || model.terrain) return;
+  Section generate = terrain.section("generate");
+  terrain.finish();
+  Hills hills = {};
+  hills.wavelength =
+      generate.number({"wavelength", "m", std::max(model.size[0], model.size[1]) / 4, {1e-3, kPositive.high}});
+  hills.relief = generate.number({"relief", "m", hills.wavelength / 10, {0, 1e6}});
+  const double cell = generate.number({"cell_size", "m", hills.wavelength / 64, kPositive});
+  hills.seed = child(generate.table(), "seed") != nullptr
+                   ? static_cast<u64>(generate.whole_number({"seed", "", 0, {0, 0x1p63}}))
+                   : model.step.seed;
+  generate.value("seed");
+  hills.wraps = model.wraps();
+  generate.finish();
+  const Extent extent =
+      Extent::covering(model.origin, model.size, cell, limits::kRasterCells, generate.where("cell_size"));
+  model.places_signature +=
+      fmt::format(" {} {} {} {} {}", hills.wavelength, hills.relief, cell, hills.seed, hills.wraps);
+  model.terrain =
+      model.description->memo->get("terrain", model.places_signature, [&] { return generate_hills(extent, hills); });
+}
+
+void read_obstacles(Model& model, Section& top) {
+  std::vector<Section> sections = top.sections("obstacles");
+  if (!sections.empty() && model.dimensions() == 3)
+    top.refuse("obstacles", "obstacles need a 2D world; give world.size two numbers, or remove them");
+  std::map<double, u64> species_by_slope;
+  for (size_t k = 0; k < model.species.size() && model.terrain; ++k) {
+    if (const std::optional<double>& slope = model.species[k].max_slope) species_by_slope[*slope] |= 1ULL << k;
+  }
+  const bool has_gaps = model.terrain && model.terrain->no_data_cells > 0;
+  if (sections.empty() && species_by_slope.empty() && !has_gaps) return;
+
+  model.places_signature += model.georeference.wkt + inline_toml(top.value("obstacles"));
+  for (const auto& [slope, species] : species_by_slope) model.places_signature += fmt::format(" {}:{}", slope, species);
+  model.obstacles = model.description->memo->get("obstacles", model.places_signature, [&] {
+    Shapes shapes;
+    size_t vertices = 0;
+    for (Section& section : sections) read_shape(model, section, shapes, vertices);
+    if (has_gaps) shapes.masks.push_back({model.terrain->extent, model.terrain->no_data});
+    for (const auto& [slope, species] : species_by_slope)
+      shapes.masks.push_back(steep_cells(*model.terrain, slope, species));
+    return Obstacles(std::move(shapes), model.origin, model.size, top.where("obstacles"));
+  });
+  pass_on(model, model.obstacles->warnings());
+}
+
+void prepare_fields(Model& model, Section& top, std::vector<Section>& species) {
+  for (u32 k = 0; k < model.species.size(); ++k) {
+    prepare_routes(model, k, species[k]);
+    prepare_sound(model, k, species[k]);
+  }
+  prepare_food(model, top);
+}
+
+}  // namespace drove

@@ -1,0 +1,158 @@
+// How each species begins: from a table, or spawned in a region.
+#include <algorithm>
+
+#include "core/fail.h"
+#include "core/limits.h"
+#include "core/scenario/model_parts.h"
+
+namespace drove {
+namespace {
+
+TableRequest read_table_request(const Model& model, Section& species) {
+  TableRequest request;
+  request.dimensions = model.dimensions();
+  if (as<Value::Table>(species.value("agents")) == nullptr) {
+    request.path = existing_file(model, species, "agents");
+    return request;
+  }
+  Section agents = species.section("agents");
+  if (const Value* time = agents.value("time"))
+    request.time = as<std::string>(time) != nullptr ? *as<std::string>(time) : inline_toml(time);
+  request.encoding = agents.text("encoding");
+  if (agents.value("decimal") != nullptr) request.decimal = agents.choice("decimal", {".", ","}) == 0 ? "." : ",";
+  Section columns = agents.section("columns");
+  for (const char* name : {"x", "y", "z", "vx", "vy", "vz", "id", "time", "longitude", "latitude", "species"}) {
+    if (const auto header = columns.text(name)) request.columns[name] = *header;
+  }
+  columns.finish();
+  agents.value("file");
+  agents.finish();
+  request.path = existing_file(model, agents, "file");
+  return request;
+}
+
+std::vector<Coordinates> read_box(Section& spawn, const char* name, int dimensions) {
+  std::vector<Coordinates> box = spawn.points(name, dimensions);
+  const bool ordered = box.size() == 2 && box[0][0] <= box[1][0] && box[0][1] <= box[1][1] && box[0][2] <= box[1][2];
+  if (!box.empty() && !ordered)
+    spawn.refuse(name, "write [low, high], two corners with low at or below high on every axis");
+  return box;
+}
+
+void read_region(const Model& model, Section& section, Spawn& spawn) {
+  const std::vector<Coordinates> box = read_box(section, "box", model.dimensions());
+  const std::optional<Coordinates> center = section.point("center", model.dimensions());
+  const std::optional<double> radius = section.optional_number("radius", {0, limits::kWorldSize});
+  spawn.velocity_box = read_box(section, "velocity", model.dimensions());
+  section.finish();
+  if ((center && !radius) || (radius && !box.empty()))
+    section.refuse("", "write { box = [low, high] } or { center = [x, y], radius = r }");
+  spawn.is_round = radius.has_value();
+  for (int a = 0; a < model.dimensions(); ++a) {
+    const double low = model.origin[a];
+    const double high = low + model.size[a];
+    const double middle = center ? (*center)[a] : (low + high) / 2;
+    spawn.low[a] = radius ? middle - *radius : box.empty() ? low : box[0][a];
+    spawn.high[a] = radius ? middle + *radius : box.empty() ? high : box[1][a];
+    // A circle may hang over the edge, and is cut there.
+    const double slack = 1e-6 * model.size[a];
+    const bool outside =
+        radius ? middle < low || middle > high : spawn.low[a] < low - slack || spawn.high[a] > high + slack;
+    if (outside && model.is_closed()) {
+      section.refuse(
+          "",
+          fmt::format("it lies outside the world, whose {} runs from {} to {}; move it inside, or enlarge world.size",
+                      "xyz"[a], low, high));
+    }
+  }
+}
+
+// Ids count on through the species, and step over any that a table has claimed.
+void assign_ids(Model& model) {
+  struct Claim {
+    u32 id, line;
+    const AgentTable* table;
+  };
+  std::vector<Claim> claims;
+  for (const SpeciesModel& species : model.species) {
+    for (size_t row = 0; species.table && row < species.table->ids.size(); ++row) {
+      claims.push_back({species.table->ids[row], species.table->lines[row], species.table.get()});
+    }
+  }
+  if (!std::ranges::is_sorted(claims, {}, &Claim::id)) std::ranges::stable_sort(claims, {}, &Claim::id);
+  if (const auto twin = std::ranges::adjacent_find(claims, {}, &Claim::id); twin != claims.end()) {
+    bad_input("{}:{}: id {} is also at {}:{}; give each agent its own id", twin[1].table->file, twin[1].line, twin->id,
+              twin->table->file, twin->line);
+  }
+  const u64 after_claims = claims.empty() ? 0 : u64{claims.back().id} + 1;
+  u64 next = 0;
+  u64 highest = after_claims;
+  for (SpeciesModel& species : model.species) {
+    const auto claimed = std::ranges::lower_bound(claims, next, {}, &Claim::id);
+    const bool numbers_itself = species.table && !species.table->ids.empty();
+    if (!numbers_itself && claimed != claims.end() && claimed->id < next + species.count) next = after_claims;
+    species.first_id = static_cast<u32>(next);
+    next += species.count;
+    if (!numbers_itself) highest = std::max(highest, next);
+  }
+  if (highest >= kernels::kNone)
+    bad_input("{}: the ids run past {}; use smaller ones in the table", model.where_count, kernels::kNone - 1);
+  model.next_id = static_cast<u32>(highest);
+}
+
+}  // namespace
+
+void read_agent_tables(Model& model, std::vector<Section>& species) {
+  const Description& description = *model.description;
+  std::map<size_t, TableRequest> requests;
+  for (size_t k = 0; k < species.size(); ++k) {
+    if (species[k].value("agents") == nullptr) continue;
+    for (const char* name : {"count", "spawn"}) {
+      if (species[k].value(name) != nullptr)
+        species[k].refuse(name, "the table under agents decides this; remove one of the two keys");
+    }
+    requests[k] = read_table_request(model, species[k]);
+    requests[k].species = model.species[k].name;
+  }
+  for (auto& entry : requests) {
+    const size_t k = entry.first;
+    TableRequest& request = entry.second;
+    for (const auto& other : requests) {
+      if (other.second.path == request.path) request.readers.push_back(other.second.species);
+    }
+    const std::string inputs = fmt::format(
+        "{} {} {} {} {} {}", request.path.string(), inline_toml(species[k].value("agents")), request.dimensions,
+        model.georeference.wkt, fmt::join(model.georeference.to_crs, ","), fmt::join(request.readers, ","));
+    const auto table = description.memo->get(model.species[k].key + ".agents", inputs,
+                                             [&] { return description.files->agents(request, model.georeference); });
+    model.species[k].table = table;
+    model.georeference = table->georeference;
+    model.report.warnings.insert(model.report.warnings.end(), table->warnings.begin(), table->warnings.end());
+  }
+}
+
+void read_starts(Model& model, std::vector<Section>& species) {
+  u32 largest = 0;
+  for (size_t k = 0; k < species.size(); ++k) {
+    SpeciesModel& kind = model.species[k];
+    const char* count_key = kind.table ? "agents" : "count";
+    kind.count = kind.table ? static_cast<u32>(kind.table->positions.size())
+                            : static_cast<u32>(species[k].whole_number({"count", "", 100, {0, limits::kAgents}}));
+    kind.spawn.speed = species[k].number({"speed", "m/s", 0, {0, 1e9}});
+    Section spawn = species[k].section("spawn");
+    kind.spawn.where = spawn.where("");
+    read_region(model, spawn, kind.spawn);
+    model.agent_count += kind.count;
+    if (static_cast<double>(model.agent_count) > limits::kAgents) {
+      species[k].refuse(count_key, fmt::format("{} agents in all are past the limit of {:.0f}; use fewer",
+                                               model.agent_count, limits::kAgents));
+    }
+    if (kind.count >= largest) model.where_count = species[k].where(count_key);
+    largest = std::max(largest, kind.count);
+  }
+  assign_ids(model);
+  model.fields[kernels::kId] = model.fields[kernels::kEnergy] = true;
+  model.fields[kernels::kSpecies] = species.size() > 1;
+}
+
+}  // namespace drove

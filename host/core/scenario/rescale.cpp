@@ -1,0 +1,201 @@
+#include "core/scenario/rescale.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/fail.h"
+#include "core/limits.h"
+#include "core/scenario/model.h"
+
+namespace drove {
+namespace {
+
+std::shared_ptr<const Model> model_of(const Description& description) {
+  return read_model(std::make_shared<Description>(description));
+}
+
+double number_in(const Value& value) {
+  return as<double>(&value) != nullptr ? *as<double>(&value) : static_cast<double>(*as<std::int64_t>(&value));
+}
+
+void multiply(Value* number, double factor) {
+  if (number != nullptr) number->data = number_in(*number) * factor;
+}
+
+// A scaling of each axis, from one world's box to another's.
+struct Stretch {
+  Coordinates from, to, factors;
+  double lengths;
+
+  double apply(int axis, double x) const { return to[axis] + (x - from[axis]) * factors[axis]; }
+
+  // A point, or a list of them.
+  void move(Value* value) const {
+    auto* list = as<Value::List>(value);
+    for (int k = 0; list != nullptr && k < std::ssize(*list); ++k) {
+      Value& item = (*list)[k];
+      if (as<Value::List>(&item) != nullptr) {
+        move(&item);
+      } else {
+        item.data = apply(k, number_in(item));
+      }
+    }
+  }
+
+  void move_places(Value& document) const {
+    const auto move_table = [&](Value* table) {
+      for (const char* name : {"center", "point", "waypoints", "polygon"}) move(child(table, name));
+      for (const char* name : {"radius", "cell_size"}) multiply(child(table, name), lengths);
+    };
+    for (Value& species : *as<Value::List>(child(&document, "species"))) {
+      for (const std::string& rule : rule_names()) move_table(child(&species, rule));
+    }
+    if (auto* obstacles = as<Value::List>(child(&document, "obstacles"))) {
+      for (Value& obstacle : *obstacles) {
+        move_table(&obstacle);
+        move_table(child(&obstacle, "circle"));
+      }
+    }
+  }
+};
+
+Value as_point(const Coordinates& point, int dimensions) {
+  return Value::List(point.begin(), point.begin() + dimensions);
+}
+
+// Grows a spawn region about its middle, which moves with the world, and keeps it inside the world.
+void move_spawn(Value* spawn, const Model& before, const Spawn& region, const Stretch& stretch, double growth) {
+  Coordinates middle = {};
+  Coordinates low = {};
+  Coordinates high = {};
+  for (int a = 0; a < before.dimensions(); ++a) {
+    const double size = before.size[a] * stretch.factors[a];
+    double half = (region.high[a] - region.low[a]) / 2 * growth;
+    middle[a] = stretch.apply(a, (region.low[a] + region.high[a]) / 2);
+    if (before.is_closed() && !region.is_round && growth != stretch.factors[a]) {
+      half = std::min(half, size / 2);
+      middle[a] = std::min(std::max(middle[a], stretch.to[a] + half), stretch.to[a] + size - half);
+    }
+    low[a] = middle[a] - half;
+    high[a] = middle[a] + half;
+  }
+  if (Value* box = child(spawn, "box"))
+    box->data = Value::List{as_point(low, before.dimensions()), as_point(high, before.dimensions())};
+  if (Value* center = child(spawn, "center")) center->data = as_point(middle, before.dimensions()).data;
+  multiply(child(spawn, "radius"), growth);
+}
+
+void move_everything(Value& document, const Model& before, const Stretch& stretch, double spawn_growth) {
+  stretch.move_places(document);
+  Value::List& species = *as<Value::List>(child(&document, "species"));
+  for (size_t k = 0; k < species.size(); ++k)
+    move_spawn(child(&species[k], "spawn"), before, before.species[k].spawn, stretch, spawn_growth);
+}
+
+// In proportion, by largest remainder; and nobody dies out while there are enough to go round.
+std::vector<size_t> share_out(const Model& model, size_t agents) {
+  std::vector<size_t> counts;
+  std::vector<u64> remainders;
+  size_t left = agents;
+  for (const SpeciesModel& species : model.species) {
+    counts.push_back(u64{species.count} * agents / model.agent_count);
+    remainders.push_back(u64{species.count} * agents % model.agent_count);
+    left -= counts.back();
+  }
+  for (; left > 0; --left) {
+    const auto next = std::ranges::max_element(remainders);
+    ++counts[next - remainders.begin()];
+    *next = 0;
+  }
+  for (size_t k = 0; k < counts.size(); ++k) {
+    size_t& largest = *std::ranges::max_element(counts);
+    if (counts[k] > 0 || model.species[k].count == 0 || largest < 2) continue;
+    --largest;
+    ++counts[k];
+  }
+  return counts;
+}
+
+// Libraries differ in the last bit of a cube root, and the result must not.
+double cube_root(double x) {
+  double root = std::max(x, 1.0);
+  for (int k = 0; k < 100; ++k) root -= (root - x / (root * root)) / 3;
+  return root;
+}
+
+}  // namespace
+
+void scale_agents(Description& description, size_t agents) {
+  if (static_cast<double>(agents) > limits::kAgents)
+    bad_input("--agents: {} is past the limit of {:.0f} agents; use fewer", agents, limits::kAgents);
+  const std::shared_ptr<const Model> model = model_of(description);
+  for (const SpeciesModel& species : model->species) {
+    if (species.table)
+      bad_input("--agents: {} comes from a table, which cannot be scaled; give it a count instead", species.key);
+  }
+  if (model->agent_count == 0) bad_input("--agents: the scenario has no agents to scale; give a species a count");
+  Value& document = description.document;
+  const std::vector<size_t> counts = share_out(*model, agents);
+  for (size_t k = 0; k < counts.size(); ++k) {
+    Value count = counts[k];
+    count.source = "--agents";
+    set_key(document, model->species[k].key + ".count", count);
+  }
+  if (agents == 0 || agents == model->agent_count) return;
+
+  const double ratio = static_cast<double>(agents) / static_cast<double>(model->agent_count);
+  const double growth = model->dimensions() == 2 ? std::sqrt(ratio) : cube_root(ratio);
+  // Real ground keeps its size, and so does all that lies on it.
+  const auto* obstacles = as<Value::List>(child(&document, "obstacles"));
+  const bool is_real = description.terrain || find_key(document, "terrain.file") != nullptr ||
+                       (obstacles != nullptr && std::ranges::any_of(*obstacles, [](const Value& one) {
+                          return child(&one, "file") != nullptr;
+                        }));
+  const double factor = is_real ? 1 : growth;
+  move_everything(document, *model, {model->origin, model->origin, {factor, factor, factor}, factor}, growth);
+  if (!is_real)
+    set_key(document, "world.size",
+            as_point({model->size[0] * growth, model->size[1] * growth, model->size[2] * growth}, model->dimensions()));
+  // Generated hills get coarser before they outweigh the agents.
+  const double most_cells = std::clamp(static_cast<double>(agents), 0x1p23, limits::kRasterCells / 2);
+  const double cells = model->terrain && !is_real ? static_cast<double>(model->terrain->extent.cells()) * ratio : 0;
+  if (cells > most_cells && ratio > 1)
+    set_key(document, "terrain.generate.cell_size",
+            model->terrain->extent.cell_size[0] * std::sqrt(cells / most_cells));
+  for (const SpeciesModel& species : model->species) {
+    const std::string key = species.key + ".formation.columns";
+    if (const Value* columns = find_key(document, key))
+      set_key(document, key, std::max(std::round(number_in(*columns) * growth), 1.0));
+  }
+}
+
+void move_onto_terrain(Description& description, const std::filesystem::path& file, const Value::Table& file_keys) {
+  Value& document = description.document;
+  Value path = std::filesystem::absolute(file).string();
+  path.source = "--terrain";
+  const bool was_placed = find_key(document, "terrain.file") != nullptr;
+  const std::shared_ptr<const Model> before = was_placed ? nullptr : model_of(description);
+  erase_key(document, "terrain.generate");
+  set_key(document, "terrain.file", path);
+  for (const auto& [key, value] : file_keys) set_key(document, key, value);
+  if (was_placed) return;
+
+  Description bare = description;
+  erase_key(bare.document, "obstacles");
+  set_key(bare.document, "species", Value::List(1));
+  if (before->dimensions() == 2) erase_key(bare.document, "world");
+  const std::shared_ptr<const Model> after = model_of(bare);
+  const auto lies_within = [&](int a) {
+    return before->origin[a] >= after->origin[a] &&
+           before->origin[a] + before->size[a] <= after->origin[a] + after->size[a];
+  };
+  // A world that the user has put on this very ground stays where it is.
+  if (before->origin != Coordinates{} && lies_within(0) && lies_within(1)) return;
+  erase_key(document, "world.size");
+  erase_key(document, "world.origin");
+  const Coordinates factors = {after->size[0] / before->size[0], after->size[1] / before->size[1], 1};
+  const double lengths = std::min(factors[0], factors[1]);
+  move_everything(document, *before, {before->origin, after->origin, factors, lengths}, std::min(lengths, 1.0));
+}
+
+}  // namespace drove

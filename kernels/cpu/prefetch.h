@@ -1,0 +1,43 @@
+// A step touches many arrays, each so seldom that the CPU does not see a stream in it.
+#pragma once
+
+#include "kernels/step/agents.h"
+
+namespace drove::kernels {
+
+inline constexpr u32 kWordsPerLine = 16;
+
+enum Access { kToRead, kToWrite };
+
+template <Access kAccess>
+DROVE_FN void prefetch(const void* address) {
+  __builtin_prefetch(address, kAccess);
+  asm volatile("");  // GCC drops a call to a function that only prefetches.
+}
+
+template <int D, u32 kCount, Access kAccess>
+DROVE_FN void prefetch_bodies(const Agents& agents, size_t first) {
+  DROVE_UNROLL
+  for (size_t k = 0; k < size_t{kCount} * 2 * D; k += kWordsPerLine) prefetch<kAccess>(agents.record<D>(first) + k);
+}
+
+// All that is stored of `kCount` agents from `first` on.
+template <int D, u32 kCount, Access kAccess>
+DROVE_FN void prefetch_agents(const Agents& agents, size_t first) {
+  static_assert(kCount <= kWordsPerLine);
+  prefetch_bodies<D, kCount, kAccess>(agents, first);
+  for (u32 column = 0; column < agents.column_count; ++column) prefetch<kAccess>(agents.column(column) + first);
+}
+
+// Calls `visit(index)` on [begin, end), and `look_ahead(index)` once for each line of words.
+template <class LookAhead, class Visit>
+DROVE_FN void for_each_by_lines(size_t begin, size_t end, LookAhead look_ahead, Visit visit) {
+  for (; begin + kWordsPerLine <= end; begin += kWordsPerLine) {
+    look_ahead(begin);
+    DROVE_UNROLL
+    for (size_t k = 0; k < kWordsPerLine; ++k) visit(begin + k);
+  }
+  for (; begin < end; ++begin) visit(begin);
+}
+
+}  // namespace drove::kernels

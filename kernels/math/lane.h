@@ -1,0 +1,101 @@
+// The scalar lane: one agent per CUDA thread, and the reference for cpu/wide_lane.h.
+// Every operation is correctly rounded, and no float is ever summed across lanes.
+#pragma once
+
+#include <cmath>
+
+#include "kernels/math/platform.h"
+
+namespace drove::kernels {
+
+// Records are aligned so that a thread moves one with the fewest and widest accesses.
+template <int N>
+struct alignas(N % 4 == 0 ? 16 : 8) Record {
+  float values[N];
+};
+
+template <class F>
+struct Lanes;
+
+template <>
+struct Lanes<float> {
+  using Mask = bool;
+  using Word = u32;
+  static constexpr u32 kWidth = 1;
+
+  static DROVE_FN Word count_from(u32 first) { return first; }
+  static DROVE_FN Word load(const u32* source) { return *source; }
+  static DROVE_FN void store(u32* target, Word value, Mask active) {
+    if (active) *target = value;
+  }
+
+  template <int N>
+  static DROVE_FN void load_records(const float* source, float (&values)[N]) {
+    const Record<N> record = *reinterpret_cast<const Record<N>*>(source);
+    DROVE_UNROLL
+    for (int k = 0; k < N; ++k) values[k] = record.values[k];
+  }
+  template <int N>
+  static DROVE_FN void store_records(float* target, const float (&values)[N], Mask active) {
+    Record<N> record;
+    DROVE_UNROLL
+    for (int k = 0; k < N; ++k) record.values[k] = values[k];
+    if (active) *reinterpret_cast<Record<N>*>(target) = record;
+  }
+};
+
+template <class F>
+using Mask = typename Lanes<F>::Mask;
+template <class F>
+using Word = typename Lanes<F>::Word;
+
+DROVE_FN float mad(float a, float b, float c) { return ::fmaf(a, b, c); }
+DROVE_FN float sqrt(float x) { return ::sqrtf(x); }
+DROVE_FN float abs(float x) { return ::fabsf(x); }
+DROVE_FN float floor(float x) { return ::floorf(x); }
+DROVE_FN float round(float x) { return ::rintf(x); }
+
+// Both give `b` where either is NaN or both are zero.
+template <class T>
+DROVE_FN T min(T a, T b) {
+  return a < b ? a : b;
+}
+template <class T>
+DROVE_FN T max(T a, T b) {
+  return a > b ? a : b;
+}
+template <class T>
+DROVE_FN T clamp(T x, float low, float high) {
+  return min(max(x, T(low)), T(high));
+}
+
+DROVE_FN float select(bool mask, float yes, float no) { return mask ? yes : no; }
+DROVE_FN u32 select(bool mask, u32 yes, u32 no) { return mask ? yes : no; }
+DROVE_FN float only(bool mask, float x) { return mask ? x : 0.0f; }
+// `x` must be finite even where it is not added.
+DROVE_FN float add_where(bool mask, float sum, float x) { return mask ? sum + x : sum; }
+DROVE_FN bool any(bool mask) { return mask; }
+
+// Conversions between whole floats and two's complement words.
+DROVE_FN u32 to_word(float whole) { return static_cast<u32>(static_cast<int>(whole)); }
+DROVE_FN u32 floor_within(float x, float low, float high) {
+  return DROVE_ON_TARGET(__float2int_rd(fminf(fmaxf(x, low), high)), to_word(floor(clamp(x, low, high))));
+}
+DROVE_FN float to_float(u32 word) { return static_cast<float>(static_cast<int>(word)); }
+
+template <class T>
+DROVE_FN T look_up(const T* table, u32 index) {
+  return table[index];
+}
+// Quick where the lanes' indices follow closely on the first one. The table must have padding.
+DROVE_FN u32 look_up_near(const u32* table, u32 index, bool wanted) { return wanted ? table[index] : 0; }
+
+// Across the active lanes, of which there is at least one. Words compare as signed here.
+DROVE_FN u32 lowest(u32 x, bool /*active*/) { return x; }
+DROVE_FN u32 highest(u32 x, bool /*active*/) { return x; }
+template <class T>
+DROVE_FN T first_of(T x, bool /*active*/) {
+  return x;
+}
+
+}  // namespace drove::kernels

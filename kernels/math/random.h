@@ -1,0 +1,89 @@
+// Random numbers as a function of seed, purpose, step and agent id: Threefry-2x32-20 (Salmon et al., 2011).
+#pragma once
+
+#include "kernels/math/vec.h"
+
+namespace drove::kernels {
+
+// The numbers are part of the result: append, never reorder.
+enum class Purpose : u32 {
+  kPlace,
+  kPlaceHeight,
+  kFirstHeading,
+  kHills,
+  kUnstack,
+  kSetOff,
+  kWander,
+  kWanderHeight,
+  kSpread,
+  kDrift,
+  kLead,
+  kListen,
+  kCustom = 1000,  // Users' rules count up from here.
+};
+
+template <class W>
+DROVE_FN void threefry(u32 key0, u32 key1, W& x0, W& x1) {
+  const u32 keys[3] = {key0, key1, key0 ^ key1 ^ 0x1bd11bdaU};
+  const int turns[8] = {13, 15, 26, 6, 17, 29, 16, 24};
+  x0 = x0 + keys[0];
+  x1 = x1 + keys[1];
+  DROVE_UNROLL
+  for (u32 group = 0; group < 5; ++group) {
+    DROVE_UNROLL
+    for (u32 k = 0; k < 4; ++k) {
+      const int turn = turns[group % 2 * 4 + k];
+      x0 = x0 + x1;
+      x1 = ((x1 << turn) | (x1 >> (32 - turn))) ^ x0;
+    }
+    x0 = x0 + keys[(group + 1) % 3];
+    x1 = x1 + (keys[(group + 2) % 3] + group + 1);
+  }
+}
+
+// The unit vector at `turns` whole circles from east, for `turns` in [-1/2, 1/2].
+template <class F>
+DROVE_FN Vec<F, 2> direction_at(F turns) {
+  // Taylor series of the half angle, which stays within a quarter circle; then the double-angle formulas.
+  const F x = turns * 3.14159265f;
+  const F x2 = x * x;
+  F sine = 1.0f;
+  F cosine = 1.0f;
+  DROVE_UNROLL
+  for (int n = 12; n > 0; n -= 2) {
+    sine = mad(x2 * (-1.0f / static_cast<float>(n * (n + 1))), sine, F(1.0f));
+    cosine = mad(x2 * (-1.0f / static_cast<float>(n * (n - 1))), cosine, F(1.0f));
+  }
+  sine = sine * x;
+  return {{(cosine - sine) * (cosine + sine), 2.0f * sine * cosine}};
+}
+
+// Two independent random words.
+template <class F>
+struct Draw {
+  Word<F> words[2];
+
+  DROVE_FN Draw(u64 seed, Purpose purpose, Word<F> id, Word<F> step) : words{id, step} {
+    const u32 stream = static_cast<u32>(seed >> 32) + static_cast<u32>(purpose) * 0x9e3779b9U;
+    threefry(static_cast<u32>(seed), stream, words[0], words[1]);
+  }
+
+  // In (0, 1).
+  DROVE_FN F uniform(int k) const { return (to_float(words[k] >> 9) + 0.5f) * 0x1p-23f; }
+  // In (-1, 1), with a mean of exactly zero.
+  DROVE_FN F symmetric(int k) const { return mad(uniform(k), F(2.0f), F(-1.0f)); }
+
+  template <int D>
+  DROVE_FN Vec<F, D> direction() const {
+    const Vec<F, 2> flat = direction_at(uniform(0) - 0.5f);
+    if constexpr (D == 2) {
+      return flat;
+    } else {
+      const F z = symmetric(1);
+      const F radius = sqrt(mad(-z, z, F(1.0f)));
+      return {{flat[0] * radius, flat[1] * radius, z}};
+    }
+  }
+};
+
+}  // namespace drove::kernels

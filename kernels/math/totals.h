@@ -1,0 +1,43 @@
+// Sums in fixed point, which come out the same in any order.
+#pragma once
+
+#include "kernels/math/lane.h"
+
+namespace drove::kernels {
+
+struct FixedSum {
+  static constexpr int kFractionBits = 30;
+  static constexpr float kOne = 1 << kFractionBits;
+  u64 whole = 0, fraction = 0;
+
+  DROVE_FN void add(float value) {
+    const float bounded = clamp(value, -0x1p40f, 0x1p40f);
+    const float below = floor(bounded);
+    whole += static_cast<u64>(static_cast<i64>(below));
+    fraction += static_cast<u32>((bounded - below) * kOne);
+  }
+
+  DROVE_FN float mean(u64 count) const {
+    const auto n = static_cast<i64>(max(count, 1ULL));
+    const auto sum = static_cast<i64>(whole);
+    const i64 whole_part = sum / n;
+    const i64 rest = (sum % n * (1LL << kFractionBits) + static_cast<i64>(fraction)) / n;
+    return static_cast<float>(whole_part) + static_cast<float>(rest) / kOne;
+  }
+};
+
+// What one pass over a species adds up. Each pass names its own sums.
+struct Totals {
+  static constexpr int kSums = 9;
+  FixedSum sums[kSums];
+
+  DROVE_FN void merge_into(Totals* target) const {
+    DROVE_UNROLL
+    for (int k = 0; k < kSums; ++k) {
+      if (sums[k].whole != 0) atomic_add(&target->sums[k].whole, sums[k].whole);
+      if (sums[k].fraction != 0) atomic_add(&target->sums[k].fraction, sums[k].fraction);
+    }
+  }
+};
+
+}  // namespace drove::kernels

@@ -1,0 +1,129 @@
+// Travel to a point, or through waypoints.
+#pragma once
+
+#include "kernels/rules/goal/navigation.h"
+#include "kernels/rules/rule.h"
+
+namespace drove::kernels {
+
+struct Goal : Rule {
+  static constexpr const char* kName = "goal";
+  static constexpr int kMaxWaypoints = 256;
+
+  enum class Arrival { kStay, kLoop, kLeave };
+  Arrival on_arrival = Arrival::kStay;
+  float radius = 0, speed = 0;
+  bool navigate = false;
+  float cell_size = 0;
+  u32 count = 1;
+  float start[3] = {};
+  float waypoints[kMaxWaypoints][3] = {};
+
+  void configure(Keys& keys) {
+    const Setting& setting = keys.setting();
+    for (int a = 0; a < 3; ++a) {
+      start[a] = setting.start[a];
+      waypoints[0][a] = setting.size[a] / 2;
+    }
+    const bool has_point = keys.point("point", waypoints[0]);
+    const int listed = keys.points("waypoints", waypoints, kMaxWaypoints);
+    if (has_point && listed > 0) keys.refuse("waypoints", "give either point or waypoints, not both");
+    count = static_cast<u32>(max(listed, 1));
+    radius = keys.number({"radius", "m", setting.sight, kNotNegative});
+    speed = keys.number({"speed", "m/s", 0.5 * setting.max_speed, kNotNegative});
+    on_arrival = keys.choice<Arrival>("on_arrival", {"stay", "loop", "leave"});
+    navigate = keys.flag("navigate");
+    cell_size = keys.number({"cell_size", "m", sqrt(setting.size[0] * setting.size[1]) / 512, kPositive});
+    if (navigate && setting.dimensions == 3) keys.refuse("navigate", "a 3D world has no obstacles; remove this key");
+    keys.need(kWaypoint);
+  }
+
+  // Where a traveler is after `time`, who left the species' start at the goal's speed. A formation follows it.
+  template <int D>
+  struct Guide {
+    Vec<float, D> position, heading;
+    float speed;
+    u32 passed;  // Waypoints reached, over all laps.
+  };
+
+  template <int D>
+  DROVE_FN Guide<D> guide(float time) const {
+    using Vector = Vec<float, D>;
+    Guide<D> guide = {Vector::from(start), Vector::planar(1, 0), speed, 0};
+    float ahead = time * speed;
+    float lap = 0;
+    DROVE_NO_UNROLL
+    for (u32 leg = 0; leg < (on_arrival == Arrival::kLoop ? 2 * count + 1 : count); ++leg, ++guide.passed) {
+      const Vector way = Vector::from(waypoints[leg % count]) - guide.position;
+      if (!is_zero(way)) guide.heading = unit(way);
+      if (ahead < length(way)) {
+        guide.position = mad(guide.heading, ahead, guide.position);
+        return guide;
+      }
+      ahead -= length(way);
+      guide.position += way;
+      if (leg > 0) lap += length(way);
+      if (leg == count && lap > 0) {
+        guide.passed += count * to_word(min(floor(ahead / lap), 0x1p20f));
+        ahead -= lap * floor(ahead / lap);
+      }
+    }
+    guide.speed = 0;
+    return guide;
+  }
+
+  template <class A>
+  DROVE_FN typename A::Vector steer(A& agent, const Notes<A>& /*notes*/) const {
+    auto wanted = A::Vector::zero();
+    agent.one_by_one(agent.active, wanted, [&](auto& one, auto& velocity) { velocity = travel(one); });
+    const auto waiting = dot(agent.toward_fellows, wanted) < 0.0f;
+    return only(!waiting, wanted) - agent.velocity;
+  }
+
+ private:
+  // The field kWaypoint counts the waypoints that an agent has reached.
+  template <class One>
+  DROVE_FN typename One::Vector travel(One& one) const {
+    using Vector = typename One::Vector;
+    const bool loops = on_arrival == Arrival::kLoop;
+    const u32 passed = one.word(kWaypoint);
+    if (one.species.in_formation) {
+      const auto leader = guide<One::kDimensions>(one.time());
+      if (leader.passed > passed) pass(one, passed);
+      return leader.heading * leader.speed;
+    }
+    const u32 target = loops ? passed % count : min(passed, count - 1);
+    const Vector way = one.offset_to(Vector::from(waypoints[target]));
+    if (length(way) <= radius) {
+      if (loops || passed < count) pass(one, passed);
+      if (!loops && target == count - 1) return Vector::zero();
+    }
+    return direction(one, target, way) * speed;
+  }
+
+  template <class One>
+  DROVE_FN void pass(One& one, u32 passed) const {
+    one.set_word(kWaypoint, passed + 1);
+    // Circling a single point is one arrival, not one for each step.
+    if ((passed + 1) % count != 0 || (count == 1 && passed > 0)) return;
+    atomic_add(&one.step.events[one.species_index].arrivals, 1ULL);
+    if (on_arrival == Arrival::kLeave) one.gone = true;
+  }
+
+  template <class One>
+  DROVE_FN typename One::Vector direction(const One& one, u32 target, const typename One::Vector& way) const {
+    if constexpr (One::kDimensions == 2) {
+      const Navigation& field = one.species.navigation;
+      if (field.cells != nullptr) {
+        const bool in_view =
+            length(way) < 3 * cell_size && !one.step.walls.first_hit(one.species_index, one.position, way);
+        const Point around =
+            in_view ? Point{} : field.direction(one.step.walls, one.species_index, target, one.position);
+        if (!is_zero(around)) return around;
+      }
+    }
+    return unit(way);
+  }
+};
+
+}  // namespace drove::kernels

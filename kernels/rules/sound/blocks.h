@@ -1,0 +1,75 @@
+// Sound's tiles in square blocks, so that the ground far from any caller costs next to nothing.
+#pragma once
+
+#include "kernels/space/raster.h"
+
+namespace drove::kernels {
+
+struct Tile {
+  int x, y;
+};
+
+DROVE_FN int wrapped(int x, int period) { return x >= 0 && x < period ? x : (x % period + period) % period; }
+
+// Each flag is set where it is not 0.
+struct SoundBlock {
+  u32 occupied;
+  u32 loud;    // Within earshot of an occupied block.
+  u32 listed;  // Within earshot of a loud one. On the tiles of all others, the field and its sums are zero.
+};
+
+struct SoundBlocks {
+  static constexpr int kSide = 16;
+  static constexpr u32 kTiles = kSide * kSide;
+
+  int across[2] = {};
+  SoundBlock* flags = nullptr;
+  u32* list = nullptr;
+  u32* list_size = nullptr;
+
+  DROVE_FN u32 size() const { return static_cast<u32>(across[0] * across[1]); }
+  DROVE_FN u32 index(Tile tile) const { return static_cast<u32>(tile.y / kSide * across[0] + tile.x / kSide); }
+  DROVE_FN SoundBlock& at(Tile tile) const { return flags[index(tile)]; }
+
+  // The tiles of the listed blocks, numbered in turn. Some may lie past the world's edge.
+  DROVE_FN u32 listed_tiles() const { return *list_size * kTiles; }
+  DROVE_FN Tile listed_tile(u32 number) const {
+    const Tile first = corner(list[number / kTiles]);
+    return {first.x + static_cast<int>(number % kSide), first.y + static_cast<int>(number % kTiles / kSide)};
+  }
+
+  static DROVE_FN bool raise(u32& flag) { return atomic_load(&flag) == 0 && atomic_replace(&flag, 0U, 1U); }
+
+  DROVE_FN void mark_around(u32 block, int earshot, const Raster& tiles, bool wraps) const {
+    for_each_near(block, earshot, tiles, wraps, [&](u32 near) { raise(flags[near].loud); });
+    for_each_near(block, 2 * earshot + kSide, tiles, wraps, [&](u32 near) {
+      if (raise(flags[near].listed)) list[atomic_add(list_size, 1U)] = near;
+    });
+  }
+
+  static DROVE_FN int left_in_block(int coordinate) { return kSide - coordinate % kSide; }
+
+ private:
+  DROVE_FN Tile corner(u32 block) const {
+    return {static_cast<int>(block) % across[0] * kSide, static_cast<int>(block) / across[0] * kSide};
+  }
+
+  // Counts in tiles, because the blocks before a seam may be narrow.
+  template <class Visit>
+  DROVE_FN void for_each_near(u32 block, int reach, const Raster& tiles, bool wraps, Visit visit) const {
+    const auto along = [&](int first, int extent, auto visit_one) {
+      const int end = wraps ? first + kSide + reach : min(first + kSide + reach, extent);
+      for (int at = wraps ? first - reach : max(first - reach, 0); at < end;) {
+        const int inside = wrapped(at, extent);
+        visit_one(inside);
+        at += min(left_in_block(inside), extent - inside);
+      }
+    };
+    const Tile first = corner(block);
+    along(first.y, tiles.cells[1], [&](int y) {
+      along(first.x, tiles.cells[0], [&](int x) { visit(index({x, y})); });
+    });
+  }
+};
+
+}  // namespace drove::kernels

@@ -1,0 +1,76 @@
+// What a listener hears of its species' sound field, without its own call.
+#pragma once
+
+#include "kernels/rules/sound/field.h"
+#include "kernels/step/agent.h"
+
+namespace drove::kernels {
+
+template <class F>
+struct Hearing {
+  Word<F> loudness, callers;
+};
+
+template <class F>
+class Ear {
+ public:
+  template <class A>
+  DROVE_FN explicit Ear(const A& agent) : field_(agent.species.sound), window_(*field_.window) {
+    const Word<F> call = agent.word(kCallTile);
+    called_ = !(call == kNone);
+    source_ = {{to_float(call & 0xffffU), to_float(call >> 16)}};
+    tile_ = Place::make(
+        [&](int a) { return floor(clamp(field_.tiles.coordinate(a, agent.position[a]), 0, across(a) - 1)); });
+  }
+
+  DROVE_FN bool is_plain() const { return field_.blocked == nullptr && !field_.wraps; }
+
+  // On the tile that far from its own. Closed tiles are silent, and so are lanes that are not `wanted`.
+  template <bool kPlain = false, class A>
+  DROVE_FN Hearing<F> hear(A& agent, float east, float north, Mask<F> wanted) const {
+    Place place = tile_ + Place::planar(east, north);
+    if (!kPlain && field_.wraps)
+      place = Place::make([&](int a) { return place[a] - floor(place[a] / across(a)) * across(a); });
+    const Place local = Place::make([&](int a) { return place[a] - static_cast<float>(window_.low[a]); });
+    const auto is_within = [&](int a) { return to_word(local[a]) < static_cast<u32>(window_.extent(a)); };
+    const Mask<F> known = wanted && is_within(0) && is_within(1);
+    const Word<F> index = (to_word(local[1]) * static_cast<u32>(window_.extent(0)) + to_word(local[0])) << 1;
+    const Word<F> loudness = look_up_near(&field_.heard->loudness, index, known);
+    const Mask<F> audible = !(loudness == 0U);
+
+    const Word<F> own = to_word(own_strength<kPlain>(agent, place, audible && called_));
+    const Word<F> callers = look_up_near(&field_.heard->callers, index, known) - select(own == 0U, own, Word<F>(1U));
+    return {select(audible, loudness - own, Word<F>(0U)), callers};
+  }
+
+ private:
+  using Place = Vec<F, 2>;
+
+  DROVE_FN float across(int axis) const { return static_cast<float>(field_.tiles.cells[axis]); }
+
+  template <bool kPlain, class A>
+  DROVE_FN F own_strength(A& agent, const Place& place, Mask<F> wanted) const {
+    const Place apart = Place::make([&](int a) {
+      const F direct = abs(place[a] - source_[a]);
+      return !kPlain && field_.wraps ? min(direct, across(a) - direct) : direct;
+    });
+    const auto intensity = static_cast<float>(field_.intensity);
+    Vec<F, 3> way = {{max(apart[0], apart[1]), place[0], place[1]}};  // The steps to the place, and the place.
+    if (!kPlain && field_.blocked != nullptr) {
+      agent.one_by_one(wanted && way[0] > 1.0f && way[0] < intensity, way, [&](auto& one, Vec<float, 3>& lane) {
+        const u32 call = one.word(kCallTile);
+        const Tile source = {static_cast<int>(call & 0xffff), static_cast<int>(call >> 16)};
+        lane[0] = static_cast<float>(field_.steps_between(
+            source, {static_cast<int>(lane[1]), static_cast<int>(lane[2])}, static_cast<int>(lane[0])));
+      });
+    }
+    return only(wanted, max(intensity - way[0], F(0.0f)));
+  }
+
+  const SoundField& field_;
+  SoundWindow window_;
+  Place tile_, source_;
+  Mask<F> called_;
+};
+
+}  // namespace drove::kernels

@@ -1,0 +1,86 @@
+// Head for the calls of its kind (Ackerman, Denizen Herding Behavior). stages/sound.h builds the field.
+#pragma once
+
+#include "kernels/rules/rule.h"
+#include "kernels/rules/sound/listener.h"
+
+namespace drove::kernels {
+
+struct Sound : Rule {
+  static constexpr const char* kName = "sound";
+
+  enum class Grouping { kLoose, kTight };
+  Grouping grouping = Grouping::kLoose;
+  float tile = 1, level = 0;
+  int intensity = 1, tendency = 1, memory = 1;
+
+  void configure(Keys& keys) {
+    tile = keys.number({"tile", "m", keys.setting().sight, kPositive});
+    intensity = keys.whole_number({"intensity", "tiles", 10, {1, kMaxIntensity}});
+    tendency = keys.whole_number({"tendency", "steps", 1, {1, 1e6}});
+    level = keys.number({"level", "", 0, kNotNegative});
+    grouping = keys.choice<Grouping>("grouping", {"loose", "tight"});
+    memory = max(keys.whole_number({"memory", "steps", 1, {0, 1e6}}), 1);
+    if (keys.setting().dimensions == 3) keys.refuse("", "sound spreads over the ground; remove it from a 3D world");
+    keys.need(kCallTile);
+  }
+
+  template <class A>
+  struct Notes {
+    typename A::Bool heeds = typename A::Bool(false);
+  };
+
+  template <class A>
+  DROVE_FN void sense(A& agent, Notes<A>& notes) const {
+    if constexpr (A::kDimensions == 2) {
+      const auto draw = agent.random(Purpose::kListen);
+      notes.heeds = draw.uniform(0) * static_cast<float>(tendency) < 1.0f;
+      // On the other steps it listens only to know whether to wait.
+      const auto listens = agent.active && (notes.heeds || typename A::Bool(agent.species.waits_for_fellows));
+      if (any(listens)) agent.toward_fellows = listen(agent, listens, draw.words[1]);
+    }
+  }
+
+  template <class A>
+  DROVE_FN typename A::Vector steer(A& agent, const Notes<A>& notes) const {
+    return only(notes.heeds, agent.toward_fellows);
+  }
+
+ private:
+  // The way to the loudest tile around, or zero if it is content. `turn` changes the order in which ties fall.
+  template <class A, class F = typename A::Real>
+  DROVE_FN Vec<F, 2> listen(A& agent, Mask<F> listens, Word<F> turn) const {
+    const Ear<F> ear(agent);
+    const Hearing<F> here = ear.hear(agent, 0, 0, listens);
+    const F wanted = grouping == Grouping::kTight ? to_float(here.callers) * level : F(level);
+    const Mask<F> drawn =
+        listens && !(here.loudness == 0U) && (Mask<F>(level == 0) || to_float(here.loudness) < wanted);
+    auto way = Vec<F, 2>::zero();
+    if (!any(drawn)) return way;
+
+    Word<F> best = 7U;  // Loudness above a side's rank, so that one comparison picks the tile and breaks ties.
+    const auto try_side = [&]<bool kPlain>(int side, std::bool_constant<kPlain>) {
+      const auto east = static_cast<float>(east_of(side));
+      const auto north = static_cast<float>(east_of(side + 6));
+      const Word<F> loudness = ear.template hear<kPlain>(agent, east, north, drawn).loudness;
+      const Word<F> score = loudness << 3 | ((turn + static_cast<u32>(side)) & 7U);
+      const float scale = side % 2 == 0 ? 1 : 0.70710678f;
+      way = select(best < score, Vec<F, 2>::planar(east * scale, north * scale), way);
+      best = select(best < score, score, best);
+    };
+    // Unrolled, the sides share most of their arithmetic; but a flood is too large to repeat.
+    if (ear.is_plain()) {
+      DROVE_UNROLL
+      for (int side = 0; side < 8; ++side) try_side(side, std::true_type());
+    } else {
+      DROVE_NO_UNROLL
+      for (int side = 0; side < 8; ++side) try_side(side, std::false_type());
+    }
+    return way;
+  }
+
+  // Sides count counterclockwise from east; two bits hold each one's step plus one.
+  static DROVE_FN int east_of(int side) { return (0x901a >> (side % 8 * 2) & 3) - 1; }
+};
+
+}  // namespace drove::kernels

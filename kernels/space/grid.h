@@ -1,0 +1,172 @@
+// The uniform grid, folded into a table, and the walk over the table's ranges around a position.
+#pragma once
+
+#include "kernels/math/vec.h"
+
+namespace drove::kernels {
+
+// A narrow axis wraps within two sights. It has one cell, and each pair finds its own nearest image.
+enum class Seams : u32 { kAbsent, kWide, kNarrow };
+
+struct Axis {
+  float cells_per_meter = 0;
+  float first_cell = 0, last_cell = 0;
+  u32 mask = 0;   // A cell's place in the table is `cell & mask`.
+  u32 slots = 1;  // The table's extent; less than mask + 1 only where every cell has its own slot.
+  u32 stride = 1;
+  float period = 0;  // The world's size where it wraps.
+  Seams seams = Seams::kAbsent;
+};
+
+struct Grid {
+  Axis axes[3];
+  u32 slots = 1;
+  bool wraps = false;
+  u32* starts = nullptr;  // slots + 1 offsets.
+};
+
+// Never decreases with x, so the cells of x - r and x + r enclose everything within r, whatever the rounding.
+template <class F>
+DROVE_FN Word<F> cell_of(const Axis& axis, F x) {
+  return floor_within(x * axis.cells_per_meter, axis.first_cell, axis.last_cell);
+}
+
+template <class F, int D>
+DROVE_FN Word<F> slot_of(const Grid& grid, const Vec<F, D>& position) {
+  Word<F> slot = cell_of(grid.axes[0], position[0]) & grid.axes[0].mask;
+  DROVE_UNROLL
+  for (int a = 1; a < D; ++a) {
+    const Axis& axis = grid.axes[a];
+    slot = slot + (cell_of(axis, position[a]) & axis.mask) * axis.stride;
+  }
+  return slot;
+}
+
+// The runs of consecutive slots, along one axis, that are within `radius` of an active lane. Nearly always there is
+// one. The table's end cuts it in two, and each seam of a wrapping world within reach adds another.
+template <class F>
+class Runs {
+ public:
+  u32 first = 0, end = 0;
+  F center = 0.0f;  // The coordinate to measure from, moved by a period across a seam.
+  bool several = false;
+
+  DROVE_FN Runs(const Axis& axis, F x, Mask<F> active, float radius)
+      : axis_(axis), x_(x), active_(active), radius_(radius) {}
+
+  // Not in the constructor, because GCC's `flatten` leaves a large one out of line.
+  DROVE_FN void start(bool has_seams) {
+    enter(0);
+    several = past_table_ > 0;
+    if (has_seams && any(reaches(-1) || reaches(1))) {
+      first_side_ = any(reaches(-1)) ? -1 : 0;
+      last_side_ = any(reaches(1)) ? 1 : 0;
+      several = true;
+      enter(first_side_);
+    }
+  }
+
+  // After the last run it goes back to the first, and returns false.
+  DROVE_FN bool advance() {
+    if (past_table_ > 0) {
+      first = 0;
+      end = past_table_;
+      past_table_ = 0;
+      return true;
+    }
+    const bool more = side_ < last_side_;
+    enter(more ? side_ + 1 : first_side_);
+    return more;
+  }
+
+ private:
+  // Side -1 is the image before the world's low edge, and +1 the one past its high edge.
+  DROVE_FN Mask<F> reaches(int side) const {
+    return active_ && (side < 0 ? x_ < radius_ : x_ > axis_.period - radius_);
+  }
+
+  DROVE_FN void enter(int side) {
+    constexpr float kOutOfReach = 1e17f;
+    side_ = side;
+    center = x_;
+    Mask<F> near = active_;
+    if (side != 0) {
+      near = reaches(side);
+      center = select(near, x_ - static_cast<float>(side) * axis_.period, F(kOutOfReach));
+    }
+    Word<F> low = cell_of(axis_, center - radius_);
+    Word<F> high = cell_of(axis_, center + radius_);
+    if constexpr (Lanes<F>::kWidth > 1) {
+      // Lanes that are far apart in the world can be side by side in the table, so unite their spans there.
+      const Word<F> folded_away = cell_of(axis_, center) & ~axis_.mask;
+      low = low - folded_away;
+      high = high - folded_away;
+    }
+    const u32 lowest_cell = lowest(low, near);
+    first = lowest_cell & axis_.mask;
+    const u32 unfolded_end = first + min(highest(high, near) - lowest_cell + 1, axis_.slots);
+    end = min(unfolded_end, axis_.slots);
+    past_table_ = unfolded_end - end;
+  }
+
+  const Axis& axis_;
+  F x_;
+  Mask<F> active_;
+  float radius_;
+  int side_ = 0, first_side_ = 0, last_side_ = 0;
+  u32 past_table_ = 0;
+};
+
+// How a walk treats a narrow axis: once through its one cell, or once for every image within reach.
+enum class Images { kEachAgentOnce, kAll };
+
+template <int A, class F, int D, class Visit>
+DROVE_FN void walk_along(const Grid& grid, Runs<F> (&runs)[D], u32 base, Visit& visit) {
+  Runs<F>& run = runs[A];
+  DROVE_NO_UNROLL
+  do {
+    if constexpr (A == 0) {
+      const auto center = Vec<F, D>::make([&](int a) { return runs[a].center; });
+      // For the batches that follow along this row.
+      if constexpr (Lanes<F>::kWidth > 1) __builtin_prefetch(grid.starts + base + run.end + 24);
+      visit(grid.starts[base + run.first], grid.starts[base + run.end], center);
+    } else {
+      const u32 stride = grid.axes[A].stride;
+      const u32 stop = base + run.end * stride;
+      u32 row = base + run.first * stride;
+      DROVE_NO_UNROLL
+      do {
+        walk_along<A - 1>(grid, runs, row, visit);
+        row += stride;
+      } while (row < stop);
+    }
+  } while (run.several && run.advance());
+}
+
+// Calls `visit(begin, end, center)` for the ranges of sorted agents that hold everyone within `radius` of an active
+// lane, in the order of their true cells.
+template <class F, int D, class Visit>
+DROVE_FN void walk(const Grid& grid, const Vec<F, D>& position, Mask<F> active, float radius, Images images,
+                   const Visit& visit) {
+  const auto runs_along = [&](int a) {
+    const Axis& axis = grid.axes[a];
+    Runs<F> runs(axis, position[a], active, radius);
+    runs.start(images == Images::kAll ? grid.wraps : axis.seams == Seams::kWide);
+    return runs;
+  };
+  if constexpr (D == 2) {
+    Runs<F> runs[] = {runs_along(0), runs_along(1)};
+    walk_along<1>(grid, runs, 0, visit);
+  } else {
+    Runs<F> runs[] = {runs_along(0), runs_along(1), runs_along(2)};
+    walk_along<2>(grid, runs, 0, visit);
+  }
+}
+
+// The shortest of a difference's images.
+template <class F>
+DROVE_FN F nearest_image(F difference, float period) {
+  return mad(round(difference / period), F(-period), difference);
+}
+
+}  // namespace drove::kernels

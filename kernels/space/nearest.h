@@ -1,0 +1,101 @@
+// The nearest agent of some species, at any range. Ties go to the lower id, so the index used makes no difference.
+#pragma once
+
+#include "kernels/step/step.h"
+
+namespace drove::kernels {
+
+template <class F, int D>
+class Nearest {
+ public:
+  // Searches around agents `first` and onward, which never find themselves.
+  DROVE_FN Nearest(const Step& step, u32 first, const Vec<F, D>& position, Mask<F> active, u64 species, float radius)
+      : step_(step), self_(Lanes<F>::count_from(first)), species_(species), square_(radius * radius) {
+    const u64 few = species & step.lookout.species;
+    if (few != 0) search_lookout(position, active, radius);
+    if (few != species) search_grid(position, active, radius);
+    found_ = active && !(index_ == kNone);
+  }
+
+  DROVE_FN Mask<F> found() const { return found_; }
+  DROVE_FN F distance() const { return sqrt(square_); }
+  DROVE_FN Vec<F, D> direction() const { return only(found_ && !is_zero(offset_), offset_ * (1.0f / distance())); }
+  // Its entry in a table with one for each species.
+  DROVE_FN F of_species(const float* table) const {
+    const bool one_species = (species_ & (species_ - 1)) == 0;
+    return one_species ? F(table[lowest_bit(species_)]) : look_up(table, look_up(step_.now.columns[kSpecies], index()));
+  }
+  DROVE_FN Vec<F, D> velocity() const {
+    return Vec<F, D>::make([&](int a) { return look_up(step_.now.bodies + D + a, index() * u32{2 * D}); });
+  }
+
+ private:
+  DROVE_FN Word<F> index() const { return select(found_, index_, Word<F>(0U)); }
+  DROVE_FN bool is_sought(u32 other) const { return is_among(species_, step_.now.species(other)); }
+
+  DROVE_FN void consider(u32 other, const Vec<F, D>& offset) {
+    const F square = dot(offset, offset);
+    const Word<F> id = step_.now.columns[kId][other];
+    const Mask<F> better = (square < square_ || (square == square_ && id < id_)) && !(self_ == other);
+    square_ = select(better, square, square_);
+    offset_ = select(better, offset, offset_);
+    id_ = select(better, id, id_);
+    index_ = select(better, Word<F>(other), index_);
+  }
+
+  // Someone is often close by, so start at `reach` and double it.
+  template <class Visit>
+  DROVE_FN void search(const Grid& grid, const Vec<F, D>& position, Mask<F> waiting, float reach, float radius,
+                       const Visit& visit) {
+    for (; any(waiting); reach *= 2) {
+      walk(grid, position, waiting, min(reach, radius), Images::kAll, visit);
+      if (reach >= radius) return;
+      waiting = waiting && !(square_ < reach * reach);
+    }
+  }
+
+  // Lanes that stand close together share one walk.
+  DROVE_FN void search_lookout(const Vec<F, D>& position, Mask<F> waiting, float radius) {
+    const Lookout& lookout = step_.lookout;
+    const bool seeks_all = (lookout.species & ~species_) == 0;
+    const float cell = 1 / lookout.grid.axes[1].cells_per_meter;
+    while (any(waiting)) {
+      const auto apart = Vec<F, D>::make([&](int a) { return position[a] - first_of(position[a], waiting); });
+      const Mask<F> group = waiting && !(dot(apart, apart) > cell * cell);
+      search(lookout.grid, position, group, 0.75f * cell, radius, [&](u32 begin, u32 end, const auto& center) {
+        for (u32 k = begin; k < end; ++k) {
+          const Sighting other = lookout.members[k];
+          if (seeks_all || is_sought(other.index)) consider(other.index, Vec<F, D>::from(other.position) - center);
+        }
+      });
+      waiting = waiting && !group;
+    }
+  }
+
+  DROVE_FN void search_grid(const Vec<F, D>& position, Mask<F> active, float radius) {
+    const float reach = 2 / step_.grid.axes[0].cells_per_meter;
+    search(step_.grid, position, active, reach, radius, [&](u32 begin, u32 end, const auto& center) {
+      for (u32 other = begin; other < end; ++other) {
+        const Vec<F, D> offset = broadcast_body<F, D>(step_.now.record<D>(other)).position - center;
+        if (any(dot(offset, offset) <= square_) && is_sought(other)) consider(other, offset);
+      }
+    });
+  }
+
+  const Step& step_;
+  Word<F> self_;
+  u64 species_;
+  F square_;
+  Vec<F, D> offset_ = Vec<F, D>::zero();
+  Word<F> id_ = 0U;  // No id is lower, so an agent exactly at the radius is not taken.
+  Word<F> index_ = kNone;
+  Mask<F> found_;
+};
+
+template <class A>
+DROVE_FN auto nearest(const A& agent, u64 species, float radius) {
+  return Nearest<typename A::Real, A::kDimensions>(agent.step, agent.index, agent.position, agent.active, species,
+                                                   radius);
+}
+
+}  // namespace drove::kernels

@@ -1,0 +1,78 @@
+// The outlines of all obstacles, indexed by a raster, and the first of them that a straight move meets.
+#pragma once
+
+#include "kernels/space/raster.h"
+
+namespace drove::kernels {
+
+// A segment, or with `from == to` a circle.
+struct Wall {
+  Point from, to;
+  float radius;
+  u64 species;  // Whom it stops: a steep slope stops only some.
+};
+
+struct Hit {
+  float fraction = 2;  // Of the move; above 1 where nothing is met.
+  Point normal = {};
+  bool round = false;
+
+  DROVE_FN explicit operator bool() const { return fraction <= 1; }
+};
+
+struct Walls {
+  Raster raster;
+  const u32* starts = nullptr;  // For each cell, a range of `members`. Null without obstacles.
+  const u32* members = nullptr;
+  const Wall* walls = nullptr;
+  float skin = 0;  // Agents keep this far from a wall, which is well above the rounding of a position.
+
+  DROVE_FN Hit first_hit(u32 species, Point start, Point move) const {
+    Hit hit;
+    const Point end = start + move;
+    const int west = raster.cell(0, min(start[0], end[0]));
+    const int east = raster.cell(0, max(start[0], end[0]));
+    const int north = raster.cell(1, max(start[1], end[1]));
+    for (int row = raster.cell(1, min(start[1], end[1])); row <= north; ++row) {
+      const u32 last = starts[raster.index(east, row) + 1];
+      for (u32 k = starts[raster.index(west, row)]; k < last; ++k) {
+        const Wall& wall = walls[members[k]];
+        if (!is_among(wall.species, species)) continue;
+        meet_disc(start - wall.from, move, wall.radius, hit);
+        if (wall.radius > 0) continue;
+        meet_disc(start - wall.to, move, 0, hit);
+        meet_side(start - wall.from, move, wall.to - wall.from, hit);
+      }
+    }
+    return hit;
+  }
+
+ private:
+  DROVE_FN void meet_disc(Point start, Point move, float radius, Hit& hit) const {
+    const float approach = -dot(start, move);
+    if (!(approach > 0)) return;
+    const float reach = radius + skin;
+    const float distance = length(move);
+    const float miss = abs(dot(start, left_of(move))) / distance;
+    if (!(miss < reach)) return;
+    const float fraction = max((approach / distance - sqrt((reach - miss) * (reach + miss))) / distance, 0.0f);
+    if (fraction < hit.fraction) hit = {fraction, unit(mad(move, fraction, start)), radius > 0};
+  }
+
+  DROVE_FN void meet_side(Point start, Point move, Point edge, Hit& hit) const {
+    const Point along = unit(edge);
+    const Point normal = dot(start, left_of(along)) < 0 ? -left_of(along) : left_of(along);
+    const float gap = dot(start, normal);
+    const float closing = -dot(move, normal);
+    if (!(closing > 0) || gap - closing >= skin) return;
+    const auto is_beside = [&](float fraction) {
+      const float distance = dot(mad(move, fraction, start), along);
+      return distance >= 0 && distance <= dot(edge, along);
+    };
+    const float fraction = max((gap - skin) / closing, 0.0f);
+    const bool meets = is_beside(fraction) || (closing >= gap && is_beside(gap / closing));
+    if (meets && fraction < hit.fraction) hit = {fraction, normal, false};
+  }
+};
+
+}  // namespace drove::kernels

@@ -1,0 +1,42 @@
+// The pass over an agent's neighbors. Each SIMD width has its own `visit_neighbors`, in cpu/.
+#pragma once
+
+#include "kernels/step/sight.h"
+
+namespace drove::kernels {
+
+template <Filter kFilter, int D, class Visit>
+DROVE_FN void visit_neighbors(const Sight<kFilter, float, D>& sight, Visit& visit) {
+  sight.for_each_range([&](u32 index, u32 end, const Vec<float, D>& center) {
+    const auto meet = [&](const Body<float, D>& body) {
+      const Vec<float, D> offset = sight.offset(center, body.position);
+      const float square = sight.square(offset);
+      if (sight.reaches(square, index) && sight.are_friends(index))
+        visit(sight.neighbor({true, offset, body.velocity, sqrt(square)}));
+      ++index;
+    };
+    const Record<2 * D>* record = sight.step.now.template records<D>() + index;
+    const Record<2 * D>* last = sight.step.now.template records<D>() + end;
+    if constexpr (kFilter == Filter::kEverything) {
+      DROVE_NO_UNROLL
+      for (; record < last; ++record) meet(load_body<float, D>(record->values));
+    } else {
+      // A small body is worth repeating, to have two loads in flight.
+      if ((end - index) % 2 != 0) meet(load_body<float, D>(record++->values));
+      DROVE_NO_UNROLL
+      for (; record < last; record += 2) {
+        const Body<float, D> second = load_body<float, D>(record[1].values);
+        meet(load_body<float, D>(record[0].values));
+        meet(second);
+      }
+    }
+  });
+}
+
+// Calls `visit(other)` for each neighbor, in the same order on every back end.
+template <Filter kFilter, class F, int D, class Visit>
+DROVE_FN void for_each_neighbor(const Agent<F, D>& agent, Visit&& visit) {
+  visit_neighbors(Sight<kFilter, F, D>(agent), visit);
+}
+
+}  // namespace drove::kernels

@@ -1,0 +1,21 @@
+// The entry points of the fused kernel for one list of rules: the built-in lists, or one with a user's rule.
+#pragma once
+
+#include "kernels/step/step.h"
+
+namespace drove::kernels {
+
+enum class Simd { kScalar, kAvx2, kAvx512 };
+inline constexpr int kSimdCount = 3;
+
+// Steps the agents from `begin`, a multiple of every lane width, to `end`.
+using CpuSteer = void (*)(const Step& step, u32 begin, u32 end);
+// Launches on a cudaStream_t for at most `count` agents, and returns the cudaError_t.
+using CudaSteer = int (*)(const Step& step, u32 count, void* stream);
+
+struct SteerKernel {
+  CpuSteer cpu[kSimdCount] = {};
+  CudaSteer cuda = nullptr;
+};
+
+}  // namespace drove::kernels

@@ -1,0 +1,127 @@
+// Everything that a kernel is given. Pointers are to the device's memory.
+#pragma once
+
+#include "kernels/space/grid.h"
+#include "kernels/space/walls.h"
+#include "kernels/step/agents.h"
+
+namespace drove::kernels {
+
+struct Species;
+
+enum class Boundary : u32 { kReflect, kWrap, kOpen };
+enum class Fault : u32 { kNoFault, kNotFinite, kCrowded };
+
+// A position whose coordinates' sizes add up to this counts as not finite. Below it, squares cannot overflow.
+inline constexpr float kFarthest = 1e15f;
+
+// Lives on the device, so that a batch of steps needs no word from the host. A fault is sticky.
+struct Status {
+  u32 step = 0;
+  u32 count = 0;  // Agents in `Step::now`.
+  u32 moved = 0;  // Entries in `Step::next`, including those that the sort will drop.
+  Fault fault = Fault::kNoFault;
+  u32 faulty_id = kNone;
+  u32 selected = 0;
+  u64 pairs = 0;
+};
+
+// What has happened to a species since the start.
+struct Events {
+  u64 arrivals = 0, catches = 0, caught = 0;
+};
+
+struct Center {
+  float position[3];
+};
+
+// The host's say over one agent.
+struct Order {
+  u32 id;
+  u32 takes_over;  // Then `vector` is the velocity; otherwise it is an added acceleration.
+  float vector[3];
+};
+
+struct Ground {
+  Raster raster;
+  const float* gradients = nullptr;  // East and north for each cell. Null without terrain.
+};
+
+struct Food {
+  Raster raster;
+  float* levels = nullptr;  // From 0, bare, to 1.
+  u64* bites = nullptr;     // In units of 1 / FixedSum::kOne.
+  float regrowth = 0;       // The share of what is missing that returns in one step.
+};
+
+struct alignas(16) Sighting {
+  float position[3];
+  u32 index;  // In `Step::now`.
+};
+
+// A coarse index of the species that are few but are sensed from afar, such as predators.
+struct Lookout {
+  Grid grid;
+  u64 species = 0;
+  u32* counts = nullptr;
+  Sighting* members = nullptr;
+};
+
+// The strip of the world that this process moves. Agents outside it are ghosts: seen, and then dropped.
+struct Territory {
+  int axis = -1;  // Negative where there is one process.
+  float low = 0, high = 0;
+
+  template <class F, int D>
+  DROVE_FN F coordinate(const Vec<F, D>& position) const {
+    return select(Mask<F>(axis == 0), position[0], select(Mask<F>(axis == 1), position[1], position[D - 1]));
+  }
+  template <class F, int D>
+  DROVE_FN Mask<F> owns(const Vec<F, D>& position) const {
+    if (axis < 0) return Mask<F>(true);
+    const F x = coordinate(position);
+    return x >= low && x < high;
+  }
+  DROVE_FN bool owns_point(const float* position) const {
+    return axis < 0 || (position[axis] >= low && position[axis] < high);
+  }
+};
+
+struct Step {
+  int dimensions = 2;
+  float dt = 0;
+  u64 seed = 0;
+  bool explicit_integrator = false;
+  Boundary boundary = Boundary::kReflect;
+  float size[3] = {};
+  // Moves are multiples of this power of two, so that a position plus the world's origin fits a double exactly.
+  float grain = 0, grains_per_meter = 0;
+  u64 max_pairs = 0;
+  float longest_sight = 0;
+
+  Agents now;   // Sorted by slot, then id: the state between steps.
+  Agents next;  // Moved, and not sorted yet.
+  Grid grid;
+  u32* keys = nullptr;    // The slot of each entry of `next`, or kNone to drop it.
+  u32* placed = nullptr;  // Scratch for the sort, with a word for each agent. Free between sorts.
+  u32* counts = nullptr;  // For a device that counts slots while it moves agents; zero between steps.
+  Status* status = nullptr;
+
+  const Species* species = nullptr;
+  Events* events = nullptr;
+  const float* threats = nullptr;  // Of each species.
+  Center* centers = nullptr;       // Of each species, where a stage has measured it.
+  const Order* orders = nullptr;   // Sorted by id.
+  u32 order_count = 0;
+
+  Ground ground;
+  Walls walls;
+  Food food;
+  Lookout lookout;
+  Territory territory;
+
+  DROVE_FN bool running() const { return status->fault == Fault::kNoFault; }
+  DROVE_FN u32 agent_count() const { return running() ? status->count : 0; }
+};
+
+}  // namespace drove::kernels

@@ -1,0 +1,35 @@
+// A camera that orbits a target.
+#pragma once
+
+#include "viewer/render/painter.h"
+
+namespace drove::viewer {
+
+enum class Framing { kAuto, kWorld, kHerd, kTop, kClose };
+
+struct Camera {
+  glm::vec3 target = {};
+  float distance = 100;
+  float yaw = 0, pitch = 40;  // Degrees: clockwise from north, and down from level.
+  glm::vec2 viewport = {1, 1};
+
+  glm::vec3 forward() const;
+  glm::vec3 right() const;
+  glm::vec3 eye() const { return target - forward() * distance; }
+  // Pixels for one meter, one meter away.
+  float focal_length() const;
+  // Of positions relative to the eye, which keeps their precision far from the origin.
+  glm::mat4 projection(const Stage& stage) const;
+  glm::vec3 ray(glm::vec2 pixel) const;
+
+  void frame(Framing framing, const Shot& shot);
+  void orbit(glm::vec2 pixels, const Stage& stage);
+  void pan(glm::vec2 pixels, const Stage& stage);
+  void zoom(float notches, glm::vec2 pixel, const Stage& stage);
+  void stay_above(const Stage& stage);
+
+ private:
+  void fit(glm::vec3 center, glm::vec3 half_size);
+};
+
+}  // namespace drove::viewer

@@ -1,0 +1,100 @@
+#include "viewer/render/cuda_link.h"
+
+#include <cstring>
+
+#include "kernels/cuda/runtime.h"
+
+// cuda_gl_interop.h would pull in the system's OpenGL header, for this one function.
+extern "C" cudaError_t cudaGraphicsGLRegisterBuffer(cudaGraphicsResource** resource, unsigned buffer, unsigned flags);
+
+namespace drove::viewer {
+namespace {
+
+using kernels::check;
+using kernels::CurrentDevice;
+
+constexpr u32 kBlockSize = 256;
+
+__global__ void paint_kernel(const __grid_constant__ PaintJob job, PaintJob::Pass pass) {
+  const u32 index = blockIdx.x * kBlockSize + threadIdx.x;
+  if (index < job.count) job.run(pass, index);
+}
+
+class RegisteredBuffer final : public SharedBuffer {
+ public:
+  RegisteredBuffer(int device, cudaGraphicsResource* resource) : device_(device), resource_(resource) {}
+  ~RegisteredBuffer() override {
+    const CurrentDevice current(device_);
+    if (mapped_) cudaGraphicsUnmapResources(1, &resource_);
+    cudaGraphicsUnregisterResource(resource_);
+  }
+
+  Sprite* map() override {
+    const CurrentDevice current(device_);
+    check(cudaGraphicsMapResources(1, &resource_), "map an OpenGL buffer");
+    mapped_ = true;
+    void* pointer = nullptr;
+    size_t bytes = 0;
+    check(cudaGraphicsResourceGetMappedPointer(&pointer, &bytes, resource_), "map an OpenGL buffer");
+    return static_cast<Sprite*>(pointer);
+  }
+
+  void unmap() override {
+    const CurrentDevice current(device_);
+    mapped_ = false;
+    check(cudaGraphicsUnmapResources(1, &resource_), "give a buffer back to OpenGL");
+  }
+
+ private:
+  int device_;
+  cudaGraphicsResource* resource_;
+  bool mapped_ = false;
+};
+
+// Works on the default stream, which the world's own does not wait for.
+class Link final : public CudaLink {
+ public:
+  explicit Link(int device) : device_(device) {}
+
+  std::unique_ptr<SharedBuffer> share(unsigned gl_buffer, std::string& problem) override {
+    const CurrentDevice current(device_);
+    cudaGraphicsResource* resource = nullptr;
+    const cudaError_t result =
+        cudaGraphicsGLRegisterBuffer(&resource, gl_buffer, cudaGraphicsRegisterFlagsWriteDiscard);
+    if (result == cudaSuccess) return std::make_unique<RegisteredBuffer>(device_, resource);
+    cudaGetLastError();
+    problem = cudaGetErrorString(result);
+    return nullptr;
+  }
+
+  void run(const PaintJob& job, PaintJob::Pass pass) override {
+    const CurrentDevice current(device_);
+    paint_kernel<<<job.count / kBlockSize + 1, kBlockSize>>>(job, pass);
+    check(cudaGetLastError(), "launch the painting");
+    check(cudaStreamSynchronize(nullptr), "paint the agents");
+  }
+
+  void copy_through_pinned(Sprite* target, const Sprite* on_device, size_t count) override {
+    if (count == 0) return;
+    const CurrentDevice current(device_);
+    if (count > pinned_count_) {
+      void* memory = nullptr;
+      check(cudaMallocHost(&memory, count * sizeof(Sprite)), "allocate pinned memory");
+      pinned_.reset(memory);
+      pinned_count_ = count;
+    }
+    check(cudaMemcpy(pinned_.get(), on_device, count * sizeof(Sprite), cudaMemcpyDeviceToHost), "copy the agents");
+    std::memcpy(target, pinned_.get(), count * sizeof(Sprite));
+  }
+
+ private:
+  int device_;
+  kernels::Owned<void*> pinned_{nullptr, cudaFreeHost};
+  size_t pinned_count_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<CudaLink> make_cuda_link(int device) { return std::make_unique<Link>(device); }
+
+}  // namespace drove::viewer

@@ -1,0 +1,7 @@
+#include "viewer/render/cuda_link.h"
+
+namespace drove::viewer {
+
+std::unique_ptr<CudaLink> make_cuda_link(int /*device*/) { return nullptr; }
+
+}  // namespace drove::viewer

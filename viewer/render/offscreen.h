@@ -1,0 +1,27 @@
+// An OpenGL context and a framebuffer that need no display.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "viewer/render/gl.h"
+
+namespace drove::viewer {
+
+class Offscreen {
+ public:
+  Offscreen(glm::ivec2 size, bool smooth, const Notify& notify);
+  ~Offscreen();
+
+  // RGB, from the top row down.
+  std::vector<std::uint8_t> read() const;
+
+ private:
+  struct Context;
+  struct Target;
+  glm::ivec2 size_;
+  std::unique_ptr<Context> context_;
+  std::unique_ptr<Target> resolved_, drawn_;
+};
+
+}  // namespace drove::viewer

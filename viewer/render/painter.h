@@ -1,0 +1,60 @@
+// Takes one shot of a source: its agents go straight into a mapped OpenGL buffer, and the rest into a Shot.
+#pragma once
+
+#include "core/buffers.h"
+#include "viewer/render/cuda_link.h"
+#include "viewer/sources/source.h"
+
+namespace drove::viewer {
+
+struct Canvas {
+  Sprite* sprites = nullptr;
+  size_t capacity = 0;
+  bool on_device = false;
+};
+
+struct Wishes {
+  Coloring coloring = Coloring::kSpecies;
+  Overlay overlay = Overlay::kNone;
+  Query query;
+};
+
+struct Shot {
+  size_t count = 0;  // If it is past the canvas's capacity, nothing was painted.
+  u32 step = 0;
+  double time = 0;
+  size_t frame = 0, frame_count = 0;
+  Wishes wishes;
+  Inspected inspected;
+  std::shared_ptr<const Stage> stage;
+  std::shared_ptr<const Model> model;  // Null in a replay.
+  std::shared_ptr<const FieldImage> field;
+  std::vector<Backdrop::Species> species;
+  std::vector<Statistics> statistics;  // Filled in by the caller, and perhaps a little older.
+};
+
+class Painter {
+ public:
+  // The options are resolved ones.
+  explicit Painter(const Options& options);
+
+  // Null on the CPU.
+  CudaLink* cuda() const { return cuda_.get(); }
+  Shot paint(Source& source, const Wishes& wishes, const Canvas& canvas);
+
+ private:
+  PaintJob prepare(const View& view, const Shot& shot);
+  void run(const PaintJob& job, PaintJob::Pass pass);
+
+  int threads_;
+  std::unique_ptr<Device> device_;
+  std::unique_ptr<CudaLink> cuda_;
+  std::shared_ptr<const Stage> stage_;
+  Buffer<float> heights_;
+  Buffer<Bank> banks_;
+  Buffer<Inspected> inspected_;
+  Buffer<Sprite> staging_;
+  double last_time_ = 0;
+};
+
+}  // namespace drove::viewer

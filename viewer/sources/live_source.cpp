@@ -1,0 +1,92 @@
+#include <algorithm>
+#include <cmath>
+
+#include "core/internals.h"
+#include "viewer/sources/source.h"
+
+namespace drove::viewer {
+namespace {
+
+FieldImage food_image(const Engine& engine) {
+  const kernels::Food& food = engine.step().food;
+  return {food.raster, download(engine.device(), food.levels, food.raster.size())};
+}
+
+FieldImage sound_image(const Engine& engine) {
+  const auto species =
+      std::ranges::find_if(engine.species(), [](const kernels::Species& one) { return one.sound.window != nullptr; });
+  if (species == engine.species().end()) return {};
+  const kernels::SoundWindow window = download(engine.device(), species->sound.window, 1)[0];
+  FieldImage image = {species->sound.tiles, {}};
+  for (int a = 0; a < 2; ++a) {
+    image.raster.corner[a] += static_cast<float>(window.low[a]) / image.raster.cells_per_meter[a];
+    image.raster.cells[a] = window.extent(a);
+  }
+  const std::vector<kernels::Heard> heard = download(engine.device(), species->sound.heard, window.size());
+  u32 loudest = 1;
+  for (const kernels::Heard& tile : heard) loudest = std::max(loudest, tile.loudness);
+  for (const kernels::Heard& tile : heard)
+    image.values.push_back(
+        tile.loudness > 0 ? std::sqrt(static_cast<float>(tile.loudness) / static_cast<float>(loudest)) : -1);
+  return image;
+}
+
+// The way to the first waypoint.
+FieldImage navigation_image(const Model& model) {
+  const auto species =
+      std::ranges::find_if(model.species, [](const SpeciesModel& one) { return one.routes != nullptr; });
+  if (species == model.species.end()) return {};
+  FieldImage image = {species->routes->raster, {}};
+  for (const kernels::NavigationCell& cell : std::span(species->routes->cells).first(image.raster.size())) {
+    image.values.push_back(cell.distance < kernels::NavigationCell::kUnreachable ? cell.distance : -1);
+  }
+  const float farthest = std::max(std::ranges::max(image.values), 1e-6f);
+  for (float& value : image.values) value = value >= 0 ? 1 - value / farthest : -1;
+  return image;
+}
+
+class LiveSource final : public Source {
+ public:
+  LiveSource(const Scenario& scenario, const Options& options) : world_(scenario, options) {}
+
+  bool advance(u32 count) override {
+    world_.step(count);
+    return true;
+  }
+  void rewind() override { world_ = World(world_.scenario(), Internals::options(world_)); }
+  u32 step() const override { return world_.steps_taken(); }
+  double time() const override { return world_.time(); }
+  View view(bool with_neighbors) override { return with_neighbors ? world_.view_with_neighbors() : world_.view(); }
+  std::vector<Statistics> statistics() override { return world_.statistics(); }
+  World* world() override { return &world_; }
+
+  std::shared_ptr<const Stage> stage() override {
+    const Model& model = Internals::engine(world_).model();
+    if (!stage_ || model.terrain != stage_->backdrop.terrain || model.obstacles != obstacles_)
+      stage_ = std::make_shared<Stage>(backdrop_of(model));
+    obstacles_ = model.obstacles;
+    return stage_;
+  }
+
+  std::shared_ptr<const FieldImage> field(Overlay overlay) override {
+    const Engine& engine = Internals::engine(world_);
+    FieldImage image;
+    if (overlay == Overlay::kFood) image = food_image(engine);
+    if (overlay == Overlay::kSound) image = sound_image(engine);
+    if (overlay == Overlay::kNavigation) image = navigation_image(engine.model());
+    return image.values.empty() ? nullptr : std::make_shared<FieldImage>(std::move(image));
+  }
+
+ private:
+  World world_;
+  std::shared_ptr<const Stage> stage_;
+  std::shared_ptr<const Obstacles> obstacles_;
+};
+
+}  // namespace
+
+std::unique_ptr<Source> open_world(const Scenario& scenario, const Options& options) {
+  return std::make_unique<LiveSource>(scenario, options);
+}
+
+}  // namespace drove::viewer

@@ -1,0 +1,49 @@
+#include "viewer/sources/scenery.h"
+
+#include <algorithm>
+
+namespace drove::viewer {
+
+Stage::Stage(Backdrop from) : backdrop(std::move(from)), size(backdrop.size[0], backdrop.size[1], backdrop.size[2]) {
+  const Terrain* terrain = backdrop.terrain.get();
+  if (terrain == nullptr) {
+    heights.assign(4, 0);
+    return;
+  }
+  constexpr double kMostVertices = 257;  // Light and contour lines still come from the whole grid.
+  size.z = static_cast<float>(terrain->highest - terrain->lowest);
+  for (int a = 0; a < 2; ++a)
+    vertices[a] = static_cast<int>(std::clamp(backdrop.size[a] / terrain->extent.cell_size[a] + 1, 2.0, kMostVertices));
+  for (int row = 0; row < vertices.y; ++row) {
+    for (int column = 0; column < vertices.x; ++column) {
+      const double height = terrain->height_at(backdrop.origin[0] + backdrop.size[0] * column / (vertices.x - 1),
+                                               backdrop.origin[1] + backdrop.size[1] * row / (vertices.y - 1));
+      heights.push_back(static_cast<float>(height - terrain->lowest));
+    }
+  }
+}
+
+Relief Stage::relief() const {
+  if (!backdrop.terrain) return {};
+  return {vertices.x,
+          vertices.y,
+          {static_cast<float>(vertices.x - 1) / size.x, static_cast<float>(vertices.y - 1) / size.y},
+          heights.data()};
+}
+
+std::optional<glm::vec3> Stage::hit(glm::vec3 eye, glm::vec3 direction, float height) const {
+  if (!is_flat()) {
+    const float along = (height - eye.z) / direction.z;
+    return along > 0 && along < 100 * diagonal() ? std::optional(eye + direction * along) : std::nullopt;
+  }
+  // Advances by a share of the height above the ground, which is safe on all but cliffs.
+  glm::vec3 point = eye;
+  for (int k = 0; k < 2000 && glm::length(point - eye) < 100 * diagonal(); ++k) {
+    const float above = point.z - on_ground(point).z;
+    if (above < 1e-4f * glm::length(point - eye)) return on_ground(point);
+    point += direction * above * 0.7f;
+  }
+  return std::nullopt;
+}
+
+}  // namespace drove::viewer

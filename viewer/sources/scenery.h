@@ -1,0 +1,28 @@
+// What stands still in the picture: the backdrop, and the mesh that the agents stand on.
+#pragma once
+
+#include <glm/glm.hpp>
+
+#include "core/scenario/backdrop.h"
+#include "viewer/render/sprite.h"
+
+namespace drove::viewer {
+
+// Positions in the viewer are offsets from the world's origin, with the lowest ground at 0.
+struct Stage {
+  explicit Stage(Backdrop from);
+
+  Relief relief() const;
+  glm::vec3 on_ground(glm::vec2 place) const { return {place, relief().at(place.x, place.y)[2]}; }
+  float diagonal() const { return glm::length(size); }
+  bool is_flat() const { return backdrop.dimensions == 2; }
+  // Where a ray meets the ground or, in 3D, the level `height`.
+  std::optional<glm::vec3> hit(glm::vec3 eye, glm::vec3 direction, float height) const;
+
+  Backdrop backdrop;
+  glm::vec3 size;
+  glm::ivec2 vertices = {2, 2};
+  std::vector<float> heights;
+};
+
+}  // namespace drove::viewer

@@ -1,0 +1,44 @@
+// What the viewer shows: a running world, or a recording.
+#pragma once
+
+#include "core/engine/engine.h"
+#include "viewer/sources/scenery.h"
+
+namespace drove::viewer {
+
+enum class Overlay { kNone, kGrid, kSound, kFood, kNavigation };
+
+// Values from 0 to 1 over part of the ground; negative where there is none.
+struct FieldImage {
+  kernels::Raster raster;
+  std::vector<float> values;
+};
+
+class Source {
+ public:
+  virtual ~Source() = default;
+
+  // Steps, or frames of a recording. Returns false at a recording's end.
+  virtual bool advance(u32 count) = 0;
+  virtual void rewind() = 0;
+  virtual u32 step() const = 0;
+  virtual double time() const = 0;
+
+  virtual View view(bool with_neighbors) = 0;
+  virtual std::vector<Statistics> statistics() = 0;
+  virtual std::shared_ptr<const Stage> stage() = 0;
+  virtual std::shared_ptr<const FieldImage> field(Overlay /*overlay*/) { return nullptr; }
+
+  // Only a running world has one.
+  virtual World* world() { return nullptr; }
+  // Only a recording has these.
+  virtual size_t frame_count() const { return 0; }
+  virtual size_t frame() const { return 0; }
+  virtual u32 step_of(size_t /*frame*/) const { return 0; }
+  virtual void seek(size_t /*frame*/) {}
+};
+
+std::unique_ptr<Source> open_world(const Scenario& scenario, const Options& options);
+std::unique_ptr<Source> open_recording(const std::filesystem::path& path);
+
+}  // namespace drove::viewer

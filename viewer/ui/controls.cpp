@@ -1,0 +1,128 @@
+#include "viewer/ui/controls.h"
+
+#include <GLFW/glfw3.h>
+#include <imgui.h>
+
+#include <algorithm>
+#include <glm/gtc/type_ptr.hpp>
+
+#include "viewer/render/colors.h"
+
+namespace drove::viewer {
+namespace {
+
+struct Binding {
+  int key;  // 0 for what is handled below, and only listed here.
+  const char *label, *help;
+  void (*act)(Session&);
+};
+
+template <class Enum>
+Enum after(Enum value, size_t count) {
+  return static_cast<Enum>((static_cast<size_t>(value) + 1) % count);
+}
+
+constexpr std::array<Binding, 22> kBindings = {{
+    {GLFW_KEY_SPACE, "Space", "Pause, or go on", [](Session& s) { s.paused = !s.paused; }},
+    {GLFW_KEY_N, "N", "Take a single step", [](Session& s) { s.single_step(); }},
+    {GLFW_KEY_EQUAL, "=", "Faster", [](Session& s) { s.speed = std::min(s.speed * 2, 1024.0f); }},
+    {GLFW_KEY_MINUS, "-", "Slower", [](Session& s) { s.speed = s.speed > 0 ? std::max(s.speed / 2, 1 / 64.0f) : 8; }},
+    {GLFW_KEY_R, "R", "Start again", [](Session& s) { s.reset(); }},
+    {0, "Drag", "Orbit", nullptr},
+    {0, "Right drag", "Pan", nullptr},
+    {0, "Wheel", "Zoom to the cursor", nullptr},
+    {GLFW_KEY_T, "T", "Look from the top", [](Session& s) { s.camera.frame(Framing::kTop, s.shot()); }},
+    {GLFW_KEY_F, "F", "Frame the herd", [](Session& s) { s.camera.frame(Framing::kHerd, s.shot()); }},
+    {0, "Click", "Inspect an agent", nullptr},
+    {GLFW_KEY_L, "L", "Follow it", [](Session& s) { s.following = !s.following; }},
+    {GLFW_KEY_ESCAPE, "Esc", "Let it go", [](Session& s) { s.shows_help ? void(s.shows_help = false) : s.deselect(); }},
+    {GLFW_KEY_P, "P", "Drive a predator, or the inspected agent", [](Session& s) { s.toggle_driving(); }},
+    {0, "W A S D", "Steer it; or use the arrows, or hold the left button", nullptr},
+    {GLFW_KEY_G, "G, click", "Move the goal; or Shift and click", [](Session& s) { s.places_goal = !s.places_goal; }},
+    {GLFW_KEY_C, "C", "Next coloring",
+     [](Session& s) { s.look(after(s.wishes.coloring, kColoringNames.size()), s.wishes.overlay); }},
+    {GLFW_KEY_O, "O", "Next overlay",
+     [](Session& s) { s.look(s.wishes.coloring, after(s.wishes.overlay, kOverlayNames.size())); }},
+    {0, "Ctrl S", "Save the tuned scenario", nullptr},
+    {GLFW_KEY_TAB, "Tab", "Hide or show the panel", [](Session& s) { s.shows_panel = !s.shows_panel; }},
+    {GLFW_KEY_H, "H", "This help", [](Session& s) { s.shows_help = !s.shows_help; }},
+    {0, "Q", "Quit", nullptr},
+}};
+
+glm::vec2 to_pixels(ImVec2 point) {
+  const ImVec2 scale = ImGui::GetIO().DisplayFramebufferScale;
+  return {point.x * scale.x, point.y * scale.y};
+}
+
+glm::vec3 steering(const Session& session) {
+  const ImGuiIO& io = ImGui::GetIO();
+  const Camera& camera = session.camera;
+  const Stage& stage = *session.shot().stage;
+  const auto held = [](int letter, int arrow) {
+    return ImGui::IsKeyDown(letter) || ImGui::IsKeyDown(arrow) ? 1.0f : 0.0f;
+  };
+  const glm::vec3 ahead = stage.is_flat() ? glm::cross(glm::vec3(0, 0, 1), camera.right()) : camera.forward();
+  glm::vec3 way = ahead * (held(GLFW_KEY_W, GLFW_KEY_UP) - held(GLFW_KEY_S, GLFW_KEY_DOWN)) +
+                  camera.right() * (held(GLFW_KEY_D, GLFW_KEY_RIGHT) - held(GLFW_KEY_A, GLFW_KEY_LEFT));
+  if (io.MouseDown[0] && !io.WantCaptureMouse) {
+    const glm::vec3 position = glm::make_vec3(session.shot().inspected.position.axes);
+    way = stage.hit(camera.eye(), camera.ray(to_pixels(io.MousePos)), position.z).value_or(position) - position;
+    way.z = 0;
+  }
+  return way / std::max(glm::length(way), 1.0f);
+}
+
+}  // namespace
+
+void Controls::handle_mouse(Session& session) {
+  const ImGuiIO& io = ImGui::GetIO();
+  const Stage& stage = *session.shot().stage;
+  const glm::vec2 cursor = to_pixels(io.MousePos);
+  if (io.MouseWheel != 0)
+    session.camera.zoom(io.MouseWheel, session.following ? session.camera.viewport / 2.0f : cursor, stage);
+  if (ImGui::IsMouseDragging(1) || ImGui::IsMouseDragging(2)) {
+    session.camera.pan(to_pixels(io.MouseDelta), stage);
+    session.following = false;
+  }
+  if (session.is_driving()) return;
+  if (ImGui::IsMouseClicked(0)) dragged_ = false;
+  if (ImGui::IsMouseDragging(0)) {
+    dragged_ = true;
+    session.camera.orbit(to_pixels(io.MouseDelta), stage);
+  }
+  if (!ImGui::IsMouseReleased(0) || std::exchange(dragged_, true)) return;
+  session.places_goal || io.KeyShift ? session.move_goal(cursor) : session.select_at(cursor);
+}
+
+bool Controls::handle(Session& session) {
+  const ImGuiIO& io = ImGui::GetIO();
+  if (io.WantTextInput) return true;
+  if (ImGui::IsKeyPressed(GLFW_KEY_Q, false)) return false;
+  if (!session.shot().stage) return true;
+  if (!io.WantCaptureMouse) handle_mouse(session);
+  if (io.KeyCtrl) {
+    if (ImGui::IsKeyPressed(GLFW_KEY_S, false)) session.save_scenario();
+    return true;
+  }
+  for (const Binding& binding : kBindings) {
+    if (binding.key != 0 && ImGui::IsKeyPressed(binding.key, false)) binding.act(session);
+  }
+  if (session.is_driving()) session.drive(steering(session));
+  return true;
+}
+
+void Controls::draw_help(Session& session) {
+  if (!session.shows_help) return;
+  const ImVec2 size = ImGui::GetIO().DisplaySize;
+  ImGui::SetNextWindowPos({size.x / 2, size.y / 2}, ImGuiCond_Always, {0.5f, 0.5f});
+  if (ImGui::Begin("Keys", &session.shows_help, ImGuiWindowFlags_AlwaysAutoResize | ImGuiWindowFlags_NoCollapse)) {
+    for (const Binding& binding : kBindings) {
+      ImGui::TextColored({0.9f, 0.66f, 0.34f, 1}, "%s", binding.label);
+      ImGui::SameLine(7 * ImGui::GetFontSize());
+      ImGui::TextUnformatted(binding.help);
+    }
+  }
+  ImGui::End();
+}
+
+}  // namespace drove::viewer

@@ -1,0 +1,137 @@
+#include "viewer/ui/runner.h"
+
+#include <algorithm>
+
+#include "core/internals.h"
+
+namespace drove::viewer {
+
+Runner::Runner(std::unique_ptr<Source> source, Painter& painter, Pace pace)
+    : source_(std::move(source)), painter_(painter), pace_(pace), thread_([this] { work(); }) {}
+
+std::unique_ptr<Source> Runner::stop() {
+  {
+    const Lock lock(mutex_);
+    stopping_ = true;
+  }
+  wake_.notify_all();
+  if (thread_.joinable()) thread_.join();
+  return std::move(source_);
+}
+
+void Runner::post(const std::string& name, Command command) {
+  const Lock lock(mutex_);
+  if (!name.empty()) std::erase_if(commands_, [&](const auto& waiting) { return waiting.first == name; });
+  commands_.emplace_back(name, std::move(command));
+  wake_.notify_all();
+}
+
+void Runner::set_pace(bool paused, float speed) {
+  const Lock lock(mutex_);
+  paused = paused || news_.stopped;
+  if (paused == pace_.paused && speed == pace_.speed) return;
+  if (paused) news_.changed = true;  // For fresh statistics.
+  pace_ = {paused, speed, pace_.pause_at};
+  next_step_ = {};
+  wake_.notify_all();
+}
+
+void Runner::request_shot(const Wishes& wishes, const Canvas& canvas) {
+  const Lock lock(mutex_);
+  request_ = {wishes, canvas};
+  wake_.notify_all();
+}
+
+News Runner::take_news() {
+  const Lock lock(mutex_);
+  return std::exchange(news_, {.changed = news_.changed, .stages = news_.stages, .measured_at = news_.measured_at});
+}
+
+template <class Work>
+bool Runner::attempt(Lock& lock, Work work) {
+  lock.unlock();
+  std::string problem;
+  try {
+    guarded(work);
+  } catch (const std::bad_alloc&) {
+    problem = "out of memory; use fewer agents";
+  } catch (const std::exception& error) {
+    problem = error.what();
+  }
+  lock.lock();
+  if (!problem.empty()) news_.messages.push_back(problem);
+  return problem.empty();
+}
+
+void Runner::obey(Lock& lock) {
+  for (const auto& entry : std::exchange(commands_, {})) attempt(lock, [&] { entry.second(source_); });
+  news_.changed = statistics_stale_ = true;
+}
+
+void Runner::shoot(Lock& lock) {
+  const std::pair<Wishes, Canvas> request = *std::exchange(request_, std::nullopt);
+  const bool may_measure = pace_.paused || Clock::now() >= next_statistics_;
+  news_.changed = false;
+  Shot shot;
+  u32 measured_at = news_.measured_at;
+  attempt(lock, [&] {
+    shot = painter_.paint(*source_, request.first, request.second);
+    if ((may_measure && (statistics_stale_ || shot.frame_count > 0)) || statistics_.size() != shot.species.size() ||
+        shot.step < measured_at) {
+      // They may take a tenth of the time.
+      const Clock::time_point start = Clock::now();
+      statistics_ = source_->statistics();
+      next_statistics_ =
+          Clock::now() + std::max<Clock::duration>(9 * (Clock::now() - start), std::chrono::milliseconds(100));
+      statistics_stale_ = false;
+      measured_at = shot.step;
+    }
+    shot.statistics = statistics_;
+  });
+  news_.shot = std::move(shot);
+  news_.measured_at = measured_at;
+}
+
+void Runner::advance(Lock& lock) {
+  const Clock::time_point start = Clock::now();
+  const double before = source_->time();
+  bool went_on = pace_.pause_at != source_->step();
+  StageTimes stages;
+  const bool worked = went_on && attempt(lock, [&] {
+                        World* world = source_->world();
+                        if (world != nullptr && start >= next_profile_) {
+                          stages = Internals::engine(*world).profile(1);
+                          next_profile_ = start + std::chrono::milliseconds(500);
+                        } else {
+                          went_on = source_->advance(1);
+                        }
+                      });
+  if (!stages.empty()) news_.stages = stages;
+  news_.changed = statistics_stale_ = true;
+  if (!worked || !went_on) {
+    pace_.paused = news_.stopped = true;
+    pace_.pause_at.reset();
+  }
+  const std::chrono::duration<double> pause(pace_.speed > 0 ? std::min((source_->time() - before) / pace_.speed, 2.0)
+                                                            : 0);
+  next_step_ =
+      std::max(next_step_, start - std::chrono::milliseconds(20)) + std::chrono::duration_cast<Clock::duration>(pause);
+}
+
+void Runner::work() {
+  Lock lock(mutex_);
+  while (!stopping_) {
+    if (!commands_.empty()) obey(lock);
+    if (request_) shoot(lock);
+    const bool is_idle = commands_.empty() && !request_ && !stopping_;
+    if (!pace_.paused && Clock::now() >= next_step_) {
+      advance(lock);
+    } else if (is_idle && pace_.paused) {
+      wake_.wait(lock);
+    } else if (is_idle) {
+      wake_.wait_until(lock, next_step_);
+    }
+  }
+}
+
+}  // namespace drove::viewer

@@ -1,0 +1,69 @@
+// Steps a source on a thread of its own, so that a slow step never holds up the window.
+#pragma once
+
+#include <condition_variable>
+#include <thread>
+
+#include "viewer/render/painter.h"
+
+namespace drove::viewer {
+
+struct Pace {
+  bool paused = false;
+  float speed = 1;  // Simulated seconds for each real one; 0 for as fast as possible.
+  std::optional<u32> pause_at;
+};
+
+// What has happened since the window last asked.
+struct News {
+  std::optional<Shot> shot;  // Then the canvas is the window's again.
+  std::vector<std::string> messages;
+  bool stopped = false;  // By an error, at the step asked for, or at a recording's end.
+  bool changed = false;  // Since the last shot.
+  StageTimes stages;
+  u32 measured_at = 0;  // The step of the shot's statistics.
+};
+
+class Runner {
+ public:
+  using Command = std::function<void(std::unique_ptr<Source>&)>;
+
+  Runner(std::unique_ptr<Source> source, Painter& painter, Pace pace);
+  ~Runner() { stop(); }
+
+  // Runs between steps. It replaces a waiting command of the same name, unless the name is empty.
+  void post(const std::string& name, Command command);
+  void set_pace(bool paused, float speed);
+  void request_shot(const Wishes& wishes, const Canvas& canvas);
+  News take_news();
+  std::unique_ptr<Source> stop();
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  using Lock = std::unique_lock<std::mutex>;
+
+  void work();
+  // Each lets go of the lock while it works.
+  void obey(Lock& lock);
+  void shoot(Lock& lock);
+  void advance(Lock& lock);
+  template <class Work>
+  bool attempt(Lock& lock, Work work);
+
+  std::unique_ptr<Source> source_;
+  Painter& painter_;
+  std::vector<Statistics> statistics_;
+  bool statistics_stale_ = true;
+  Clock::time_point next_step_, next_statistics_, next_profile_;
+
+  std::mutex mutex_;
+  std::condition_variable wake_;
+  Pace pace_;
+  std::vector<std::pair<std::string, Command>> commands_;
+  std::optional<std::pair<Wishes, Canvas>> request_;
+  News news_;
+  bool stopping_ = false;
+  std::thread thread_;
+};
+
+}  // namespace drove::viewer

@@ -1,0 +1,233 @@
+#include "viewer/ui/session.h"
+
+#include <imgui.h>
+
+#include <algorithm>
+#include <glm/gtc/type_ptr.hpp>
+
+#include "core/fail.h"
+#include "core/internals.h"
+#include "io/output_file.h"
+
+namespace drove::viewer {
+namespace {
+
+constexpr size_t kHistory = 240;
+
+// Enough steps a second to look smooth.
+float first_speed(Source& source) {
+  return source.world() != nullptr
+             ? std::max(static_cast<float>(20 * Internals::engine(*source.world()).model().dt), 1.0f)
+             : 4;
+}
+
+u64 predators_of(const Model& model) {
+  u64 predators = 0;
+  for (size_t k = 0; k < model.species.size(); ++k) {
+    const kernels::Species& species = model.species[k].parameters;
+    predators |= species.enemies | (species.get<kernels::Hunt>().on ? 1ULL << k : 0);
+  }
+  return predators;
+}
+
+}  // namespace
+
+Session::Session(std::unique_ptr<Source> source, const Settings& settings, const WindowJob& job)
+    : paused(job.paused),
+      following(settings.follow.has_value()),
+      speed(first_speed(*source)),
+      wishes(settings.wishes_for(*source)),
+      settings_(settings),
+      name_(job.title),
+      painter_(settings.options),
+      interop_{painter_.cuda(), settings.notify},
+      wanted_capacity_(source->view(false).count),
+      runner_(std::move(source), painter_, {paused, speed, job.pause_at}) {}
+
+std::unique_ptr<Source> Session::close() {
+  std::unique_ptr<Source> source = runner_.stop();
+  if (std::exchange(waiting_, false)) buffers_[1 - front_].close();
+  return source;
+}
+
+void Session::update() {
+  runner_.set_pace(paused, speed);
+  News news = runner_.take_news();
+  paused = paused || news.stopped;
+  stages = news.stages;
+  for (const std::string& problem : news.messages) {
+    say(problem);
+    settings_.notify(problem);
+  }
+  if (news.shot) {
+    buffers_[1 - front_].close();
+    waiting_ = false;
+    wanted_capacity_ = news.shot->count;
+    stale_ = stale_ || wanted_capacity_ > open_capacity_;
+    if (news.shot->stage && wanted_capacity_ <= open_capacity_) accept(std::move(*news.shot), news.measured_at);
+  }
+  if (waiting_ || !(stale_ || news.changed)) return;
+  const Canvas canvas = buffers_[1 - front_].open(wanted_capacity_, interop_);
+  open_capacity_ = canvas.capacity;
+  runner_.request_shot(wishes, canvas);
+  waiting_ = true;
+  stale_ = false;
+}
+
+void Session::accept(Shot shot, u32 measured_at) {
+  front_ = 1 - front_;
+  const bool is_new_stage = shot.stage != shot_.stage;
+  if (is_new_stage || measured_at < measured_at_) history.clear();
+  if (std::exchange(measured_at_, measured_at) != measured_at || history.empty()) history.push_back(shot.statistics);
+  if (history.size() > kHistory) history.pop_front();
+  shot_ = std::move(shot);
+  if (is_new_stage && std::exchange(resets_camera_, false)) {
+    settings_.aim(camera, shot_);
+    if (shot_.field == nullptr && shot_.model && shot_.model->step.food.raster.size() > 0 && !settings_.overlay)
+      look(wishes.coloring, Overlay::kFood);
+  }
+
+  // Once a click or a species has found an agent, its id keeps track of it.
+  const Inspected& one = shot_.inspected;
+  if (shot_.wishes.query.by != wishes.query.by || shot_.wishes.query.id != wishes.query.id ||
+      wishes.query.by == Query::By::kNothing)
+    return;
+  if (one.found == 0) return deselect();
+  wishes.query = {.by = Query::By::kId, .id = one.id()};
+  if (std::exchange(wants_to_drive_, false)) {
+    driven_ = one.id();
+    say("Drive with W A S D or the arrows, or hold the left button. P lets go.");
+  }
+  if (following) camera.target = glm::make_vec3(one.position.axes);
+}
+
+std::string Session::title() const {
+  std::string text =
+      fmt::format("drove: {}, step {}, {} agents{}", name_, shot_.step, shot_.count, paused ? ", paused" : "");
+  if (!shot_.stage || shot_.inspected.found == 0) return text;
+  const Coordinates& origin = shot_.stage->backdrop.origin;
+  return text + fmt::format(", {} {} at {:.1f} {:.1f}", driven_ ? "driving" : "agent", shot_.inspected.id(),
+                            origin[0] + shot_.inspected.position[0], origin[1] + shot_.inspected.position[1]);
+}
+
+void Session::say(const std::string& text) {
+  message = text;
+  message_time = ImGui::GetTime();
+}
+
+void Session::on_world(const std::string& name, std::function<void(World&)> change) {
+  runner_.post(name, [change = std::move(change)](std::unique_ptr<Source>& source) {
+    if (source->world() != nullptr) change(*source->world());
+  });
+}
+
+void Session::single_step() {
+  paused = true;
+  runner_.post("", [](std::unique_ptr<Source>& source) { source->advance(1); });
+}
+
+void Session::reset() {
+  deselect();
+  runner_.post("reset", [](std::unique_ptr<Source>& source) { source->rewind(); });
+}
+
+void Session::seek(size_t frame) {
+  runner_.post("seek", [frame](std::unique_ptr<Source>& source) { source->seek(frame); });
+}
+
+void Session::open_example(const std::string& name) {
+  deselect();
+  name_ = name;
+  resets_camera_ = true;
+  settings_ = {.size = settings_.size, .options = settings_.options, .notify = settings_.notify};
+  look(Coloring::kSpecies, Overlay::kNone);
+  runner_.post("open", [name, options = settings_.options](std::unique_ptr<Source>& source) {
+    source = open_world(Scenario::load(name), options);
+  });
+}
+
+void Session::set(const std::string& key, std::optional<Value> value) {
+  on_world(key, [key, value = std::move(value)](World& world) {
+    world.update(value ? world.scenario().set(key, *value) : world.scenario().erase(key));
+  });
+}
+
+void Session::save_scenario() {
+  if (!shot_.model) return say("A recording has no scenario to tune.");
+  std::string path = "tuned.toml";
+  std::error_code ignored;
+  for (int k = 2; std::filesystem::exists(path, ignored); ++k) path = fmt::format("tuned-{}.toml", k);
+  say("Saved as " + std::filesystem::absolute(path, ignored).string());
+  on_world("", [path](World& world) { write_file(path, world.scenario().to_toml()); });
+}
+
+void Session::look(Coloring coloring, Overlay overlay) {
+  wishes.coloring = coloring;
+  wishes.overlay = overlay;
+  stale_ = true;
+}
+
+void Session::ask(const Query& query) {
+  // Not `release`, which would refuse an agent that has left the world meanwhile.
+  if (std::exchange(driven_, std::nullopt))
+    on_world("drive", [](World& world) { Internals::engine(world).set_orders({}); });
+  driven_velocity_.reset();
+  wants_to_drive_ = false;
+  wishes.query = query;
+  stale_ = true;
+}
+
+void Session::select_at(glm::vec2 pixel) {
+  constexpr float kPixels = 14;
+  const glm::vec3 eye = camera.eye();
+  const glm::vec3 direction = camera.ray(pixel);
+  // An agent's position is at its feet, and a near one is taller than that many pixels.
+  const float tolerance = std::max(kPixels / camera.focal_length(), shot_.species[0].look.length / camera.distance);
+  ask({.by = Query::By::kRay,
+       .eye = Vec3::from(&eye.x),
+       .direction = Vec3::from(&direction.x),
+       .tolerance = tolerance});
+}
+
+void Session::deselect() {
+  following = false;
+  ask({});
+}
+
+void Session::move_goal(glm::vec2 pixel) {
+  places_goal = false;
+  const std::optional<glm::vec3> hit = shot_.stage->hit(camera.eye(), camera.ray(pixel), camera.target.z);
+  if (!hit || !shot_.model) return;
+  const std::vector<SpeciesModel>& all = shot_.model->species;
+  const auto with_goal =
+      std::ranges::find_if(all, [](const SpeciesModel& one) { return one.parameters.get<kernels::Goal>().on; });
+  const SpeciesModel& species = shot_.inspected.found != 0 ? all[shot_.inspected.species]
+                                : with_goal != all.end()   ? *with_goal
+                                                           : all[0];
+  Value::List point;
+  for (int a = 0; a < shot_.model->dimensions(); ++a)
+    point.emplace_back(std::round((shot_.model->origin[a] + (*hit)[a]) * 100) / 100);
+  on_world("goal", [key = species.key + ".goal", point](World& world) {
+    world.update(world.scenario().erase(key + ".waypoints").set(key + ".point", point));
+  });
+}
+
+void Session::toggle_driving() {
+  if (driven_) return ask(wishes.query);
+  if (!shot_.model) return say("A recording cannot be steered.");
+  const u64 predators = predators_of(*shot_.model);
+  if (shot_.inspected.found == 0 && predators == 0)
+    return say("There is no predator here. Click any agent and press P to drive it, or pick the example wolves.");
+  if (shot_.inspected.found == 0) ask({.by = Query::By::kSpecies, .species = predators});
+  wants_to_drive_ = stale_ = true;
+}
+
+void Session::drive(glm::vec3 direction) {
+  const glm::vec3 velocity = direction * shot_.species[shot_.inspected.species].max_speed;
+  if (!driven_ || std::exchange(driven_velocity_, velocity) == velocity) return;
+  on_world("drive", [id = *driven_, velocity](World& world) {
+    world.take_over({&id, 1}, {&velocity.x, static_cast<size_t>(world.dimensions())});
+  });
+}
+
+}  // namespace drove::viewer
