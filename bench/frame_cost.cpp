@@ -51,7 +51,7 @@ void measure(const char* scene) {
   camera.viewport = settings.size;
   Shot shot;
   const double frame = fastest([&] {
-    shot = painter.paint(*source, settings.wishes_for(*source), sprites.open(source->view(false).count, interop));
+    shot = painter.paint(*source, settings.display_for(*source), sprites.open(source->view(false).count, interop));
     sprites.close();
     settings.aim(camera, shot);
     renderer.draw(shot, sprites.name(), camera);
@@ -62,7 +62,7 @@ void measure(const char* scene) {
   glm::mat4 shift(1);
   shift[3] = {-camera.eye(), 1};
   glUseProgram(program);
-  glUniformMatrix4fv(glGetUniformLocation(program, "m"), 1, GL_FALSE, &(camera.projection(*shot.stage) * shift)[0].x);
+  glUniformMatrix4fv(glGetUniformLocation(program, "m"), 1, GL_FALSE, &(camera.projection(*shot.scenery) * shift)[0].x);
   glBindVertexArray(layout);
   glBindBuffer(GL_ARRAY_BUFFER, sprites.name());
   attribute(0, 3, GL_FLOAT, sizeof(Sprite), 0);

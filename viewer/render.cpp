@@ -16,7 +16,7 @@ class Studio {
   Studio(Source& source, const Settings& settings, bool with_legend)
       : source_(source),
         settings_(settings),
-        wishes_(settings.wishes_for(source)),
+        wishes_(settings.display_for(source)),
         with_legend_(with_legend),
         screen_(settings.size, true, settings.notify),
         gui_(std::max(static_cast<float>(settings.size.y) / 720, 0.8f)),
@@ -59,7 +59,7 @@ class Studio {
  private:
   Source& source_;
   const Settings& settings_;
-  Wishes wishes_;
+  DisplayOptions wishes_;
   bool with_legend_, aimed_ = false;
   Offscreen screen_;
   Gui gui_;
@@ -85,7 +85,7 @@ void render(Source& source, const Settings& settings, const RenderJob& job) {
       count = left <= kStepsToBank
                   ? 1
                   : std::min(left - kStepsToBank, source.world() != nullptr ? kStepsBetweenLooks : left);
-    if (film->is_still() && left <= kStepsToBank && !source.stage()->is_flat()) studio.paint();
+    if (film->is_still() && left <= kStepsToBank && !source.scenery()->is_flat()) studio.paint();
     source.advance(count);
     done += count;
     if (!film->is_still()) film->add(studio.take(false));

@@ -20,7 +20,7 @@ struct Settings {
   Options options;  // Resolved.
   Notify notify;
 
-  Wishes wishes_for(Source& source) const;
+  DisplayOptions display_for(Source& source) const;
   void aim(Camera& camera, const Shot& shot) const;
 };
 

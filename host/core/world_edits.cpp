@@ -12,7 +12,7 @@
 namespace drove {
 namespace {
 
-using kernels::Order;
+using kernels::Command;
 
 void check_vectors(const char* what, std::span<const float> values, size_t agents, int dimensions) {
   if (values.size() != agents * dimensions)
@@ -44,21 +44,21 @@ std::vector<AgentId> checked_ids(const Engine& engine, std::span<const AgentId> 
   return sorted;
 }
 
-std::vector<Order> without(std::vector<Order> orders, const std::vector<AgentId>& sorted) {
-  std::erase_if(orders, [&](const Order& order) { return std::ranges::binary_search(sorted, order.id); });
-  return orders;
+std::vector<Command> without(std::vector<Command> commands, const std::vector<AgentId>& sorted) {
+  std::erase_if(commands, [&](const Command& command) { return std::ranges::binary_search(sorted, command.id); });
+  return commands;
 }
 
-void give_orders(Engine& engine, std::span<const AgentId> ids, std::span<const float> vectors, bool takes_over) {
+void give_commands(Engine& engine, std::span<const AgentId> ids, std::span<const float> vectors, bool takes_over) {
   const int dimensions = engine.model().dimensions();
   check_vectors(takes_over ? "velocities" : "accelerations", vectors, ids.size(), dimensions);
-  std::vector<Order> orders = without(engine.orders(), checked_ids(engine, ids));
+  std::vector<Command> commands = without(engine.commands(), checked_ids(engine, ids));
   for (size_t k = 0; k < ids.size(); ++k) {
-    orders.push_back({ids[k], takes_over ? 1U : 0U, {}});
-    std::copy_n(&vectors[k * dimensions], dimensions, orders.back().vector);
+    commands.push_back({ids[k], takes_over ? 1U : 0U, {}});
+    std::copy_n(&vectors[k * dimensions], dimensions, commands.back().vector);
   }
-  std::ranges::sort(orders, {}, &Order::id);
-  engine.set_orders(std::move(orders));
+  std::ranges::sort(commands, {}, &Command::id);
+  engine.set_commands(std::move(commands));
 }
 
 void check_same_frame(const Model& before, const Model& after) {
@@ -147,7 +147,7 @@ void World::remove_agents(std::span<const AgentId> ids) {
     const Engine& engine = Internals::engine(*this);
     const std::vector<AgentId> leaving = checked_ids(engine, ids);
     Progress progress = engine.progress();
-    progress.orders = without(progress.orders, leaving);
+    progress.commands = without(progress.commands, leaving);
     rebuild(*state_, engine.shared_model(), progress,
             {size() - leaving.size(), [&](const RowSink& sink) {
                for_each_piece(engine, [&](const RowsView& rows) {
@@ -162,17 +162,17 @@ void World::remove_agents(std::span<const AgentId> ids) {
 }
 
 void World::take_over(std::span<const AgentId> ids, std::span<const float> velocities) {
-  guarded([&] { give_orders(Internals::engine(*this), ids, velocities, true); });
+  guarded([&] { give_commands(Internals::engine(*this), ids, velocities, true); });
 }
 
 void World::push(std::span<const AgentId> ids, std::span<const float> accelerations) {
-  guarded([&] { give_orders(Internals::engine(*this), ids, accelerations, false); });
+  guarded([&] { give_commands(Internals::engine(*this), ids, accelerations, false); });
 }
 
 void World::release(std::span<const AgentId> ids) {
   guarded([&] {
     Engine& engine = Internals::engine(*this);
-    engine.set_orders(without(engine.orders(), checked_ids(engine, ids)));
+    engine.set_commands(without(engine.commands(), checked_ids(engine, ids)));
   });
 }
 

@@ -8,7 +8,7 @@ namespace drove::kernels {
 // The lanes that can share one walk with the first waiting one: its species, in its row of the table, and so close
 // that the union of their ranges holds no slot twice.
 template <class F, int D>
-DROVE_FN Mask<F> companions(const Step& step, const Vec<F, D>& position, Word<F> species, Mask<F> waiting) {
+DROVE_FN Mask<F> lane_group(const Step& step, const Vec<F, D>& position, Word<F> species, Mask<F> waiting) {
   const Axis& axis = step.grid.axes[0];
   const Word<F> column = cell_of(axis, position[0]) & axis.mask;
   const Word<F> row = slot_of(step.grid, position) - column;
@@ -26,9 +26,9 @@ struct Batch {
 
   DROVE_FN Mask<F> undone(u32 end) const { return Lanes<F>::count_from(first) < end && !done; }
 
-  DROVE_FN void advance(Mask<F> waiting, Mask<F> company) {
-    done = done || company;
-    if (any(waiting && !company)) [[unlikely]]
+  DROVE_FN void advance(Mask<F> waiting, Mask<F> group) {
+    done = done || group;
+    if (any(waiting && !group)) [[unlikely]]
       return;
     first += Lanes<F>::kWidth;
     done = Mask<F>(false);

@@ -49,13 +49,13 @@ class Crowd {
       const auto offset = Vec<Wide, D>::make([&](int a) { return back[a] + columns_[a][k]; });
       const Wide square = sight.square(offset);
       const WideMask close = sight.reaches(square);
-      return Glimpse<Wide, D>{close, only(close, offset), {}, sqrt(square)};
+      return Candidate<Wide, D>{close, only(close, offset), {}, sqrt(square)};
     };
     // A root takes long, so the rules run one candidate behind, and the last round looks past the end.
     for (int a = 0; a < D; ++a) columns_[a][count] = 0;
-    Glimpse<Wide, D> waiting = look_at(0);
+    Candidate<Wide, D> waiting = look_at(0);
     for (size_t k = 0; k < count; ++k) {
-      const Glimpse<Wide, D> next = look_at(k + 1);
+      const Candidate<Wide, D> next = look_at(k + 1);
       waiting.velocity = Vec<Wide, D>::make([&](int a) { return Wide(columns_[D + a][k]); });
       visit(sight.neighbor(waiting));
       waiting = next;

@@ -14,7 +14,7 @@ template <int D>
 struct Candidates {
   static constexpr u32 kRoom = 20 * kBlock;
   static constexpr size_t kColumn = kRoom + 2 * kBlock;
-  // Where the columns start, so that one pointer reaches them all. Beside each block lie the `Places` seen in it.
+  // Where the columns start, so that one pointer reaches them all. Beside each block lie the `SeenBits` seen in it.
   static constexpr size_t kPositions = 0, kVelocities = D * kColumn, kIndices = 2 * kVelocities,
                           kSeen = kIndices + kColumn;
 
@@ -46,14 +46,14 @@ struct Candidates {
   // Adds those that each lane has within sight, of the half of a block that starts at place `first`.
   template <Filter kFilter>
   static DROVE_FN void look_at(const Sight<kFilter, Wide, D>& sight, const Vec<Wide, D>& center, const float* block,
-                               size_t first, Places& places) {
+                               size_t first, SeenBits& seen) {
     DROVE_UNROLL
     for (size_t k = 0; k < kBlock / 2; ++k) {
       const float* one = block + first + k;
       const auto position = Vec<Wide, D>::make([&](int a) { return Wide(one[kPositions + a * kColumn]); });
       // This way round, the subtraction reads the candidate from memory.
       const Wide square = sight.square(sight.offset(position, center));
-      places.add(first + k, sight.reaches(square, sight.kChecksEverything ? kernels::bits_of(one[kIndices]) : kNone));
+      seen.add(first + k, sight.reaches(square, sight.kChecksEverything ? kernels::bits_of(one[kIndices]) : kNone));
     }
   }
 
@@ -65,16 +65,16 @@ struct Candidates {
     center[0] = select(sight.agent.active, center[0], nowhere);
     float* block = table;
     for (; block < table + count; block += kBlock) {
-      Places places;
-      look_at(sight, center, block, 0, places);
-      if (block + kBlock / 2 < table + count) look_at(sight, center, block, kBlock / 2, places);
-      float_from(places.bits).store(block + kSeen);
+      SeenBits seen;
+      look_at(sight, center, block, 0, seen);
+      if (block + kBlock / 2 < table + count) look_at(sight, center, block, kBlock / 2, seen);
+      float_from(seen.bits).store(block + kSeen);
     }
     Wide(0.0f).store(block + kSeen);
     Wide(0.0f).store(block + kSeen + kBlock);
   }
 
-  static DROVE_FN Places seen_in(const float* block) { return {bits_of(Wide::load(block + kSeen))}; }
+  static DROVE_FN SeenBits seen_in(const float* block) { return {bits_of(Wide::load(block + kSeen))}; }
   static DROVE_FN Vec<Wide, D> pick_vector(const float* columns, WideWord place) {
     return Vec<Wide, D>::make([&](int a) { return pick(columns + a * kColumn, place); });
   }
@@ -87,7 +87,7 @@ DROVE_FN void visit_candidates(const Sight<kFilter, Wide, D>& sight, Candidates<
   const float* block = candidates.table;
   Window window(candidates.seen_in(block), candidates.seen_in(block + kBlock));
   // A root takes long, so the rules run one neighbor behind.
-  Glimpse<Wide, D> waiting = {WideMask(false), Vec<Wide, D>::zero(), Vec<Wide, D>::zero(), 1.0f};
+  Candidate<Wide, D> waiting = {WideMask(false), Vec<Wide, D>::zero(), Vec<Wide, D>::zero(), 1.0f};
   while (block < candidates.table + count) {
     const WideMask close = window.left();
     const WideWord place = window.take_first();

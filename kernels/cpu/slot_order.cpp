@@ -18,12 +18,12 @@ Agents with_columns(Agents agents) {
 
 // Those who stayed in a slot come in order, and they are most. So few need this.
 template <int D, u32 kColumns>
-__attribute__((flatten, noinline)) void insert(const Step& step, size_t index, size_t place, u32 turn) {
-  if (turn >= kLongestInsertion) return;
+__attribute__((flatten, noinline)) void insert(const Step& step, size_t index, size_t place, u32 rank) {
+  if (rank >= kLongestInsertion) return;
   const Agents from = with_columns<kColumns>(step.next);
   const Agents to = with_columns<kColumns>(step.now);
   const u32 id = from.columns[kId][index];
-  for (const size_t first = place - turn; place > first && to.columns[kId][place - 1] > id; --place)
+  for (const size_t first = place - rank; place > first && to.columns[kId][place - 1] > id; --place)
     copy_agent<D>(to, place - 1, to, place);
   copy_agent<D>(from, index, to, place);
 }
@@ -43,16 +43,16 @@ template <int D, u32 kColumns>
 __attribute__((flatten)) void move_agents(const Step& step, SlotRange slots, size_t begin, size_t end) {
   const Agents from = with_columns<kColumns>(step.next);
   const Agents to = with_columns<kColumns>(step.now);
-  const auto move = [&, keys = step.keys, turns = step.placed, starts = step.grid.starts](size_t index) {
+  const auto move = [&, keys = step.keys, ranks = step.placed, starts = step.grid.starts](size_t index) {
     if (!slots.holds(keys[index])) [[unlikely]]
       return;
-    const u32 turn = turns[index];
-    const size_t place = starts[keys[index]] + turn;
+    const u32 rank = ranks[index];
+    const size_t place = starts[keys[index]] + rank;
     const u32 id = from.columns[kId][index];
     copy_agent<D>(from, index, to, place);
     // The first in a slot meets itself here, which spares a branch that would be mispredicted.
-    if (to.columns[kId][place - (turn > 0 ? 1 : 0)] > id) [[unlikely]]
-      insert<D, kColumns>(step, index, place, turn);
+    if (to.columns[kId][place - (rank > 0 ? 1 : 0)] > id) [[unlikely]]
+      insert<D, kColumns>(step, index, place, rank);
   };
   const auto look_ahead = [&](size_t line) { prefetch_line<D>(step, slots, line); };
   for_each_by_lines(begin, end, look_ahead, move);
@@ -74,7 +74,7 @@ void move_into_order(const Step& step, SlotRange slots, u32 begin, u32 end) {
 }
 
 // Until the last of a crowd has come, its ids in `step.now` hold indices into `step.next`.
-void order_crowds(const Step& step, SlotRange slots, u32 begin, u32 end) {
+void sort_large_slots(const Step& step, SlotRange slots, u32 begin, u32 end) {
   const auto copy = step.dimensions == 2 ? copy_agent<2> : copy_agent<3>;
   const u32* ids = step.next.columns[kId];
   u32* sources = step.now.columns[kId];

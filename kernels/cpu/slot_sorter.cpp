@@ -22,21 +22,22 @@ void SlotSorter::for_each_band(Work work) {
 }
 
 template <class Visit>
-void SlotSorter::for_each_piece_abroad(const Band& band, Visit visit) const {
-  for (u32 piece = 0; piece < strays_.size(); ++piece) {
+void SlotSorter::for_each_foreign_piece(const Band& band, Visit visit) const {
+  for (u32 piece = 0; piece < outliers_.size(); ++piece) {
     const bool home = piece >= band.first_piece && piece < band.end_piece;
-    if (!home && strays_[piece].lowest < band.slots.end && strays_[piece].highest >= band.slots.first) visit(piece);
+    if (!home && outliers_[piece].lowest < band.slots.end && outliers_[piece].highest >= band.slots.first) visit(piece);
   }
 }
 
 u32 SlotSorter::count_agents(const Step& step, int threads) {
-  strays_.resize((step.status->moved + kKeysPerPiece - 1) / kKeysPerPiece);
+  outliers_.resize((step.status->moved + kKeysPerPiece - 1) / kKeysPerPiece);
   choose_bands(step, threads);
   for_each_band([&](Band& band) {
     std::fill(counters_of(step) + band.slots.first, counters_of(step) + band.slots.end, 0);
-    for (u32 piece = band.first_piece; piece < band.end_piece; ++piece) strays_[piece] = give_turns(step, band, piece);
+    for (u32 piece = band.first_piece; piece < band.end_piece; ++piece)
+      outliers_[piece] = assign_ranks(step, band, piece);
   });
-  for_each_band([&](Band& band) { for_each_piece_abroad(band, [&](u32 piece) { give_turns(step, band, piece); }); });
+  for_each_band([&](Band& band) { for_each_foreign_piece(band, [&](u32 piece) { assign_ranks(step, band, piece); }); });
   for (size_t k = 1; k < bands_.size(); ++k) bands_[k].first_agent = bands_[k - 1].first_agent + bands_[k - 1].agents;
   for_each_band([&](Band& band) { sum_counters(step, band); });
   return std::ranges::max_element(bands_, {}, &Band::fullest)->fullest;
@@ -44,13 +45,13 @@ u32 SlotSorter::count_agents(const Step& step, int threads) {
 
 void SlotSorter::move_agents(const Step& step) {
   for_each_band([&](const Band& band) {
-    const auto in_turn = [&](auto move) {
+    const auto over_pieces = [&](auto move) {
       move(step, band.slots, start_of(step, band.first_piece), start_of(step, band.end_piece));
-      for_each_piece_abroad(
+      for_each_foreign_piece(
           band, [&](u32 piece) { move(step, band.slots, start_of(step, piece), start_of(step, piece + 1)); });
     };
-    in_turn(move_into_order);
-    if (band.fullest > kLongestInsertion) in_turn(order_crowds);
+    over_pieces(move_into_order);
+    if (band.fullest > kLongestInsertion) over_pieces(sort_large_slots);
   });
 }
 
@@ -59,7 +60,7 @@ void SlotSorter::choose_bands(const Step& step, u32 count) {
   const Grid& grid = step.grid;
   const auto work_before = [&](const u32& start) { return u64{start} * 8 + static_cast<u64>(&start - grid.starts); };
   const u64 total = work_before(grid.starts[grid.slots]);
-  const auto pieces = static_cast<u32>(strays_.size());
+  const auto pieces = static_cast<u32>(outliers_.size());
   bands_.resize(count);
   Band before;
   for (u32 k = 0; k < count; ++k) {
@@ -73,31 +74,31 @@ void SlotSorter::choose_bands(const Step& step, u32 count) {
 }
 
 // Counts the band's agents in a piece, and leaves in `step.placed` how many came to the same slot before each.
-SlotSorter::Strays SlotSorter::give_turns(const Step& step, Band& band, u32 piece) {
+SlotSorter::KeySpan SlotSorter::assign_ranks(const Step& step, Band& band, u32 piece) {
   const SlotRange slots = band.slots;
   const u32* keys = step.keys;
-  u32* turns = step.placed;
+  u32* ranks = step.placed;
   u32* counters = counters_of(step);
   const u32 begin = start_of(step, piece);
   const u32 end = start_of(step, piece + 1);
   u32 found = end - begin;
-  Strays strays;
+  KeySpan outliers;
   const auto look_ahead = [&](size_t line) {
     prefetch<kToRead>(keys + line + kEntriesAhead);
-    prefetch<kToWrite>(turns + line + kEntriesAhead);
+    prefetch<kToWrite>(ranks + line + kEntriesAhead);
     if (slots.holds(keys[line])) prefetch<kToWrite>(counters + keys[line] + kPlacesAhead);
   };
   for_each_by_lines(begin, end, look_ahead, [&](size_t index) {
     const u32 slot = keys[index];
     if (slots.holds(slot)) [[likely]] {
-      turns[index] = counters[slot]++;
+      ranks[index] = counters[slot]++;
     } else {
       --found;
-      if (slot != kNone) strays = {std::min(strays.lowest, slot), std::max(strays.highest, slot)};
+      if (slot != kNone) outliers = {std::min(outliers.lowest, slot), std::max(outliers.highest, slot)};
     }
   });
   band.agents += found;
-  return strays;
+  return outliers;
 }
 
 void SlotSorter::sum_counters(const Step& step, Band& band) {

@@ -24,7 +24,7 @@ class SlotSorter {
     u32 fullest = 0;
   };
   // The span of the keys in a piece that lie outside the band whose home it is.
-  struct Strays {
+  struct KeySpan {
     u32 lowest = kNone, highest = 0;
   };
 
@@ -32,11 +32,11 @@ class SlotSorter {
   template <class Work>
   void for_each_band(Work work);
   template <class Visit>
-  void for_each_piece_abroad(const Band& band, Visit visit) const;
-  static Strays give_turns(const Step& step, Band& band, u32 piece);
+  void for_each_foreign_piece(const Band& band, Visit visit) const;
+  static KeySpan assign_ranks(const Step& step, Band& band, u32 piece);
   static void sum_counters(const Step& step, Band& band);
 
-  std::vector<Strays> strays_;
+  std::vector<KeySpan> outliers_;
   std::vector<Band> bands_;
 };
 

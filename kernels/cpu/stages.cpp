@@ -15,7 +15,7 @@ DROVE_FN void run_in_lanes(const Step& step, const S& stage, u32 begin, u32 end,
     if (any(waiting)) {
       const Body<F, D> body = step.now.body<F, D>(batch.first);
       const Word<F> species = step.now.species<F>(batch.first);
-      active = companions(step, body.position, species, waiting);
+      active = lane_group(step, body.position, species, waiting);
       const u32 kind = first_of(species, active);
       stage.run_on(Agent<F, D>(step, step.species[kind], kind, batch.first, active, body), totals...);
     }

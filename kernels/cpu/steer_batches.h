@@ -22,11 +22,11 @@ __attribute__((flatten, noinline)) void steer_batches(const Step& shared, u32 be
     if constexpr (Lanes<F>::kWidth > 1) prefetch_batch<F, D>(step, size_t{first} + 4 * Lanes<F>::kWidth);
     const Body<F, D> body = step.now.body<F, D>(first);
     const Word<F> species = step.now.species<F>(first);
-    const Mask<F> waiting = batch.undone(end) && step.territory.owns(body.position);
+    const Mask<F> waiting = batch.undone(end) && step.subdomain.owns(body.position);
     Mask<F> active = waiting;
     Word<F> slots = kNone;
     if (any(waiting)) [[likely]] {
-      active = companions(step, body.position, species, waiting);
+      active = lane_group(step, body.position, species, waiting);
       slots = select(active, steer_and_move<Rules>(step, first_of(species, active), first, active, body), slots);
     }
     Lanes<F>::store(step.keys + first, slots, !batch.done);

@@ -196,7 +196,7 @@ struct Lanes<HWY_NAMESPACE::Wide> {
     } else if constexpr (N == 4) {
       LoadInterleaved4(FloatTag(), source, values[0].raw, values[1].raw, values[2].raw, values[3].raw);
     } else {
-      // Read as triples, positions and velocities take turns.
+      // Read as triples, positions and velocities take ranks.
       static_assert(N == 6);
       Wide low[3];
       Wide high[3];

@@ -11,7 +11,7 @@ inline constexpr u32 kBlock = 16;
 static_assert(kBlock == kWideLanes);
 
 // For each lane, a set of places in a block of candidates. Bit 15 is place 0.
-struct Places {
+struct SeenBits {
   WideWord bits = 0U;
 
   DROVE_FN void add(size_t place, WideMask where) {
@@ -28,7 +28,7 @@ struct Places {
 // The places left in two blocks. A lane that is through the first goes on in the second, so few lanes idle.
 class Window {
  public:
-  DROVE_FN Window(const Places& first, const Places& second) : bits_(first.bits << kBlock | second.bits) {}
+  DROVE_FN Window(const SeenBits& first, const SeenBits& second) : bits_(first.bits << kBlock | second.bits) {}
 
   DROVE_FN WideMask left() const { return has_any_of(bits_); }
   DROVE_FN WideWord take_first() {
@@ -38,7 +38,7 @@ class Window {
   }
 
   // Moves on by a block if every lane is through the first, and returns how far it moved.
-  DROVE_FN u32 slide(const Places& next) {
+  DROVE_FN u32 slide(const SeenBits& next) {
     u32 all = has_any_of(kNone << kBlock).raw.raw == 0 ? kNone : 0;
     asm("" : "+r"(all));  // Keeps this from becoming a branch, which would be mispredicted.
     bits_.raw.raw =

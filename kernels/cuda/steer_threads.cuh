@@ -23,7 +23,7 @@ __global__ void __launch_bounds__(kBlockSize, kBlocksToFit<Rules>) steer_kernel(
   if (index >= step.agent_count()) return;
   const Body<float, D> body = step.now.body<float, D>(index);
   u32 slot = kNone;
-  if (step.territory.owns(body.position)) {
+  if (step.subdomain.owns(body.position)) {
     slot = steer_and_move<Rules>(step, step.now.species(index), index, true, body);
   }
   step.keys[index] = slot;

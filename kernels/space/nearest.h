@@ -11,8 +11,8 @@ class Nearest {
   // Searches around agents `first` and onward, which never find themselves.
   DROVE_FN Nearest(const Step& step, u32 first, const Vec<F, D>& position, Mask<F> active, u64 species, float radius)
       : step_(step), self_(Lanes<F>::count_from(first)), species_(species), square_(radius * radius) {
-    const u64 few = species & step.lookout.species;
-    if (few != 0) search_lookout(position, active, radius);
+    const u64 few = species & step.coarse.species;
+    if (few != 0) search_coarse_grid(position, active, radius);
     if (few != species) search_grid(position, active, radius);
     found_ = active && !(index_ == kNone);
   }
@@ -55,16 +55,16 @@ class Nearest {
   }
 
   // Lanes that stand close together share one walk.
-  DROVE_FN void search_lookout(const Vec<F, D>& position, Mask<F> waiting, float radius) {
-    const Lookout& lookout = step_.lookout;
-    const bool seeks_all = (lookout.species & ~species_) == 0;
-    const float cell = 1 / lookout.grid.axes[1].cells_per_meter;
+  DROVE_FN void search_coarse_grid(const Vec<F, D>& position, Mask<F> waiting, float radius) {
+    const CoarseGrid& coarse = step_.coarse;
+    const bool seeks_all = (coarse.species & ~species_) == 0;
+    const float cell = 1 / coarse.grid.axes[1].cells_per_meter;
     while (any(waiting)) {
       const auto apart = Vec<F, D>::make([&](int a) { return position[a] - first_of(position[a], waiting); });
       const Mask<F> group = waiting && !(dot(apart, apart) > cell * cell);
-      search(lookout.grid, position, group, 0.75f * cell, radius, [&](u32 begin, u32 end, const auto& center) {
+      search(coarse.grid, position, group, 0.75f * cell, radius, [&](u32 begin, u32 end, const auto& center) {
         for (u32 k = begin; k < end; ++k) {
-          const Sighting other = lookout.members[k];
+          const CoarseEntry other = coarse.members[k];
           if (seeks_all || is_sought(other.index)) consider(other.index, Vec<F, D>::from(other.position) - center);
         }
       });

@@ -13,8 +13,8 @@
 
 namespace drove::kernels {
 
-using Stage = std::variant<Enter, StandStill, SelectBorder, Sample, FillLookout, Bite, Regrow, BuildSound, SumPositions,
-                           FindCenter, SumMotion, SumSpacing, CountVisits, CountNeighbors, StartGroups, LinkGroups,
-                           FinishGroups, FindWithin>;
+using Stage = std::variant<Enter, StandStill, SelectBorder, Sample, FillCoarseGrid, Bite, Regrow, BuildSound,
+                           SumPositions, FindCenter, SumMotion, SumSpacing, CountVisits, CountNeighbors, StartGroups,
+                           LinkGroups, FinishGroups, FindWithin>;
 
 }  // namespace drove::kernels

@@ -25,7 +25,7 @@ struct LinkGroups : PerAgent {
   template <int D>
   DROVE_FN void run(const Step& step, u32 index) const {
     const Agent<float, D> agent = agent_at<D>(step, index);
-    if (!step.territory.owns(agent.position)) return;
+    if (!step.subdomain.owns(agent.position)) return;
     const float sight = agent.species.sight;
     walk(step.grid, agent.position, true, sight, Images::kAll, [&](u32 begin, u32 end, const auto& center) {
       for (u32 other = begin; other < end; ++other) {

@@ -29,7 +29,7 @@ DROVE_FN Agent<float, D> agent_at(const Step& step, u32 index) {
 // Whether this process answers for the agent, and it is of the given species.
 template <int D, class F = float>
 DROVE_FN Mask<F> is_member(const Step& step, u32 index, u32 species) {
-  return step.now.species<F>(index) == species && step.territory.owns(step.now.body<F, D>(index).position);
+  return step.now.species<F>(index) == species && step.subdomain.owns(step.now.body<F, D>(index).position);
 }
 
 template <class F, int D, class Stage>

@@ -94,7 +94,7 @@ struct CountVisits : PerAgent {
   DROVE_FN void run(const Step& step, u32 index) const {
     const Vec<float, D> position = step.now.body<float, D>(index).position;
     const Point place = {{position[0], position[1]}};
-    if (raster.covers(place) && step.territory.owns(position)) atomic_add(visits + raster.index(place), 1ULL);
+    if (raster.covers(place) && step.subdomain.owns(position)) atomic_add(visits + raster.index(place), 1ULL);
   }
 };
 

@@ -25,13 +25,13 @@ struct StandStill : PerAgent {
   template <int D>
   DROVE_FN void run(const Step& step, u32 index) const {
     step.keys[index] = kNone;
-    if (!step.territory.owns(step.now.body<float, D>(index).position)) return;
+    if (!step.subdomain.owns(step.now.body<float, D>(index).position)) return;
     copy_agent<D>(step.now, index, step.next, index);
     Enter{index, 1}.run<D>(step, 0);
   }
 };
 
-// Copies to `outbox` the moved agents that are outside the territory or could be sensed from outside it.
+// Copies to `outbox` the moved agents that are outside the subdomain or could be sensed from outside it.
 // `Status::selected` counts them, also past the outbox's capacity.
 struct SelectBorder {
   Agents outbox;
@@ -50,13 +50,13 @@ struct SelectBorder {
   template <class F, int D>
   DROVE_FN Mask<F> concerns(const Step& step, u32 first) const {
     if constexpr (Lanes<F>::kWidth > 1) prefetch_bodies<D, Lanes<F>::kWidth, kToRead>(step.next, size_t{first} + 256);
-    const Territory& territory = step.territory;
-    const F x = territory.coordinate(step.next.body<F, D>(first).position);
-    const float period = step.grid.axes[territory.axis].period;
+    const Subdomain& subdomain = step.subdomain;
+    const F x = subdomain.coordinate(step.next.body<F, D>(first).position);
+    const float period = step.grid.axes[subdomain.axis].period;
     const u32 species = step.next.species(first);
     const F reach = reach_of(step.species[species], sights, max(abs(x), F(period)));
     const Mask<F> near_seam = Mask<F>(period > 0) && (x < reach || x + reach > period);
-    const Mask<F> deep_inside = x - reach >= territory.low && x + reach < territory.high && !near_seam;
+    const Mask<F> deep_inside = x - reach >= subdomain.low && x + reach < subdomain.high && !near_seam;
     return !(deep_inside && step.next.species<F>(first) == species);
   }
 

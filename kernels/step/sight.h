@@ -10,7 +10,7 @@ enum class Filter { kNothing, kFriends, kEverything };
 
 // A friend within sight, whom the field of view may yet hide. The offset is zero where it is not `close`.
 template <class F, int D>
-struct Glimpse {
+struct Candidate {
   Mask<F> close;
   Vec<F, D> offset, velocity;
   F distance;
@@ -62,7 +62,7 @@ class Sight {
     return kChecksEverything ? reaches(square) && !(Lanes<F>::count_from(agent.index) == index) : reaches(square);
   }
 
-  DROVE_FN Neighbor<F, D> neighbor(Glimpse<F, D> other) const {
+  DROVE_FN Neighbor<F, D> neighbor(Candidate<F, D> other) const {
     if (view_cosine_ > -1) {
       const Mask<F> ahead = dot(other.offset, heading_) >= other.distance * view_cosine_;
       const Mask<F> seen = other.close && (ahead || is_zero(heading_) || other.distance < kSamePoint);

@@ -146,19 +146,19 @@ DROVE_FN typename A::Vector blend(A& agent, Notes& notes) {
   return species.max_accel > 0 && !by_priority ? clamp_length(total, Real(species.max_accel)) : total;
 }
 
-// The host's order for each agent: its vector, and last 1 where it takes the agent over.
+// The host's command for each agent: its vector, and last 1 where it takes the agent over.
 template <class F, int D>
-DROVE_FN Vec<F, D + 1> find_orders(Agent<F, D>& agent) {
+DROVE_FN Vec<F, D + 1> find_commands(Agent<F, D>& agent) {
   auto found = Vec<F, D + 1>::zero();
   agent.one_by_one(agent.active, found, [](auto& one, Vec<float, D + 1>& result) {
-    const Order* order = one.step.orders;
+    const Command* command = one.step.commands;
     const u32 id = one.word(kId);
-    for (u32 count = one.step.order_count; count > 1; count -= count / 2) {
-      if (order[count / 2].id <= id) order += count / 2;
+    for (u32 count = one.step.command_count; count > 1; count -= count / 2) {
+      if (command[count / 2].id <= id) command += count / 2;
     }
-    if (order->id != id) return;
+    if (command->id != id) return;
     result = Vec<float, D + 1>::make(
-        [&](int a) { return a < D ? order->vector[a] : static_cast<float>(order->takes_over); });
+        [&](int a) { return a < D ? command->vector[a] : static_cast<float>(command->takes_over); });
   });
   return found;
 }
@@ -187,10 +187,10 @@ DROVE_FN Word<F> steer_and_move(const Step& step, u32 species_index, u32 first, 
   Vec<F, D> velocity = next_velocity(agent, acceleration);
   if constexpr (!kCommon) {
     Hunt::get_caught(agent);
-    if (step.order_count > 0) {
-      const Vec<F, D + 1> order = find_orders(agent);
-      const auto vector = Vec<F, D>::make([&](int a) { return order[a]; });
-      velocity = select(order[D] > 0.0f, vector, next_velocity(agent, acceleration + vector));
+    if (step.command_count > 0) {
+      const Vec<F, D + 1> command = find_commands(agent);
+      const auto vector = Vec<F, D>::make([&](int a) { return command[a]; });
+      velocity = select(command[D] > 0.0f, vector, next_velocity(agent, acceleration + vector));
     }
   }
   const Vec<F, D> position = move<!kCommon>(agent, velocity);

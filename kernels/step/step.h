@@ -36,7 +36,7 @@ struct Center {
 };
 
 // The host's say over one agent.
-struct Order {
+struct Command {
   u32 id;
   u32 takes_over;  // Then `vector` is the velocity; otherwise it is an added acceleration.
   float vector[3];
@@ -54,21 +54,21 @@ struct Food {
   float regrowth = 0;       // The share of what is missing that returns in one step.
 };
 
-struct alignas(16) Sighting {
+struct alignas(16) CoarseEntry {
   float position[3];
   u32 index;  // In `Step::now`.
 };
 
 // A coarse index of the species that are few but are sensed from afar, such as predators.
-struct Lookout {
+struct CoarseGrid {
   Grid grid;
   u64 species = 0;
   u32* counts = nullptr;
-  Sighting* members = nullptr;
+  CoarseEntry* members = nullptr;
 };
 
 // The strip of the world that this process moves. Agents outside it are ghosts: seen, and then dropped.
-struct Territory {
+struct Subdomain {
   int axis = -1;  // Negative where there is one process.
   float low = 0, high = 0;
 
@@ -109,16 +109,16 @@ struct Step {
 
   const Species* species = nullptr;
   Events* events = nullptr;
-  const float* threats = nullptr;  // Of each species.
-  Center* centers = nullptr;       // Of each species, where a stage has measured it.
-  const Order* orders = nullptr;   // Sorted by id.
-  u32 order_count = 0;
+  const float* threats = nullptr;     // Of each species.
+  Center* centers = nullptr;          // Of each species, where a stage has measured it.
+  const Command* commands = nullptr;  // Sorted by id.
+  u32 command_count = 0;
 
   Ground ground;
   Walls walls;
   Food food;
-  Lookout lookout;
-  Territory territory;
+  CoarseGrid coarse;
+  Subdomain subdomain;
 
   DROVE_FN bool running() const { return status->fault == Fault::kNoFault; }
   DROVE_FN u32 agent_count() const { return running() ? status->count : 0; }

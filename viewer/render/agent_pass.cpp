@@ -23,8 +23,8 @@ void sprite_attributes(GLuint buffer, GLuint divisor) {
 // No agent of a closed world is nearer than its box.
 bool may_have_shapes(const Shot& shot, const Camera& camera) {
   const glm::vec3 eye = camera.eye();
-  glm::vec3 gap = eye - glm::clamp(eye, glm::vec3(0), shot.stage->size);
-  if (!shot.model || !shot.model->is_closed()) gap = {0, 0, shot.stage->is_flat() ? gap.z : 0};
+  glm::vec3 gap = eye - glm::clamp(eye, glm::vec3(0), shot.scenery->size);
+  if (!shot.model || !shot.model->is_closed()) gap = {0, 0, shot.scenery->is_flat() ? gap.z : 0};
   return std::ranges::any_of(shot.species, [&](const Backdrop::Species& one) {
     return one.look.length * camera.focal_length() >= kShapePixels * glm::length(gap);
   });
@@ -58,14 +58,14 @@ void AgentPass::prepare(const Program& program, const Shot& shot, const Camera& 
     looks.emplace_back(species.look.length, (is_rare ? 3.5f * usual : usual) * scale,
                        static_cast<float>(species.look.shape));
   }
-  look_through(program, camera, *shot.stage);
+  look_through(program, camera, *shot.scenery);
   program.set("species", looks);
   program.set("focal_length", camera.focal_length());
   program.set("shape_pixels", shape_pixels);
-  program.set("coloring", static_cast<int>(shot.wishes.coloring));
+  program.set("coloring", static_cast<int>(shot.display.coloring));
   program.set("scale_top", scale_top(shot));
   program.set("species_colors", colors);
-  program.set("scale_colors", scale_colors(shot.wishes.coloring));
+  program.set("scale_colors", scale_colors(shot.display.coloring));
 }
 
 GLuint AgentPass::pick_near(const Shot& shot, const Camera& camera, float shape_pixels) {

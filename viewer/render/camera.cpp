@@ -17,8 +17,8 @@ glm::vec3 Camera::forward() const {
 glm::vec3 Camera::right() const { return {std::cos(glm::radians(yaw)), -std::sin(glm::radians(yaw)), 0}; }
 float Camera::focal_length() const { return viewport.y / 2 / std::tan(kFieldOfView / 2); }
 
-glm::mat4 Camera::projection(const Stage& stage) const {
-  const float far = 4 * distance + 2 * stage.diagonal() + glm::length(target);
+glm::mat4 Camera::projection(const Scenery& scenery) const {
+  const float far = 4 * distance + 2 * scenery.diagonal() + glm::length(target);
   return glm::perspective(kFieldOfView, viewport.x / viewport.y, distance / 30, far) *
          glm::lookAt({}, forward(), glm::cross(right(), forward()));
 }
@@ -52,57 +52,57 @@ void Camera::fit(glm::vec3 center, glm::vec3 half_size) {
 }
 
 void Camera::frame(Framing framing, const Shot& shot) {
-  const Stage& stage = *shot.stage;
+  const Scenery& scenery = *shot.scenery;
   const auto largest = std::ranges::max_element(shot.statistics, {}, &Statistics::count);
   const bool has_herd = largest != shot.statistics.end() && largest->count > 0;
   const float length = has_herd ? shot.species[largest - shot.statistics.begin()].look.length : 1;
-  const float radius = has_herd ? std::max(static_cast<float>(largest->radius), 4 * length) : stage.diagonal();
-  if (framing == Framing::kAuto) framing = radius < stage.diagonal() / 6 ? Framing::kHerd : Framing::kWorld;
+  const float radius = has_herd ? std::max(static_cast<float>(largest->radius), 4 * length) : scenery.diagonal();
+  if (framing == Framing::kAuto) framing = radius < scenery.diagonal() / 6 ? Framing::kHerd : Framing::kWorld;
   if (framing == Framing::kTop) {
     yaw = 0;
     pitch = 90;
   }
   if (!has_herd || framing == Framing::kWorld || framing == Framing::kTop) {
-    fit(stage.size * glm::vec3(0.5f, 0.5f, stage.is_flat() ? 0.25f : 0.5f),
-        stage.size * glm::vec3(0.5f, 0.5f, stage.is_flat() ? 0.25f : 0.5f));
+    fit(scenery.size * glm::vec3(0.5f, 0.5f, scenery.is_flat() ? 0.25f : 0.5f),
+        scenery.size * glm::vec3(0.5f, 0.5f, scenery.is_flat() ? 0.25f : 0.5f));
     return;
   }
   glm::vec3 center = {};
-  for (int a = 0; a < 3; ++a) center[a] = static_cast<float>(largest->centroid[a] - stage.backdrop.origin[a]);
-  const float reach = framing == Framing::kClose ? 7 * length : (stage.is_flat() ? 1.7f : 1.0f) * radius;
-  fit(stage.is_flat() ? stage.on_ground(center) : center, {reach, reach, stage.is_flat() ? 0 : reach / 2});
-  if (stage.is_flat() && framing == Framing::kClose) target = stage.on_ground(center);
-  stay_above(stage);
+  for (int a = 0; a < 3; ++a) center[a] = static_cast<float>(largest->centroid[a] - scenery.backdrop.origin[a]);
+  const float reach = framing == Framing::kClose ? 7 * length : (scenery.is_flat() ? 1.7f : 1.0f) * radius;
+  fit(scenery.is_flat() ? scenery.on_ground(center) : center, {reach, reach, scenery.is_flat() ? 0 : reach / 2});
+  if (scenery.is_flat() && framing == Framing::kClose) target = scenery.on_ground(center);
+  stay_above(scenery);
 }
 
-void Camera::orbit(glm::vec2 pixels, const Stage& stage) {
+void Camera::orbit(glm::vec2 pixels, const Scenery& scenery) {
   constexpr float kDegreesPerPixel = 0.3f;
   yaw += pixels.x * kDegreesPerPixel;
-  pitch = std::clamp(pitch + pixels.y * kDegreesPerPixel, stage.is_flat() ? 3.0f : -89.0f, 90.0f);
-  stay_above(stage);
+  pitch = std::clamp(pitch + pixels.y * kDegreesPerPixel, scenery.is_flat() ? 3.0f : -89.0f, 90.0f);
+  stay_above(scenery);
 }
 
-void Camera::pan(glm::vec2 pixels, const Stage& stage) {
-  const glm::vec3 up = stage.is_flat() ? glm::cross(glm::vec3(0, 0, 1), right()) / std::max(-forward().z, 0.3f)
-                                       : glm::cross(right(), forward());
+void Camera::pan(glm::vec2 pixels, const Scenery& scenery) {
+  const glm::vec3 up = scenery.is_flat() ? glm::cross(glm::vec3(0, 0, 1), right()) / std::max(-forward().z, 0.3f)
+                                         : glm::cross(right(), forward());
   target += (up * pixels.y - right() * pixels.x) * (distance / focal_length());
-  if (stage.is_flat()) target = stage.on_ground(target);
-  stay_above(stage);
+  if (scenery.is_flat()) target = scenery.on_ground(target);
+  stay_above(scenery);
 }
 
 // Scales the view about the point under the cursor, so that it stays there.
-void Camera::zoom(float notches, glm::vec2 pixel, const Stage& stage) {
-  const float wanted =
-      std::clamp(distance * std::pow(0.82f, notches), std::min(1.0f, stage.diagonal() / 100), 20 * stage.diagonal());
+void Camera::zoom(float notches, glm::vec2 pixel, const Scenery& scenery) {
+  const float wanted = std::clamp(distance * std::pow(0.82f, notches), std::min(1.0f, scenery.diagonal() / 100),
+                                  20 * scenery.diagonal());
   const glm::vec3 in_air = eye() + ray(pixel) * distance;
-  const glm::vec3 anchor = stage.is_flat() ? stage.hit(eye(), ray(pixel), 0).value_or(target) : in_air;
+  const glm::vec3 anchor = scenery.is_flat() ? scenery.hit(eye(), ray(pixel), 0).value_or(target) : in_air;
   target = anchor + (target - anchor) * (wanted / distance);
   distance = wanted;
-  stay_above(stage);
+  stay_above(scenery);
 }
 
-void Camera::stay_above(const Stage& stage) {
-  while (stage.is_flat() && pitch < 89 && eye().z < stage.on_ground(eye()).z + distance / 25) pitch += 1;
+void Camera::stay_above(const Scenery& scenery) {
+  while (scenery.is_flat() && pitch < 89 && eye().z < scenery.on_ground(eye()).z + distance / 25) pitch += 1;
 }
 
 }  // namespace drove::viewer

@@ -19,14 +19,14 @@ struct Camera {
   // Pixels for one meter, one meter away.
   float focal_length() const;
   // Of positions relative to the eye, which keeps their precision far from the origin.
-  glm::mat4 projection(const Stage& stage) const;
+  glm::mat4 projection(const Scenery& scenery) const;
   glm::vec3 ray(glm::vec2 pixel) const;
 
   void frame(Framing framing, const Shot& shot);
-  void orbit(glm::vec2 pixels, const Stage& stage);
-  void pan(glm::vec2 pixels, const Stage& stage);
-  void zoom(float notches, glm::vec2 pixel, const Stage& stage);
-  void stay_above(const Stage& stage);
+  void orbit(glm::vec2 pixels, const Scenery& scenery);
+  void pan(glm::vec2 pixels, const Scenery& scenery);
+  void zoom(float notches, glm::vec2 pixel, const Scenery& scenery);
+  void stay_above(const Scenery& scenery);
 
  private:
   void fit(glm::vec3 center, glm::vec3 half_size);

@@ -36,9 +36,9 @@ std::vector<glm::vec3> scale_colors(Coloring coloring) {
 
 float scale_top(const Shot& shot) {
   const Statistics all = combined(shot.statistics);
-  if (shot.wishes.coloring == Coloring::kDensity) return round_up(1.4 * all.neighbors);
-  if (shot.wishes.coloring == Coloring::kEnergy) return round_up(1.3 * all.energy);
-  if (shot.wishes.coloring != Coloring::kSpeed) return 1;
+  if (shot.display.coloring == Coloring::kDensity) return round_up(1.4 * all.neighbors);
+  if (shot.display.coloring == Coloring::kEnergy) return round_up(1.3 * all.energy);
+  if (shot.display.coloring != Coloring::kSpeed) return 1;
   return std::max(std::ranges::max(shot.species, {}, &Backdrop::Species::max_speed).max_speed, 1e-6f);
 }
 

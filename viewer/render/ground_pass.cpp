@@ -35,15 +35,15 @@ void fill_field(const Texture& texture, const FieldImage& image) {
 
 }  // namespace
 
-void look_through(const Program& program, const Camera& camera, const Stage& stage) {
+void look_through(const Program& program, const Camera& camera, const Scenery& scenery) {
   program.use();
-  program.set("projection", camera.projection(stage));
+  program.set("projection", camera.projection(scenery));
   program.set("eye", camera.eye());
-  program.set("haze_per_meter", 0.3f / (3 * camera.distance + 0.3f * stage.diagonal()));
+  program.set("haze_per_meter", 0.3f / (3 * camera.distance + 0.3f * scenery.diagonal()));
 }
 
 void GroundPass::build_mesh() {
-  const glm::ivec2 count = stage_->vertices;
+  const glm::ivec2 count = scenery_->vertices;
   std::vector<glm::vec4> vertices;
   std::vector<GLuint> indices;
   const auto add_quad = [&](GLuint a, GLuint b, GLuint c, GLuint d) {
@@ -51,14 +51,14 @@ void GroundPass::build_mesh() {
   };
   for (int k = 0; k < count.x * count.y; ++k) {
     const glm::ivec2 at = {k % count.x, k / count.x};
-    vertices.emplace_back(glm::vec2(stage_->size) * glm::vec2(at) / glm::vec2(count - 1), stage_->heights[k], 0);
+    vertices.emplace_back(glm::vec2(scenery_->size) * glm::vec2(at) / glm::vec2(count - 1), scenery_->heights[k], 0);
     if (at.x > 0 && at.y > 0) add_quad(k - count.x - 1, k - count.x, k, k - 1);
   }
   // Sides, so that the ground is a slab and not a sheet.
   const auto add_side = [&](int first, int stride, int length) {
     for (int k = 0; k < length; ++k) {
       const auto foot = static_cast<GLuint>(vertices.size());
-      vertices.emplace_back(glm::vec2(vertices[first + k * stride]), -stage_->diagonal() / 90, 1);
+      vertices.emplace_back(glm::vec2(vertices[first + k * stride]), -scenery_->diagonal() / 90, 1);
       if (k > 0) add_quad(first + (k - 1) * stride, first + k * stride, foot, foot - 1);
     }
   };
@@ -73,7 +73,7 @@ void GroundPass::build_mesh() {
 }
 
 void GroundPass::fill_textures() {
-  const Backdrop& backdrop = stage_->backdrop;
+  const Backdrop& backdrop = scenery_->backdrop;
   glm::ivec2 size = {1, 1};
   std::vector<glm::vec3> relief(1);
   if (const Terrain* terrain = backdrop.terrain.get()) {
@@ -83,7 +83,7 @@ void GroundPass::fill_textures() {
     const kernels::Raster raster = terrain->extent.raster(backdrop.origin);
     relief.clear();
     for (int k = 0; k < size.x * size.y; ++k) {
-      const glm::vec2 place = (glm::vec2(k % size.x, k / size.x) + 0.5f) / glm::vec2(size) * glm::vec2(stage_->size);
+      const glm::vec2 place = (glm::vec2(k % size.x, k / size.x) + 0.5f) / glm::vec2(size) * glm::vec2(scenery_->size);
       const kernels::Bilinear<float> sample(raster, place.x, place.y);
       relief.emplace_back(sample(terrain->gradients.data(), 2), sample(terrain->gradients.data() + 1, 2),
                           sample(terrain->heights.data()) - terrain->lowest);
@@ -100,23 +100,23 @@ void GroundPass::fill_textures() {
 }
 
 void GroundPass::draw(const Shot& shot, const Camera& camera) {
-  if (!shot.stage->is_flat()) return;
-  if (std::exchange(stage_, shot.stage) != shot.stage) {
+  if (!shot.scenery->is_flat()) return;
+  if (std::exchange(scenery_, shot.scenery) != shot.scenery) {
     build_mesh();
     fill_textures();
   }
   if (std::exchange(field_image_, shot.field) != shot.field && shot.field) fill_field(field_, *shot.field);
 
-  const Backdrop& backdrop = stage_->backdrop;
-  const bool shows_cells = shot.wishes.overlay == Overlay::kGrid;
-  look_through(program_, camera, *stage_);
-  program_.set("size", stage_->size);
-  program_.set("contour_interval", stage_->size.z > 0 ? round_number_near(stage_->size.z / 14) : 0.0f);
+  const Backdrop& backdrop = scenery_->backdrop;
+  const bool shows_cells = shot.display.overlay == Overlay::kGrid;
+  look_through(program_, camera, *scenery_);
+  program_.set("size", scenery_->size);
+  program_.set("contour_interval", scenery_->size.z > 0 ? round_number_near(scenery_->size.z / 14) : 0.0f);
   program_.set("grid_spacing", !shows_cells ? round_number_near(camera.distance / 10)
                                : shot.model ? cell_height(*shot.model)
                                             : shot.species[0].sight);
   program_.set("grid_strength", shows_cells ? 0.16f : backdrop.terrain ? 0.0f : 0.025f);
-  program_.set("overlay", static_cast<int>(shot.wishes.overlay));
+  program_.set("overlay", static_cast<int>(shot.display.overlay));
   program_.set("obstacle_frame",
                backdrop.obstacles.empty() ? glm::vec4(0) : frame_of(backdrop.obstacle_extent.raster(backdrop.origin)));
   program_.set("field_frame", shot.field ? frame_of(shot.field->raster) : glm::vec4(0));

@@ -7,7 +7,7 @@
 namespace drove::viewer {
 
 // Uses the program, and sets the uniforms of common.glsl that every shader needs.
-void look_through(const Program& program, const Camera& camera, const Stage& stage);
+void look_through(const Program& program, const Camera& camera, const Scenery& scenery);
 
 class GroundPass {
  public:
@@ -22,7 +22,7 @@ class GroundPass {
   GlBuffer vertices_, indices_;
   GLsizei index_count_ = 0;
   Texture relief_, obstacles_, field_;
-  std::shared_ptr<const Stage> stage_;
+  std::shared_ptr<const Scenery> scenery_;
   std::shared_ptr<const FieldImage> field_image_;
 };
 

@@ -23,13 +23,13 @@ void Painter::run(const PaintJob& job, PaintJob::Pass pass) {
 }
 
 PaintJob Painter::prepare(const View& view, const Shot& shot) {
-  if (stage_ != shot.stage) {
-    heights_ = {*device_, shot.stage->heights.size()};
-    upload(*device_, heights_.data(), shot.stage->heights);
+  if (scenery_ != shot.scenery) {
+    heights_ = {*device_, shot.scenery->heights.size()};
+    upload(*device_, heights_.data(), shot.scenery->heights);
     size_t birds = 0;
-    for (const Backdrop::Species& species : shot.species) birds += shot.stage->is_flat() ? 0 : species.count;
+    for (const Backdrop::Species& species : shot.species) birds += shot.scenery->is_flat() ? 0 : species.count;
     banks_ = {*device_, birds};
-    stage_ = shot.stage;
+    scenery_ = shot.scenery;
   }
   PaintJob job = {static_cast<u32>(view.count),
                   static_cast<u32>(view.stride),
@@ -40,9 +40,9 @@ PaintJob Painter::prepare(const View& view, const Shot& shot) {
                   view.ids,
                   view.species,
                   view.neighbors,
-                  shot.wishes.coloring,
-                  stage_->relief(),
-                  shot.wishes.query};
+                  shot.display.coloring,
+                  scenery_->relief(),
+                  shot.display.query};
   job.relief.heights = heights_.data();
   for (int a = 0; a < 3 && shot.model && shot.model->wraps(); ++a) job.period[a] = shot.model->step.size[a];
   job.elapsed = static_cast<float>(shot.time - std::exchange(last_time_, shot.time));
@@ -52,17 +52,17 @@ PaintJob Painter::prepare(const View& view, const Shot& shot) {
   return job;
 }
 
-Shot Painter::paint(Source& source, const Wishes& wishes, const Canvas& canvas) {
-  const View view = source.view(wishes.coloring == Coloring::kDensity);
-  Shot shot = {view.count, source.step(), source.time(), source.frame(), source.frame_count(), wishes,
-               {},         source.stage()};
+Shot Painter::paint(Source& source, const DisplayOptions& display, const Canvas& canvas) {
+  const View view = source.view(display.coloring == Coloring::kDensity);
+  Shot shot = {view.count, source.step(),   source.time(), source.frame(), source.frame_count(), display,
+               {},         source.scenery()};
   if (const World* world = source.world()) shot.model = Internals::engine(*world).shared_model();
-  shot.species = shot.model ? species_of(*shot.model) : shot.stage->backdrop.species;
+  shot.species = shot.model ? species_of(*shot.model) : shot.scenery->backdrop.species;
   if (view.count > canvas.capacity) return shot;
-  shot.field = source.field(wishes.overlay);
+  shot.field = source.field(display.overlay);
 
   PaintJob job = prepare(view, shot);
-  if (wishes.query.by != Query::By::kNothing) {
+  if (display.query.by != Query::By::kNothing) {
     device_->upload(job.inspected, &shot.inspected, sizeof(Inspected));
     run(job, PaintJob::Pass::kChoose);
     run(job, PaintJob::Pass::kInspect);

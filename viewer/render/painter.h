@@ -13,7 +13,7 @@ struct Canvas {
   bool on_device = false;
 };
 
-struct Wishes {
+struct DisplayOptions {
   Coloring coloring = Coloring::kSpecies;
   Overlay overlay = Overlay::kNone;
   Query query;
@@ -24,9 +24,9 @@ struct Shot {
   u32 step = 0;
   double time = 0;
   size_t frame = 0, frame_count = 0;
-  Wishes wishes;
+  DisplayOptions display;
   Inspected inspected;
-  std::shared_ptr<const Stage> stage;
+  std::shared_ptr<const Scenery> scenery;
   std::shared_ptr<const Model> model;  // Null in a replay.
   std::shared_ptr<const FieldImage> field;
   std::vector<Backdrop::Species> species;
@@ -40,7 +40,7 @@ class Painter {
 
   // Null on the CPU.
   CudaLink* cuda() const { return cuda_.get(); }
-  Shot paint(Source& source, const Wishes& wishes, const Canvas& canvas);
+  Shot paint(Source& source, const DisplayOptions& display, const Canvas& canvas);
 
  private:
   PaintJob prepare(const View& view, const Shot& shot);
@@ -49,7 +49,7 @@ class Painter {
   int threads_;
   std::unique_ptr<Device> device_;
   std::unique_ptr<CudaLink> cuda_;
-  std::shared_ptr<const Stage> stage_;
+  std::shared_ptr<const Scenery> scenery_;
   Buffer<float> heights_;
   Buffer<Bank> banks_;
   Buffer<Inspected> inspected_;

@@ -14,12 +14,12 @@ struct LineVertex {
 };
 
 struct Sketch {
-  const Stage& stage;
+  const Scenery& scenery;
   glm::vec4 color;
   std::vector<LineVertex> vertices;
 
   void line(glm::vec3 from, glm::vec3 to) { vertices.insert(vertices.end(), {{from, color}, {to, color}}); }
-  glm::vec3 settle(glm::vec3 point) const { return stage.is_flat() ? stage.on_ground(point) : point; }
+  glm::vec3 settle(glm::vec3 point) const { return scenery.is_flat() ? scenery.on_ground(point) : point; }
 
   // From `start` to `end` radians. A part of a circle gets its two radii.
   void arc(glm::vec3 center, float radius, float start = 0, float end = glm::two_pi<float>()) {
@@ -41,15 +41,15 @@ struct Sketch {
       from[(k / 4 + 2) % 3] = static_cast<float>(k >> 1 & 1);
       glm::vec3 to = from;
       to[k / 4] = 1;
-      line(from * stage.size, to * stage.size);
+      line(from * scenery.size, to * scenery.size);
     }
     color.a /= 2.5f;
     for (int a = 0; a < 2; ++a) {
-      for (int k = 1; k < 1000 && static_cast<float>(k) * grid_spacing < stage.size[a]; ++k) {
+      for (int k = 1; k < 1000 && static_cast<float>(k) * grid_spacing < scenery.size[a]; ++k) {
         glm::vec3 from = {};
         from[a] = static_cast<float>(k) * grid_spacing;
         glm::vec3 to = from;
-        to[1 - a] = stage.size[1 - a];
+        to[1 - a] = scenery.size[1 - a];
         line(from, to);
       }
     }
@@ -59,9 +59,9 @@ struct Sketch {
 }  // namespace
 
 void Renderer::draw_lines(const Shot& shot, const Camera& camera, bool shows_goals) {
-  Sketch sketch = {*shot.stage, {0.6f, 0.7f, 0.85f, 0.3f}, {}};
-  if (!shot.stage->is_flat())
-    sketch.box(shot.wishes.overlay == Overlay::kGrid ? shot.species[0].sight : shot.stage->size.x / 10);
+  Sketch sketch = {*shot.scenery, {0.6f, 0.7f, 0.85f, 0.3f}, {}};
+  if (!shot.scenery->is_flat())
+    sketch.box(shot.display.overlay == Overlay::kGrid ? shot.species[0].sight : shot.scenery->size.x / 10);
   for (size_t k = 0; shot.model && shows_goals && k < shot.species.size(); ++k) {
     const auto& goal = shot.model->species[k].parameters.get<kernels::Goal>();
     sketch.color = {species_color(k), 0.55f};
@@ -80,7 +80,7 @@ void Renderer::draw_lines(const Shot& shot, const Camera& camera, bool shows_goa
                heading + std::acos(cosine));
   }
   if (sketch.vertices.empty()) return;
-  look_through(lines_, camera, *shot.stage);
+  look_through(lines_, camera, *shot.scenery);
   glBindVertexArray(line_layout_);
   line_vertices_.fill(GL_ARRAY_BUFFER, sketch.vertices);
   attribute(0, 3, GL_FLOAT, sizeof(LineVertex), offsetof(LineVertex, position));
@@ -97,7 +97,7 @@ void Renderer::draw(const Shot& shot, GLuint sprites, const Camera& camera, bool
   sky_.use();
   glBindVertexArray(no_layout_);
   glDrawArrays(GL_TRIANGLE_STRIP, 0, 4);
-  if (!shot.stage) return;
+  if (!shot.scenery) return;
 
   glEnable(GL_DEPTH_TEST);
   glBlendFuncSeparate(GL_SRC_ALPHA, GL_ONE_MINUS_SRC_ALPHA, GL_ZERO, GL_ONE);

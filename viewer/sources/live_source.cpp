@@ -60,12 +60,12 @@ class LiveSource final : public Source {
   std::vector<Statistics> statistics() override { return world_.statistics(); }
   World* world() override { return &world_; }
 
-  std::shared_ptr<const Stage> stage() override {
+  std::shared_ptr<const Scenery> scenery() override {
     const Model& model = Internals::engine(world_).model();
-    if (!stage_ || model.terrain != stage_->backdrop.terrain || model.obstacles != obstacles_)
-      stage_ = std::make_shared<Stage>(backdrop_of(model));
+    if (!scenery_ || model.terrain != scenery_->backdrop.terrain || model.obstacles != obstacles_)
+      scenery_ = std::make_shared<Scenery>(backdrop_of(model));
     obstacles_ = model.obstacles;
-    return stage_;
+    return scenery_;
   }
 
   std::shared_ptr<const FieldImage> field(Overlay overlay) override {
@@ -79,7 +79,7 @@ class LiveSource final : public Source {
 
  private:
   World world_;
-  std::shared_ptr<const Stage> stage_;
+  std::shared_ptr<const Scenery> scenery_;
   std::shared_ptr<const Obstacles> obstacles_;
 };
 

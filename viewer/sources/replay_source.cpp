@@ -14,7 +14,7 @@ namespace {
 class ReplaySource final : public Source {
  public:
   explicit ReplaySource(const std::filesystem::path& path)
-      : recording_(path), stage_(std::make_shared<Stage>(recording_.backdrop())) {
+      : recording_(path), scenery_(std::make_shared<Scenery>(recording_.backdrop())) {
     if (recording_.frames().empty()) bad_input("{}: it has no complete frame; record the run again", path.string());
     load(0);
   }
@@ -31,11 +31,11 @@ class ReplaySource final : public Source {
   u32 step_of(size_t frame) const override { return static_cast<u32>(recording_.frames()[frame].step); }
   u32 step() const override { return step_of(index_); }
   double time() const override { return recording_.frames()[index_].time; }
-  std::shared_ptr<const Stage> stage() override { return stage_; }
+  std::shared_ptr<const Scenery> scenery() override { return scenery_; }
 
   View view(bool with_neighbors) override {
     if (with_neighbors && neighbors_.empty()) estimate_neighbors();
-    const int dimensions = stage_->backdrop.dimensions;
+    const int dimensions = scenery_->backdrop.dimensions;
     return {false,
             dimensions,
             frame_.ids.size(),
@@ -52,7 +52,7 @@ class ReplaySource final : public Source {
 
   // Those that need no neighbor search.
   std::vector<Statistics> statistics() override {
-    std::vector<Statistics> all(stage_->backdrop.species.size());
+    std::vector<Statistics> all(scenery_->backdrop.species.size());
     for (const u32 species : frame_.species) ++all[species].count;
     for (size_t k = 0; k < frame_.ids.size(); ++k) {
       Statistics& one = all[frame_.species[k]];
@@ -61,15 +61,15 @@ class ReplaySource final : public Source {
       one.speed += share * speed;
       one.energy += share * frame_.energies[k];
       one.neighbors += neighbors_.empty() ? 0 : share * neighbors_[k];
-      for (int a = 0; a < stage_->backdrop.dimensions; ++a) {
+      for (int a = 0; a < scenery_->backdrop.dimensions; ++a) {
         one.centroid[a] += share * frame_.positions[3 * k + a];
-        one.radius += share * std::pow(frame_.positions[3 * k + a] - stage_->backdrop.origin[a], 2);
+        one.radius += share * std::pow(frame_.positions[3 * k + a] - scenery_->backdrop.origin[a], 2);
         one.heading[a] += speed > 0 ? share * frame_.velocities[3 * k + a] / speed : 0;
       }
     }
     for (Statistics& one : all) {
-      for (int a = 0; a < stage_->backdrop.dimensions; ++a)
-        one.radius -= std::pow(one.centroid[a] - stage_->backdrop.origin[a], 2);
+      for (int a = 0; a < scenery_->backdrop.dimensions; ++a)
+        one.radius -= std::pow(one.centroid[a] - scenery_->backdrop.origin[a], 2);
       one.radius = std::sqrt(std::max(one.radius, 0.0));
       one.polarization = std::hypot(one.heading[0], one.heading[1], one.heading[2]);
     }
@@ -78,7 +78,7 @@ class ReplaySource final : public Source {
 
  private:
   void load(size_t index) {
-    const Backdrop& backdrop = stage_->backdrop;
+    const Backdrop& backdrop = scenery_->backdrop;
     frame_ = recording_.read(index);
     index_ = index;
     bodies_.clear();
@@ -93,12 +93,12 @@ class ReplaySource final : public Source {
 
   // From how many share a cell that is one sight wide.
   void estimate_neighbors() {
-    const int dimensions = stage_->backdrop.dimensions;
+    const int dimensions = scenery_->backdrop.dimensions;
     const double cells_in_sight = std::numbers::pi * (dimensions == 2 ? 1 : 4.0 / 3);
     std::vector<u32> counts(8 * frame_.ids.size());
     for (size_t k = 0; k < frame_.ids.size(); ++k) {
       u64 hash = frame_.species[k];
-      const double sight = stage_->backdrop.species[frame_.species[k]].sight;
+      const double sight = scenery_->backdrop.species[frame_.species[k]].sight;
       for (int a = 0; a < dimensions; ++a)
         hash = mix(hash + std::bit_cast<u64>(std::floor(frame_.positions[3 * k + a] / sight)));
       ++counts[neighbors_.emplace_back(hash % counts.size())];
@@ -107,7 +107,7 @@ class ReplaySource final : public Source {
   }
 
   Recording recording_;
-  std::shared_ptr<const Stage> stage_;
+  std::shared_ptr<const Scenery> scenery_;
   size_t index_ = 0;
   Frame frame_;
   std::vector<float> bodies_;

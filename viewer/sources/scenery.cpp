@@ -4,7 +4,8 @@
 
 namespace drove::viewer {
 
-Stage::Stage(Backdrop from) : backdrop(std::move(from)), size(backdrop.size[0], backdrop.size[1], backdrop.size[2]) {
+Scenery::Scenery(Backdrop from)
+    : backdrop(std::move(from)), size(backdrop.size[0], backdrop.size[1], backdrop.size[2]) {
   const Terrain* terrain = backdrop.terrain.get();
   if (terrain == nullptr) {
     heights.assign(4, 0);
@@ -23,7 +24,7 @@ Stage::Stage(Backdrop from) : backdrop(std::move(from)), size(backdrop.size[0], 
   }
 }
 
-Relief Stage::relief() const {
+Relief Scenery::relief() const {
   if (!backdrop.terrain) return {};
   return {vertices.x,
           vertices.y,
@@ -31,7 +32,7 @@ Relief Stage::relief() const {
           heights.data()};
 }
 
-std::optional<glm::vec3> Stage::hit(glm::vec3 eye, glm::vec3 direction, float height) const {
+std::optional<glm::vec3> Scenery::hit(glm::vec3 eye, glm::vec3 direction, float height) const {
   if (!is_flat()) {
     const float along = (height - eye.z) / direction.z;
     return along > 0 && along < 100 * diagonal() ? std::optional(eye + direction * along) : std::nullopt;

@@ -9,8 +9,8 @@
 namespace drove::viewer {
 
 // Positions in the viewer are offsets from the world's origin, with the lowest ground at 0.
-struct Stage {
-  explicit Stage(Backdrop from);
+struct Scenery {
+  explicit Scenery(Backdrop from);
 
   Relief relief() const;
   glm::vec3 on_ground(glm::vec2 place) const { return {place, relief().at(place.x, place.y)[2]}; }

@@ -26,7 +26,7 @@ class Source {
 
   virtual View view(bool with_neighbors) = 0;
   virtual std::vector<Statistics> statistics() = 0;
-  virtual std::shared_ptr<const Stage> stage() = 0;
+  virtual std::shared_ptr<const Scenery> scenery() = 0;
   virtual std::shared_ptr<const FieldImage> field(Overlay /*overlay*/) { return nullptr; }
 
   // Only a running world has one.

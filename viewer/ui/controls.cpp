@@ -40,9 +40,9 @@ constexpr std::array<Binding, 22> kBindings = {{
     {0, "W A S D", "Steer it; or use the arrows, or hold the left button", nullptr},
     {GLFW_KEY_G, "G, click", "Move the goal; or Shift and click", [](Session& s) { s.places_goal = !s.places_goal; }},
     {GLFW_KEY_C, "C", "Next coloring",
-     [](Session& s) { s.look(after(s.wishes.coloring, kColoringNames.size()), s.wishes.overlay); }},
+     [](Session& s) { s.look(after(s.display.coloring, kColoringNames.size()), s.display.overlay); }},
     {GLFW_KEY_O, "O", "Next overlay",
-     [](Session& s) { s.look(s.wishes.coloring, after(s.wishes.overlay, kOverlayNames.size())); }},
+     [](Session& s) { s.look(s.display.coloring, after(s.display.overlay, kOverlayNames.size())); }},
     {0, "Ctrl S", "Save the tuned scenario", nullptr},
     {GLFW_KEY_TAB, "Tab", "Hide or show the panel", [](Session& s) { s.shows_panel = !s.shows_panel; }},
     {GLFW_KEY_H, "H", "This help", [](Session& s) { s.shows_help = !s.shows_help; }},
@@ -57,16 +57,16 @@ glm::vec2 to_pixels(ImVec2 point) {
 glm::vec3 steering(const Session& session) {
   const ImGuiIO& io = ImGui::GetIO();
   const Camera& camera = session.camera;
-  const Stage& stage = *session.shot().stage;
+  const Scenery& scenery = *session.shot().scenery;
   const auto held = [](int letter, int arrow) {
     return ImGui::IsKeyDown(letter) || ImGui::IsKeyDown(arrow) ? 1.0f : 0.0f;
   };
-  const glm::vec3 ahead = stage.is_flat() ? glm::cross(glm::vec3(0, 0, 1), camera.right()) : camera.forward();
+  const glm::vec3 ahead = scenery.is_flat() ? glm::cross(glm::vec3(0, 0, 1), camera.right()) : camera.forward();
   glm::vec3 way = ahead * (held(GLFW_KEY_W, GLFW_KEY_UP) - held(GLFW_KEY_S, GLFW_KEY_DOWN)) +
                   camera.right() * (held(GLFW_KEY_D, GLFW_KEY_RIGHT) - held(GLFW_KEY_A, GLFW_KEY_LEFT));
   if (io.MouseDown[0] && !io.WantCaptureMouse) {
     const glm::vec3 position = glm::make_vec3(session.shot().inspected.position.axes);
-    way = stage.hit(camera.eye(), camera.ray(to_pixels(io.MousePos)), position.z).value_or(position) - position;
+    way = scenery.hit(camera.eye(), camera.ray(to_pixels(io.MousePos)), position.z).value_or(position) - position;
     way.z = 0;
   }
   return way / std::max(glm::length(way), 1.0f);
@@ -76,19 +76,19 @@ glm::vec3 steering(const Session& session) {
 
 void Controls::handle_mouse(Session& session) {
   const ImGuiIO& io = ImGui::GetIO();
-  const Stage& stage = *session.shot().stage;
+  const Scenery& scenery = *session.shot().scenery;
   const glm::vec2 cursor = to_pixels(io.MousePos);
   if (io.MouseWheel != 0)
-    session.camera.zoom(io.MouseWheel, session.following ? session.camera.viewport / 2.0f : cursor, stage);
+    session.camera.zoom(io.MouseWheel, session.following ? session.camera.viewport / 2.0f : cursor, scenery);
   if (ImGui::IsMouseDragging(1) || ImGui::IsMouseDragging(2)) {
-    session.camera.pan(to_pixels(io.MouseDelta), stage);
+    session.camera.pan(to_pixels(io.MouseDelta), scenery);
     session.following = false;
   }
   if (session.is_driving()) return;
   if (ImGui::IsMouseClicked(0)) dragged_ = false;
   if (ImGui::IsMouseDragging(0)) {
     dragged_ = true;
-    session.camera.orbit(to_pixels(io.MouseDelta), stage);
+    session.camera.orbit(to_pixels(io.MouseDelta), scenery);
   }
   if (!ImGui::IsMouseReleased(0) || std::exchange(dragged_, true)) return;
   session.places_goal || io.KeyShift ? session.move_goal(cursor) : session.select_at(cursor);
@@ -98,7 +98,7 @@ bool Controls::handle(Session& session) {
   const ImGuiIO& io = ImGui::GetIO();
   if (io.WantTextInput) return true;
   if (ImGui::IsKeyPressed(GLFW_KEY_Q, false)) return false;
-  if (!session.shot().stage) return true;
+  if (!session.shot().scenery) return true;
   if (!io.WantCaptureMouse) handle_mouse(session);
   if (io.KeyCtrl) {
     if (ImGui::IsKeyPressed(GLFW_KEY_S, false)) session.save_scenario();

@@ -49,7 +49,7 @@ ImU32 to_gui_color(glm::vec3 color) { return ImGui::ColorConvertFloat4ToU32({col
 
 void draw_legend(const Shot& shot) {
   constexpr size_t kMostRows = 12;
-  const Coloring coloring = shot.wishes.coloring;
+  const Coloring coloring = shot.display.coloring;
   const float line = 1.3f * ImGui::GetFontSize();
   const size_t rows = coloring == Coloring::kSpecies ? std::min(shot.species.size(), kMostRows) : 3;
   const ImVec2 end = {ImGui::GetIO().DisplaySize.x - line, ImGui::GetIO().DisplaySize.y - line};

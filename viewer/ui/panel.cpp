@@ -52,12 +52,12 @@ void draw_transport(Session& session) {
 }
 
 void draw_look(Session& session) {
-  auto coloring = static_cast<int>(session.wishes.coloring);
-  auto overlay = static_cast<int>(session.wishes.overlay);
+  auto coloring = static_cast<int>(session.display.coloring);
+  auto overlay = static_cast<int>(session.display.overlay);
   const bool recolored = ImGui::Combo("color", &coloring, kColoringNames.data(), kColoringNames.size());
   if (ImGui::Combo("overlay", &overlay, kOverlayNames.data(), kOverlayNames.size()) || recolored)
     session.look(static_cast<Coloring>(coloring), static_cast<Overlay>(overlay));
-  if (session.shot().wishes.overlay > Overlay::kGrid && !session.shot().field)
+  if (session.shot().display.overlay > Overlay::kGrid && !session.shot().field)
     ImGui::TextDisabled("There is no such field here.");
   ImGui::Checkbox("goals", &session.shows_goals);
   if (button_in_row("Top")) session.camera.frame(Framing::kTop, session.shot());
@@ -102,7 +102,7 @@ void draw_inspector(Session& session) {
   const float margin = ImGui::GetFontSize() / 2;
   ImGui::SetNextWindowPos({ImGui::GetIO().DisplaySize.x - margin, margin}, ImGuiCond_Always, {1, 0});
   if (ImGui::Begin("agent", nullptr, kFixed | ImGuiWindowFlags_AlwaysAutoResize)) {
-    const Backdrop& backdrop = shot.stage->backdrop;
+    const Backdrop& backdrop = shot.scenery->backdrop;
     const std::string* label = shot.model ? shot.model->label(one.species, one.id()) : nullptr;
     const double base = backdrop.terrain ? backdrop.terrain->lowest : backdrop.origin[2];
     text("{} {}", shot.species[one.species].name, label != nullptr ? *label : std::to_string(one.id()));
@@ -132,7 +132,7 @@ void draw_message(const Session& session) {
 
 void draw_panels(Session& session, Tuning& tuning) {
   draw_message(session);
-  if (!session.shot().stage) return;
+  if (!session.shot().scenery) return;
   draw_legend(session.shot());
   draw_inspector(session);
   if (!session.shows_panel) return;

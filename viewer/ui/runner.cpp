@@ -28,23 +28,24 @@ void Runner::post(const std::string& name, Command command) {
 
 void Runner::set_pace(bool paused, float speed) {
   const Lock lock(mutex_);
-  paused = paused || news_.stopped;
+  paused = paused || updates_.stopped;
   if (paused == pace_.paused && speed == pace_.speed) return;
-  if (paused) news_.changed = true;  // For fresh statistics.
+  if (paused) updates_.changed = true;  // For fresh statistics.
   pace_ = {paused, speed, pace_.pause_at};
   next_step_ = {};
   wake_.notify_all();
 }
 
-void Runner::request_shot(const Wishes& wishes, const Canvas& canvas) {
+void Runner::request_shot(const DisplayOptions& display, const Canvas& canvas) {
   const Lock lock(mutex_);
-  request_ = {wishes, canvas};
+  request_ = {display, canvas};
   wake_.notify_all();
 }
 
-News Runner::take_news() {
+Updates Runner::take_updates() {
   const Lock lock(mutex_);
-  return std::exchange(news_, {.changed = news_.changed, .stages = news_.stages, .measured_at = news_.measured_at});
+  return std::exchange(updates_,
+                       {.changed = updates_.changed, .stages = updates_.stages, .measured_at = updates_.measured_at});
 }
 
 template <class Work>
@@ -59,21 +60,21 @@ bool Runner::attempt(Lock& lock, Work work) {
     problem = error.what();
   }
   lock.lock();
-  if (!problem.empty()) news_.messages.push_back(problem);
+  if (!problem.empty()) updates_.messages.push_back(problem);
   return problem.empty();
 }
 
-void Runner::obey(Lock& lock) {
+void Runner::run_commands(Lock& lock) {
   for (const auto& entry : std::exchange(commands_, {})) attempt(lock, [&] { entry.second(source_); });
-  news_.changed = statistics_stale_ = true;
+  updates_.changed = statistics_stale_ = true;
 }
 
-void Runner::shoot(Lock& lock) {
-  const std::pair<Wishes, Canvas> request = *std::exchange(request_, std::nullopt);
+void Runner::take_shot(Lock& lock) {
+  const std::pair<DisplayOptions, Canvas> request = *std::exchange(request_, std::nullopt);
   const bool may_measure = pace_.paused || Clock::now() >= next_statistics_;
-  news_.changed = false;
+  updates_.changed = false;
   Shot shot;
-  u32 measured_at = news_.measured_at;
+  u32 measured_at = updates_.measured_at;
   attempt(lock, [&] {
     shot = painter_.paint(*source_, request.first, request.second);
     if ((may_measure && (statistics_stale_ || shot.frame_count > 0)) || statistics_.size() != shot.species.size() ||
@@ -88,8 +89,8 @@ void Runner::shoot(Lock& lock) {
     }
     shot.statistics = statistics_;
   });
-  news_.shot = std::move(shot);
-  news_.measured_at = measured_at;
+  updates_.shot = std::move(shot);
+  updates_.measured_at = measured_at;
 }
 
 void Runner::advance(Lock& lock) {
@@ -106,10 +107,10 @@ void Runner::advance(Lock& lock) {
                           went_on = source_->advance(1);
                         }
                       });
-  if (!stages.empty()) news_.stages = stages;
-  news_.changed = statistics_stale_ = true;
+  if (!stages.empty()) updates_.stages = stages;
+  updates_.changed = statistics_stale_ = true;
   if (!worked || !went_on) {
-    pace_.paused = news_.stopped = true;
+    pace_.paused = updates_.stopped = true;
     pace_.pause_at.reset();
   }
   const std::chrono::duration<double> pause(pace_.speed > 0 ? std::min((source_->time() - before) / pace_.speed, 2.0)
@@ -121,8 +122,8 @@ void Runner::advance(Lock& lock) {
 void Runner::work() {
   Lock lock(mutex_);
   while (!stopping_) {
-    if (!commands_.empty()) obey(lock);
-    if (request_) shoot(lock);
+    if (!commands_.empty()) run_commands(lock);
+    if (request_) take_shot(lock);
     const bool is_idle = commands_.empty() && !request_ && !stopping_;
     if (!pace_.paused && Clock::now() >= next_step_) {
       advance(lock);

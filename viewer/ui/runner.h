@@ -15,7 +15,7 @@ struct Pace {
 };
 
 // What has happened since the window last asked.
-struct News {
+struct Updates {
   std::optional<Shot> shot;  // Then the canvas is the window's again.
   std::vector<std::string> messages;
   bool stopped = false;  // By an error, at the step asked for, or at a recording's end.
@@ -34,8 +34,8 @@ class Runner {
   // Runs between steps. It replaces a waiting command of the same name, unless the name is empty.
   void post(const std::string& name, Command command);
   void set_pace(bool paused, float speed);
-  void request_shot(const Wishes& wishes, const Canvas& canvas);
-  News take_news();
+  void request_shot(const DisplayOptions& display, const Canvas& canvas);
+  Updates take_updates();
   std::unique_ptr<Source> stop();
 
  private:
@@ -44,8 +44,8 @@ class Runner {
 
   void work();
   // Each lets go of the lock while it works.
-  void obey(Lock& lock);
-  void shoot(Lock& lock);
+  void run_commands(Lock& lock);
+  void take_shot(Lock& lock);
   void advance(Lock& lock);
   template <class Work>
   bool attempt(Lock& lock, Work work);
@@ -60,8 +60,8 @@ class Runner {
   std::condition_variable wake_;
   Pace pace_;
   std::vector<std::pair<std::string, Command>> commands_;
-  std::optional<std::pair<Wishes, Canvas>> request_;
-  News news_;
+  std::optional<std::pair<DisplayOptions, Canvas>> request_;
+  Updates updates_;
   bool stopping_ = false;
   std::thread thread_;
 };

@@ -36,7 +36,7 @@ Session::Session(std::unique_ptr<Source> source, const Settings& settings, const
     : paused(job.paused),
       following(settings.follow.has_value()),
       speed(first_speed(*source)),
-      wishes(settings.wishes_for(*source)),
+      display(settings.display_for(*source)),
       settings_(settings),
       name_(job.title),
       painter_(settings.options),
@@ -52,48 +52,49 @@ std::unique_ptr<Source> Session::close() {
 
 void Session::update() {
   runner_.set_pace(paused, speed);
-  News news = runner_.take_news();
-  paused = paused || news.stopped;
-  stages = news.stages;
-  for (const std::string& problem : news.messages) {
+  Updates updates = runner_.take_updates();
+  paused = paused || updates.stopped;
+  stages = updates.stages;
+  for (const std::string& problem : updates.messages) {
     say(problem);
     settings_.notify(problem);
   }
-  if (news.shot) {
+  if (updates.shot) {
     buffers_[1 - front_].close();
     waiting_ = false;
-    wanted_capacity_ = news.shot->count;
+    wanted_capacity_ = updates.shot->count;
     stale_ = stale_ || wanted_capacity_ > open_capacity_;
-    if (news.shot->stage && wanted_capacity_ <= open_capacity_) accept(std::move(*news.shot), news.measured_at);
+    if (updates.shot->scenery && wanted_capacity_ <= open_capacity_)
+      accept(std::move(*updates.shot), updates.measured_at);
   }
-  if (waiting_ || !(stale_ || news.changed)) return;
+  if (waiting_ || !(stale_ || updates.changed)) return;
   const Canvas canvas = buffers_[1 - front_].open(wanted_capacity_, interop_);
   open_capacity_ = canvas.capacity;
-  runner_.request_shot(wishes, canvas);
+  runner_.request_shot(display, canvas);
   waiting_ = true;
   stale_ = false;
 }
 
 void Session::accept(Shot shot, u32 measured_at) {
   front_ = 1 - front_;
-  const bool is_new_stage = shot.stage != shot_.stage;
-  if (is_new_stage || measured_at < measured_at_) history.clear();
+  const bool is_new_scenery = shot.scenery != shot_.scenery;
+  if (is_new_scenery || measured_at < measured_at_) history.clear();
   if (std::exchange(measured_at_, measured_at) != measured_at || history.empty()) history.push_back(shot.statistics);
   if (history.size() > kHistory) history.pop_front();
   shot_ = std::move(shot);
-  if (is_new_stage && std::exchange(resets_camera_, false)) {
+  if (is_new_scenery && std::exchange(resets_camera_, false)) {
     settings_.aim(camera, shot_);
     if (shot_.field == nullptr && shot_.model && shot_.model->step.food.raster.size() > 0 && !settings_.overlay)
-      look(wishes.coloring, Overlay::kFood);
+      look(display.coloring, Overlay::kFood);
   }
 
   // Once a click or a species has found an agent, its id keeps track of it.
   const Inspected& one = shot_.inspected;
-  if (shot_.wishes.query.by != wishes.query.by || shot_.wishes.query.id != wishes.query.id ||
-      wishes.query.by == Query::By::kNothing)
+  if (shot_.display.query.by != display.query.by || shot_.display.query.id != display.query.id ||
+      display.query.by == Query::By::kNothing)
     return;
   if (one.found == 0) return deselect();
-  wishes.query = {.by = Query::By::kId, .id = one.id()};
+  display.query = {.by = Query::By::kId, .id = one.id()};
   if (std::exchange(wants_to_drive_, false)) {
     driven_ = one.id();
     say("Drive with W A S D or the arrows, or hold the left button. P lets go.");
@@ -104,8 +105,8 @@ void Session::accept(Shot shot, u32 measured_at) {
 std::string Session::title() const {
   std::string text =
       fmt::format("drove: {}, step {}, {} agents{}", name_, shot_.step, shot_.count, paused ? ", paused" : "");
-  if (!shot_.stage || shot_.inspected.found == 0) return text;
-  const Coordinates& origin = shot_.stage->backdrop.origin;
+  if (!shot_.scenery || shot_.inspected.found == 0) return text;
+  const Coordinates& origin = shot_.scenery->backdrop.origin;
   return text + fmt::format(", {} {} at {:.1f} {:.1f}", driven_ ? "driving" : "agent", shot_.inspected.id(),
                             origin[0] + shot_.inspected.position[0], origin[1] + shot_.inspected.position[1]);
 }
@@ -162,18 +163,18 @@ void Session::save_scenario() {
 }
 
 void Session::look(Coloring coloring, Overlay overlay) {
-  wishes.coloring = coloring;
-  wishes.overlay = overlay;
+  display.coloring = coloring;
+  display.overlay = overlay;
   stale_ = true;
 }
 
 void Session::ask(const Query& query) {
   // Not `release`, which would refuse an agent that has left the world meanwhile.
   if (std::exchange(driven_, std::nullopt))
-    on_world("drive", [](World& world) { Internals::engine(world).set_orders({}); });
+    on_world("drive", [](World& world) { Internals::engine(world).set_commands({}); });
   driven_velocity_.reset();
   wants_to_drive_ = false;
-  wishes.query = query;
+  display.query = query;
   stale_ = true;
 }
 
@@ -196,7 +197,7 @@ void Session::deselect() {
 
 void Session::move_goal(glm::vec2 pixel) {
   places_goal = false;
-  const std::optional<glm::vec3> hit = shot_.stage->hit(camera.eye(), camera.ray(pixel), camera.target.z);
+  const std::optional<glm::vec3> hit = shot_.scenery->hit(camera.eye(), camera.ray(pixel), camera.target.z);
   if (!hit || !shot_.model) return;
   const std::vector<SpeciesModel>& all = shot_.model->species;
   const auto with_goal =
@@ -213,7 +214,7 @@ void Session::move_goal(glm::vec2 pixel) {
 }
 
 void Session::toggle_driving() {
-  if (driven_) return ask(wishes.query);
+  if (driven_) return ask(display.query);
   if (!shot_.model) return say("A recording cannot be steered.");
   const u64 predators = predators_of(*shot_.model);
   if (shot_.inspected.found == 0 && predators == 0)

@@ -14,7 +14,7 @@ class Session {
   Session(std::unique_ptr<Source> source, const Settings& settings, const WindowJob& job);
   std::unique_ptr<Source> close();
 
-  // Once a frame: takes the runner's news, and asks for the next shot.
+  // Once a frame: takes the runner's updates, and asks for the next shot.
   void update();
   const Shot& shot() const { return shot_; }
   GLuint sprites() const { return buffers_[front_].name(); }
@@ -43,7 +43,7 @@ class Session {
   bool paused, following = false, shows_goals = true, shows_help = false, shows_panel = true, places_goal = false;
   float speed;
 
-  Wishes wishes;
+  DisplayOptions display;
   StageTimes stages;
   double draw_seconds = 0;
   std::deque<std::vector<Statistics>> history;

@@ -75,7 +75,7 @@ void Tuning::draw_rule(Session& session, const std::string& key, const std::stri
 }
 
 void Tuning::draw(Session& session) {
-  if (std::exchange(stage_, session.shot().stage) != session.shot().stage && !ImGui::IsAnyItemActive()) {
+  if (std::exchange(scenery_, session.shot().scenery) != session.shot().scenery && !ImGui::IsAnyItemActive()) {
     sliders_.clear();
     switched_off_.clear();
   }

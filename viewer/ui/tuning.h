@@ -22,7 +22,7 @@ class Tuning {
 
   std::map<std::string, Slider> sliders_;
   std::map<std::string, Value> switched_off_;  // So that a rule comes back as it was.
-  std::shared_ptr<const Stage> stage_;
+  std::shared_ptr<const Scenery> scenery_;
 };
 
 }  // namespace drove::viewer

@@ -88,10 +88,10 @@ std::vector<u64> Engine::visits() const {
 void Engine::sort(u32 steps_taken) {
   const u32 most = std::max(status_.count, status_.moved);
   device_->sort(step_, most, steps_taken);
-  if (step_.lookout.species == 0) return;
-  device_->run(step_, kernels::FillLookout{{}, false}, most);
-  device_->scan(step_.lookout.counts, step_.lookout.grid.starts, step_.lookout.grid.slots + 1);
-  device_->run(step_, kernels::FillLookout{{}, true}, most);
+  if (step_.coarse.species == 0) return;
+  device_->run(step_, kernels::FillCoarseGrid{{}, false}, most);
+  device_->scan(step_.coarse.counts, step_.coarse.grid.starts, step_.coarse.grid.slots + 1);
+  device_->run(step_, kernels::FillCoarseGrid{{}, true}, most);
 }
 
 void Engine::enqueue(u32 steps) {
@@ -179,7 +179,7 @@ std::vector<kernels::Events> Engine::events() const {
 }
 
 Progress Engine::progress() const {
-  return {status_.step, next_id_, events(), orders_, places_.save(*device_, *model_)};
+  return {status_.step, next_id_, events(), commands_, places_.save(*device_, *model_)};
 }
 
 }  // namespace drove

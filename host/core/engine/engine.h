@@ -14,7 +14,7 @@ struct Progress {
   u32 step = 0;
   u32 next_id = 0;
   std::vector<kernels::Events> events;
-  std::vector<kernels::Order> orders;
+  std::vector<kernels::Command> commands;
   FieldStates fields;
 };
 
@@ -37,7 +37,7 @@ class Engine {
 
   // Returns false, and does nothing, if the model needs other memory than this engine has.
   bool adopt(std::shared_ptr<const Model> model);
-  void set_orders(std::vector<kernels::Order> orders);
+  void set_commands(std::vector<kernels::Command> commands);
   std::vector<kernels::Events> events() const;
   Progress progress() const;
 
@@ -62,7 +62,7 @@ class Engine {
   const AgentBuffer& agents() const { return now_; }
   const std::vector<kernels::Species>& species() const { return species_; }
   const Buffer<u32>& scratch() const { return placed_; }
-  const std::vector<kernels::Order>& orders() const { return orders_; }
+  const std::vector<kernels::Command>& commands() const { return commands_; }
   const std::vector<std::string>& warnings() const { return warnings_; }
   u32 next_id() const { return next_id_; }
   u32 own_agents() const { return status_.count - ghosts_; }
@@ -114,7 +114,7 @@ class Engine {
   kernels::Status status_;  // The device's, as of the last `finish`.
   const kernels::SteerKernel* kernel_ = nullptr;
   std::vector<kernels::Species> species_;
-  std::vector<kernels::Order> orders_;
+  std::vector<kernels::Command> commands_;
   std::vector<std::string> warnings_;
   u32 next_id_;
   u32 ghosts_ = 0;
@@ -122,14 +122,14 @@ class Engine {
 
   AgentBuffer now_, next_, outbox_;
   Buffer<u32> keys_, placed_, starts_, counts_;
-  Buffer<u32> lookout_starts_, lookout_counts_;
-  Buffer<kernels::Sighting> lookout_members_;
+  Buffer<u32> coarse_starts_, coarse_counts_;
+  Buffer<kernels::CoarseEntry> coarse_members_;
   Buffer<kernels::Status> device_status_;
   Buffer<kernels::Species> device_species_;
   Buffer<kernels::Events> events_;
   Buffer<kernels::Center> centers_;
   Buffer<kernels::Totals> totals_;
-  Buffer<kernels::Order> device_orders_;
+  Buffer<kernels::Command> device_commands_;
   Buffer<float> threats_;
   Buffer<u64> visits_;
   kernels::Raster visits_raster_;

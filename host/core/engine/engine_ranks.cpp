@@ -16,9 +16,9 @@ WeightedPosition sample_of(const RowsView& rows, size_t row, float weight) {
   return sample;
 }
 
-u32 count_outside(const kernels::Territory& territory, const RowsView& rows) {
+u32 count_outside(const kernels::Subdomain& subdomain, const RowsView& rows) {
   u32 count = 0;
-  for (size_t row = 0; row < rows.count; ++row) count += territory.owns_point(rows.position(row)) ? 0 : 1;
+  for (size_t row = 0; row < rows.count; ++row) count += subdomain.owns_point(rows.position(row)) ? 0 : 1;
   return count;
 }
 
@@ -34,7 +34,7 @@ void Engine::divide(const AgentSource& source) {
     }
   });
   partition_.balance(std::move(samples), model_->dimensions(), cluster_->size());
-  step_.territory = partition_.territory(cluster_->rank());
+  step_.subdomain = partition_.subdomain(cluster_->rank());
 }
 
 void Engine::rebalance() {
@@ -44,7 +44,7 @@ void Engine::rebalance() {
   const Rows rows = outbox_.read(*device_, 0, count);
   Cluster::Message mine;
   for (size_t row = 0; row < count; ++row) {
-    if (!step_.territory.owns_point(rows.view().position(row))) continue;
+    if (!step_.subdomain.owns_point(rows.view().position(row))) continue;
     const auto words = std::bit_cast<std::array<u32, 4>>(
         sample_of(rows.view(), row, static_cast<float>(status_.count) / static_cast<float>(count)));
     mine.insert(mine.end(), words.begin(), words.end());
@@ -58,7 +58,7 @@ void Engine::rebalance() {
   }
   if (samples.empty()) return;
   partition_.balance(std::move(samples), model_->dimensions(), cluster_->size());
-  step_.territory = partition_.territory(cluster_->rank());
+  step_.subdomain = partition_.subdomain(cluster_->rank());
 }
 
 // Between the move and the sort. An agent that has left stays here for one more step, as a ghost.
@@ -81,7 +81,7 @@ void Engine::exchange_borders(float sights) {
        cluster_->exchange(partition_.route(*model_, leaving.view(), sights, cluster_->rank()))) {
     arriving.append_packed(message);
   }
-  ghosts_ = count_outside(step_.territory, leaving.view()) + count_outside(step_.territory, arriving.view());
+  ghosts_ = count_outside(step_.subdomain, leaving.view()) + count_outside(step_.subdomain, arriving.view());
   const auto count = static_cast<u32>(arriving.size());
   if (status_.moved + count > next_.capacity()) {
     reserve((size_t{status_.moved} + count) * 17 / 16, status_.moved);

@@ -49,7 +49,7 @@ Engine::Engine(std::shared_ptr<const Model> model, const Options& resolved, cons
       device_(make_device(resolved)),
       cluster_(cluster),
       places_(*device_, *model_, progress.fields),
-      orders_(progress.orders),
+      commands_(progress.commands),
       next_id_(progress.next_id) {
   const size_t share = cluster_ != nullptr ? source.count / cluster_->size() * 17 / 16 : source.count;
   check_memory(*device_, share, model_->dimensions(), model_->fields, model_->where_count);
@@ -65,7 +65,7 @@ Engine::Engine(std::shared_ptr<const Model> model, const Options& resolved, cons
   centers_ = {*device_, species};
   threats_ = {*device_, species};
   totals_ = {*device_, 1};
-  device_orders_ = {*device_, orders_.size()};
+  device_commands_ = {*device_, commands_.size()};
   if (cluster_ == nullptr || cluster_->rank() == 0) upload(*device_, events_.data(), progress.events);
   bind();
 
@@ -113,7 +113,7 @@ Engine::Census Engine::load(const AgentSource& source) {
       const u32 species = all.word(kernels::kSpecies, row);
       ++census.species[species];
       if (is_stranded(model, all, row)) ++census.stranded[species];
-      if (cluster_ != nullptr && !step_.territory.owns_point(all.position(row))) continue;
+      if (cluster_ != nullptr && !step_.subdomain.owns_point(all.position(row))) continue;
       if (cluster_ != nullptr) mine.append(all, row);
       census.bounds.include(all.position(row), model.dimensions());
     }
@@ -150,29 +150,29 @@ void Engine::build_indexes(const Census& census) {
   for (size_t k = 0; k < census.species.size(); ++k) {
     for (const Search& search : searches_of(model_->species[k].parameters)) {
       if ((search.species & rare) == 0) continue;
-      step_.lookout.species |= search.species & rare;
+      step_.coarse.species |= search.species & rare;
       if (census.species[k] + 1 > most_seekers) distance = search.distance;
       most_seekers = std::max(most_seekers, census.species[k] + 1);
     }
   }
-  if (step_.lookout.species == 0) return;
+  if (step_.coarse.species == 0) return;
   size_t members = 0;
-  for (u64 set = step_.lookout.species; set != 0; set &= set - 1) members += census.species[kernels::lowest_bit(set)];
+  for (u64 set = step_.coarse.species; set != 0; set &= set - 1) members += census.species[kernels::lowest_bit(set)];
   const double share = static_cast<double>(census.kept) / static_cast<double>(std::max<size_t>(everyone, 1));
-  step_.lookout.grid = lookout_grid(*model_, distance, share * static_cast<double>(members), census.bounds);
-  lookout_starts_ = {*device_, size_t{step_.lookout.grid.slots} + 1};
-  lookout_counts_ = {*device_, lookout_starts_.size()};
-  lookout_members_ = {*device_, members};
-  device_->prepare_scan(step_.lookout.grid.slots + 1);
+  step_.coarse.grid = coarse_grid(*model_, distance, share * static_cast<double>(members), census.bounds);
+  coarse_starts_ = {*device_, size_t{step_.coarse.grid.slots} + 1};
+  coarse_counts_ = {*device_, coarse_starts_.size()};
+  coarse_members_ = {*device_, members};
+  device_->prepare_scan(step_.coarse.grid.slots + 1);
 }
 
 void Engine::bind() {
   kernels::Step step = model_->step;
   step.grid = step_.grid;
   step.grid.starts = starts_.data();
-  step.lookout = {step_.lookout.grid, step_.lookout.species, lookout_counts_.data(), lookout_members_.data()};
-  step.lookout.grid.starts = lookout_starts_.data();
-  step.territory = step_.territory;
+  step.coarse = {step_.coarse.grid, step_.coarse.species, coarse_counts_.data(), coarse_members_.data()};
+  step.coarse.grid.starts = coarse_starts_.data();
+  step.subdomain = step_.subdomain;
   step.now = now_.agents();
   step.next = next_.agents();
   step.keys = keys_.data();
@@ -183,8 +183,8 @@ void Engine::bind() {
   step.events = events_.data();
   step.threats = threats_.data();
   step.centers = centers_.data();
-  step.orders = device_orders_.data();
-  step.order_count = static_cast<u32>(orders_.size());
+  step.commands = device_commands_.data();
+  step.command_count = static_cast<u32>(commands_.size());
   places_.attach(step);
   step_ = step;
 
@@ -196,9 +196,9 @@ void Engine::bind() {
   }
   upload(*device_, device_species_.data(), species_);
   upload(*device_, threats_.data(), threats);
-  upload(*device_, device_orders_.data(), orders_);
+  upload(*device_, device_commands_.data(), commands_);
 
-  const bool common = std::ranges::all_of(species_, is_common) && !model_->obstacles && orders_.empty();
+  const bool common = std::ranges::all_of(species_, is_common) && !model_->obstacles && commands_.empty();
   kernel_ = common ? &device_->common_kernel() : &device_->general_kernel();
   if (model_->custom_rule != nullptr) kernel_ = &model_->custom_rule->kernel;
   device_->forget_work();
@@ -220,19 +220,19 @@ bool Engine::adopt(std::shared_ptr<const Model> model) {
   return true;
 }
 
-void Engine::set_orders(std::vector<kernels::Order> orders) {
+void Engine::set_commands(std::vector<kernels::Command> commands) {
   // A player gives new values on every step, and that should not record the step anew.
-  const bool same_count = orders.size() == orders_.size();
-  if (orders.size() > device_orders_.size()) device_orders_ = {*device_, orders.size()};
-  orders_ = std::move(orders);
+  const bool same_count = commands.size() == commands_.size();
+  if (commands.size() > device_commands_.size()) device_commands_ = {*device_, commands.size()};
+  commands_ = std::move(commands);
   if (!same_count) return bind();
-  upload(*device_, device_orders_.data(), orders_);
+  upload(*device_, device_commands_.data(), commands_);
 }
 
 size_t Engine::bytes() const {
-  size_t total = places_.bytes() + lookout_members_.bytes();
+  size_t total = places_.bytes() + coarse_members_.bytes();
   for (const Buffer<u32>* buffer : {&now_.words(), &next_.words(), &outbox_.words(), &keys_, &placed_, &starts_,
-                                    &counts_, &lookout_starts_, &lookout_counts_}) {
+                                    &counts_, &coarse_starts_, &coarse_counts_}) {
     total += buffer->bytes();
   }
   return total;

@@ -15,7 +15,7 @@ std::map<Part, Part> join_parts(const Engine& engine, const std::vector<u32>& ro
   Cluster::Message ghosts;
   std::unordered_map<u32, u32> own_roots;
   for (size_t row = 0; row < rows.count; ++row) {
-    if (engine.step().territory.owns_point(rows.position(row))) {
+    if (engine.step().subdomain.owns_point(rows.position(row))) {
       own_roots.emplace(rows.word(kernels::kId, row), roots[row]);
     } else {
       ghosts.insert(ghosts.end(), {rows.word(kernels::kId, row), roots[row], static_cast<u32>(cluster.rank())});
@@ -56,7 +56,7 @@ std::vector<std::vector<std::uint64_t>> find_groups(const Engine& engine) {
   const RowsView rows = copy.view();
   std::vector<u32> sizes(roots.size());
   for (size_t row = 0; row < rows.count; ++row)
-    sizes[roots[row]] += engine.step().territory.owns_point(rows.position(row)) ? 1 : 0;
+    sizes[roots[row]] += engine.step().subdomain.owns_point(rows.position(row)) ? 1 : 0;
   Cluster::Message parts;
   for (u32 root = 0; root < sizes.size(); ++root) {
     if (sizes[root] > 0) parts.insert(parts.end(), {root, rows.word(kernels::kSpecies, root), sizes[root]});

@@ -64,7 +64,7 @@ void for_each_piece(const Engine& engine, const RowSink& sink) {
     if (engine.cluster() != nullptr) {
       std::vector<u32> own;
       for (u32 row = 0; row < piece.size(); ++row) {
-        if (engine.step().territory.owns_point(piece.position(row))) own.push_back(row);
+        if (engine.step().subdomain.owns_point(piece.position(row))) own.push_back(row);
       }
       piece = pick(piece.view(), piece.fields(), own);
     }
@@ -78,7 +78,7 @@ void for_each_piece_by_id(const Engine& engine, const RowSink& sink) {
   const RowsView rows = on_host ? engine.agents().in_place(engine.status().count) : copy.view();
   std::vector<u32> order = order_by_id(rows);
   if (Cluster* cluster = engine.cluster()) {
-    std::erase_if(order, [&](u32 row) { return !engine.step().territory.owns_point(rows.position(row)); });
+    std::erase_if(order, [&](u32 row) { return !engine.step().subdomain.owns_point(rows.position(row)); });
     return merge_ranks(*cluster, rows, copy.fields(), order, sink);
   }
   for (size_t first = 0; first < order.size(); first += kRowsPerPiece) {

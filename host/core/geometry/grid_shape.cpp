@@ -94,7 +94,7 @@ kernels::Grid neighbor_grid(const Model& model, size_t agents, const Bounds& bou
 }
 
 // A search widens until it finds someone, so cells follow the members' spacing where that is the shorter.
-kernels::Grid lookout_grid(const Model& model, float distance, double members, const Bounds& bounds) {
+kernels::Grid coarse_grid(const Model& model, float distance, double members, const Bounds& bounds) {
   double room = 1 / std::max(members, 1.0);
   for (int a = 0; a < model.dimensions(); ++a) room *= bounds.extent(a);
   const auto spacing = static_cast<float>(model.dimensions() == 2 ? std::sqrt(room) : std::cbrt(room));

@@ -19,6 +19,6 @@ float cell_height(const Model& model);
 // For `agents` that now lie within `bounds`.
 kernels::Grid neighbor_grid(const Model& model, size_t agents, const Bounds& bounds);
 // For `members` within `bounds`, who are sought from as far as `distance`.
-kernels::Grid lookout_grid(const Model& model, float distance, double members, const Bounds& bounds);
+kernels::Grid coarse_grid(const Model& model, float distance, double members, const Bounds& bounds);
 
 }  // namespace drove

@@ -37,7 +37,7 @@ void Partition::balance(std::vector<WeightedPosition> samples, int dimensions, i
   borders_.resize(ranks + 1, INFINITY);
 }
 
-kernels::Territory Partition::territory(int rank) const { return {axis_, borders_[rank], borders_[rank + 1]}; }
+kernels::Subdomain Partition::subdomain(int rank) const { return {axis_, borders_[rank], borders_[rank + 1]}; }
 
 std::vector<std::vector<u32>> Partition::route(const Model& model, const RowsView& rows, float sights,
                                                int sender) const {

@@ -15,7 +15,7 @@ class Partition {
  public:
   // Strips of equal weight, across the axis along which the agents spread most.
   void balance(std::vector<WeightedPosition> samples, int dimensions, int ranks);
-  kernels::Territory territory(int rank) const;
+  kernels::Subdomain subdomain(int rank) const;
   // For each rank other than `sender`, the packed agents that it owns or can sense.
   std::vector<std::vector<u32>> route(const Model& model, const RowsView& rows, float sights, int sender) const;
 

@@ -56,7 +56,7 @@ class Files {
 };
 
 // Keeps the latest result of each slow part of a scenario, so that changing a gain reads no file again.
-class Memo {
+class Cache {
  public:
   template <class Make>
   auto get(const std::string& part, const std::string& inputs, Make make) {
@@ -85,7 +85,7 @@ struct Description {
   const Files* files = nullptr;
   std::shared_ptr<const Terrain> terrain;  // Given as an array,
   u64 terrain_serial = 0;                  // and told from others by this.
-  std::shared_ptr<Memo> memo = std::make_shared<Memo>();
+  std::shared_ptr<Cache> cache = std::make_shared<Cache>();
 };
 
 }  // namespace drove

@@ -84,8 +84,8 @@ void prepare_routes(Model& model, u32 index, Section& section) {
   const std::string inputs = fmt::format("{} {} {} {} {}", model.places_signature, goal.cell_size, goal.radius,
                                          inline_toml(table.value("point")), inline_toml(table.value("waypoints")));
   const kernels::Goal& rule = goal;
-  species.routes = model.description->memo->get(species.key + ".routes", inputs,
-                                                [&] { return find_routes(*model.obstacles, index, rule, raster); });
+  species.routes = model.description->cache->get(species.key + ".routes", inputs,
+                                                 [&] { return find_routes(*model.obstacles, index, rule, raster); });
   species.parameters.navigation.raster = raster;
   for (u32 k = 1; k < goal.count; ++k) {
     if (!species.routes->leads_from(*model.obstacles, index, k, kernels::Point::from(goal.waypoints[k - 1]))) {
@@ -116,7 +116,7 @@ void prepare_sound(Model& model, u32 index, Section& section) {
         fmt::format("among obstacles, a call may not circle a wrapping world; use at most {}, or a smaller tile",
                     (fewest + 1) / 2));
   }
-  species.barriers = model.description->memo->get(
+  species.barriers = model.description->cache->get(
       species.key + ".barriers", fmt::format("{} {}", model.places_signature, sound.rule.tile),
       [&] { return find_sound_barriers(*model.obstacles, index, field.tiles); });
 }
@@ -154,7 +154,7 @@ void read_terrain_file(Model& model, Section& terrain) {
     const TerrainRequest request = read_terrain_request(model, terrain);
     model.places_signature = description.directory.string() + inline_toml(terrain.table());
     model.terrain =
-        description.memo->get("terrain", model.places_signature, [&] { return description.files->terrain(request); });
+        description.cache->get("terrain", model.places_signature, [&] { return description.files->terrain(request); });
     if (model.terrain->no_data_cells == model.terrain->extent.cells())
       terrain.refuse("file", "no cell has a height; check crop and nodata");
     const std::string stated = model.georeference.wkt;
@@ -185,7 +185,7 @@ void generate_terrain(Model& model, Section& terrain) {
   model.places_signature +=
       fmt::format(" {} {} {} {} {}", hills.wavelength, hills.relief, cell, hills.seed, hills.wraps);
   model.terrain =
-      model.description->memo->get("terrain", model.places_signature, [&] { return generate_hills(extent, hills); });
+      model.description->cache->get("terrain", model.places_signature, [&] { return generate_hills(extent, hills); });
 }
 
 void read_obstacles(Model& model, Section& top) {
@@ -201,7 +201,7 @@ void read_obstacles(Model& model, Section& top) {
 
   model.places_signature += model.georeference.wkt + inline_toml(top.value("obstacles"));
   for (const auto& [slope, species] : species_by_slope) model.places_signature += fmt::format(" {}:{}", slope, species);
-  model.obstacles = model.description->memo->get("obstacles", model.places_signature, [&] {
+  model.obstacles = model.description->cache->get("obstacles", model.places_signature, [&] {
     Shapes shapes;
     size_t vertices = 0;
     for (Section& section : sections) read_shape(model, section, shapes, vertices);

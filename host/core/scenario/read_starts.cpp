@@ -123,8 +123,8 @@ void read_agent_tables(Model& model, std::vector<Section>& species) {
     const std::string inputs = fmt::format(
         "{} {} {} {} {} {}", request.path.string(), inline_toml(species[k].value("agents")), request.dimensions,
         model.georeference.wkt, fmt::join(model.georeference.to_crs, ","), fmt::join(request.readers, ","));
-    const auto table = description.memo->get(model.species[k].key + ".agents", inputs,
-                                             [&] { return description.files->agents(request, model.georeference); });
+    const auto table = description.cache->get(model.species[k].key + ".agents", inputs,
+                                              [&] { return description.files->agents(request, model.georeference); });
     model.species[k].table = table;
     model.georeference = table->georeference;
     model.report.warnings.insert(model.report.warnings.end(), table->warnings.begin(), table->warnings.end());

@@ -13,7 +13,7 @@ namespace drove {
 namespace {
 
 constexpr size_t kEventWords = sizeof(kernels::Events) / sizeof(u64);
-constexpr size_t kOrderWords = sizeof(kernels::Order) / sizeof(u32);
+constexpr size_t kOrderWords = sizeof(kernels::Command) / sizeof(u32);
 
 template <class To, class From>
 std::vector<To> recast(const std::vector<From>& values) {
@@ -89,7 +89,7 @@ std::vector<std::string> differences(const std::string& saved, const std::string
 u64 header_digest(const std::string& scenario, const std::string& facts, const Progress& progress) {
   u64 sum = mix(u64{progress.step} << 32 | progress.next_id);
   for (const u64 part : {digest_of(scenario), digest_of(facts), digest_of(recast<u64>(progress.events)),
-                         digest_of(recast<u32>(progress.orders))})
+                         digest_of(recast<u32>(progress.commands))})
     sum = mix(sum + part);
   for (const auto& [name, words] : progress.fields) sum = mix(sum + digest_of(name) + digest_of(words));
   return sum;
@@ -133,7 +133,7 @@ void write_checkpoint(const World& world, const std::filesystem::path& path) {
   file.text("scenario", scenario);
   file.text("facts", facts);
   file.array("events", recast<u64>(progress.events), kEventWords);
-  file.array("orders", recast<u32>(progress.orders), kOrderWords);
+  file.array("orders", recast<u32>(progress.commands), kOrderWords);
   for (const auto& [name, words] : progress.fields) file.array("fields/" + name, words);
 
   file.create("agents/body", Element::kFloat, size_t{2} * model.dimensions(), chunk);
@@ -165,7 +165,7 @@ Checkpoint::Checkpoint(const std::filesystem::path& path) : name_(path.string())
   progress_.step = word("step");
   progress_.next_id = word("next_id");
   progress_.events = recast<kernels::Events>(file_.read_all<u64>("events", kEventWords));
-  progress_.orders = recast<kernels::Order>(file_.read_all<u32>("orders", kOrderWords));
+  progress_.commands = recast<kernels::Command>(file_.read_all<u32>("orders", kOrderWords));
   for (size_t k = 0; k <= kernels::kMaxSpecies; ++k) {
     const std::string name = k < kernels::kMaxSpecies ? sound_state_name(k) : "food";
     if (file_.has("fields/" + name)) progress_.fields[name] = file_.read_all<u32>("fields/" + name);

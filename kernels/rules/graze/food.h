@@ -11,7 +11,7 @@ struct Bite : PerAgent {
     if constexpr (D == 2) {
       const Setup<Graze>& graze = step.species[step.now.species(index)].get<Graze>();
       const Point position = step.now.body<float, 2>(index).position;
-      if (!graze.on || !step.territory.owns(position)) return;
+      if (!graze.on || !step.subdomain.owns(position)) return;
       const Raster& raster = step.food.raster;
       const float share = min(graze.rule.rate * step.dt * raster.cells_per_meter[0] * raster.cells_per_meter[1], 1.0f);
       atomic_add(step.food.bites + raster.index(position), static_cast<u64>(share * FixedSum::kOne));

@@ -12,10 +12,10 @@ struct Hearing {
 };
 
 template <class F>
-class Ear {
+class Listener {
  public:
   template <class A>
-  DROVE_FN explicit Ear(const A& agent) : field_(agent.species.sound), window_(*field_.window) {
+  DROVE_FN explicit Listener(const A& agent) : field_(agent.species.sound), window_(*field_.window) {
     const Word<F> call = agent.word(kCallTile);
     called_ = !(call == kNone);
     source_ = {{to_float(call & 0xffffU), to_float(call >> 16)}};

@@ -50,8 +50,8 @@ struct Sound : Rule {
   // The way to the loudest tile around, or zero if it is content. `turn` changes the order in which ties fall.
   template <class A, class F = typename A::Real>
   DROVE_FN Vec<F, 2> listen(A& agent, Mask<F> listens, Word<F> turn) const {
-    const Ear<F> ear(agent);
-    const Hearing<F> here = ear.hear(agent, 0, 0, listens);
+    const Listener<F> listener(agent);
+    const Hearing<F> here = listener.hear(agent, 0, 0, listens);
     const F wanted = grouping == Grouping::kTight ? to_float(here.callers) * level : F(level);
     const Mask<F> drawn =
         listens && !(here.loudness == 0U) && (Mask<F>(level == 0) || to_float(here.loudness) < wanted);
@@ -62,14 +62,14 @@ struct Sound : Rule {
     const auto try_side = [&]<bool kPlain>(int side, std::bool_constant<kPlain>) {
       const auto east = static_cast<float>(east_of(side));
       const auto north = static_cast<float>(east_of(side + 6));
-      const Word<F> loudness = ear.template hear<kPlain>(agent, east, north, drawn).loudness;
+      const Word<F> loudness = listener.template hear<kPlain>(agent, east, north, drawn).loudness;
       const Word<F> score = loudness << 3 | ((turn + static_cast<u32>(side)) & 7U);
       const float scale = side % 2 == 0 ? 1 : 0.70710678f;
       way = select(best < score, Vec<F, 2>::planar(east * scale, north * scale), way);
       best = select(best < score, score, best);
     };
     // Unrolled, the sides share most of their arithmetic; but a flood is too large to repeat.
-    if (ear.is_plain()) {
+    if (listener.is_plain()) {
       DROVE_UNROLL
       for (int side = 0; side < 8; ++side) try_side(side, std::true_type());
     } else {
