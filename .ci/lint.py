@@ -46,6 +46,11 @@ def layers_hold() -> bool:
         for layer in re.findall(r'#include "(\w+)/', (ROOT / source).read_text())
         if layer not in (*below, Path(folder).name, "drove")
     ]
+    breaches += [
+        f"{source}: only the core may include core/engine/; use core/front_end.h"
+        for source in tracked("host", "viewer", "bench", ":!host/core")
+        if '#include "core/engine/' in (ROOT / source).read_text()
+    ]
     for breach in breaches:
         print(breach)
     return not breaches

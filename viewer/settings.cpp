@@ -1,12 +1,12 @@
 #include <glm/gtc/type_ptr.hpp>
 
-#include "core/internals.h"
+#include "core/front_end.h"
 #include "viewer/viewer.h"
 
 namespace drove::viewer {
 
 DisplayOptions Settings::display_for(Source& source) const {
-  const bool grazes = source.world() != nullptr && Internals::engine(*source.world()).step().food.levels != nullptr;
+  const bool grazes = source.world() != nullptr && device_food(*source.world()).levels != nullptr;
   // Where single agents cannot be told apart, their headings show the herds.
   const bool is_sea = source.scenery()->backdrop.species.size() == 1 && source.view(false).count > 50'000;
   DisplayOptions display = {coloring.value_or(is_sea ? Coloring::kHeading : Coloring::kSpecies),

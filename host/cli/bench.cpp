@@ -4,9 +4,8 @@
 #include "cli/console.h"
 #include "cli/setup.h"
 #include "core/devices.h"
-#include "core/engine/statistics.h"
 #include "core/fail.h"
-#include "core/internals.h"
+#include "core/front_end.h"
 #include "io/builtins.h"
 #include "io/output_file.h"
 
@@ -46,11 +45,11 @@ Json measure_on(const Options& options, const std::shared_ptr<const Model>& mode
   // Every repeat starts from the same state. One world exists at a time, so that the largest fit in memory.
   Snapshot settled;
   std::optional<World> world;
-  const auto restart = [&]() -> Engine& {
+  const auto restart = [&]() -> World& {
     world.reset();
-    world = Internals::start(model, options);
+    world = start_world(model, options);
     if (settled) world->restore(settled);
-    return Internals::engine(*world);
+    return *world;
   };
   restart();
   if (arguments.settle > 0) {
@@ -62,12 +61,7 @@ Json measure_on(const Options& options, const std::shared_ptr<const Model>& mode
 
   const std::uint32_t steps = std::max(model->steps, 1U);
   std::vector<double> times;
-  for (std::uint32_t k = 0; k < arguments.repeats; ++k) {
-    Engine& engine = restart();
-    engine.enqueue(0);  // A GPU records its step now, outside the timing.
-    times.push_back(engine.device().time([&] { engine.enqueue(steps); }) / steps * 1e3);
-    engine.finish();
-  }
+  for (std::uint32_t k = 0; k < arguments.repeats; ++k) times.push_back(time_steps(restart(), steps) / steps * 1e3);
   std::ranges::sort(times);
   const double median = (times[times.size() / 2] + times[(times.size() - 1) / 2]) / 2;
   const bool on_cpu = options.backend == Backend::kCpu;
@@ -80,10 +74,10 @@ Json measure_on(const Options& options, const std::shared_ptr<const Model>& mode
                {"ms_per_step", median},
                {"fastest_ms", times.front()},
                {"slowest_ms", times.back()},
-               {"bytes_per_agent", static_cast<double>(Internals::engine(*world).bytes()) / std::max(agents, 1.0)},
+               {"bytes_per_agent", static_cast<double>(bytes_in_use(*world)) / std::max(agents, 1.0)},
                {"mean_neighbors", combined(world->statistics()).neighbors},
                {"state_hash", fmt::format("{:016x}", world->state_hash())}};
-  for (const auto& [stage, seconds] : restart().profile(steps)) json["stage_ms"][stage] = seconds / steps * 1e3;
+  for (const auto& [stage, seconds] : time_stages(restart(), steps)) json["stage_ms"][stage] = seconds / steps * 1e3;
   return json;
 }
 

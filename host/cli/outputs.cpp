@@ -6,9 +6,8 @@
 #include "cli/console.h"
 #include "cli/measurements.h"
 #include "cli/setup.h"
-#include "core/engine/readout.h"
 #include "core/fail.h"
-#include "core/internals.h"
+#include "core/front_end.h"
 #include "core/limits.h"
 #include "io/agent_table.h"
 #include "io/geo.h"
@@ -72,7 +71,7 @@ void Outputs::check(const RunArguments& arguments) {
 }
 
 Outputs::Outputs(const RunArguments& arguments, World& world)
-    : arguments_(arguments), world_(world), writes_(is_first(Internals::engine(world).cluster())) {
+    : arguments_(arguments), world_(world), writes_(is_first(cluster_of(world))) {
   constexpr std::uint32_t kDefaultEvery = 10;
   const bool samples = !arguments.record.empty() || !arguments.stats.empty();
   sample_every_ = !samples ? 0 : arguments.every > 0 ? arguments.every : kDefaultEvery;
@@ -86,9 +85,8 @@ Outputs::Outputs(const RunArguments& arguments, World& world)
     if (writes_) statistics_.emplace(arguments.stats).write(header + "\n");
   }
   if (!arguments.map.empty()) {
-    Engine& engine = Internals::engine(world);
-    map_extent_ = map_extent_of(engine.model());
-    engine.count_visits(map_extent_.raster(engine.model().origin));
+    map_extent_ = map_extent_of(*model_of(world));
+    start_counting_visits(world, map_extent_.raster(world.origin()));
   }
   sample();
 }
@@ -121,24 +119,22 @@ void Outputs::sample() {
 }
 
 void Outputs::write_table() const {
-  const Engine& engine = Internals::engine(world_);
-  if (!writes_) return for_each_piece_by_id(engine, {});
+  const std::shared_ptr<const Model> model = model_of(world_);
+  if (!writes_) return read_agents_by_id(world_, {});
   OutputFile file(arguments_.out);
-  file.write(table_header(engine.model()));
-  for_each_piece_by_id(engine, [&](const RowsView& rows) {
-    file.write(table_rows(engine.model(), rows, Internals::options(world_).threads));
-  });
+  file.write(table_header(*model));
+  read_agents_by_id(world_,
+                    [&](const RowsView& rows) { file.write(table_rows(*model, rows, options_of(world_).threads)); });
   file.commit();
 }
 
 void Outputs::write_map() const {
-  const Engine& engine = Internals::engine(world_);
-  const std::vector<u64> visits = engine.visits();
+  const std::shared_ptr<const Model> model = model_of(world_);
+  const std::vector<u64> visits = visits_of(world_);
   std::vector<float> seconds(visits.size());
   std::ranges::transform(visits, seconds.begin(),
-                         [&](u64 count) { return static_cast<float>(static_cast<double>(count) * engine.model().dt); });
-  if (writes_)
-    write_file(arguments_.map, encode_geotiff(map_extent_, engine.model().georeference, seconds, "agent-seconds"));
+                         [&](u64 count) { return static_cast<float>(static_cast<double>(count) * model->dt); });
+  if (writes_) write_file(arguments_.map, encode_geotiff(map_extent_, model->georeference, seconds, "agent-seconds"));
 }
 
 void Outputs::finish() {
@@ -147,7 +143,7 @@ void Outputs::finish() {
     try {
       if (wanted) write();
     } catch (const Error&) {
-      if (Internals::engine(world_).cluster() != nullptr) throw;  // The other ranks cannot skip ahead.
+      if (cluster_of(world_) != nullptr) throw;  // The other ranks cannot skip ahead.
       if (!first_failure) first_failure = std::current_exception();
     }
   };

@@ -5,7 +5,7 @@
 #include "cli/setup.h"
 #include "cli/summary.h"
 #include "core/fail.h"
-#include "core/internals.h"
+#include "core/front_end.h"
 #include "io/hdf5/checkpoint.h"
 
 namespace drove::cli {
@@ -14,7 +14,7 @@ namespace {
 World make_world(const RunArguments& arguments, Cluster* cluster) {
   const Options options = options_of(arguments.device, cluster);
   check_agents_fit(arguments.scenario.agents, options, cluster);
-  if (arguments.resume.empty()) return Internals::start(model_of(load_scenario(arguments.scenario)), options, cluster);
+  if (arguments.resume.empty()) return start_world(model_of(load_scenario(arguments.scenario)), options, cluster);
   const Checkpoint checkpoint(arguments.resume);
   const std::shared_ptr<const Model> model = model_of(load_scenario(arguments.scenario, &checkpoint.scenario()));
   World world = checkpoint.resume(model, options, cluster);
@@ -30,8 +30,8 @@ std::uint32_t next_batch(const World& world, std::uint32_t last, double seconds)
       std::max(std::min({last * kSecondsPerBatch / seconds, 8.0 * last, 4096.0}), fewest));
 }
 
-void agree(Cluster& cluster, const Engine& engine, std::uint32_t& batch, Outcome& outcome) {
-  const u32 own = engine.own_agents();
+void agree(Cluster& cluster, const World& world, std::uint32_t& batch, Outcome& outcome) {
+  const u32 own = owned_agents(world);
   std::array<int, 3> values = {static_cast<int>(batch), -outcome.signal, -static_cast<int>(own)};
   cluster.minimum(values);
   batch = static_cast<std::uint32_t>(values[0]);
@@ -41,13 +41,13 @@ void agree(Cluster& cluster, const Engine& engine, std::uint32_t& batch, Outcome
 }
 
 Outcome take_steps(World& world, Outputs& outputs, Cluster* cluster) {
-  const std::uint32_t total = Internals::engine(world).model().steps;
+  const std::uint32_t total = model_of(world)->steps;
   ProgressBar bar(total, "steps", is_first(cluster));
   Outcome outcome;
   std::uint32_t batch = next_batch(world, 0, 1);
   while (outcome.steps < total) {
     outcome.signal = stop_signal();
-    if (cluster != nullptr) agree(*cluster, Internals::engine(world), batch, outcome);
+    if (cluster != nullptr) agree(*cluster, world, batch, outcome);
     if (outcome.signal != 0) break;
     const std::uint32_t steps = std::min({batch, total - outcome.steps, outputs.steps_until_due()});
     const auto agents = static_cast<double>(world.size());

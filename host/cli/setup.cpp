@@ -1,8 +1,10 @@
 #include "cli/setup.h"
 
+#include "core/buffers.h"
 #include "core/devices.h"
 #include "core/fail.h"
-#include "core/internals.h"
+#include "core/front_end.h"
+#include "core/guarded.h"
 #include "core/limits.h"
 #include "core/scenario/rescale.h"
 #include "io/text.h"
@@ -52,7 +54,7 @@ void apply_setting(Scenario& scenario, const std::string& key, const std::string
   // A path typed in a shell may be relative to the shell's directory, as well as to the scenario's.
   auto* path = key.ends_with(".file") || key.ends_with(".agents") ? as<std::string>(&value) : nullptr;
   std::error_code ignored;
-  if (path != nullptr && !exists(Internals::description(scenario)->directory / *path, ignored) &&
+  if (path != nullptr && !exists(description_of(scenario)->directory / *path, ignored) &&
       std::filesystem::exists(*path, ignored)) {
     *path = std::filesystem::absolute(*path).string();
   }
@@ -77,9 +79,9 @@ void apply_arguments(Scenario& scenario, const ScenarioArguments& arguments) {
     }
   }
   if (!arguments.terrain.empty()) {
-    Description description = *Internals::description(scenario);
+    Description description = *description_of(scenario);
     move_onto_terrain(description, arguments.terrain, file_keys);
-    scenario = Internals::scenario(std::move(description));
+    scenario = scenario_from(std::move(description));
   }
   if (arguments.agents && *arguments.agents < 0)
     bad_input("--agents: {} is negative; use 0 or more", *arguments.agents);
@@ -94,7 +96,7 @@ Scenario load_scenario(const ScenarioArguments& arguments, const std::string* st
   return scenario;
 }
 
-std::shared_ptr<const Model> model_of(const Scenario& scenario) { return read_model(Internals::description(scenario)); }
+std::shared_ptr<const Model> model_of(const Scenario& scenario) { return read_model(description_of(scenario)); }
 
 Options options_of(const DeviceArguments& arguments, const Cluster* cluster) {
   Options options;

@@ -2,9 +2,8 @@
 
 #include "cli/console.h"
 #include "core/devices.h"
-#include "core/engine/statistics.h"
 #include "core/fail.h"
-#include "core/internals.h"
+#include "core/front_end.h"
 
 namespace drove::cli {
 namespace {
@@ -16,9 +15,8 @@ std::string counted(std::uint64_t count, const char* noun) {
 }  // namespace
 
 Json summarize(World& world, const Outcome& outcome, bool with_groups) {
-  const Engine& engine = Internals::engine(world);
-  const Options& options = Internals::options(world);
-  const size_t bytes = engine.bytes();
+  const Options& options = options_of(world);
+  const size_t bytes = bytes_in_use(world);
   const std::vector<Statistics> species = world.statistics();
   const Statistics all = combined(species);
   Json json = {{"agents", all.count},
@@ -26,7 +24,7 @@ Json summarize(World& world, const Outcome& outcome, bool with_groups) {
                {"step", world.steps_taken()},
                {"time", world.time()},
                {"backend", name_of(options.backend)},
-               {"device", engine.device().name()}};
+               {"device", device_name(world)}};
   if (options.backend == Backend::kCpu) json.update({{"simd", name_of(options.simd)}, {"threads", options.threads}});
   json.update({{"state_hash", fmt::format("{:016x}", world.state_hash())},
                {"step_seconds", outcome.seconds},
@@ -44,7 +42,7 @@ Json summarize(World& world, const Outcome& outcome, bool with_groups) {
     Json& one = json["species"][names[k]] = {{"count", species[k].count}};
     if (with_groups) one["group_sizes"] = groups[k];
   }
-  if (Cluster* cluster = engine.cluster()) {
+  if (Cluster* cluster = cluster_of(world)) {
     const auto per_step = [&](u64 own) {
       return static_cast<double>(cluster->total(own)) / cluster->size() / std::max(outcome.steps, 1U);
     };

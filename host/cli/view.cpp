@@ -6,7 +6,7 @@
 #include "cli/setup.h"
 #include "core/devices.h"
 #include "core/fail.h"
-#include "core/internals.h"
+#include "core/front_end.h"
 #include "io/hdf5/file.h"
 #include "io/text.h"
 #include "viewer/render/colors.h"
@@ -59,7 +59,7 @@ std::unique_ptr<viewer::Source> open_source(const ViewArguments& arguments, view
   if (extension_of(given.scenario) != ".h5" && !Hdf5Reader::is_hdf5(given.scenario)) {
     check_agents_fit(given.agents, settings.options);
     std::unique_ptr<viewer::Source> source = viewer::open_world(load_scenario(given), settings.options);
-    settings.options = Internals::options(*source->world());
+    settings.options = options_of(*source->world());
     warn(source->world()->warnings());
     return source;
   }
@@ -73,7 +73,7 @@ std::unique_ptr<viewer::Source> open_source(const ViewArguments& arguments, view
 
 // For a recording, the frames up to --steps.
 u32 steps_to_render(viewer::Source& source, std::optional<std::int64_t> last_step) {
-  if (source.world() != nullptr) return Internals::engine(*source.world()).model().steps;
+  if (source.world() != nullptr) return model_of(*source.world())->steps;
   u32 frames = 0;
   while (frames + 1 < source.frame_count() && (!last_step || source.step_of(frames + 1) <= *last_step)) ++frames;
   return frames;

@@ -4,7 +4,8 @@
 #include <cmath>
 
 #include "core/fail.h"
-#include "core/internals.h"
+#include "core/front_end.h"
+#include "core/guarded.h"
 #include "core/limits.h"
 #include "core/scenario/rescale.h"
 #include "io/agent_table.h"
@@ -40,9 +41,9 @@ std::shared_ptr<const Description> describe(Value document, std::filesystem::pat
 
 template <class Change>
 Scenario& edit(Scenario& scenario, Change change) {
-  Description changed = *Internals::description(scenario);
+  Description changed = *description_of(scenario);
   guarded([&] { change(changed); });
-  return scenario = Internals::scenario(std::move(changed));
+  return scenario = scenario_from(std::move(changed));
 }
 
 void make_paths_absolute(Value& value, const std::filesystem::path& directory) {
@@ -95,7 +96,7 @@ Scenario& Scenario::erase(const std::string& key) {
 }
 
 std::optional<Value> Scenario::get(const std::string& key) const {
-  const Value* value = find_key(Internals::description(*this)->document, key);
+  const Value* value = find_key(description_of(*this)->document, key);
   return value != nullptr ? std::optional(*value) : std::nullopt;
 }
 
@@ -135,7 +136,7 @@ Scenario& Scenario::scale_to(std::size_t agents) {
 }
 
 std::string Scenario::to_toml() const {
-  const Description& description = *Internals::description(*this);
+  const Description& description = *description_of(*this);
   Value document = description.document;
   make_paths_absolute(document, description.directory);
   Value::Table& top = *as<Value::Table>(&document);

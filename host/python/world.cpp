@@ -2,7 +2,7 @@
 #include <cmath>
 
 #include "core/devices.h"
-#include "core/internals.h"
+#include "core/front_end.h"
 #include "python/bindings.h"
 
 namespace drove::python {
@@ -94,8 +94,7 @@ auto host_array(const T* View::*member, bool is_vector) {
       if (!own.on_device && own.*member != nullptr) return own;
       const size_t count = is_vector && own.count > 0 ? (own.count - 1) * own.stride + own.dimensions : own.count;
       const auto copy = std::make_shared<std::vector<T>>(count);
-      if (own.*member != nullptr)
-        guarded([&] { Internals::engine(world).device().download(copy->data(), own.*member, count * sizeof(T)); });
+      if (own.*member != nullptr) copy_to_host(world, copy->data(), own.*member, count * sizeof(T));
       own.*member = copy->data();
       own.memory = copy;
       own.on_device = false;
@@ -109,8 +108,7 @@ std::map<std::string, DeviceArray> device_arrays(SharedWorld& self) {
   const View view = reader(&World::view)(self);
   if (!view.on_device) bad_input("this world runs on the CPU; use world.positions, or make it with backend='cuda'");
   const auto wrap = [&](const auto* data, bool is_vector) {
-    return DeviceArray{
-        in_place<nb::ndarray<nb::array_api>>(view, data, is_vector, Internals::options(self.world).device)};
+    return DeviceArray{in_place<nb::ndarray<nb::array_api>>(view, data, is_vector, options_of(self.world).device)};
   };
   std::map<std::string, DeviceArray> arrays = {{"positions", wrap(view.positions, true)},
                                                {"velocities", wrap(view.velocities, true)},

@@ -1,7 +1,7 @@
 // One step of each back end against the all-pairs reference.
 #include <algorithm>
 
-#include "core/internals.h"
+#include "core/front_end.h"
 #include "reference.h"
 #include "support.h"
 
@@ -13,9 +13,8 @@ using Gradient = std::function<std::array<double, 2>(double, double)>;
 
 std::map<AgentId, int> neighbor_counts(World& world) {
   const View view = world.view_with_neighbors();
-  Device& memory = Internals::engine(world).device();
-  const std::vector<u32> ids = download(memory, view.ids, view.count);
-  const std::vector<u32> counts = download(memory, view.neighbors, view.count);
+  const std::vector<u32> ids = copy_to_host(world, view.ids, view.count);
+  const std::vector<u32> counts = copy_to_host(world, view.neighbors, view.count);
   std::map<AgentId, int> by_id;
   for (size_t k = 0; k < ids.size(); ++k) by_id[ids[k]] = static_cast<int>(counts[k]);
   return by_id;

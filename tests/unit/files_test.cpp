@@ -1,5 +1,5 @@
 // What needs GDAL or HDF5. tests/system has the real files.
-#include "core/internals.h"
+#include "core/front_end.h"
 #include "io/hdf5/checkpoint.h"
 #include "io/hdf5/recorder.h"
 #include "io/hdf5/recording.h"
@@ -10,7 +10,7 @@ namespace {
 
 World resume(const std::string& path, const Options& options) {
   const Checkpoint checkpoint(path);
-  return checkpoint.resume(read_model(Internals::description(Scenario::parse(checkpoint.scenario()))), options);
+  return checkpoint.resume(read_model(description_of(Scenario::parse(checkpoint.scenario()))), options);
 }
 
 TEST(Checkpoints, AResumedRunHasTheBitsOfAnUnbrokenOneAcrossBackEnds) {
@@ -31,7 +31,7 @@ TEST(Checkpoints, AResumedRunHasTheBitsOfAnUnbrokenOneAcrossBackEnds) {
 TEST(Files, AnotherScenarioIsToldWhatDiffers) {
   const Checkpoint checkpoint(DROVE_FIXTURES "/checkpoint-v1.h5");
   const auto compare = [&](const char* key, const Value& value) {
-    const auto model = read_model(Internals::description(everything().set(key, value)));
+    const auto model = read_model(description_of(everything().set(key, value)));
     checkpoint.resume(model, device());
     return checkpoint.changes_in(*model);
   };
@@ -97,8 +97,7 @@ TEST(Files, TerrainIsTheRightWayUpAndCanBeCroppedAndResampled) {
   const std::string grid = folder.write(
       "g.asc", "ncols 4\nnrows 2\nxllcorner 100\nyllcorner 200\ncellsize 10\nNODATA_value -9\n1 2 3 -9\n5 6 7 8\n");
   const auto terrain = [&](const std::string& keys) {
-    return read_model(Internals::description(plain("", "[terrain]\nfile = '" + grid + "'\n" + keys).erase("world")))
-        ->terrain;
+    return read_model(description_of(plain("", "[terrain]\nfile = '" + grid + "'\n" + keys).erase("world")))->terrain;
   };
   EXPECT_EQ(terrain("")->height_at(105, 205), 5);
   EXPECT_EQ(terrain("")->height_at(120, 210), 4.5);
@@ -113,8 +112,7 @@ TEST(Files, WellKnownTextHasHolesAndParts) {
   const std::string file = folder.write("o.wkt",
                                         "MULTIPOLYGON (((0 0, 40 0, 40 40, 0 40, 0 0), (10 10, 30 10, 30 30, 10 30, 10 "
                                         "10)),\n((60 60, 60 90, 90 90, 60 60)))\nLINESTRING (50 0, 50 50)");
-  const auto obstacles =
-      read_model(Internals::description(plain("", "[[obstacles]]\nfile = '" + file + "'")))->obstacles;
+  const auto obstacles = read_model(description_of(plain("", "[[obstacles]]\nfile = '" + file + "'")))->obstacles;
   for (const auto& [x, y, blocked] : {std::tuple(5.0f, 5.0f, true),
                                       {20, 20, false},
                                       {65, 85, true},

@@ -3,7 +3,7 @@
 #include <queue>
 
 #include "core/fail.h"
-#include "core/internals.h"
+#include "core/front_end.h"
 #include "support.h"
 
 namespace drove::testing {
@@ -116,10 +116,9 @@ void add_call(std::vector<kernels::Heard>& field, const std::vector<float>& maze
 }
 
 std::vector<kernels::Heard> field_of(const World& world, int side) {
-  const Engine& engine = Internals::engine(world);
-  const kernels::SoundField& field = engine.species()[0].sound;
-  const kernels::SoundWindow window = download(engine.device(), field.window, 1)[0];
-  const std::vector<kernels::Heard> kept = download(engine.device(), field.heard, window.size());
+  const kernels::SoundField& field = device_species(world)[0].sound;
+  const kernels::SoundWindow window = copy_to_host(world, field.window, 1)[0];
+  const std::vector<kernels::Heard> kept = copy_to_host(world, field.heard, window.size());
   std::vector<kernels::Heard> heard(size_t{1} * side * side);
   for (int tile = 0; tile < side * side; ++tile) {
     const u32 index = window.index({tile % side, tile / side});

@@ -3,7 +3,7 @@
 #include <set>
 
 #include "core/fail.h"
-#include "core/internals.h"
+#include "core/front_end.h"
 #include "support.h"
 
 namespace drove::testing {
@@ -38,9 +38,8 @@ TEST(SameBits, AgentsLieByRowThenColumnThenId) {
       const std::vector<AgentState> before = agents_of(world);
       world.step();
       const View view = world.view();
-      Device& memory = Internals::engine(world).device();
-      const std::vector<u32> ids = download(memory, view.ids, view.count);
-      const std::vector<float> bodies = download(memory, view.positions, view.count * view.stride);
+      const std::vector<u32> ids = copy_to_host(world, view.ids, view.count);
+      const std::vector<float> bodies = copy_to_host(world, view.positions, view.count * view.stride);
       const auto rank = [&](size_t k) {
         return std::tuple(std::floor(bodies[k * view.stride + 1] / 4), std::floor(bodies[k * view.stride]), ids[k]);
       };

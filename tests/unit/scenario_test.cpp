@@ -1,5 +1,5 @@
 #include "core/fail.h"
-#include "core/internals.h"
+#include "core/front_end.h"
 #include "io/text.h"
 #include "support.h"
 
@@ -87,7 +87,7 @@ TEST(Scenarios, TheManualNamesEveryKey) {
   std::string manual;
   for (const char* page : {"/docs/rules.md", "/docs/scenarios.md"})
     manual += read_text(std::string(DROVE_SOURCE) + page, {SIZE_MAX, SIZE_MAX}).utf8;
-  const std::shared_ptr<const Model> model = read_model(Internals::description(everything()));
+  const std::shared_ptr<const Model> model = read_model(description_of(everything()));
   for (const Parameter& parameter : model->report.parameters) {
     EXPECT_TRUE(manual.find("`" + parameter.name + "`") != std::string::npos) << parameter.key();
   }

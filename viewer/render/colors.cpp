@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/engine/statistics.h"
+#include "core/front_end.h"
 
 namespace drove::viewer {
 namespace {

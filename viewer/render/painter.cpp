@@ -1,7 +1,8 @@
 #include "viewer/render/painter.h"
 
 #include "core/devices.h"
-#include "core/internals.h"
+#include "core/front_end.h"
+#include "kernels/cpu/threads.h"
 
 namespace drove::viewer {
 
@@ -56,7 +57,7 @@ Shot Painter::paint(Source& source, const DisplayOptions& display, const Canvas&
   const View view = source.view(display.coloring == Coloring::kDensity);
   Shot shot = {view.count, source.step(),   source.time(), source.frame(), source.frame_count(), display,
                {},         source.scenery()};
-  if (const World* world = source.world()) shot.model = Internals::engine(*world).shared_model();
+  if (const World* world = source.world()) shot.model = model_of(*world);
   shot.species = shot.model ? species_of(*shot.model) : shot.scenery->backdrop.species;
   if (view.count > canvas.capacity) return shot;
   shot.field = source.field(display.overlay);

@@ -1,28 +1,28 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/internals.h"
+#include "core/front_end.h"
 #include "viewer/sources/source.h"
 
 namespace drove::viewer {
 namespace {
 
-FieldImage food_image(const Engine& engine) {
-  const kernels::Food& food = engine.step().food;
-  return {food.raster, download(engine.device(), food.levels, food.raster.size())};
+FieldImage food_image(const World& world) {
+  const kernels::Food& food = device_food(world);
+  return {food.raster, copy_to_host(world, food.levels, food.raster.size())};
 }
 
-FieldImage sound_image(const Engine& engine) {
-  const auto species =
-      std::ranges::find_if(engine.species(), [](const kernels::Species& one) { return one.sound.window != nullptr; });
-  if (species == engine.species().end()) return {};
-  const kernels::SoundWindow window = download(engine.device(), species->sound.window, 1)[0];
+FieldImage sound_image(const World& world) {
+  const auto species = std::ranges::find_if(device_species(world),
+                                            [](const kernels::Species& one) { return one.sound.window != nullptr; });
+  if (species == device_species(world).end()) return {};
+  const kernels::SoundWindow window = copy_to_host(world, species->sound.window, 1)[0];
   FieldImage image = {species->sound.tiles, {}};
   for (int a = 0; a < 2; ++a) {
     image.raster.corner[a] += static_cast<float>(window.low[a]) / image.raster.cells_per_meter[a];
     image.raster.cells[a] = window.extent(a);
   }
-  const std::vector<kernels::Heard> heard = download(engine.device(), species->sound.heard, window.size());
+  const std::vector<kernels::Heard> heard = copy_to_host(world, species->sound.heard, window.size());
   u32 loudest = 1;
   for (const kernels::Heard& tile : heard) loudest = std::max(loudest, tile.loudness);
   for (const kernels::Heard& tile : heard)
@@ -53,7 +53,7 @@ class LiveSource final : public Source {
     world_.step(count);
     return true;
   }
-  void rewind() override { world_ = World(world_.scenario(), Internals::options(world_)); }
+  void rewind() override { world_ = World(world_.scenario(), options_of(world_)); }
   u32 step() const override { return world_.steps_taken(); }
   double time() const override { return world_.time(); }
   View view(bool with_neighbors) override { return with_neighbors ? world_.view_with_neighbors() : world_.view(); }
@@ -61,7 +61,7 @@ class LiveSource final : public Source {
   World* world() override { return &world_; }
 
   std::shared_ptr<const Scenery> scenery() override {
-    const Model& model = Internals::engine(world_).model();
+    const Model& model = *model_of(world_);
     if (!scenery_ || model.terrain != scenery_->backdrop.terrain || model.obstacles != obstacles_)
       scenery_ = std::make_shared<Scenery>(backdrop_of(model));
     obstacles_ = model.obstacles;
@@ -69,11 +69,10 @@ class LiveSource final : public Source {
   }
 
   std::shared_ptr<const FieldImage> field(Overlay overlay) override {
-    const Engine& engine = Internals::engine(world_);
     FieldImage image;
-    if (overlay == Overlay::kFood) image = food_image(engine);
-    if (overlay == Overlay::kSound) image = sound_image(engine);
-    if (overlay == Overlay::kNavigation) image = navigation_image(engine.model());
+    if (overlay == Overlay::kFood) image = food_image(world_);
+    if (overlay == Overlay::kSound) image = sound_image(world_);
+    if (overlay == Overlay::kNavigation) image = navigation_image(*model_of(world_));
     return image.values.empty() ? nullptr : std::make_shared<FieldImage>(std::move(image));
   }
 

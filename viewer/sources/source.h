@@ -1,7 +1,7 @@
 // What the viewer shows: a running world, or a recording.
 #pragma once
 
-#include "core/engine/engine.h"
+#include "core/front_end.h"
 #include "viewer/sources/scenery.h"
 
 namespace drove::viewer {

@@ -2,7 +2,8 @@
 
 #include <algorithm>
 
-#include "core/internals.h"
+#include "core/front_end.h"
+#include "core/guarded.h"
 
 namespace drove::viewer {
 
@@ -101,7 +102,7 @@ void Runner::advance(Lock& lock) {
   const bool worked = went_on && attempt(lock, [&] {
                         World* world = source_->world();
                         if (world != nullptr && start >= next_profile_) {
-                          stages = Internals::engine(*world).profile(1);
+                          stages = time_stages(*world, 1);
                           next_profile_ = start + std::chrono::milliseconds(500);
                         } else {
                           went_on = source_->advance(1);

@@ -6,7 +6,7 @@
 #include <glm/gtc/type_ptr.hpp>
 
 #include "core/fail.h"
-#include "core/internals.h"
+#include "core/front_end.h"
 #include "io/output_file.h"
 
 namespace drove::viewer {
@@ -16,9 +16,7 @@ constexpr size_t kHistory = 240;
 
 // Enough steps a second to look smooth.
 float first_speed(Source& source) {
-  return source.world() != nullptr
-             ? std::max(static_cast<float>(20 * Internals::engine(*source.world()).model().dt), 1.0f)
-             : 4;
+  return source.world() != nullptr ? std::max(static_cast<float>(20 * model_of(*source.world())->dt), 1.0f) : 4;
 }
 
 u64 predators_of(const Model& model) {
@@ -170,8 +168,7 @@ void Session::look(Coloring coloring, Overlay overlay) {
 
 void Session::ask(const Query& query) {
   // Not `release`, which would refuse an agent that has left the world meanwhile.
-  if (std::exchange(driven_, std::nullopt))
-    on_world("drive", [](World& world) { Internals::engine(world).set_commands({}); });
+  if (std::exchange(driven_, std::nullopt)) on_world("drive", release_all);
   driven_velocity_.reset();
   wants_to_drive_ = false;
   display.query = query;

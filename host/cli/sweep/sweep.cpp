@@ -9,7 +9,7 @@
 #include "cli/sweep/table.h"
 #include "core/devices.h"
 #include "core/fail.h"
-#include "core/internals.h"
+#include "core/front_end.h"
 
 namespace drove::cli {
 namespace {
@@ -73,7 +73,7 @@ class Sweep {
   Measurements simulate(size_t run) const {
     try {
       World world(plan_.scenario(run), options_);
-      const std::uint32_t steps = Internals::engine(world).model().steps;
+      const std::uint32_t steps = model_of(world)->steps;
       const auto batch = static_cast<std::uint32_t>(std::clamp<size_t>(1'000'000 / (world.size() + 1), 8, 256));
       while (world.steps_taken() < steps) {
         if (stop_signal() != 0) return {};

@@ -2,24 +2,12 @@
 #pragma once
 
 #include "core/engine/places.h"
+#include "core/front_end.h"
 #include "core/geometry/grid_shape.h"
 #include "core/ranks/cluster.h"
 #include "core/ranks/partition.h"
-#include "drove/world.hpp"
 
 namespace drove {
-
-// All of the state that is not an agent's.
-struct Progress {
-  u32 step = 0;
-  u32 next_id = 0;
-  std::vector<kernels::Events> events;
-  std::vector<kernels::Command> commands;
-  FieldStates fields;
-};
-
-// Seconds, by stage, in the order they run.
-using StageTimes = std::vector<std::pair<std::string, double>>;
 
 class Engine {
  public:

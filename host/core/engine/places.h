@@ -2,14 +2,10 @@
 #pragma once
 
 #include "core/buffers.h"
+#include "core/progress.h"
 #include "core/scenario/model.h"
 
 namespace drove {
-
-// The fields that change as a world runs, by name, as 32-bit words.
-using FieldStates = std::map<std::string, std::vector<u32>>;
-
-inline std::string sound_state_name(size_t species) { return "sound" + std::to_string(species); }
 
 class Places {
  public:

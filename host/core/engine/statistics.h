@@ -7,7 +7,4 @@ namespace drove {
 
 std::vector<Statistics> measure(Engine& engine);
 
-// Over all species. Figures that need a common center stay zero.
-Statistics combined(const std::vector<Statistics>& species);
-
 }  // namespace drove

@@ -4,9 +4,8 @@
 #include <cmath>
 
 #include "core/digest.h"
-#include "core/engine/readout.h"
 #include "core/fail.h"
-#include "core/internals.h"
+#include "core/front_end.h"
 #include "io/toml.h"
 
 namespace drove {
@@ -118,11 +117,11 @@ bool is_valid(const Model& model, const RowsView& rows, size_t row) {
 }  // namespace
 
 void write_checkpoint(const World& world, const std::filesystem::path& path) {
-  const Engine& engine = Internals::engine(world);
-  const Model& model = engine.model();
-  const Progress progress = engine.progress();
+  const Model& model = *model_of(world);
+  const Cluster* cluster = cluster_of(world);
+  const Progress progress = progress_of(world);
   const size_t chunk = std::min<size_t>(world.size(), kRowsPerPiece);
-  if (engine.cluster() != nullptr && engine.cluster()->rank() != 0) return for_each_piece_by_id(engine, {});
+  if (cluster != nullptr && cluster->rank() != 0) return read_agents_by_id(world, {});
 
   Hdf5Writer file(path, kCheckpointFormat, false);
   const std::string scenario = world.scenario().to_toml();
@@ -143,7 +142,7 @@ void write_checkpoint(const World& world, const std::filesystem::path& path) {
   }
   u64 agents_digest = 0;
   size_t written = 0;
-  for_each_piece_by_id(engine, [&](const RowsView& rows) {
+  read_agents_by_id(world, [&](const RowsView& rows) {
     file.append("agents/body", rows.bodies, rows.count);
     for (const FieldInfo& info : kFields) {
       if (model.fields[info.field]) file.append(dataset_of(info), rows.columns[info.field], rows.count);
@@ -187,7 +186,7 @@ void Checkpoint::check_fit(const Model& model) const {
 }
 
 std::vector<std::string> Checkpoint::changes_in(const Model& model) const {
-  std::vector<std::string> changes = differences(scenario_, Internals::scenario(*model.description).to_toml(), name_);
+  std::vector<std::string> changes = differences(scenario_, scenario_from(*model.description).to_toml(), name_);
   for (std::string& change : changes) change = fmt::format("{}: {}", name_, change);
   return changes;
 }
@@ -219,8 +218,8 @@ void Checkpoint::read_agents(const Model& model, const RowSink& sink) const {
 
 World Checkpoint::resume(const std::shared_ptr<const Model>& model, const Options& options, Cluster* cluster) const {
   check_fit(*model);
-  return Internals::resume(model, options, progress_,
-                           {agents(), [&](const RowSink& sink) { read_agents(*model, sink); }}, cluster);
+  return resume_world(model, options, progress_, {agents(), [&](const RowSink& sink) { read_agents(*model, sink); }},
+                      cluster);
 }
 
 }  // namespace drove

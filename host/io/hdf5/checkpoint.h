@@ -1,7 +1,7 @@
 // A world's whole state in a file. docs/formats.md has the layout.
 #pragma once
 
-#include "core/engine/engine.h"
+#include "core/front_end.h"
 #include "io/hdf5/file.h"
 
 namespace drove {

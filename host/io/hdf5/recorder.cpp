@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
-#include "core/engine/readout.h"
 #include "core/fail.h"
-#include "core/internals.h"
+#include "core/front_end.h"
+#include "core/guarded.h"
 #include "io/hdf5/recording.h"
 #include "io/text.h"
 
@@ -37,7 +37,7 @@ constexpr std::array<FrameSeries, 6> kSeries = {
 class Recorder::Writer {
  public:
   Writer(const World& world, const std::filesystem::path& path, size_t agents)
-      : model_(Internals::engine(world).shared_model()),
+      : model_(model_of(world)),
         name_(path.filename().string()),
         file_(path, kRecordingFormat, true),
         index_(xdmf_path(path)) {
@@ -145,7 +145,7 @@ std::filesystem::path xdmf_path(const std::filesystem::path& recording) {
 
 Recorder::Recorder(const World& world, const std::filesystem::path& path) {
   const size_t agents = world.size();
-  const Cluster* cluster = Internals::engine(world).cluster();
+  const Cluster* cluster = cluster_of(world);
   if (cluster != nullptr && cluster->rank() != 0) return;
   writer_ = std::make_unique<Writer>(world, path, agents);
   // Rank 0 queues no more than its own share.
@@ -193,9 +193,9 @@ void Recorder::push(Job job) {
 }
 
 void Recorder::add_frame(const World& world) {
-  const Engine& engine = Internals::engine(world);
-  for_each_piece_by_id(engine, [&](const RowsView& rows) { push({Rows(rows, engine.model().fields)}); });
-  if (writer_) push({std::nullopt, engine.status().step});
+  const FieldSet fields = model_of(world)->fields;
+  read_agents_by_id(world, [&](const RowsView& rows) { push({Rows(rows, fields)}); });
+  if (writer_) push({std::nullopt, world.steps_taken()});
 }
 
 void Recorder::finish() {

@@ -5,7 +5,7 @@
 #include <deque>
 #include <thread>
 
-#include "core/engine/engine.h"
+#include "core/front_end.h"
 #include "io/hdf5/file.h"
 
 namespace drove {

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "core/fail.h"
-#include "core/internals.h"
+#include "core/front_end.h"
 #include "core/limits.h"
 
 namespace drove {
@@ -60,7 +60,7 @@ void write_recording_header(Hdf5Writer& file, const Model& model) {
   file.attribute("/", "dt", std::vector{model.dt});
   file.attribute("/", "origin", numbers(model.origin));
   file.attribute("/", "size", numbers(model.size));
-  file.text("scenario", Internals::scenario(*model.description).to_toml());
+  file.text("scenario", scenario_from(*model.description).to_toml());
   file.text("crs", model.georeference.wkt);
   file.attribute("crs", "from_world", numbers(model.georeference.to_crs));
 

@@ -2,13 +2,12 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/devices.h"
 #include "core/engine/groups.h"
 #include "core/engine/readout.h"
 #include "core/engine/statistics.h"
+#include "core/engine/world_state.h"
 #include "core/fail.h"
-#include "core/internals.h"
-#include "core/scenario/population.h"
+#include "core/guarded.h"
 
 namespace drove {
 namespace {
@@ -44,72 +43,42 @@ const T* column_as(const kernels::Agents& agents, Field field) {
 
 }  // namespace
 
-const std::shared_ptr<const Description>& Internals::description(const Scenario& scenario) {
-  if (!scenario.description_) bad_input("this scenario was moved from; use the one it was moved to");
-  return scenario.description_;
-}
-
-Engine& Internals::engine(const World& world) {
-  if (!world.state_) bad_input("this world was moved from; use the one it was moved to");
-  WorldState& state = *world.state_;
-  if (state.steps.valid()) state.steps.get();
-  guarded([&] { state.engine->finish(); });
-  return *state.engine;
-}
-
-World Internals::resume(std::shared_ptr<const Model> model, const Options& options, const Progress& progress,
-                        const AgentSource& source, Cluster* cluster) {
-  return guarded([&] {
-    auto state = std::make_unique<WorldState>();
-    state->options = resolve(options, &state->why_cpu);
-    state->engine = std::make_unique<Engine>(std::move(model), state->options, progress, source, cluster);
-    return World(std::move(state));
-  });
-}
-
-World Internals::start(const std::shared_ptr<const Model>& model, const Options& options, Cluster* cluster) {
-  Progress progress;
-  progress.next_id = model->next_id;
-  const int threads = options.threads > 0 ? options.threads : kernels::default_cpu_threads();
-  return resume(model, options, progress, starting_agents(model, threads), cluster);
-}
-
 World::World(const Scenario& scenario, const Options& options)
-    : World(Internals::start(read_model(Internals::description(scenario), options.rule), options)) {}
+    : World(start_world(read_model(description_of(scenario), options.rule), options)) {}
 World::World(std::unique_ptr<WorldState> state) : state_(std::move(state)) {}
 World::World(World&& other) noexcept = default;
 World& World::operator=(World&& other) noexcept = default;
 World::~World() = default;
 
 void World::step(std::uint32_t steps) {
-  Engine& engine = Internals::engine(*this);
+  Engine& engine = engine_of(*this);
   guarded([&] { engine.enqueue(steps); });
   wait();
 }
 
 void World::step_async(std::uint32_t steps) {
-  Engine& engine = Internals::engine(*this);
+  Engine& engine = engine_of(*this);
   const auto enqueue = [&engine, steps] { guarded([&] { engine.enqueue(steps); }); };
   if (!engine.device().is_host()) return enqueue();
   state_->steps = std::async(std::launch::async, enqueue);
 }
 
-void World::wait() const { Internals::engine(*this); }
+void World::wait() const { engine_of(*this); }
 
-std::uint32_t World::steps_taken() const { return Internals::engine(*this).status().step; }
-double World::time() const { return steps_taken() * Internals::engine(*this).model().dt; }
-int World::dimensions() const { return Internals::engine(*this).model().dimensions(); }
-std::array<double, 3> World::origin() const { return Internals::engine(*this).model().origin; }
-Backend World::backend() const { return Internals::engine(*this).device().is_host() ? Backend::kCpu : Backend::kCuda; }
-std::vector<std::string> World::species() const { return Internals::engine(*this).model().species_names(); }
-Scenario World::scenario() const { return Internals::scenario(*Internals::engine(*this).model().description); }
+std::uint32_t World::steps_taken() const { return engine_of(*this).status().step; }
+double World::time() const { return steps_taken() * engine_of(*this).model().dt; }
+int World::dimensions() const { return engine_of(*this).model().dimensions(); }
+std::array<double, 3> World::origin() const { return engine_of(*this).model().origin; }
+Backend World::backend() const { return engine_of(*this).device().is_host() ? Backend::kCpu : Backend::kCuda; }
+std::vector<std::string> World::species() const { return engine_of(*this).model().species_names(); }
+Scenario World::scenario() const { return scenario_from(*engine_of(*this).model().description); }
 
 std::size_t World::size() const {
-  return guarded([&] { return count_agents(Internals::engine(*this)); });
+  return guarded([&] { return count_agents(engine_of(*this)); });
 }
 
 std::vector<std::string> World::warnings() const {
-  const Engine& engine = Internals::engine(*this);
+  const Engine& engine = engine_of(*this);
   std::vector<std::string> warnings = engine.model().report.warnings;
   warnings.insert(warnings.end(), engine.warnings().begin(), engine.warnings().end());
   if (!state_->why_cpu.empty()) warnings.push_back(state_->why_cpu);
@@ -117,7 +86,7 @@ std::vector<std::string> World::warnings() const {
 }
 
 View World::view() const {
-  const Engine& engine = Internals::engine(*this);
+  const Engine& engine = engine_of(*this);
   const kernels::Agents& agents = engine.agents().agents();
   View view;
   view.on_device = !engine.device().is_host();
@@ -135,7 +104,7 @@ View World::view() const {
 }
 
 View World::view_with_neighbors() {
-  const Engine& engine = Internals::engine(*this);
+  const Engine& engine = engine_of(*this);
   guarded([&] {
     engine.run(kernels::CountNeighbors{});
     engine.device().wait();
@@ -150,7 +119,7 @@ View World::view_with_neighbors() {
 void World::gather(std::span<AgentState> agents) const {
   if (agents.size() < size())
     bad_input("the buffer has room for {} agents, and the world has {}", agents.size(), size());
-  const Engine& engine = Internals::engine(*this);
+  const Engine& engine = engine_of(*this);
   auto next = agents.begin();
   guarded([&] {
     for_each_piece_by_id(engine, [&](const RowsView& rows) {
@@ -167,13 +136,13 @@ void World::gather(std::span<AgentState> agents) const {
 }
 
 std::vector<AgentId> World::within(std::span<const double> point, double radius) {
-  return guarded([&] { return find_within(Internals::engine(*this), point, radius); });
+  return guarded([&] { return find_within(engine_of(*this), point, radius); });
 }
 
 std::vector<AgentId> World::nearest(std::span<const double> point, std::size_t count) {
   count = std::min(count, size());
   std::vector<AgentId> ids;
-  double radius = Internals::engine(*this).step().longest_sight;
+  double radius = engine_of(*this).step().longest_sight;
   do {
     ids = within(point, radius);
     radius *= 4;
@@ -183,15 +152,15 @@ std::vector<AgentId> World::nearest(std::span<const double> point, std::size_t c
 }
 
 std::vector<Statistics> World::statistics() const {
-  return guarded([&] { return measure(Internals::engine(*this)); });
+  return guarded([&] { return measure(engine_of(*this)); });
 }
 
 std::vector<std::vector<std::uint64_t>> World::groups() {
-  return guarded([&] { return find_groups(Internals::engine(*this)); });
+  return guarded([&] { return find_groups(engine_of(*this)); });
 }
 
 std::uint64_t World::state_hash() const {
-  return guarded([&] { return drove::state_hash(Internals::engine(*this)); });
+  return guarded([&] { return drove::state_hash(engine_of(*this)); });
 }
 
 const char* version() noexcept { return DROVE_VERSION; }

@@ -4,8 +4,9 @@
 #include <cmath>
 
 #include "core/engine/readout.h"
+#include "core/engine/world_state.h"
 #include "core/fail.h"
-#include "core/internals.h"
+#include "core/guarded.h"
 #include "core/limits.h"
 #include "core/scenario/population.h"
 
@@ -105,7 +106,7 @@ void rebuild(WorldState& state, std::shared_ptr<const Model> model, const Progre
 std::vector<AgentId> World::add_agents(const std::string& species, std::span<const double> positions,
                                        std::span<const float> velocities) {
   return guarded([&] {
-    const Engine& engine = Internals::engine(*this);
+    const Engine& engine = engine_of(*this);
     const Model& model = engine.model();
     const std::vector<std::string> names = model.species_names();
     const auto kind = static_cast<u32>(std::ranges::find(names, species) - names.begin());
@@ -144,7 +145,7 @@ std::vector<AgentId> World::add_agents(const std::string& species, std::span<con
 
 void World::remove_agents(std::span<const AgentId> ids) {
   guarded([&] {
-    const Engine& engine = Internals::engine(*this);
+    const Engine& engine = engine_of(*this);
     const std::vector<AgentId> leaving = checked_ids(engine, ids);
     Progress progress = engine.progress();
     progress.commands = without(progress.commands, leaving);
@@ -162,31 +163,31 @@ void World::remove_agents(std::span<const AgentId> ids) {
 }
 
 void World::take_over(std::span<const AgentId> ids, std::span<const float> velocities) {
-  guarded([&] { give_commands(Internals::engine(*this), ids, velocities, true); });
+  guarded([&] { give_commands(engine_of(*this), ids, velocities, true); });
 }
 
 void World::push(std::span<const AgentId> ids, std::span<const float> accelerations) {
-  guarded([&] { give_commands(Internals::engine(*this), ids, accelerations, false); });
+  guarded([&] { give_commands(engine_of(*this), ids, accelerations, false); });
 }
 
 void World::release(std::span<const AgentId> ids) {
   guarded([&] {
-    Engine& engine = Internals::engine(*this);
+    Engine& engine = engine_of(*this);
     engine.set_commands(without(engine.commands(), checked_ids(engine, ids)));
   });
 }
 
 void World::set(const std::string& key, const Value& value) {
-  Description changed = *Internals::engine(*this).model().description;
+  Description changed = *engine_of(*this).model().description;
   set_key(changed.document, key, value);
-  update(Internals::scenario(std::move(changed)));
+  update(scenario_from(std::move(changed)));
 }
 
 void World::update(const Scenario& scenario) {
   guarded([&] {
-    Engine& engine = Internals::engine(*this);
+    Engine& engine = engine_of(*this);
     const std::shared_ptr<const Model> before = engine.shared_model();
-    const std::shared_ptr<const Model> after = read_model(Internals::description(scenario), state_->options.rule);
+    const std::shared_ptr<const Model> after = read_model(description_of(scenario), state_->options.rule);
     check_same_frame(*before, *after);
     if (engine.adopt(after)) return;
 
@@ -205,7 +206,7 @@ void World::update(const Scenario& scenario) {
 
 Snapshot World::save() const {
   return guarded([&] {
-    const Engine& engine = Internals::engine(*this);
+    const Engine& engine = engine_of(*this);
     return std::make_shared<const SavedWorld>(
         SavedWorld{engine.shared_model(), engine.progress(), engine.agents().read(engine.device(), 0, size())});
   });
