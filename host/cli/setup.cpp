@@ -117,8 +117,7 @@ void check_agents_fit(std::optional<std::int64_t> agents, const Options& options
   constexpr std::int64_t kQuickToLoad = 10'000'000;
   if (!agents || *agents <= kQuickToLoad || static_cast<double>(*agents) > limits::kAgents) return;
   const size_t share = static_cast<size_t>(*agents) / (cluster != nullptr ? cluster->size() : 1);
-  const FieldSet fewest = FieldSet().set(kernels::kId).set(kernels::kEnergy);
-  guarded([&] { check_memory(*make_device(resolve(options)), share, 2, fewest, "--agents"); });
+  guarded([&] { check_memory(*make_device(resolve(options)), share, 2, ColumnSet(), "--agents"); });
 }
 
 }  // namespace drove::cli

@@ -4,26 +4,23 @@
 
 namespace drove {
 
-AgentBuffer::AgentBuffer(Device& device, int dimensions, FieldSet fields, size_t capacity)
-    : dimensions_(dimensions), fields_(fields), capacity_(capacity) {
+AgentBuffer::AgentBuffer(Device& device, int dimensions, const ColumnSet& columns, size_t capacity)
+    : dimensions_(dimensions), columns_(columns), capacity_(capacity) {
   // An odd number of 128-byte lines keeps every column aligned, and out of the other columns' cache sets.
   constexpr size_t kLine = 32;
   agents_.column_stride = (((capacity + kernels::kPadding) / kLine + 1) | 1) * kLine;
-  words_ = Buffer<u32>(device, agents_.column_stride * bytes_per_agent(dimensions, fields) / sizeof(u32));
+  words_ = Buffer<u32>(device, agents_.column_stride * bytes_per_agent(dimensions, columns) / sizeof(u32));
   agents_.bodies = static_cast<float*>(words_.memory().get());
-  for (const FieldInfo& info : kFields) {
-    if (fields[info.field])
-      agents_.columns[info.field] = words_.data() + (2 * dimensions + agents_.column_count++) * agents_.column_stride;
-  }
+  for (const ColumnInfo& info : columns)
+    agents_.columns[info.index] = words_.data() + (2 * dimensions + agents_.column_count++) * agents_.column_stride;
 }
 
 void AgentBuffer::write(Device& device, size_t first, const RowsView& rows) const {
   device.upload(agents_.bodies + first * rows.stride(), rows.bodies, rows.count * rows.stride() * sizeof(float));
-  for (const FieldInfo& info : kFields) {
-    if (!fields_[info.field]) continue;
-    u32* target = agents_.columns[info.field] + first;
-    if (rows.columns[info.field] != nullptr) {
-      device.upload(target, rows.columns[info.field], rows.count * sizeof(u32));
+  for (const ColumnInfo& info : columns_) {
+    u32* target = agents_.columns[info.index] + first;
+    if (rows.columns[info.index] != nullptr) {
+      device.upload(target, rows.columns[info.index], rows.count * sizeof(u32));
     } else {
       upload(device, target, std::vector<u32>(rows.count, info.initial));
     }
@@ -31,26 +28,26 @@ void AgentBuffer::write(Device& device, size_t first, const RowsView& rows) cons
 }
 
 Rows AgentBuffer::read(Device& device, size_t first, size_t count) const {
-  Rows rows(dimensions_, fields_, count);
+  Rows rows(dimensions_, columns_, count);
   device.download(rows.position(0), agents_.bodies + first * 2 * dimensions_, count * 2 * dimensions_ * sizeof(float));
-  for (const FieldInfo& info : kFields) {
-    if (fields_[info.field])
-      device.download(rows.column(info.field), agents_.columns[info.field] + first, count * sizeof(u32));
+  for (const ColumnInfo& info : columns_) {
+    device.download(rows.column(info.index), agents_.columns[info.index] + first, count * sizeof(u32));
   }
   return rows;
 }
 
 RowsView AgentBuffer::in_place(size_t count) const {
   RowsView view = {dimensions_, count, agents_.bodies, {}};
-  std::copy_n(agents_.columns, kernels::kFieldCount, view.columns.begin());
+  std::copy_n(agents_.columns, kernels::kMaxColumns, view.columns.begin());
   return view;
 }
 
-void check_memory(const Device& device, size_t agents, int dimensions, FieldSet fields, const std::string& where) {
+void check_memory(const Device& device, size_t agents, int dimensions, const ColumnSet& columns,
+                  const std::string& where) {
   constexpr size_t kSortBytes = 20;  // Keys, placed ids and at most 1.4 slots of two words.
   constexpr size_t kNotWorthChecking = size_t{1} << 20;
   constexpr double kGiB = 1 << 30;
-  const size_t per_agent = 2 * AgentBuffer::bytes_per_agent(dimensions, fields) + kSortBytes;
+  const size_t per_agent = 2 * AgentBuffer::bytes_per_agent(dimensions, columns) + kSortBytes;
   if (agents * per_agent < kNotWorthChecking) return;
   const size_t available = device.available_bytes();
   if (agents * per_agent <= available) return;

@@ -41,10 +41,10 @@ void upload(Device& device, T* target, const std::vector<T>& values) {
 class AgentBuffer {
  public:
   AgentBuffer() = default;
-  AgentBuffer(Device& device, int dimensions, FieldSet fields, size_t capacity);
+  AgentBuffer(Device& device, int dimensions, const ColumnSet& columns, size_t capacity);
 
-  static size_t bytes_per_agent(int dimensions, FieldSet fields) {
-    return sizeof(u32) * (size_t{2} * dimensions + fields.count());
+  static size_t bytes_per_agent(int dimensions, const ColumnSet& columns) {
+    return sizeof(u32) * (size_t{2} * dimensions + columns.size());
   }
   const kernels::Agents& agents() const { return agents_; }
   size_t capacity() const { return capacity_; }
@@ -57,13 +57,14 @@ class AgentBuffer {
 
  private:
   int dimensions_ = 2;
-  FieldSet fields_;
+  ColumnSet columns_;
   size_t capacity_ = 0;
   Buffer<u32> words_;
   kernels::Agents agents_;
 };
 
 // Refuses agents whose state and sort would not fit on the device.
-void check_memory(const Device& device, size_t agents, int dimensions, FieldSet fields, const std::string& where);
+void check_memory(const Device& device, size_t agents, int dimensions, const ColumnSet& columns,
+                  const std::string& where);
 
 }  // namespace drove

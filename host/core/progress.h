@@ -14,10 +14,13 @@ using FieldStates = std::map<std::string, std::vector<u32>>;
 
 inline std::string sound_state_name(size_t species) { return "sound" + std::to_string(species); }
 
+// For each event, by name, a count for each species. An event that is missing has not happened.
+using EventCounts = std::map<std::string, std::vector<u64>>;
+
 struct Progress {
   u32 step = 0;
   u32 next_id = 0;
-  std::vector<kernels::Events> events;
+  EventCounts events;
   std::vector<kernels::Command> commands;
   FieldStates fields;
 };

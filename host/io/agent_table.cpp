@@ -25,10 +25,10 @@ class TableReader {
     time_ = id_ != nullptr ? layout.find("time") : nullptr;
     const bool is_own = layout.headers.size() >= kOwnColumns.size() &&
                         std::equal(kOwnColumns.begin(), kOwnColumns.end(), layout.headers.begin());
-    for (const Field field : kOwnFields) {
-      const auto header = std::ranges::find(layout.headers, kFields[field].name);
-      if (is_own && header != layout.headers.end())
-        own_fields_.push_back({field, {static_cast<size_t>(header - layout.headers.begin()), *header}});
+    for (const ColumnInfo& info : request.own_columns) {
+      const auto header = std::ranges::find(layout.headers, info.name);
+      if (is_own && info.in_tables && header != layout.headers.end())
+        own_columns_.push_back({&info, {static_cast<size_t>(header - layout.headers.begin()), *header}});
     }
   }
 
@@ -174,8 +174,8 @@ class TableReader {
     return static_cast<float>(exact);
   }
 
-  u32 own_word(Field which, const Column& column) const {
-    if (kFields[which].is_real) return kernels::bits_of(single(column));
+  u32 own_word(const ColumnInfo& info, const Column& column) const {
+    if (info.is_real) return kernels::bits_of(single(column));
     const double whole = number(column);
     if (whole < 0 || whole >= kernels::kNone || whole != std::floor(whole))
       refuse(column, "write a whole number from 0 up");
@@ -200,7 +200,7 @@ class TableReader {
     if (id_ != nullptr && is_summary(field(*id_)))
       refuse(*id_, "this row looks like a summary and not an agent; remove it, or start it with #");
     if (time_ != nullptr) rows_.times.push_back(parse_time(field(*time_), style_).value_or(NAN));
-    for (const auto& [which, column] : own_fields_) table.fields[which].push_back(own_word(which, column));
+    for (const auto& [info, column] : own_columns_) table.own_columns[info->index].push_back(own_word(*info, column));
   }
 
   void choose_time() {
@@ -222,7 +222,7 @@ class TableReader {
   std::array<const Column*, 3> position_ = {}, velocity_ = {};
   const Column* id_;
   const Column* time_;
-  std::vector<std::pair<Field, Column>> own_fields_;
+  std::vector<std::pair<const ColumnInfo*, Column>> own_columns_;
   TableRows rows_;
 };
 

@@ -9,10 +9,8 @@ namespace drove {
 AgentTable read_agent_table(const TableRequest& request, const Georeference& georeference);
 AgentTable parse_agent_table(const Text& text, const TableRequest& request, const Georeference& georeference);
 
+// The first columns of a table that drove writes. The world's columns that are marked `in_tables` follow.
 inline constexpr std::array kOwnColumns = {"id", "species", "x", "y", "z", "vx", "vy", "vz"};
-// The fields that follow them, where a world has them.
-inline constexpr std::array kOwnFields = {kernels::kEnergy, kernels::kFear, kernels::kLeading, kernels::kWaypoint,
-                                          kernels::kPlace};
 
 std::string table_header(const Model& model);
 std::string table_rows(const Model& model, const RowsView& rows, int threads);

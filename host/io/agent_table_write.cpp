@@ -19,12 +19,12 @@ void write_row(fmt::memory_buffer& text, const Model& model, const std::vector<s
   fmt::format_to(out, FMT_COMPILE("{},{},{},{},{},{},{},{}"), label != nullptr ? csv_text(*label) : std::to_string(id),
                  names[species], position[0], position[1], position[2], velocity[0], velocity[1],
                  rows.dimensions == 3 ? velocity[2] : 0.0f);
-  for (const Field field : kOwnFields) {
-    if (!model.fields[field]) continue;
-    if (kFields[field].is_real) {
-      fmt::format_to(out, FMT_COMPILE(",{}"), rows.real(field, row));
+  for (const ColumnInfo& info : model.columns) {
+    if (!info.in_tables) continue;
+    if (info.is_real) {
+      fmt::format_to(out, FMT_COMPILE(",{}"), rows.real(info.index, row));
     } else {
-      fmt::format_to(out, FMT_COMPILE(",{}"), rows.word(field, row));
+      fmt::format_to(out, FMT_COMPILE(",{}"), rows.word(info.index, row));
     }
   }
   text.push_back('\n');
@@ -34,8 +34,8 @@ void write_row(fmt::memory_buffer& text, const Model& model, const std::vector<s
 
 std::string table_header(const Model& model) {
   std::vector<std::string> names(kOwnColumns.begin(), kOwnColumns.end());
-  for (const Field field : kOwnFields) {
-    if (model.fields[field]) names.emplace_back(kFields[field].name);
+  for (const ColumnInfo& info : model.columns) {
+    if (info.in_tables) names.emplace_back(info.name);
   }
   return fmt::format("{}\n", fmt::join(names, ","));
 }

@@ -26,7 +26,7 @@ template <int D, u32 kCount, Access kAccess>
 DROVE_FN void prefetch_agents(const Agents& agents, size_t first) {
   static_assert(kCount <= kWordsPerLine);
   prefetch_bodies<D, kCount, kAccess>(agents, first);
-  for (u32 column = 0; column < agents.column_count; ++column) prefetch<kAccess>(agents.column(column) + first);
+  for (u32 column = 0; column < agents.column_count; ++column) prefetch<kAccess>(agents.used_column(column) + first);
 }
 
 // Calls `visit(index)` on [begin, end), and `look_ahead(index)` once for each line of words.

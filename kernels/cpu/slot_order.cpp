@@ -9,11 +9,16 @@
 namespace drove::kernels {
 namespace {
 
-// Tells the compiler how many columns there are, so that copying an agent needs no loop.
+// The copy loop is compiled for each of these numbers of columns, and once more for any larger number.
+constexpr u32 kFewestColumns = kEnergy + 1, kManyColumns = 12;
+
+// Only the members that a copy needs, with a constant number of columns, so that the copy needs no inner loop.
 template <u32 kColumns>
-Agents with_columns(Agents agents) {
-  agents.column_count = kColumns;
-  return agents;
+Agents with_columns(const Agents& agents) {
+  return {agents.bodies,
+          {agents.columns[kId], agents.columns[kEnergy]},
+          agents.column_stride,
+          kColumns < kManyColumns ? kColumns : agents.column_count};
 }
 
 // Those who stayed in a slot come in order, and they are most. So few need this.
@@ -58,8 +63,6 @@ __attribute__((flatten)) void move_agents(const Step& step, SlotRange slots, siz
   for_each_by_lines(begin, end, look_ahead, move);
 }
 
-constexpr u32 kFewestColumns = kEnergy + 1;
-
 template <int D, u32... kMore>
 auto mover_for(u32 columns, std::integer_sequence<u32, kMore...> /*more*/) {
   return std::array{move_agents<D, kFewestColumns + kMore>...}[columns - kFewestColumns];
@@ -68,8 +71,8 @@ auto mover_for(u32 columns, std::integer_sequence<u32, kMore...> /*more*/) {
 }  // namespace
 
 void move_into_order(const Step& step, SlotRange slots, u32 begin, u32 end) {
-  constexpr std::make_integer_sequence<u32, kFieldCount - kFewestColumns + 1> kMore;
-  const u32 columns = step.next.column_count;
+  constexpr std::make_integer_sequence<u32, kManyColumns - kFewestColumns + 1> kMore;
+  const u32 columns = std::min(step.next.column_count, kManyColumns);
   (step.dimensions == 2 ? mover_for<2>(columns, kMore) : mover_for<3>(columns, kMore))(step, slots, begin, end);
 }
 

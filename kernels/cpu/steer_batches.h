@@ -11,7 +11,8 @@ template <class F, int D>
 DROVE_FN void prefetch_batch(const Step& step, size_t index) {
   prefetch_agents<D, Lanes<F>::kWidth, kToWrite>(step.next, index);
   prefetch<kToWrite>(step.keys + index);
-  for (u32 column = 0; column < step.now.column_count; ++column) prefetch<kToRead>(step.now.column(column) + index);
+  for (u32 column = 0; column < step.now.column_count; ++column)
+    prefetch<kToRead>(step.now.used_column(column) + index);
 }
 
 template <class Rules, class F, int D>

@@ -1,7 +1,7 @@
 // A user's rule as the library sees it. drove_add_rule() in CMake makes one from the user's header.
 #pragma once
 
-#include "kernels/step/species.h"
+#include "kernels/rules/rule_type.h"
 #include "kernels/step/steer_kernel.h"
 
 namespace drove {
@@ -9,9 +9,7 @@ namespace drove {
 struct CustomRule {
   // The library refuses a rule that was compiled with other headers than its own.
   size_t layout = sizeof(kernels::Step) << 20 | sizeof(kernels::Species);
-  const char* name = nullptr;
-  float default_gain = 1;
-  void (*configure)(kernels::Keys& keys, kernels::Species& species) = nullptr;
+  kernels::RuleType type = {};
   kernels::SteerKernel kernel;
 };
 

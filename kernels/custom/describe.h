@@ -1,7 +1,5 @@
 #pragma once
 
-#include <new>
-
 #include "drove/rule.hpp"
 #include "kernels/custom/entry_points.h"
 
@@ -14,9 +12,7 @@ const drove::CustomRule* drove::custom_rule<::DROVE_RULE>() {
       "a rule is copied to the GPU, so it must be plain data of at most 240 bytes");
   static const CustomRule kRule = [] {
     CustomRule rule;
-    rule.name = R::kName;
-    rule.default_gain = R::kDefaultGain;
-    rule.configure = [](Keys& keys, kernels::Species& species) { (new (species.custom_rule) Setup)->switch_on(keys); };
+    rule.type = kernels::rule_type<R>();
     rule.kernel.cpu[0] = kernels::steer_custom_on_cpu<R, kernels::Simd::kScalar>;
 #ifdef DROVE_HAS_SIMD
     rule.kernel.cpu[1] = kernels::steer_custom_on_cpu<R, kernels::Simd::kAvx2>;

@@ -75,6 +75,7 @@ DROVE_FN float only(bool mask, float x) { return mask ? x : 0.0f; }
 // `x` must be finite even where it is not added.
 DROVE_FN float add_where(bool mask, float sum, float x) { return mask ? sum + x : sum; }
 DROVE_FN bool any(bool mask) { return mask; }
+DROVE_FN u32 count_of(bool mask) { return mask ? 1 : 0; }
 
 // Conversions between whole floats and two's complement words.
 DROVE_FN u32 to_word(float whole) { return static_cast<u32>(static_cast<int>(whole)); }

@@ -15,6 +15,9 @@ struct Flee : Rule {
   float distance = 1;
   bool split = false;
   float fear = 0, fading = 0;
+  u64 enemies = 0;
+  Search enemy_search;
+  Column<float> current_fear;
 
   void configure(Keys& keys) {
     mode = keys.choice<Mode>("mode", {"linear", "constant"});
@@ -22,8 +25,13 @@ struct Flee : Rule {
     split = keys.flag("split");
     fear = keys.number({"fear", "", 0, {0, 1e3}});
     fading = 1 - min(keys.setting().dt / keys.number({"calm_time", "s", 5, kPositive}), 1.0f);
-    if (!keys.setting().has_enemies) keys.warn("", "there is nobody to flee from; list species under enemies");
-    keys.need(kFear);
+    enemies = keys.setting().enemies;
+    if (enemies == 0) keys.warn("", "there is nobody to flee from; list species under enemies");
+  }
+
+  void declare(Needs& needs) {
+    enemy_search = needs.search(enemies, distance);
+    current_fear = needs.column<float>({.name = "fear", .order = 1});
   }
 
   template <class A>
@@ -34,10 +42,10 @@ struct Flee : Rule {
   template <class A>
   DROVE_FN void sense(A& agent, Notes<A>& notes) const {
     using Real = typename A::Real;
-    const auto enemy = nearest(agent, agent.species.enemies, distance);
-    agent.looked_for = agent.species.enemies;
+    const auto enemy = nearest(agent, enemy_search);
+    agent.looked_for = enemies;
     agent.clearance = enemy.distance();
-    Real afraid = agent.real(kFear) * fading;
+    Real afraid = agent.get(current_fear) * fading;
     if (any(enemy.found())) {
       const Real nearness = only(enemy.found(), 1.0f - enemy.distance() / distance);
       const auto toward = enemy.direction();
@@ -45,7 +53,7 @@ struct Flee : Rule {
       afraid = max(afraid, nearness * enemy.of_species(agent.step.threats));
     }
     afraid = only(afraid > 1e-6f, afraid);
-    agent.set_real(kFear, afraid);
+    agent.set(current_fear, afraid);
     agent.spacing = 1.0f + fear * afraid;
   }
 
@@ -65,7 +73,7 @@ struct Flee : Rule {
     const auto head_on = ahead > kCos45 && dot(enemy.velocity(), toward) <= 0.0f;
     const auto own_side = heading - toward * ahead;
     // Those exactly in line take turns.
-    const auto either_side = left_of(toward) * select((agent.word(kId) & 1U) == 0U, Real(1.0f), Real(-1.0f));
+    const auto either_side = left_of(toward) * select((agent.id() & 1U) == 0U, Real(1.0f), Real(-1.0f));
     const auto side = unit(select(length(own_side) < 1e-4f, either_side, own_side));
     return select(head_on, unit(side - toward), -toward);
   }

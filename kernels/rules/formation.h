@@ -12,6 +12,7 @@ struct Formation : Rule {
   float spacing = 1;
   float middle_row = 0;
   float start[3] = {};
+  Column<u32> place;  // Counted along each row of the grid, from the front left.
 
   void configure(Keys& keys) {
     const Setting& setting = keys.setting();
@@ -21,7 +22,10 @@ struct Formation : Rule {
     const u32 last_row = (max(setting.count, 1U) - 1) / columns;
     middle_row = static_cast<float>(last_row) / 2;
     for (int a = 0; a < 3; ++a) start[a] = setting.start[a];
-    keys.need(kPlace);
+  }
+
+  void declare(Needs& needs) {
+    place = needs.column<u32>({.name = "place", .numbered = true, .shown = Shown::kInTables, .order = 4});
   }
 
   template <class A>
@@ -36,12 +40,12 @@ struct Formation : Rule {
 
     auto wish = A::Vector::zero();
     agent.one_by_one(agent.active, wish, [&](auto& one, Vector& result) {
-      const u32 row = one.word(kPlace) / columns;
+      const u32 row = one.get(place) / columns;
       const float ahead = (middle_row - static_cast<float>(row)) * spacing;
       const float aside =
-          (static_cast<float>(columns - 1) / 2 - static_cast<float>(one.word(kPlace) % columns)) * spacing;
-      const Vector place = mad(guide.heading, ahead, mad(left, aside, guide.position));
-      result = one.offset_to(place) + (guide.heading * guide.speed - one.velocity);
+          (static_cast<float>(columns - 1) / 2 - static_cast<float>(one.get(place) % columns)) * spacing;
+      const Vector target = mad(guide.heading, ahead, mad(left, aside, guide.position));
+      result = one.offset_to(target) + (guide.heading * guide.speed - one.velocity);
     });
     return wish;
   }

@@ -12,6 +12,9 @@ struct Hunt : Rule {
 
   u64 prey = 0;
   float distance = 1, catch_distance = 0;
+  u32 hunter = 0;  // The species that has this rule.
+  Search prey_search, hunter_search;
+  Event catches, caught;
 
   void configure(Keys& keys) {
     prey = keys.species("prey", keys.setting().other_species);
@@ -19,25 +22,31 @@ struct Hunt : Rule {
     catch_distance = keys.number({"catch", "m", 0, {0, kPositive.high}});
   }
 
-  template <class A>
-  DROVE_FN typename A::Vector steer(A& agent, const Notes<A>& /*notes*/) const {
-    return nearest(agent, prey, distance).direction();
+  void declare(Needs& needs) {
+    hunter = needs.own_species();
+    prey_search = needs.search(prey, distance);
+    // Each prey looks for a hunter that has reached it, and not the other way round. So it is caught only once,
+    // however many hunters are near, and by the rank that owns it.
+    const u64 catchable = catch_distance > 0 ? prey : 0;
+    hunter_search = needs.search_by(catchable, 1ULL << hunter, catch_distance);
+    needs.act_after_move_on(catchable);
+    catches = needs.event("catches");
+    caught = needs.event("caught");
   }
 
-  // The prey settles its own fate, so it is caught once however many reach it. The first such species scores.
   template <class A>
-  static DROVE_FN void get_caught(A& agent) {
-    for (u64 hunters = agent.species.hunters; hunters != 0; hunters &= hunters - 1) {
-      const int hunter = lowest_bit(hunters);
-      const float reach = (&agent.species - agent.species_index)[hunter].template get<Hunt>().rule.catch_distance;
-      if (is_among(agent.looked_for, hunter) && !any(agent.clearance <= reach)) continue;
-      auto nothing = Vec<typename A::Real, 1>::zero();
-      agent.one_by_one(nearest(agent, 1ULL << hunter, reach).found() && !agent.gone, nothing, [&](auto& one, auto&) {
-        one.gone = true;
-        atomic_add(&one.step.events[hunter].catches, 1ULL);
-        atomic_add(&one.step.events[one.species_index].caught, 1ULL);
-      });
-    }
+  DROVE_FN typename A::Vector steer(A& agent, const Notes<A>& /*notes*/) const {
+    return nearest(agent, prey_search).direction();
+  }
+
+  // Here `agent` is the prey. If several species reach it, the first one in the scenario gets the catch.
+  template <class A>
+  DROVE_FN void after_move(A& agent, const Notes<A>& /*notes*/, const typename A::Motion& /*moved*/) const {
+    if (is_among(agent.looked_for, hunter) && !any(agent.clearance <= catch_distance)) return;
+    const auto is_caught = nearest(agent, hunter_search).found() && !agent.gone;
+    agent.gone = agent.gone || is_caught;
+    agent.count(caught, is_caught);
+    agent.count(catches, is_caught, hunter);
   }
 };
 

@@ -4,7 +4,7 @@
 
 #include <initializer_list>
 
-#include "kernels/step/agents.h"
+#include "kernels/math/platform.h"
 
 namespace drove::kernels {
 
@@ -34,9 +34,9 @@ struct Setting {
   float steepest_slope = 0;
   float sight = 0, max_speed = 0;
   u32 count = 0;
-  float start[3] = {};  // The middle of where the species begins.
-  u64 other_species = 0;
-  float gain = 0;  // Of the rule being read.
+  float start[3] = {};                 // The middle of where the species begins.
+  u64 other_species = 0, enemies = 0;  // A bit for each species.
+  float gain = 0;                      // Of the rule being read.
 };
 
 class Keys {
@@ -60,8 +60,6 @@ class Keys {
     return static_cast<Enum>(option(name, options));
   }
 
-  // Gives every agent this field.
-  virtual void need(Field field) = 0;
   virtual void warn(const char* key, const char* why) = 0;
   [[noreturn]] virtual void refuse(const char* key, const char* why) = 0;
 

@@ -10,11 +10,15 @@ struct Lead : Rule {
   static constexpr bool kGathers = true;
 
   float chance = 0, duration = 0;
+  Column<float> time_left;  // Above zero while the agent leads.
 
   void configure(Keys& keys) {
     chance = keys.number({"chance", "1/s", 0.2, kNotNegative});
     duration = keys.number({"duration", "s", 5, kNotNegative});
-    keys.need(kLeading);
+  }
+
+  void declare(Needs& needs) {
+    time_left = needs.column<float>({.name = "leading", .unit = "s", .shown = Shown::kInTables, .order = 2});
   }
 
   template <class A>
@@ -37,9 +41,9 @@ struct Lead : Rule {
     // The herd's heading and not its own, or leaders would set off on every side and cancel.
     const auto heading = unit(select(is_zero(notes.velocities), outward, notes.velocities));
     const auto lucky = agent.random(Purpose::kLead).uniform(0) < chance * agent.step.dt;
-    const auto idle = agent.real(kLeading) <= 0.0f;
-    const Real left = select(idle && lucky && dot(outward, heading) > kFrontEdge, Real(duration), agent.real(kLeading));
-    agent.set_real(kLeading, max(left - agent.step.dt, Real(0.0f)));
+    const auto idle = agent.get(time_left) <= 0.0f;
+    const Real left = select(idle && lucky && dot(outward, heading) > kFrontEdge, Real(duration), agent.get(time_left));
+    agent.set(time_left, max(left - agent.step.dt, Real(0.0f)));
     // A leader that has lost its herd lets up.
     return only(left > 0.0f && agent.neighbors > 0.0f, heading * agent.species.max_speed);
   }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/rules/keys.h"
+#include "kernels/rules/needs.h"
 #include "kernels/step/agent.h"
 
 namespace drove::kernels {
@@ -18,6 +19,8 @@ struct Rule {
 
   // On the host: reads the keys other than `gain`, by which the engine multiplies the result of `steer`.
   void configure(Keys& /*keys*/) {}
+  // On the host, after `configure`: declares the rule's columns, events and searches.
+  void declare(Needs& /*needs*/) {}
 
   // Before the neighbors.
   template <class A, class N>
@@ -26,6 +29,10 @@ struct Rule {
   // For each neighbor, if `kGathers`.
   template <class N, class Other>
   DROVE_FN void gather(N& /*notes*/, const Other& /*other*/) const {}
+
+  // After the move. `agent` and all others still read as the step began; `moved` is where it is now.
+  template <class A, class N>
+  DROVE_FN void after_move(A& /*agent*/, const N& /*notes*/, const typename A::Motion& /*moved*/) const {}
 
   // The tuned neighbor loops serve only rules that are plain, and tell the compiler so, to drop their branches.
   DROVE_FN bool is_plain() const { return true; }

@@ -1,6 +1,7 @@
 // The nearest agent of some species, at any range. Ties go to the lower id, so the index used makes no difference.
 #pragma once
 
+#include "kernels/rules/needs.h"
 #include "kernels/step/step.h"
 
 namespace drove::kernels {
@@ -93,9 +94,9 @@ class Nearest {
 };
 
 template <class A>
-DROVE_FN auto nearest(const A& agent, u64 species, float radius) {
-  return Nearest<typename A::Real, A::kDimensions>(agent.step, agent.index, agent.position, agent.active, species,
-                                                   radius);
+DROVE_FN auto nearest(const A& agent, const Search& search) {
+  return Nearest<typename A::Real, A::kDimensions>(agent.step, agent.index, agent.position, agent.active,
+                                                   search.species(), search.distance());
 }
 
 }  // namespace drove::kernels

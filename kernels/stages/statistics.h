@@ -1,6 +1,7 @@
 // Sums over a species.
 #pragma once
 
+#include "kernels/space/nearest.h"
 #include "kernels/stages/stage.h"
 
 namespace drove::kernels {
@@ -75,7 +76,8 @@ struct SumSpacing : Reduction {
 
   template <class F, int D>
   DROVE_FN void run_on(Agent<F, D> agent, Totals& totals) const {
-    const auto fellow = nearest(agent, 1ULL << species, kSights * agent.species.sight);
+    const Nearest<F, D> fellow(agent.step, agent.index, agent.position, agent.active, 1ULL << species,
+                               kSights * agent.species.sight);
     Vec<F, 2> found = {{float_from(count_neighbors(agent)), select(fellow.found(), fellow.distance(), F(-1.0f))}};
     agent.one_by_one(agent.active, found, [&](const auto& /*one*/, const Vec<float, 2>& lane) {
       totals.sums[kNeighbors].whole += bits_of(lane[0]);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/math/random.h"
+#include "kernels/rules/needs.h"
 #include "kernels/step/step.h"
 
 namespace drove::kernels {
@@ -31,6 +32,7 @@ struct Agent {
   using Real = F;
   using Bool = Mask<F>;
   using Vector = Vec<F, D>;
+  using Motion = Body<F, D>;
   using Other = Neighbor<F, D>;
   static constexpr int kDimensions = D;
 
@@ -59,18 +61,25 @@ struct Agent {
         position(body.position),
         velocity(body.velocity) {}
 
-  // Fields read as the step began, and are written for the next one.
-  DROVE_FN bool has(Field field) const { return step.now.columns[field] != nullptr; }
-  DROVE_FN Word<F> word(Field field) const { return Lanes<F>::load(step.now.columns[field] + index); }
-  DROVE_FN Real real(Field field) const { return float_from(word(field)); }
-  DROVE_FN void set_word(Field field, Word<F> value) const {
-    Lanes<F>::store(step.next.columns[field] + index, value, active);
+  // A column reads as it was when the step began, even after `set`, which writes it for the next step.
+  DROVE_FN Word<F> get(Column<u32> column) const { return Lanes<F>::load(step.now.columns[column.index] + index); }
+  DROVE_FN Real get(Column<float> column) const { return float_from(get(Column<u32>{column.index})); }
+  DROVE_FN void set(Column<u32> column, Word<F> value) const {
+    Lanes<F>::store(step.next.columns[column.index] + index, value, active);
   }
-  DROVE_FN void set_real(Field field, Real value) const { set_word(field, bits_of(value)); }
+  DROVE_FN void set(Column<float> column, Real value) const { set(Column<u32>{column.index}, bits_of(value)); }
+  DROVE_FN Word<F> id() const { return get(Column<u32>{kId}); }
+
+  // Adds one to the event's counter for each lane in `where`: the counter of its own species, or of another.
+  DROVE_FN void count(Event event, Bool where) const { count(event, where, species_index); }
+  DROVE_FN void count(Event event, Bool where, u32 for_species) const {
+    const u64 lanes = count_of(where && active);
+    if (lanes > 0) atomic_add(step.events + event.index * kMaxSpecies + for_species, lanes);
+  }
 
   DROVE_FN Real time() const { return static_cast<float>(step.status->step) * step.dt; }
   DROVE_FN Draw<F> random(Purpose purpose) const { return random(purpose, step.status->step); }
-  DROVE_FN Draw<F> random(Purpose purpose, Word<F> moment) const { return {step.seed, purpose, word(kId), moment}; }
+  DROVE_FN Draw<F> random(Purpose purpose, Word<F> moment) const { return {step.seed, purpose, id(), moment}; }
   DROVE_FN Vector random_direction(Purpose purpose) const { return random(purpose).template direction<D>(); }
   DROVE_FN Vector mean(const Vector& sum) const { return sum * (1.0f / max(neighbors, Real(1.0f))); }
 

@@ -1,32 +1,23 @@
-// How agents lie in memory: one record of position and velocity each, and a column for each field in use.
+// How agents lie in memory: an array of (position, velocity) records, and a column of 32-bit words for every other
+// per-agent value.
 #pragma once
 
 #include "kernels/math/vec.h"
 
 namespace drove::kernels {
 
-// X(enumerator, name in files, holds a float, value for a new agent)
-#define DROVE_FIELDS(X)                  \
-  X(kId, "id", false, 0)                 \
-  X(kEnergy, "energy", true, 0)          \
-  X(kSpecies, "species", false, 0)       \
-  X(kRemainderX, "remainder_x", true, 0) \
-  X(kRemainderY, "remainder_y", true, 0) \
-  X(kRemainderZ, "remainder_z", true, 0) \
-  X(kFear, "fear", true, 0)              \
-  X(kLeading, "leading", true, 0)        \
-  X(kWaypoint, "waypoint", false, 0)     \
-  X(kPlace, "place", false, 0)           \
-  X(kCallTile, "call_tile", false, kNone)
+// The columns that the engine itself keeps. Those that rules declare are numbered after them.
+enum : u32 { kId, kEnergy, kSpecies, kRemainderX, kRemainderY, kRemainderZ, kFirstRuleColumn };
+inline constexpr u32 kMaxColumns = 32;
 
-enum Field : int {
-#define DROVE_FIELD_ENUMERATOR(enumerator, ...) enumerator,
-  DROVE_FIELDS(DROVE_FIELD_ENUMERATOR)
-#undef DROVE_FIELD_ENUMERATOR
-      kFieldCount
+// Names a column whose words hold a `T`: float or u32.
+template <class T>
+struct Column {
+  u32 index = 0;
 };
 
-DROVE_FN Field remainder_field(int axis) { return static_cast<Field>(kRemainderX + axis); }
+// The part of a coordinate that rounding it to a float left out.
+DROVE_FN Column<float> remainder_column(int axis) { return {kRemainderX + static_cast<u32>(axis)}; }
 
 template <class F, int D>
 struct Body {
@@ -40,7 +31,7 @@ DROVE_FN Body<F, D> load_body(const float* record) {
   return {Vec<F, D>::make([&](int a) { return values[a]; }), Vec<F, D>::make([&](int a) { return values[D + a]; })};
 }
 
-// One record in every lane.
+// Loads one record into every lane.
 template <class F, int D>
 DROVE_FN Body<F, D> broadcast_body(const float* record) {
   if constexpr (Lanes<F>::kWidth == 1) {
@@ -50,13 +41,14 @@ DROVE_FN Body<F, D> broadcast_body(const float* record) {
   }
 }
 
-// Whole SIMD vectors may be read past the last agent.
+// Spare entries at the end of each array, because a SIMD load may read a whole vector past the last agent.
 inline constexpr u32 kPadding = 16;
 
 struct Agents {
   float* bodies = nullptr;
-  u32* columns[kFieldCount] = {};  // Null where no rule uses the field.
-  size_t column_stride = 0;        // Those in use follow the ids at this distance.
+  u32* columns[kMaxColumns] = {};  // Null for a column that this world does not use.
+  // The columns in use lie one after another, this many words apart, so that a copy can loop over them.
+  size_t column_stride = 0;
   u32 column_count = 0;
 
   template <int D>
@@ -85,8 +77,8 @@ struct Agents {
     Lanes<F>::store_records(record<D>(index), values, active);
   }
 
-  // The `place`th of the columns in use.
-  DROVE_FN u32* column(u32 place) const { return columns[kId] + place * column_stride; }
+  // Counts only the columns in use, from 0 to `column_count`.
+  DROVE_FN u32* used_column(u32 k) const { return columns[kId] + k * column_stride; }
 
   template <class F = float>
   DROVE_FN Word<F> species(size_t index) const {
@@ -100,7 +92,7 @@ DROVE_FN void copy_optional_columns(const Agents& from, size_t source, const Age
                                     Mask<F> active) {
   DROVE_NO_UNROLL
   for (u32 column = kEnergy + 1; column < from.column_count; ++column) {
-    Lanes<F>::store(to.column(column) + target, Lanes<F>::load(from.column(column) + source), active);
+    Lanes<F>::store(to.used_column(column) + target, Lanes<F>::load(from.used_column(column) + source), active);
   }
 }
 

@@ -91,7 +91,7 @@ DROVE_FN bool meet_walls(const Agent<float, 2>& one, Point& target, Point& veloc
 
 // Writes the agent to `step.next`, with its new `velocity`, and returns where it now is.
 template <bool kWalls, class F, int D>
-DROVE_FN Vec<F, D> move(Agent<F, D>& agent, Vec<F, D> velocity) {
+DROVE_FN Body<F, D> move(Agent<F, D>& agent, Vec<F, D> velocity) {
   const Step& step = agent.step;
   const Vec<F, D> pace = step.explicit_integrator ? agent.velocity : velocity;
   const F speed = length(pace);
@@ -102,10 +102,10 @@ DROVE_FN Vec<F, D> move(Agent<F, D>& agent, Vec<F, D> velocity) {
     time = time / sqrt(mad(slope, slope, F(1.0f)));
     cost = walking_cost(agent.species, slope);
   }
-  const F energy = mad(cost, speed * step.dt, agent.real(kEnergy));
-  agent.set_real(kEnergy, energy);
+  const F energy = mad(cost, speed * step.dt, agent.get(Column<float>{kEnergy}));
+  agent.set(Column<float>{kEnergy}, energy);
 
-  const bool carries = agent.has(kRemainderX);
+  const bool carries = step.now.columns[kRemainderX] != nullptr;
   Vec<F, D> position;
   Vec<F, D> remainder;
   F farthest = (energy + dot(velocity, velocity)) * 0.0f;  // NaN unless both are finite.
@@ -113,7 +113,7 @@ DROVE_FN Vec<F, D> move(Agent<F, D>& agent, Vec<F, D> velocity) {
   for (int a = 0; a < D; ++a) {
     const F delta = on_grain(step, pace[a] * time);
     Exact<F> x = {agent.position[a] + delta, 0.0f};
-    if (carries) x = Exact<F>::sum(agent.position[a], delta + agent.real(remainder_field(a)));
+    if (carries) x = Exact<F>::sum(agent.position[a], delta + agent.get(remainder_column(a)));
     farthest = farthest + abs(x.value);
     if (step.boundary != Boundary::kOpen) cross_edge(step, a, carries, x, velocity[a]);
     position[a] = x.value;
@@ -138,7 +138,7 @@ DROVE_FN Vec<F, D> move(Agent<F, D>& agent, Vec<F, D> velocity) {
 
   auto nothing = Vec<F, 1>::zero();
   agent.one_by_one(!finite, nothing, [](auto& one, auto&) {
-    atomic_min(&one.step.status->faulty_id, one.word(kId));
+    atomic_min(&one.step.status->faulty_id, one.id());
     one.gone = true;
   });
 
@@ -147,10 +147,10 @@ DROVE_FN Vec<F, D> move(Agent<F, D>& agent, Vec<F, D> velocity) {
                            Vec<F, D>::make([&](int a) { return only(abs(velocity[a]) > 1e-15f, velocity[a]); })};
   DROVE_UNROLL
   for (int a = 0; a < D; ++a) {
-    if (carries) agent.set_real(remainder_field(a), remainder[a] + 0.0f);
+    if (carries) agent.set(remainder_column(a), remainder[a] + 0.0f);
   }
   step.next.set_body(agent.index, body, agent.active);
-  return body.position;
+  return body;
 }
 
 }  // namespace drove::kernels

@@ -6,20 +6,19 @@
 
 namespace drove::kernels {
 
-inline constexpr u32 kMaxSpecies = 64;
 inline constexpr size_t kMaxCustomRuleBytes = 256;
 
-template <class R>
-struct Setup {
+// What the engine keeps of any rule, for one species.
+struct SetupBase {
   bool on = false;
   float gain = 0;
-  R rule;
+  // The species whose setup of this rule runs its `after_move` on this species' agents. Usually just this one.
+  u64 acted_on_by = 0;
+};
 
-  void switch_on(Keys& keys) {
-    on = true;
-    gain = keys.setting().gain;
-    rule.configure(keys);
-  }
+template <class R>
+struct Setup : SetupBase {
+  R rule;
 };
 
 template <class List>
@@ -46,7 +45,6 @@ struct Species {
   bool friends_with_all = true;
   bool in_formation = false;
   bool waits_for_fellows = false;
-  u64 hunters = 0;
   float sensed_within = 0;  // The farthest that anyone senses it from.
 
   Navigation navigation;
@@ -61,6 +59,10 @@ struct Species {
     } else {
       return *static_cast<const Setup<R>*>(static_cast<const void*>(custom_rule));
     }
+  }
+  template <class R>
+  Setup<R>& edit() {
+    return const_cast<Setup<R>&>(get<R>());
   }
 };
 

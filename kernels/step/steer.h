@@ -152,7 +152,7 @@ DROVE_FN Vec<F, D + 1> find_commands(Agent<F, D>& agent) {
   auto found = Vec<F, D + 1>::zero();
   agent.one_by_one(agent.active, found, [](auto& one, Vec<float, D + 1>& result) {
     const Command* command = one.step.commands;
-    const u32 id = one.word(kId);
+    const u32 id = one.id();
     for (u32 count = one.step.command_count; count > 1; count -= count / 2) {
       if (command[count / 2].id <= id) command += count / 2;
     }
@@ -169,7 +169,7 @@ DROVE_FN Word<F> steer_and_move(const Step& step, u32 species_index, u32 first, 
                                 const Body<F, D>& body) {
   constexpr bool kCommon = std::is_same_v<Rules, CommonRules>;
   Agent<F, D> agent(step, step.species[species_index], species_index, first, active, body);
-  agent.set_word(kId, agent.word(kId));
+  agent.set(Column<u32>{kId}, agent.id());
   copy_optional_columns<F>(step.now, first, step.next, first, active);
 
   AllNotes<Rules, Agent<F, D>> notes;
@@ -186,15 +186,18 @@ DROVE_FN Word<F> steer_and_move(const Step& step, u32 species_index, u32 first, 
   const Vec<F, D> acceleration = blend<Rules>(agent, notes);
   Vec<F, D> velocity = next_velocity(agent, acceleration);
   if constexpr (!kCommon) {
-    Hunt::get_caught(agent);
     if (step.command_count > 0) {
       const Vec<F, D + 1> command = find_commands(agent);
       const auto vector = Vec<F, D>::make([&](int a) { return command[a]; });
       velocity = select(command[D] > 0.0f, vector, next_velocity(agent, acceleration + vector));
     }
   }
-  const Vec<F, D> position = move<!kCommon>(agent, velocity);
-  return select(agent.gone, Word<F>(kNone), slot_of(step.grid, position));
+  const Body<F, D> moved = move<!kCommon>(agent, velocity);
+  Rules::for_each([&]<class R>(R*) {
+    for (u64 actors = agent.species.template get<R>().acted_on_by; actors != 0; actors &= actors - 1)
+      step.species[lowest_bit(actors)].template get<R>().rule.after_move(agent, notes.template of<R>(), moved);
+  });
+  return select(agent.gone, Word<F>(kNone), slot_of(step.grid, moved.position));
 }
 
 }  // namespace drove::kernels

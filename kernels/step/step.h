@@ -9,6 +9,8 @@ namespace drove::kernels {
 
 struct Species;
 
+inline constexpr u32 kMaxSpecies = 64;
+
 enum class Boundary : u32 { kReflect, kWrap, kOpen };
 enum class Fault : u32 { kNoFault, kNotFinite, kCrowded };
 
@@ -24,11 +26,6 @@ struct Status {
   u32 faulty_id = kNone;
   u32 selected = 0;
   u64 pairs = 0;
-};
-
-// What has happened to a species since the start.
-struct Events {
-  u64 arrivals = 0, catches = 0, caught = 0;
 };
 
 struct Center {
@@ -108,7 +105,7 @@ struct Step {
   Status* status = nullptr;
 
   const Species* species = nullptr;
-  Events* events = nullptr;
+  u64* events = nullptr;              // For each event, kMaxSpecies counters.
   const float* threats = nullptr;     // Of each species.
   Center* centers = nullptr;          // Of each species, where a stage has measured it.
   const Command* commands = nullptr;  // Sorted by id.

@@ -15,8 +15,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, size_t size) try
   drove::TableRequest request = {"t.csv", size % 5 == 0 ? 3 : 2, "a", {"a", "b"}};
   if (size % 3 == 0) request.time = "2";
   const drove::AgentTable table = drove::parse_agent_table(text, request, {});
-  for (const size_t count :
-       {table.velocities.size(), table.ids.size(), table.labels.size(), table.fields[drove::kernels::kEnergy].size()}) {
+  for (const size_t count : {table.velocities.size(), table.ids.size(), table.labels.size(),
+                             table.own_columns[drove::kernels::kEnergy].size()}) {
     if (count != 0 && count != table.positions.size()) std::abort();
   }
   for (const auto& velocity : table.velocities) {

@@ -21,7 +21,7 @@ bool needs_center(const kernels::Species& species) {
 template <class Wrap>
 void Engine::run_stages(Wrap wrap) {
   if (std::ranges::any_of(species_, needs_center)) wrap("centers", [&] { find_centers(); });
-  if (model_->fields[kernels::kCallTile]) wrap("sound", [&] { build_sound(); });
+  if (model_->columns.find("call_tile") != nullptr) wrap("sound", [&] { build_sound(); });
   wrap("steer", [&] { device_->steer(step_, *kernel_, status_.count); });
   if (step_.food.levels != nullptr) wrap("food", [&] { graze(); });
   if (cluster_ != nullptr) wrap("exchange", [&] { exchange_borders(0); });
@@ -169,11 +169,13 @@ void Engine::report(const kernels::Status& status) const {
       2 * static_cast<double>(status.pairs));
 }
 
-std::vector<kernels::Events> Engine::events() const {
-  std::vector<kernels::Events> events = download(*device_, events_.data(), events_.size());
-  for (size_t k = 0; k < events.size() && cluster_ != nullptr; ++k) {
-    events[k] = {cluster_->total(events[k].arrivals), cluster_->total(events[k].catches),
-                 cluster_->total(events[k].caught)};
+EventCounts Engine::events() const {
+  std::vector<u64> counters = download(*device_, events_.data(), events_.size());
+  if (cluster_ != nullptr) cluster_->sum(std::span(counters));
+  EventCounts events;
+  for (size_t k = 0; k < model_->events.size(); ++k) {
+    const u64* first = &counters[k * kernels::kMaxSpecies];
+    events[model_->events[k]].assign(first, first + model_->species.size());
   }
   return events;
 }

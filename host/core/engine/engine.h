@@ -26,7 +26,7 @@ class Engine {
   // Returns false, and does nothing, if the model needs other memory than this engine has.
   bool adopt(std::shared_ptr<const Model> model);
   void set_commands(std::vector<kernels::Command> commands);
-  std::vector<kernels::Events> events() const;
+  EventCounts events() const;
   Progress progress() const;
 
   // From now on, counts the agents in each cell: at once, and after every step.
@@ -114,7 +114,7 @@ class Engine {
   Buffer<kernels::CoarseEntry> coarse_members_;
   Buffer<kernels::Status> device_status_;
   Buffer<kernels::Species> device_species_;
-  Buffer<kernels::Events> events_;
+  Buffer<u64> events_;
   Buffer<kernels::Center> centers_;
   Buffer<kernels::Totals> totals_;
   Buffer<kernels::Command> device_commands_;

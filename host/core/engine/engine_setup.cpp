@@ -11,24 +11,8 @@ namespace {
 // A species is looked up in the coarse index if at most one agent in this many belongs to it.
 constexpr size_t kRare = 8;
 
-struct Search {
-  u64 species;
-  float distance;
-};
-
-std::vector<Search> searches_of(const kernels::Species& species) {
-  std::vector<Search> searches;
-  if (const auto& flee = species.get<kernels::Flee>(); flee.on)
-    searches.push_back({species.enemies, flee.rule.distance});
-  if (const auto& hunt = species.get<kernels::Hunt>(); hunt.on)
-    searches.push_back({hunt.rule.prey, hunt.rule.distance});
-  searches.push_back({species.hunters, species.sight});
-  return searches;
-}
-
 bool is_common(const kernels::Species& species) {
-  bool common = species.loop != kernels::Loop::kGeneral && species.friends_with_all && !species.by_priority &&
-                species.hunters == 0;
+  bool common = species.loop != kernels::Loop::kGeneral && species.friends_with_all && !species.by_priority;
   kernels::AllRules::for_each(
       [&]<class R>(R*) { common = common && (kernels::CommonRules::kHas<R> || !species.get<R>().on); });
   return common;
@@ -37,7 +21,7 @@ bool is_common(const kernels::Species& species) {
 bool is_stranded(const Model& model, const RowsView& rows, size_t row) {
   const u32 index = rows.word(kernels::kSpecies, row);
   const SpeciesModel& species = model.species[index];
-  return species.routes && rows.word(kernels::kWaypoint, row) == 0 &&
+  return species.routes && rows.word(species.parameters.get<kernels::Goal>().rule.waypoints_passed.index, row) == 0 &&
          !species.routes->leads_from(*model.obstacles, index, 0, kernels::Point::from(rows.position(row)));
 }
 
@@ -52,7 +36,7 @@ Engine::Engine(std::shared_ptr<const Model> model, const Options& resolved, cons
       commands_(progress.commands),
       next_id_(progress.next_id) {
   const size_t share = cluster_ != nullptr ? source.count / cluster_->size() * 17 / 16 : source.count;
-  check_memory(*device_, share, model_->dimensions(), model_->fields, model_->where_count);
+  check_memory(*device_, share, model_->dimensions(), model_->columns, model_->where_count);
   if (cluster_ != nullptr) divide(source);
   reserve(share, 0);
   const Census census = load(source);
@@ -61,12 +45,16 @@ Engine::Engine(std::shared_ptr<const Model> model, const Options& resolved, cons
   const size_t species = model_->species.size();
   device_status_ = {*device_, 1};
   device_species_ = {*device_, species};
-  events_ = {*device_, species};
+  events_ = {*device_, model_->events.size() * kernels::kMaxSpecies};
   centers_ = {*device_, species};
   threats_ = {*device_, species};
   totals_ = {*device_, 1};
   device_commands_ = {*device_, commands_.size()};
-  if (cluster_ == nullptr || cluster_->rank() == 0) upload(*device_, events_.data(), progress.events);
+  // The ranks' counters are added up when they are read, so only rank 0 starts from the counts so far.
+  for (size_t k = 0; k < model_->events.size() && (cluster_ == nullptr || cluster_->rank() == 0); ++k) {
+    const auto counts = progress.events.find(model_->events[k]);
+    if (counts != progress.events.end()) upload(*device_, events_.data() + k * kernels::kMaxSpecies, counts->second);
+  }
   bind();
 
   status_ = {.step = progress.step, .moved = static_cast<u32>(census.kept)};
@@ -91,12 +79,12 @@ Engine::~Engine() {
 void Engine::reserve(size_t agents, size_t keep) {
   const std::vector<u32> keys = download(*device_, keys_.data(), keep);
   now_ = {};
-  AgentBuffer larger(*device_, model_->dimensions(), model_->fields, agents);
+  AgentBuffer larger(*device_, model_->dimensions(), model_->columns, agents);
   for (size_t first = 0; first < keep; first += kRowsPerPiece) {
     larger.write(*device_, first, next_.read(*device_, first, std::min<size_t>(kRowsPerPiece, keep - first)).view());
   }
   next_ = std::move(larger);
-  now_ = AgentBuffer(*device_, model_->dimensions(), model_->fields, agents);
+  now_ = AgentBuffer(*device_, model_->dimensions(), model_->columns, agents);
   keys_ = {*device_, agents + kernels::kPadding};
   placed_ = {*device_, agents + kernels::kPadding};
   upload(*device_, keys_.data(), keys);
@@ -108,7 +96,7 @@ Engine::Census Engine::load(const AgentSource& source) {
   census.species.resize(model.species.size());
   census.stranded.resize(model.species.size());
   source.read([&](const RowsView& all) {
-    Rows mine(model.dimensions(), model.fields);
+    Rows mine(model.dimensions(), model.columns);
     for (size_t row = 0; row < all.count; ++row) {
       const u32 species = all.word(kernels::kSpecies, row);
       ++census.species[species];
@@ -144,17 +132,17 @@ void Engine::build_indexes(const Census& census) {
   for (const size_t count : census.species) everyone += count;
   u64 rare = 0;
   for (size_t k = 0; k < census.species.size(); ++k) rare |= census.species[k] * kRare <= everyone ? 1ULL << k : 0;
-  // Its cells suit the search that most agents make.
-  float distance = 0;
-  size_t most_seekers = 0;
-  for (size_t k = 0; k < census.species.size(); ++k) {
-    for (const Search& search : searches_of(model_->species[k].parameters)) {
-      if ((search.species & rare) == 0) continue;
-      step_.coarse.species |= search.species & rare;
-      if (census.species[k] + 1 > most_seekers) distance = search.distance;
-      most_seekers = std::max(most_seekers, census.species[k] + 1);
+  // The cells suit the longest search of the most numerous seekers. They are never sized for less than those seekers'
+  // sight, because SIMD lanes share a search only if they stand within one cell of each other.
+  std::pair<size_t, float> busiest = {0, 0};
+  for (const DeclaredSearch& search : model_->searches) {
+    step_.coarse.species |= search.sought & rare;
+    for (u64 set = (search.sought & rare) != 0 ? search.seekers : 0; set != 0; set &= set - 1) {
+      const int k = kernels::lowest_bit(set);
+      busiest = std::max(busiest, {census.species[k], std::max(search.distance, model_->species[k].parameters.sight)});
     }
   }
+  const float distance = busiest.second;
   if (step_.coarse.species == 0) return;
   size_t members = 0;
   for (u64 set = step_.coarse.species; set != 0; set &= set - 1) members += census.species[kernels::lowest_bit(set)];
@@ -205,15 +193,14 @@ void Engine::bind() {
 }
 
 bool Engine::adopt(std::shared_ptr<const Model> model) {
-  const auto same_searches = [](const SpeciesModel& a, const SpeciesModel& b) {
-    return std::ranges::equal(searches_of(a.parameters), searches_of(b.parameters), {}, &Search::species,
-                              &Search::species);
+  const auto same_species = [](const DeclaredSearch& a, const DeclaredSearch& b) {
+    return a.seekers == b.seekers && a.sought == b.sought;
   };
-  const bool fits = Places::serve_both(*model_, *model) && model->fields == model_->fields &&
+  const bool fits = Places::serve_both(*model_, *model) && model->columns == model_->columns &&
                     model->step.boundary == model_->step.boundary && cell_height(*model) == cell_height(*model_) &&
                     model->step.longest_sight == model_->step.longest_sight &&
                     model->step.max_pairs >= model_->step.max_pairs &&
-                    std::ranges::equal(model->species, model_->species, same_searches);
+                    std::ranges::equal(model->searches, model_->searches, same_species);
   if (!fits) return false;
   model_ = std::move(model);
   bind();

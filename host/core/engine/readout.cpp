@@ -8,18 +8,16 @@
 namespace drove {
 namespace {
 
-Rows pick(const RowsView& rows, FieldSet fields, std::span<const u32> picked) {
-  Rows result(rows.dimensions, fields, picked.size());
+Rows pick(const RowsView& rows, const ColumnSet& columns, std::span<const u32> picked) {
+  Rows result(rows.dimensions, columns, picked.size());
   for (size_t k = 0; k < picked.size(); ++k) std::copy_n(rows.position(picked[k]), rows.stride(), result.position(k));
-  for (const FieldInfo& info : kFields) {
-    if (fields[info.field])
-      std::ranges::transform(picked, result.column(info.field), [&](u32 row) { return rows.word(info.field, row); });
-  }
+  for (const ColumnInfo& info : columns)
+    std::ranges::transform(picked, result.column(info.index), [&](u32 row) { return rows.word(info.index, row); });
   return result;
 }
 
 // Rank 0 merges rounds in which each rank sends its agents up to an id that all have agreed on.
-void merge_ranks(Cluster& cluster, const RowsView& rows, FieldSet fields, std::span<const u32> order,
+void merge_ranks(Cluster& cluster, const RowsView& rows, const ColumnSet& columns, std::span<const u32> order,
                  const RowSink& sink) {
   const auto signed_id = [&](u32 row) { return static_cast<int>(rows.word(kernels::kId, row) ^ 0x80000000U); };
   const size_t share = kRowsPerPiece / cluster.size() + 1;
@@ -28,15 +26,15 @@ void merge_ranks(Cluster& cluster, const RowsView& rows, FieldSet fields, std::s
     cluster.minimum(std::span(&bound, 1));
     const auto count = static_cast<size_t>(std::ranges::lower_bound(order, bound, {}, signed_id) - order.begin());
     std::vector<Cluster::Message> outgoing(cluster.size());
-    outgoing[0] = pick(rows, fields, order.first(count)).pack();
+    outgoing[0] = pick(rows, columns, order.first(count)).pack();
     order = order.subspan(count);
-    Rows round(rows.dimensions, fields);
+    Rows round(rows.dimensions, columns);
     for (const Cluster::Message& message : cluster.exchange(outgoing)) round.append_packed(message);
-    if (round.size() > 0) sink(pick(round.view(), fields, order_by_id(round.view())).view());
+    if (round.size() > 0) sink(pick(round.view(), columns, order_by_id(round.view())).view());
   }
 }
 
-u64 hash_of(const RowsView& rows) {
+u64 hash_of(const RowsView& rows, const ColumnSet& columns) {
   u64 sum = 0;
   for (size_t row = 0; row < rows.count; ++row) {
     u64 hash = 0x9e3779b97f4a7c15ULL;
@@ -44,11 +42,10 @@ u64 hash_of(const RowsView& rows) {
       hash = mix(hash ^
                  (u64{kernels::bits_of(rows.position(row)[k])} << 32 | kernels::bits_of(rows.position(row)[k + 1])));
     }
-    // A field at its initial value counts as absent. The call tile belongs to the sound field, not to the agent.
-    for (const FieldInfo& info : kFields) {
-      const u32 word = rows.word(info.field, row);
-      if (word != info.initial && info.field != kernels::kCallTile)
-        hash = mix(hash ^ (static_cast<u64>(info.field) << 32 | word));
+    // A column at its initial value hashes as if absent, so switching on a rule that has not acted changes nothing.
+    for (const ColumnInfo& info : columns) {
+      const u32 word = rows.word(info.index, row);
+      if (info.in_hash && word != info.initial) hash = mix(hash ^ (u64{info.index} << 32 | word));
     }
     sum += hash;
   }
@@ -66,7 +63,7 @@ void for_each_piece(const Engine& engine, const RowSink& sink) {
       for (u32 row = 0; row < piece.size(); ++row) {
         if (engine.step().subdomain.owns_point(piece.position(row))) own.push_back(row);
       }
-      piece = pick(piece.view(), piece.fields(), own);
+      piece = pick(piece.view(), piece.columns(), own);
     }
     sink(piece.view());
   }
@@ -79,10 +76,10 @@ void for_each_piece_by_id(const Engine& engine, const RowSink& sink) {
   std::vector<u32> order = order_by_id(rows);
   if (Cluster* cluster = engine.cluster()) {
     std::erase_if(order, [&](u32 row) { return !engine.step().subdomain.owns_point(rows.position(row)); });
-    return merge_ranks(*cluster, rows, copy.fields(), order, sink);
+    return merge_ranks(*cluster, rows, copy.columns(), order, sink);
   }
   for (size_t first = 0; first < order.size(); first += kRowsPerPiece) {
-    sink(pick(rows, copy.fields(),
+    sink(pick(rows, copy.columns(),
               std::span(order).subspan(first, std::min<size_t>(kRowsPerPiece, order.size() - first)))
              .view());
   }
@@ -94,7 +91,7 @@ size_t count_agents(const Engine& engine) {
 
 u64 state_hash(const Engine& engine) {
   u64 sum = 0;
-  for_each_piece(engine, [&](const RowsView& rows) { sum += hash_of(rows); });
+  for_each_piece(engine, [&](const RowsView& rows) { sum += hash_of(rows, engine.model().columns); });
   return engine.cluster() != nullptr ? engine.cluster()->total(sum) : sum;
 }
 

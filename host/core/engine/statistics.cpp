@@ -51,11 +51,12 @@ Statistics measure_species(const Engine& engine, u32 species) {
 std::vector<Statistics> measure(Engine& engine) {
   engine.widen_borders(SumSpacing::kSights);
   std::vector<Statistics> result;
-  for (const kernels::Events& events : engine.events()) {
-    Statistics& species = result.emplace_back(measure_species(engine, static_cast<u32>(result.size())));
-    species.arrivals = events.arrivals;
-    species.catches = events.catches;
-    species.caught = events.caught;
+  const EventCounts events = engine.events();
+  for (u32 k = 0; k < engine.model().species.size(); ++k) {
+    Statistics& species = result.emplace_back(measure_species(engine, k));
+    species.arrivals = events.at("arrivals")[k];
+    species.catches = events.at("catches")[k];
+    species.caught = events.at("caught")[k];
   }
   return result;
 }

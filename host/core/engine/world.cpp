@@ -37,8 +37,8 @@ std::vector<AgentId> find_within(const Engine& engine, std::span<const double> p
 }
 
 template <class T>
-const T* column_as(const kernels::Agents& agents, Field field) {
-  return static_cast<const T*>(static_cast<const void*>(agents.columns[field]));
+const T* column_as(const kernels::Agents& agents, u32 column) {
+  return static_cast<const T*>(static_cast<const void*>(agents.columns[column]));
 }
 
 }  // namespace
@@ -98,7 +98,7 @@ View World::view() const {
   view.ids = agents.columns[kernels::kId];
   view.species = agents.columns[kernels::kSpecies];
   view.energies = column_as<float>(agents, kernels::kEnergy);
-  view.fears = column_as<float>(agents, kernels::kFear);
+  if (const ColumnInfo* fear = engine.model().columns.find("fear")) view.fears = column_as<float>(agents, fear->index);
   view.memory = engine.agents().words().memory();
   return view;
 }

@@ -71,14 +71,17 @@ void check_same_frame(const Model& before, const Model& after) {
 }
 
 // What was built for the old model does not carry over where its shape has changed.
-Rows adapted(const Model& before, const Model& after, const RowsView& rows, std::vector<u32>& next_places,
+Rows adapted(const Model& before, const Model& after, const RowsView& rows, std::vector<u32>& next_numbers,
              u64 new_sounds) {
-  Rows result(after.dimensions(), after.fields);
+  Rows result(after.dimensions(), after.columns);
   for (size_t row = 0; row < rows.count; ++row) {
     result.append(rows, row);
     const u32 species = rows.word(kernels::kSpecies, row);
-    if (!before.fields[kernels::kPlace]) result.set(kernels::kPlace, row, next_places[species]++);
-    if (kernels::is_among(new_sounds, species)) result.set(kernels::kCallTile, row, kernels::kNone);
+    const u32 number = next_numbers[species]++;
+    for (const ColumnInfo& info : after.columns) {
+      if (info.numbered && !before.columns.has(info.index)) result.set(info.index, row, number);
+      if (info.name == "call_tile" && kernels::is_among(new_sounds, species)) result.set(info.index, row, info.initial);
+    }
   }
   if (before.obstacles != after.obstacles) evict(after, result);
   return result;
@@ -121,7 +124,7 @@ std::vector<AgentId> World::add_agents(const std::string& species, std::span<con
     }
 
     Progress progress = engine.progress();
-    Rows added(dimensions, model.fields, count);
+    Rows added(dimensions, model.columns, count);
     std::vector<AgentId> ids(count);
     for (size_t row = 0; row < count; ++row) {
       Coordinates position = {};
@@ -133,7 +136,9 @@ std::vector<AgentId> World::add_agents(const std::string& species, std::span<con
       ids[row] = progress.next_id++;
       added.set(kernels::kId, row, ids[row]);
       added.set(kernels::kSpecies, row, kind);
-      added.set(kernels::kPlace, row, model.species[kind].count + (ids[row] - model.next_id));
+      for (const ColumnInfo& info : model.columns) {
+        if (info.numbered) added.set(info.index, row, model.species[kind].count + (ids[row] - model.next_id));
+      }
     }
     rebuild(*state_, engine.shared_model(), progress, {size() + count, [&](const RowSink& sink) {
                                                          for_each_piece(engine, sink);
@@ -152,7 +157,7 @@ void World::remove_agents(std::span<const AgentId> ids) {
     rebuild(*state_, engine.shared_model(), progress,
             {size() - leaving.size(), [&](const RowSink& sink) {
                for_each_piece(engine, [&](const RowsView& rows) {
-                 Rows staying(rows.dimensions, engine.model().fields);
+                 Rows staying(rows.dimensions, engine.model().columns);
                  for (size_t row = 0; row < rows.count; ++row) {
                    if (!std::ranges::binary_search(leaving, rows.word(kernels::kId, row))) staying.append(rows, row);
                  }
@@ -195,10 +200,10 @@ void World::update(const Scenario& scenario) {
     const u64 new_sounds = changed_sounds(*before, *after);
     for (u64 set = new_sounds; set != 0; set &= set - 1)
       progress.fields.erase(sound_state_name(kernels::lowest_bit(set)));
-    std::vector<u32> next_places(after->species.size());
+    std::vector<u32> next_numbers(after->species.size());
     rebuild(*state_, after, progress, {size(), [&](const RowSink& sink) {
                                          for_each_piece_by_id(engine, [&](const RowsView& rows) {
-                                           sink(adapted(*before, *after, rows, next_places, new_sounds).view());
+                                           sink(adapted(*before, *after, rows, next_numbers, new_sounds).view());
                                          });
                                        }});
   });

@@ -46,7 +46,7 @@ std::vector<std::vector<u32>> Partition::route(const Model& model, const RowsVie
   const auto owner = [&](float x) {
     return static_cast<int>(std::ranges::upper_bound(borders_, x) - borders_.begin()) - 1;
   };
-  std::vector<Rows> parcels(ranks, Rows(rows.dimensions, model.fields));
+  std::vector<Rows> parcels(ranks, Rows(rows.dimensions, model.columns));
   for (size_t row = 0; row < rows.count; ++row) {
     const float x = rows.position(row)[axis_];
     const kernels::Species& species = model.species[rows.word(kernels::kSpecies, row)].parameters;

@@ -30,6 +30,7 @@ struct TableRequest {
   std::vector<std::string> readers;  // Every species that reads this file.
   std::optional<std::string> time, encoding, decimal;
   std::map<std::string, std::string> columns;  // From our name to the file's.
+  ColumnSet own_columns;                       // What a table that drove wrote may hold besides.
 };
 
 struct AgentTable {
@@ -39,7 +40,7 @@ struct AgentTable {
   std::vector<u32> lines;
   std::vector<u32> ids;             // Filled if the file's ids are all plain whole numbers,
   std::vector<std::string> labels;  // and these if they are not.
-  std::array<std::vector<u32>, kernels::kFieldCount> fields;
+  std::array<std::vector<u32>, kernels::kMaxColumns> own_columns;  // By index, from a table that drove wrote.
   Georeference georeference;  // As given, or as chosen for longitudes and latitudes.
   std::vector<std::string> warnings;
 };

@@ -11,6 +11,13 @@
 namespace drove {
 namespace {
 
+void check_custom_rule(const CustomRule& rule) {
+  if (rule.layout != CustomRule().layout)
+    bad_input("the custom rule was compiled for another release of drove; rebuild it");
+  if (std::ranges::count(rule_names(), rule.type.name) > 0)
+    bad_input("the custom rule has the name of the built-in '{}'; rename it", rule.type.name);
+}
+
 void read_settings(Model& model, Section& top) {
   const auto version = top.whole_number({"version", "", kScenarioVersion, {1, 1e9}});
   if (version > kScenarioVersion) {
@@ -103,7 +110,8 @@ void choose_precision(Model& model) {
   // Carry remainders wherever rounding could take more than 2% from a step at 5 cm/s.
   const double worst_rounding = spacing_of_floats_at(std::nextafter(longest, 0.0)) / 2;
   const bool carries = !model.is_closed() || worst_rounding > 0.02 * 0.05 * model.dt;
-  for (int a = 0; a < model.dimensions(); ++a) model.fields[kernels::remainder_field(a)] = carries;
+  for (int a = 0; carries && a < model.dimensions(); ++a)
+    model.columns.add(model.known_columns[kernels::remainder_column(a).index]);
 }
 
 }  // namespace
@@ -123,7 +131,7 @@ const std::string* Model::label(u32 species_index, u32 id) const {
 Coordinates Model::position(const RowsView& rows, size_t row) const {
   Coordinates result = {};
   for (int a = 0; a < dimensions(); ++a) {
-    result[a] = origin[a] + (double{rows.position(row)[a]} + rows.real(kernels::remainder_field(a), row));
+    result[a] = origin[a] + (double{rows.position(row)[a]} + rows.real(kernels::remainder_column(a).index, row));
   }
   if (terrain) result[2] = terrain->height_at(result[0], result[1]);
   return result;
@@ -150,6 +158,7 @@ std::filesystem::path existing_file(const Model& model, Section& section, const 
 
 std::shared_ptr<const Model> read_model(std::shared_ptr<const Description> description, const CustomRule* custom_rule) {
   const kernels::StandardFloatMode mode;
+  if (custom_rule != nullptr) check_custom_rule(*custom_rule);
   const auto result = std::make_shared<Model>();
   Model& model = *result;
   model.description = std::move(description);
@@ -174,6 +183,7 @@ std::shared_ptr<const Model> read_model(std::shared_ptr<const Description> descr
   world.finish();
   if (crs) model.georeference = model.description->files->coordinate_system(*crs);
 
+  list_known_needs(model);
   read_terrain_file(model, terrain);
   read_agent_tables(model, species);
   read_extent(model, world, size);
@@ -181,6 +191,7 @@ std::shared_ptr<const Model> read_model(std::shared_ptr<const Description> descr
   generate_terrain(model, terrain);
   read_starts(model, species);
   read_behaviors(model, species);
+  declare_needs(model);
   read_obstacles(model, top);
   prepare_fields(model, top, species);
   if (model.step.max_pairs == 0) model.step.max_pairs = std::max<u64>(10'000'000'000, 2000 * model.agent_count);

@@ -38,6 +38,12 @@ struct SpeciesModel {
   std::shared_ptr<const SoundBarriers> barriers;
 };
 
+// See Needs::search_by.
+struct DeclaredSearch {
+  u64 seekers, sought;
+  float distance;
+};
+
 struct Model {
   std::shared_ptr<const Description> description;
   const CustomRule* custom_rule = nullptr;
@@ -53,7 +59,14 @@ struct Model {
   std::string places_signature;  // Differs whenever the terrain or the obstacles do.
 
   std::vector<SpeciesModel> species;
-  FieldSet fields;
+  // What any rule could declare, whether or not it is on, so that a column or an event has the same index in every
+  // scenario.
+  ColumnSet known_columns;
+  std::vector<std::string> events;
+  // What the rules that are on have declared.
+  ColumnSet columns;
+  std::vector<DeclaredSearch> searches;
+  Value::Table facts;  // Settings that their state depends on, so a checkpoint resumes only if they are the same.
   size_t agent_count = 0;
   u32 next_id = 0;
   std::string where_count;  // The key to blame for too many agents.
@@ -61,6 +74,7 @@ struct Model {
   int dimensions() const { return step.dimensions; }
   bool is_closed() const { return step.boundary != kernels::Boundary::kOpen; }
   bool wraps() const { return step.boundary == kernels::Boundary::kWrap; }
+  u64 all_species() const { return ~0ULL >> (64 - species.size()); }
   std::vector<std::string> species_names() const;
   // The user's own id for an agent, or null if it is just the number.
   const std::string* label(u32 species_index, u32 id) const;
@@ -70,7 +84,8 @@ struct Model {
 std::shared_ptr<const Model> read_model(std::shared_ptr<const Description> description,
                                         const CustomRule* custom_rule = nullptr);
 
-// The names of the rules' tables, in order of urgency.
+// Both are in order of urgency.
+std::vector<kernels::RuleType> rule_types(const CustomRule* custom_rule = nullptr);
 std::vector<std::string> rule_names(const CustomRule* custom_rule = nullptr);
 
 }  // namespace drove

@@ -71,15 +71,15 @@ bool make_agent(const Model& model, u32 species, u32 ordinal, Rows& rows, size_t
   const u32 id = table != nullptr && !table->ids.empty() ? table->ids[ordinal] : kind.first_id + ordinal;
   rows.set(kernels::kId, row, id);
   rows.set(kernels::kSpecies, row, species);
-  rows.set(kernels::kPlace, row, ordinal);
   if (table == nullptr || table->velocities.empty()) {
     set_random_velocity(model, kind.spawn, id, rows.velocity(row));
   } else {
     std::copy_n(table->velocities[ordinal].begin(), model.dimensions(), rows.velocity(row));
   }
-  for (const FieldInfo& info : kFields) {
-    if (table != nullptr && !table->fields[info.field].empty())
-      rows.set(info.field, row, table->fields[info.field][ordinal]);
+  for (const ColumnInfo& info : model.columns) {
+    if (info.numbered) rows.set(info.index, row, ordinal);
+    if (table != nullptr && !table->own_columns[info.index].empty())
+      rows.set(info.index, row, table->own_columns[info.index][ordinal]);
   }
   const std::optional<Coordinates> position =
       table != nullptr ? table->positions[ordinal] : random_place(model, species, id);
@@ -123,12 +123,13 @@ void place_agent(const Model& model, Rows& rows, size_t row, const Coordinates& 
     const double size = model.step.size[a];
     double offset = std::nearbyint((position[a] - model.origin[a]) / model.step.grain) * model.step.grain + 0.0;
     if (model.is_closed()) offset = std::clamp(offset, 0.0, size);
-    const Field remainder = kernels::remainder_field(a);
-    if (model.wraps() && (rows.fields()[remainder] ? offset : static_cast<float>(offset)) == size) offset = 0;
+    const u32 remainder = kernels::remainder_column(a).index;
+    const bool carries = rows.columns().has(remainder);
+    if (model.wraps() && (carries ? offset : static_cast<float>(offset)) == size) offset = 0;
     // Summed as the kernels do, so that a position reads back to the same two floats.
     const auto rough = static_cast<float>(offset);
     const auto rest = static_cast<float>(offset - rough);
-    const float rounded = rows.position(row)[a] = rows.fields()[remainder] ? rough + rest : rough;
+    const float rounded = rows.position(row)[a] = carries ? rough + rest : rough;
     rows.set(remainder, row, kernels::bits_of(rest - (rounded - rough) + 0.0f));
   }
 }
@@ -157,7 +158,7 @@ AgentSource starting_agents(std::shared_ptr<const Model> model, int threads) {
   return {count, [model = std::move(model), threads](const RowSink& sink) {
             for (u32 species = 0; species < model->species.size(); ++species) {
               for (u32 first = 0; first < model->species[species].count; first += kRowsPerPiece) {
-                Rows rows(model->dimensions(), model->fields,
+                Rows rows(model->dimensions(), model->columns,
                           std::min(kRowsPerPiece, model->species[species].count - first));
                 std::atomic<bool> placed = true;
                 kernels::for_each_piece(threads, static_cast<u32>(rows.size()), 4096, [&](u32 begin, u32 end) {

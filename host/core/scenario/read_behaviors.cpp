@@ -60,7 +60,6 @@ class SectionKeys final : public kernels::Keys {
     return set;
   }
 
-  void need(Field field) override { model_.fields[field] = true; }
   void warn(const char* key, const char* why) override { section_.warn(key, why); }
   [[noreturn]] void refuse(const char* key, const char* why) override { section_.refuse(key, why); }
 
@@ -76,8 +75,6 @@ class SectionKeys final : public kernels::Keys {
   Section& section_;
   const kernels::Setting& setting_;
 };
-
-u64 everyone(const Model& model) { return ~0ULL >> (64 - model.species.size()); }
 
 void read_body(Model& model, u32 index, Section& section) {
   SpeciesModel& kind = model.species[index];
@@ -118,12 +115,13 @@ kernels::Setting setting_of(const Model& model, u32 index) {
   setting.dimensions = model.dimensions();
   setting.wraps = model.wraps();
   setting.has_enemies = kind.parameters.enemies != 0;
+  setting.enemies = kind.parameters.enemies;
   setting.dt = model.step.dt;
   setting.steepest_slope = model.terrain ? model.terrain->steepest : 0;
   setting.sight = kind.parameters.sight;
   setting.max_speed = kind.parameters.max_speed;
   setting.count = kind.count;
-  setting.other_species = everyone(model) & ~(1ULL << index);
+  setting.other_species = model.all_species() & ~(1ULL << index);
   for (int a = 0; a < model.dimensions(); ++a) {
     setting.size[a] = model.step.size[a];
     double middle = kind.table ? 0 : (kind.spawn.low[a] + kind.spawn.high[a]) / 2;
@@ -133,85 +131,49 @@ kernels::Setting setting_of(const Model& model, u32 index) {
   return setting;
 }
 
-// Returns whether the rule is on.
-bool read_rule(Model& model, Section& species, kernels::Setting setting, const char* name, float default_gain,
-               const std::function<void(kernels::Keys&)>& configure) {
-  Section section = species.section(name);
-  if (!section.exists()) return false;
+void read_rule(Model& model, u32 index, Section section, const kernels::RuleType& rule, kernels::Setting setting) {
+  if (!section.exists()) return;
+  Species& species = model.species[index].parameters;
   SectionKeys keys(model, section, setting);
-  setting.gain = keys.number({"gain", "", default_gain, kernels::kAnyNumber});
-  configure(keys);
+  setting.gain = keys.number({"gain", "", rule.default_gain, kernels::kAnyNumber});
+  rule.configure(keys, species);
   section.finish();
-  return true;
+  species.loop = std::max(species.loop, rule.loop(species));
 }
 
 void read_rules(Model& model, u32 index, Section& section) {
   Species& species = model.species[index].parameters;
   const kernels::Setting setting = setting_of(model, index);
-  bool tuned = species.view_cosine <= -1 && !has_narrow_axis(model);
-  kernels::AllRules::for_each([&]<class R>(R*) {
-    kernels::Setup<R>& setup = species.rules;
-    const bool on = read_rule(model, section, setting, R::kName, R::kDefaultGain,
-                              [&](kernels::Keys& keys) { setup.switch_on(keys); });
-    if (on && R::kGathers && !(kernels::HerdLoop::kHas<R> && setup.rule.is_plain())) tuned = false;
-  });
-  if (const CustomRule* custom = model.custom_rule) {
-    if (read_rule(model, section, setting, custom->name, custom->default_gain,
-                  [&](kernels::Keys& keys) { custom->configure(keys, species); }))
-      tuned = false;
-  }
+  species.loop = species.view_cosine > -1 || has_narrow_axis(model) ? kernels::Loop::kGeneral : kernels::Loop::kBoids;
+  for (const kernels::RuleType& rule : rule_types(model.custom_rule))
+    read_rule(model, index, section.section(rule.name), rule, setting);
   section.finish();
-
-  using kernels::Loop;
-  species.loop = !tuned ? Loop::kGeneral : species.get<kernels::Proximity>().on ? Loop::kHerd : Loop::kBoids;
-  species.friends_with_all = species.friends == everyone(model);
+  species.friends_with_all = species.friends == model.all_species();
   species.in_formation = species.get<kernels::Formation>().on;
   species.waits_for_fellows = species.get<kernels::Sound>().on && species.get<kernels::Goal>().on;
 }
 
-void link_species(Model& model) {
-  const auto sensed = [&](u64 set, float distance) {
-    for (; set != 0; set &= set - 1) {
-      float& within = model.species[kernels::lowest_bit(set)].parameters.sensed_within;
-      within = std::max(within, distance);
-    }
-  };
-  for (u32 k = 0; k < model.species.size(); ++k) {
-    const Species& species = model.species[k].parameters;
-    sensed(species.friends | 1ULL << k, species.sight);
-    if (const auto& flee = species.get<kernels::Flee>(); flee.on) sensed(species.enemies, flee.rule.distance);
-    const auto& hunt = species.get<kernels::Hunt>();
-    if (!hunt.on) continue;
-    sensed(hunt.rule.prey, hunt.rule.distance);
-    sensed(1ULL << k, hunt.rule.catch_distance);
-    for (u64 prey = hunt.rule.catch_distance > 0 ? hunt.rule.prey : 0; prey != 0; prey &= prey - 1) {
-      model.species[kernels::lowest_bit(prey)].parameters.hunters |= 1ULL << k;
-    }
-  }
-}
-
 }  // namespace
+
+std::vector<kernels::RuleType> rule_types(const CustomRule* custom_rule) {
+  std::vector<kernels::RuleType> types;
+  kernels::AllRules::for_each([&]<class R>(R*) { types.push_back(kernels::rule_type<R>()); });
+  if (custom_rule != nullptr) types.push_back(custom_rule->type);
+  return types;
+}
 
 std::vector<std::string> rule_names(const CustomRule* custom_rule) {
   std::vector<std::string> names;
-  kernels::AllRules::for_each([&]<class R>(R*) { names.emplace_back(R::kName); });
-  if (custom_rule != nullptr) names.emplace_back(custom_rule->name);
+  for (const kernels::RuleType& rule : rule_types(custom_rule)) names.emplace_back(rule.name);
   return names;
 }
 
 void read_behaviors(Model& model, std::vector<Section>& species) {
-  if (const CustomRule* custom = model.custom_rule) {
-    if (custom->layout != CustomRule().layout)
-      bad_input("the custom rule was compiled for another release of drove; rebuild it");
-    if (std::ranges::count(rule_names(), custom->name) > 0)
-      bad_input("the custom rule has the name of the built-in '{}'; rename it", custom->name);
-  }
   for (u32 k = 0; k < species.size(); ++k) {
     read_body(model, k, species[k]);
     model.step.longest_sight = std::max(model.step.longest_sight, model.species[k].parameters.sight);
   }
   for (u32 k = 0; k < species.size(); ++k) read_rules(model, k, species[k]);
-  link_species(model);
 }
 
 }  // namespace drove

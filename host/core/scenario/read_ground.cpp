@@ -75,8 +75,8 @@ Shapes::Mask steep_cells(const Terrain& terrain, double degrees, u64 species) {
 
 void prepare_routes(Model& model, u32 index, Section& section) {
   SpeciesModel& species = model.species[index];
-  const auto& [on, gain, goal] = species.parameters.get<kernels::Goal>();
-  if (!on || !goal.navigate || !model.obstacles) return;
+  const kernels::Goal& goal = species.parameters.get<kernels::Goal>().rule;
+  if (!goal.navigate || !model.obstacles) return;
   Section table = section.section("goal");
   const double most = std::floor(limits::kFieldCells / goal.count);
   const kernels::Raster raster =

@@ -11,6 +11,7 @@ namespace {
 TableRequest read_table_request(const Model& model, Section& species) {
   TableRequest request;
   request.dimensions = model.dimensions();
+  request.own_columns = model.known_columns;
   if (as<Value::Table>(species.value("agents")) == nullptr) {
     request.path = existing_file(model, species, "agents");
     return request;
@@ -120,9 +121,10 @@ void read_agent_tables(Model& model, std::vector<Section>& species) {
     for (const auto& other : requests) {
       if (other.second.path == request.path) request.readers.push_back(other.second.species);
     }
-    const std::string inputs = fmt::format(
+    std::string inputs = fmt::format(
         "{} {} {} {} {} {}", request.path.string(), inline_toml(species[k].value("agents")), request.dimensions,
         model.georeference.wkt, fmt::join(model.georeference.to_crs, ","), fmt::join(request.readers, ","));
+    for (const ColumnInfo& column : request.own_columns) inputs += fmt::format(" {} {}", column.name, column.is_real);
     const auto table = description.cache->get(model.species[k].key + ".agents", inputs,
                                               [&] { return description.files->agents(request, model.georeference); });
     model.species[k].table = table;
@@ -151,8 +153,7 @@ void read_starts(Model& model, std::vector<Section>& species) {
     largest = std::max(largest, kind.count);
   }
   assign_ids(model);
-  model.fields[kernels::kId] = model.fields[kernels::kEnergy] = true;
-  model.fields[kernels::kSpecies] = species.size() > 1;
+  if (species.size() > 1) model.columns.add(model.known_columns[kernels::kSpecies]);
 }
 
 }  // namespace drove

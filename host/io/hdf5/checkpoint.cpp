@@ -11,14 +11,45 @@
 namespace drove {
 namespace {
 
-constexpr size_t kEventWords = sizeof(kernels::Events) / sizeof(u64);
-constexpr size_t kOrderWords = sizeof(kernels::Command) / sizeof(u32);
+// The next two layouts are part of checkpoint format 1 (docs/formats.md), whatever the engine keeps in memory.
+// The columns of the table "events", which has a row for each species. Any other event is saved under "counts/".
+constexpr std::array kTabledEvents = {"arrivals", "catches", "caught"};
+// A row of the table "orders": the id, 1 if the agent is taken over, and the bits of three floats.
+constexpr size_t kCommandWords = 5;
 
-template <class To, class From>
-std::vector<To> recast(const std::vector<From>& values) {
-  std::vector<To> result(values.size() * sizeof(From) / sizeof(To));
-  if (!result.empty()) std::memcpy(static_cast<void*>(result.data()), values.data(), result.size() * sizeof(To));
-  return result;
+bool is_tabled(const std::string& event) { return std::ranges::count(kTabledEvents, event) > 0; }
+
+std::vector<u64> pack_events(const EventCounts& events) {
+  std::vector<u64> table;
+  for (size_t species = 0; species < events.at(kTabledEvents[0]).size(); ++species) {
+    for (const char* name : kTabledEvents) table.push_back(events.at(name)[species]);
+  }
+  return table;
+}
+
+EventCounts unpack_events(const std::vector<u64>& table) {
+  EventCounts events;
+  for (const char* name : kTabledEvents) events[name] = {};
+  for (size_t k = 0; k < table.size(); ++k) events[kTabledEvents[k % kTabledEvents.size()]].push_back(table[k]);
+  return events;
+}
+
+std::vector<u32> pack_commands(const std::vector<kernels::Command>& commands) {
+  std::vector<u32> table;
+  for (const kernels::Command& command : commands) {
+    table.insert(table.end(), {command.id, command.takes_over});
+    for (const float component : command.vector) table.push_back(kernels::bits_of(component));
+  }
+  return table;
+}
+
+std::vector<kernels::Command> unpack_commands(const std::vector<u32>& table) {
+  std::vector<kernels::Command> commands;
+  for (size_t row = 0; row < table.size(); row += kCommandWords) {
+    const auto real = [&](size_t k) { return kernels::float_from(table[row + k]); };
+    commands.push_back({.id = table[row], .takes_over = table[row + 1], .vector = {real(2), real(3), real(4)}});
+  }
+  return commands;
 }
 
 // What the saved state only makes sense with, as a TOML table.
@@ -54,8 +85,8 @@ Value facts_of(const Model& model) {
       facts.emplace_back(species.key + ".sound.tile", sound.rule.tile);
       facts.emplace_back(species.key + ".sound.intensity", sound.rule.intensity);
     }
-    if (species.parameters.in_formation) facts.emplace_back(species.key + ".formation", "on");
   }
+  facts.insert(facts.end(), model.facts.begin(), model.facts.end());
   return facts;
 }
 
@@ -87,23 +118,24 @@ std::vector<std::string> differences(const std::string& saved, const std::string
 
 u64 header_digest(const std::string& scenario, const std::string& facts, const Progress& progress) {
   u64 sum = mix(u64{progress.step} << 32 | progress.next_id);
-  for (const u64 part : {digest_of(scenario), digest_of(facts), digest_of(recast<u64>(progress.events)),
-                         digest_of(recast<u32>(progress.commands))})
+  for (const u64 part : {digest_of(scenario), digest_of(facts), digest_of(pack_events(progress.events)),
+                         digest_of(pack_commands(progress.commands))})
     sum = mix(sum + part);
   for (const auto& [name, words] : progress.fields) sum = mix(sum + digest_of(name) + digest_of(words));
-  return sum;
-}
-
-u64 rows_digest(const RowsView& rows, size_t first) {
-  u64 sum = digest(std::span(rows.bodies, rows.count * rows.stride()), first * rows.stride());
-  for (const FieldInfo& info : kFields) {
-    if (rows.columns[info.field] != nullptr)
-      sum += digest(std::span(rows.columns[info.field], rows.count), first + digest_of(std::string_view(info.name)));
+  for (const auto& [name, counts] : progress.events) {
+    if (!is_tabled(name)) sum = mix(sum + digest_of(name) + digest_of(counts));
   }
   return sum;
 }
 
-std::string dataset_of(const FieldInfo& info) { return std::string("agents/") + info.name; }
+u64 rows_digest(const RowsView& rows, const ColumnSet& columns, size_t first) {
+  u64 sum = digest(std::span(rows.bodies, rows.count * rows.stride()), first * rows.stride());
+  for (const ColumnInfo& info : columns)
+    sum += digest(std::span(rows.columns[info.index], rows.count), first + digest_of(info.name));
+  return sum;
+}
+
+std::string dataset_of(const ColumnInfo& info) { return "agents/" + info.name; }
 
 // A file can be made to match its checksum, and kernels trust what they index with.
 bool is_valid(const Model& model, const RowsView& rows, size_t row) {
@@ -131,23 +163,22 @@ void write_checkpoint(const World& world, const std::filesystem::path& path) {
   file.attribute("/", "next_id", std::vector{progress.next_id});
   file.text("scenario", scenario);
   file.text("facts", facts);
-  file.array("events", recast<u64>(progress.events), kEventWords);
-  file.array("orders", recast<u32>(progress.commands), kOrderWords);
+  file.array("events", pack_events(progress.events), kTabledEvents.size());
+  for (const auto& [name, counts] : progress.events) {
+    if (!is_tabled(name)) file.array("counts/" + name, counts);
+  }
+  file.array("orders", pack_commands(progress.commands), kCommandWords);
   for (const auto& [name, words] : progress.fields) file.array("fields/" + name, words);
 
   file.create("agents/body", Element::kFloat, size_t{2} * model.dimensions(), chunk);
-  for (const FieldInfo& info : kFields) {
-    if (model.fields[info.field])
-      file.create(dataset_of(info), info.is_real ? Element::kFloat : Element::kWord, 0, chunk);
-  }
+  for (const ColumnInfo& info : model.columns)
+    file.create(dataset_of(info), info.is_real ? Element::kFloat : Element::kWord, 0, chunk);
   u64 agents_digest = 0;
   size_t written = 0;
   read_agents_by_id(world, [&](const RowsView& rows) {
     file.append("agents/body", rows.bodies, rows.count);
-    for (const FieldInfo& info : kFields) {
-      if (model.fields[info.field]) file.append(dataset_of(info), rows.columns[info.field], rows.count);
-    }
-    agents_digest += rows_digest(rows, written);
+    for (const ColumnInfo& info : model.columns) file.append(dataset_of(info), rows.columns[info.index], rows.count);
+    agents_digest += rows_digest(rows, model.columns, written);
     written += rows.count;
   });
   file.array("checksums", std::vector{header_digest(scenario, facts, progress), agents_digest});
@@ -163,12 +194,12 @@ Checkpoint::Checkpoint(const std::filesystem::path& path) : name_(path.string())
   };
   progress_.step = word("step");
   progress_.next_id = word("next_id");
-  progress_.events = recast<kernels::Events>(file_.read_all<u64>("events", kEventWords));
-  progress_.commands = recast<kernels::Command>(file_.read_all<u32>("orders", kOrderWords));
-  for (size_t k = 0; k <= kernels::kMaxSpecies; ++k) {
-    const std::string name = k < kernels::kMaxSpecies ? sound_state_name(k) : "food";
-    if (file_.has("fields/" + name)) progress_.fields[name] = file_.read_all<u32>("fields/" + name);
-  }
+  progress_.events = unpack_events(file_.read_all<u64>("events", kTabledEvents.size()));
+  for (const std::string& name : file_.members("counts"))
+    progress_.events.emplace(name, file_.read_all<u64>("counts/" + name));
+  progress_.commands = unpack_commands(file_.read_all<u32>("orders", kCommandWords));
+  for (const std::string& name : file_.members("fields"))
+    progress_.fields[name] = file_.read_all<u32>("fields/" + name);
   const std::vector<u64> checksums = file_.read<u64>("checksums", 0, 2);
   if (checksums[0] != header_digest(scenario_, facts_, progress_)) file_.refuse_damaged("its header");
   agents_digest_ = checksums[1];
@@ -182,7 +213,9 @@ void Checkpoint::check_fit(const Model& model) const {
         "scenario at all",
         name_, fmt::join(misfits, "; "));
   }
-  if (progress_.events.size() != model.species.size()) file_.refuse_damaged("the table of events");
+  for (const auto& [name, counts] : progress_.events) {
+    if (counts.size() != model.species.size()) file_.refuse_damaged("the table of events");
+  }
 }
 
 std::vector<std::string> Checkpoint::changes_in(const Model& model) const {
@@ -192,25 +225,29 @@ std::vector<std::string> Checkpoint::changes_in(const Model& model) const {
 }
 
 void Checkpoint::read_agents(const Model& model, const RowSink& sink) const {
-  FieldSet saved;
-  for (const FieldInfo& info : kFields) saved[info.field] = file_.has(dataset_of(info));
+  ColumnSet saved;
+  for (const ColumnInfo& info : model.known_columns) {
+    if (file_.has(dataset_of(info))) saved.add(info);
+  }
   const size_t count = agents();
   u64 sum = 0;
   for (size_t first = 0; first < count; first += kRowsPerPiece) {
     Rows rows(model.dimensions(), saved, std::min<size_t>(kRowsPerPiece, count - first));
     std::ranges::copy(file_.read<float>("agents/body", first, rows.size(), rows.view().stride()), rows.position(0));
-    for (const FieldInfo& info : kFields) {
-      if (!saved[info.field]) continue;
-      const std::string name = dataset_of(info);
-      std::ranges::copy(info.is_real ? recast<u32>(file_.read<float>(name, first, rows.size()))
-                                     : file_.read<u32>(name, first, rows.size()),
-                        rows.column(info.field));
+    for (const ColumnInfo& info : saved) {
+      u32* words = rows.column(info.index);
+      if (info.is_real) {
+        std::ranges::transform(file_.read<float>(dataset_of(info), first, rows.size()), words,
+                               [](float x) { return kernels::bits_of(x); });
+      } else {
+        std::ranges::copy(file_.read<u32>(dataset_of(info), first, rows.size()), words);
+      }
     }
     const RowsView view = rows.view();
     for (size_t row = 0; row < view.count; ++row) {
       if (!is_valid(model, view, row)) file_.refuse_damaged("an agent");
     }
-    sum += rows_digest(view, first);
+    sum += rows_digest(view, saved, first);
     sink(view);
   }
   if (sum != agents_digest_) file_.refuse_damaged("the table of agents");

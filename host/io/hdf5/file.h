@@ -79,6 +79,8 @@ class Hdf5Reader {
   [[noreturn]] void refuse_damaged(const std::string& part) const;
 
   bool has(const std::string& name) const;
+  // What a group holds; nothing if there is no such group.
+  std::vector<std::string> members(const std::string& group) const;
   size_t rows(const std::string& name) const;
   std::string text_attribute(const std::string& object, const char* name) const;
   std::vector<double> attribute(const std::string& object, const char* name, size_t count) const;

@@ -16,12 +16,16 @@ struct Hdf5Reader::State {
 namespace {
 
 // Links and storage that lead to other files are refused, as in a scenario.
-Id open_dataset(hid_t file, const std::string& name) {
-  const Id access(H5Pcreate(H5P_DATASET_ACCESS));
+Id access_to_this_file() {
+  Id access(H5Pcreate(H5P_DATASET_ACCESS));
   H5Pset_elink_cb(
       access, [](const char*, const char*, const char*, const char*, unsigned*, hid_t, void*) -> herr_t { return -1; },
       nullptr);
-  Id dataset(H5Dopen2(file, name.c_str(), access));
+  return access;
+}
+
+Id open_dataset(hid_t file, const std::string& name) {
+  Id dataset(H5Dopen2(file, name.c_str(), access_to_this_file()));
   const Id creation(H5Dget_create_plist(dataset));
   return H5Pget_external_count(creation) == 0 && H5Pget_layout(creation) != H5D_VIRTUAL ? std::move(dataset) : Id();
 }
@@ -92,6 +96,17 @@ void Hdf5Reader::expect(Format format) const {
 bool Hdf5Reader::has(const std::string& name) const {
   const Hdf5Turn turn;
   return open_dataset(state_->file, name) >= 0;
+}
+
+std::vector<std::string> Hdf5Reader::members(const std::string& group) const {
+  const Hdf5Turn turn;
+  const Id access = access_to_this_file();
+  std::vector<std::string> names;
+  std::array<char, 256> name = {};
+  while (H5Lget_name_by_idx(state_->file, group.c_str(), H5_INDEX_NAME, H5_ITER_INC, names.size(), name.data(),
+                            name.size(), access) > 0)
+    names.emplace_back(name.data());
+  return names;
 }
 
 size_t Hdf5Reader::rows(const std::string& name) const {

@@ -12,25 +12,31 @@
 
 namespace drove {
 
+// One data set under /agents.
 struct FrameSeries {
-  const char* name;
+  std::string name;
   Element element;
-  size_t width;
-  const char* units;
-  Field field;
+  size_t width;  // 3 for a vector, and 0 for the contents of `column`.
+  std::string units;
+  u32 column = 0;
 };
 
 namespace {
 
 constexpr std::string_view kXdmfEnd = "</Grid></Domain></Xdmf>\n";
 
-constexpr std::array<FrameSeries, 6> kSeries = {
-    {{"position", Element::kDouble, 3, "m", kernels::kId},
-     {"velocity", Element::kFloat, 3, "m/s", kernels::kId},
-     {"id", Element::kWord, 0, "1", kernels::kId},
-     {"species", Element::kWord, 0, "index into /species/name", kernels::kSpecies},
-     {"energy", Element::kFloat, 0, "J/kg", kernels::kEnergy},
-     {"fear", Element::kFloat, 0, "1", kernels::kFear}}};
+std::vector<FrameSeries> series_of(const Model& model) {
+  std::vector<FrameSeries> series = {{"position", Element::kDouble, 3, "m"},
+                                     {"velocity", Element::kFloat, 3, "m/s"},
+                                     {"id", Element::kWord, 0, "1", kernels::kId},
+                                     {"species", Element::kWord, 0, "index into /species/name", kernels::kSpecies}};
+  for (const ColumnInfo& info : model.columns) {
+    if (!info.in_recordings) continue;
+    series.push_back({info.name, info.is_real ? Element::kFloat : Element::kWord, 0,
+                      info.unit.empty() ? "1" : info.unit, info.index});
+  }
+  return series;
+}
 
 }  // namespace
 
@@ -40,11 +46,10 @@ class Recorder::Writer {
       : model_(model_of(world)),
         name_(path.filename().string()),
         file_(path, kRecordingFormat, true),
-        index_(xdmf_path(path)) {
+        index_(xdmf_path(path)),
+        series_(series_of(*model_)) {
     write_recording_header(file_, *model_);
-    for (const FrameSeries& series : kSeries) {
-      if (series.field == kernels::kFear && !model_->fields[series.field]) continue;
-      series_.push_back(series);
+    for (const FrameSeries& series : series_) {
       file_.create(dataset_of(series), series.element, series.width, std::clamp<size_t>(agents, 256, kRowsPerPiece));
       file_.attribute(dataset_of(series), "units", series.units);
     }
@@ -70,7 +75,7 @@ class Recorder::Writer {
     for (const FrameSeries& series : series_) {
       if (series.width == 0)
         file_.append(dataset_of(series),
-                     rows.columns[series.field] != nullptr ? rows.columns[series.field] : zeros.data(), rows.count);
+                     rows.columns[series.column] != nullptr ? rows.columns[series.column] : zeros.data(), rows.count);
     }
     frame_.count += rows.count;
   }
@@ -87,7 +92,7 @@ class Recorder::Writer {
   }
 
  private:
-  static std::string dataset_of(const FrameSeries& series) { return std::string("agents/") + series.name; }
+  static std::string dataset_of(const FrameSeries& series) { return "agents/" + series.name; }
 
   std::string xdmf_slab(const FrameSeries& series) const {
     const bool wide = series.width > 0;
@@ -193,8 +198,8 @@ void Recorder::push(Job job) {
 }
 
 void Recorder::add_frame(const World& world) {
-  const FieldSet fields = model_of(world)->fields;
-  read_agents_by_id(world, [&](const RowsView& rows) { push({Rows(rows, fields)}); });
+  const ColumnSet& columns = model_of(world)->columns;
+  read_agents_by_id(world, [&](const RowsView& rows) { push({Rows(rows, columns)}); });
   if (writer_) push({std::nullopt, world.steps_taken()});
 }
 

@@ -18,6 +18,8 @@ struct Goal : Rule {
   u32 count = 1;
   float start[3] = {};
   float waypoints[kMaxWaypoints][3] = {};
+  Column<u32> waypoints_passed;  // Over all laps.
+  Event arrival;
 
   void configure(Keys& keys) {
     const Setting& setting = keys.setting();
@@ -35,7 +37,11 @@ struct Goal : Rule {
     navigate = keys.flag("navigate");
     cell_size = keys.number({"cell_size", "m", sqrt(setting.size[0] * setting.size[1]) / 512, kPositive});
     if (navigate && setting.dimensions == 3) keys.refuse("navigate", "a 3D world has no obstacles; remove this key");
-    keys.need(kWaypoint);
+  }
+
+  void declare(Needs& needs) {
+    waypoints_passed = needs.column<u32>({.name = "waypoint", .shown = Shown::kInTables, .order = 3});
+    arrival = needs.event("arrivals");
   }
 
   // Where a traveler is after `time`, who left the species' start at the goal's speed. A formation follows it.
@@ -81,12 +87,11 @@ struct Goal : Rule {
   }
 
  private:
-  // The field kWaypoint counts the waypoints that an agent has reached.
   template <class One>
   DROVE_FN typename One::Vector travel(One& one) const {
     using Vector = typename One::Vector;
     const bool loops = on_arrival == Arrival::kLoop;
-    const u32 passed = one.word(kWaypoint);
+    const u32 passed = one.get(waypoints_passed);
     if (one.species.in_formation) {
       const auto leader = guide<One::kDimensions>(one.time());
       if (leader.passed > passed) pass(one, passed);
@@ -103,10 +108,10 @@ struct Goal : Rule {
 
   template <class One>
   DROVE_FN void pass(One& one, u32 passed) const {
-    one.set_word(kWaypoint, passed + 1);
+    one.set(waypoints_passed, passed + 1);
     // Circling a single point is one arrival, not one for each step.
     if ((passed + 1) % count != 0 || (count == 1 && passed > 0)) return;
-    atomic_add(&one.step.events[one.species_index].arrivals, 1ULL);
+    one.count(arrival, true);
     if (on_arrival == Arrival::kLeave) one.gone = true;
   }
 

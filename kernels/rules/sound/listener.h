@@ -15,8 +15,9 @@ template <class F>
 class Listener {
  public:
   template <class A>
-  DROVE_FN explicit Listener(const A& agent) : field_(agent.species.sound), window_(*field_.window) {
-    const Word<F> call = agent.word(kCallTile);
+  DROVE_FN Listener(const A& agent, Column<u32> call_tile)
+      : field_(agent.species.sound), window_(*field_.window), call_tile_(call_tile) {
+    const Word<F> call = agent.get(call_tile);
     called_ = !(call == kNone);
     source_ = {{to_float(call & 0xffffU), to_float(call >> 16)}};
     tile_ = Place::make(
@@ -58,7 +59,7 @@ class Listener {
     Vec<F, 3> way = {{max(apart[0], apart[1]), place[0], place[1]}};  // The steps to the place, and the place.
     if (!kPlain && field_.blocked != nullptr) {
       agent.one_by_one(wanted && way[0] > 1.0f && way[0] < intensity, way, [&](auto& one, Vec<float, 3>& lane) {
-        const u32 call = one.word(kCallTile);
+        const u32 call = one.get(call_tile_);
         const Tile source = {static_cast<int>(call & 0xffff), static_cast<int>(call >> 16)};
         lane[0] = static_cast<float>(field_.steps_between(
             source, {static_cast<int>(lane[1]), static_cast<int>(lane[2])}, static_cast<int>(lane[0])));
@@ -69,6 +70,7 @@ class Listener {
 
   const SoundField& field_;
   SoundWindow window_;
+  Column<u32> call_tile_;
   Place tile_, source_;
   Mask<F> called_;
 };

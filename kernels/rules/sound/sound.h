@@ -13,6 +13,7 @@ struct Sound : Rule {
   Grouping grouping = Grouping::kLoose;
   float tile = 1, level = 0;
   int intensity = 1, tendency = 1, memory = 1;
+  Column<u32> call_tile;  // Where the agent was when the field was built, so that it can leave out its own call.
 
   void configure(Keys& keys) {
     tile = keys.number({"tile", "m", keys.setting().sight, kPositive});
@@ -22,7 +23,10 @@ struct Sound : Rule {
     grouping = keys.choice<Grouping>("grouping", {"loose", "tight"});
     memory = max(keys.whole_number({"memory", "steps", 1, {0, 1e6}}), 1);
     if (keys.setting().dimensions == 3) keys.refuse("", "sound spreads over the ground; remove it from a 3D world");
-    keys.need(kCallTile);
+  }
+
+  void declare(Needs& needs) {
+    call_tile = needs.column<u32>({.name = "call_tile", .initial = kNone, .shown = Shown::kNowhere, .order = 5});
   }
 
   template <class A>
@@ -50,7 +54,7 @@ struct Sound : Rule {
   // The way to the loudest tile around, or zero if it is content. `turn` changes the order in which ties fall.
   template <class A, class F = typename A::Real>
   DROVE_FN Vec<F, 2> listen(A& agent, Mask<F> listens, Word<F> turn) const {
-    const Listener<F> listener(agent);
+    const Listener<F> listener(agent, call_tile);
     const Hearing<F> here = listener.hear(agent, 0, 0, listens);
     const F wanted = grouping == Grouping::kTight ? to_float(here.callers) * level : F(level);
     const Mask<F> drawn =

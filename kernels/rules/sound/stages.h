@@ -61,7 +61,8 @@ struct BuildSound {
   DROVE_FN void locate(const Step& step, const SoundField& field, u32 index) const {
     if (!is_member<2>(step, index, species)) return;
     const Tile tile = field.tile_at(step.now.body<float, 2>(index).position);
-    step.now.columns[kCallTile][index] = field.is_open(tile) ? static_cast<u32>(tile.y) << 16 | tile.x : kNone;
+    step.now.columns[step.species[species].get<Sound>().rule.call_tile.index][index] =
+        field.is_open(tile) ? static_cast<u32>(tile.y) << 16 | tile.x : kNone;
     SoundBlocks::raise(field.blocks.at(tile).occupied);
     DROVE_UNROLL
     for (int a = 0; a < 2; ++a) {

@@ -1,0 +1,164 @@
+// Collects what the rules declare through kernels::Needs: columns, events and searches.
+#include <algorithm>
+
+#include "core/fail.h"
+#include "core/scenario/model_parts.h"
+
+namespace drove {
+namespace {
+
+using kernels::ColumnSpec;
+using kernels::RuleType;
+using kernels::Shown;
+
+// Names become CSV headers and HDF5 paths.
+void check_name(const RuleType& rule, std::string_view name) {
+  if (name.empty() || name.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_") != std::string_view::npos) {
+    bad_input("the rule {} declares the name '{}'; use only lower-case letters, digits and underscores", rule.name,
+              name);
+  }
+}
+
+// Asks the rules before they are configured, and notes only their columns and events.
+class KnownNeeds final : public kernels::Needs {
+ public:
+  explicit KnownNeeds(Model& model) : model_(model) {}
+
+  void ask(const RuleType& rule) {
+    rule_ = &rule;
+    rule.declare(*this, nullptr);
+  }
+
+  void number_columns() {
+    std::ranges::stable_sort(columns_, {}, &ColumnInfo::index);
+    for (ColumnInfo& column : columns_) {
+      column.index = static_cast<u32>(model_.known_columns.size());
+      model_.known_columns.add(column);
+    }
+  }
+
+  u32 own_species() const override { return 0; }
+  void act_after_move_on(u64 /*species*/) override {}
+  kernels::Event event(const char* name) override {
+    check_name(*rule_, name);
+    if (std::ranges::count(model_.events, name) == 0) model_.events.emplace_back(name);
+    return {};
+  }
+
+ private:
+  void add_search(u64 /*seekers*/, u64 /*sought*/, float /*distance*/) override {}
+
+  u32 add_column(const ColumnSpec& spec, bool is_real) override {
+    check_name(*rule_, spec.name);
+    if (is_taken(spec.name))
+      bad_input("the rule {} declares the column '{}', whose name is taken; rename it", rule_->name, spec.name);
+    if (model_.known_columns.size() + columns_.size() == kernels::kMaxColumns)
+      bad_input("the rule {} passes the limit of {} columns in all; declare fewer", rule_->name, kernels::kMaxColumns);
+    if (is_real ? spec.numbered : !(spec.initial >= 0 && spec.initial <= kernels::kNone)) {
+      bad_input("the rule {} gives the column '{}' a starting value that its type cannot hold; change one of them",
+                rule_->name, spec.name);
+    }
+    columns_.push_back(
+        {.index = spec.order,  // Until `number_columns`.
+         .name = spec.name,
+         .unit = spec.unit,
+         .is_real = is_real,
+         .initial = is_real ? kernels::bits_of(static_cast<float>(spec.initial)) : static_cast<u32>(spec.initial),
+         .numbered = spec.numbered,
+         .in_hash = spec.shown != Shown::kNowhere,
+         .in_tables = spec.shown != Shown::kNowhere,
+         .in_recordings = spec.shown == Shown::kEverywhere});
+    return 0;
+  }
+
+  bool is_taken(std::string_view name) const {
+    constexpr std::array kInFiles = {"x", "y", "z", "vx", "vy", "vz", "time", "position", "velocity", "body"};
+    return model_.known_columns.find(name) != nullptr || std::ranges::count(columns_, name, &ColumnInfo::name) > 0 ||
+           std::ranges::count(kInFiles, name) > 0;
+  }
+
+  Model& model_;
+  const RuleType* rule_ = nullptr;
+  std::vector<ColumnInfo> columns_;
+};
+
+// Asks one species' rule once it is configured, and gives it its handles.
+class SpeciesNeeds final : public kernels::Needs {
+ public:
+  SpeciesNeeds(Model& model, const RuleType& rule, u32 species)
+      : model_(model), rule_(rule), species_(species), acts_on_(1ULL << species) {}
+
+  void ask() {
+    rule_.declare(*this, &model_.species[species_].parameters);
+    for (u32 k = 0; k < model_.species.size(); ++k) {
+      if (kernels::is_among(acts_on_, k)) rule_.setup(model_.species[k].parameters).acted_on_by |= 1ULL << species_;
+    }
+  }
+
+  u32 own_species() const override { return species_; }
+  void act_after_move_on(u64 species) override { acts_on_ = species; }
+  kernels::Event event(const char* name) override {
+    const auto found = std::ranges::find(model_.events, name);
+    if (found == model_.events.end()) refuse_unknown(name);
+    return {static_cast<u32>(found - model_.events.begin())};
+  }
+
+ private:
+  void add_search(u64 seekers, u64 sought, float distance) override {
+    const u64 everyone = model_.all_species();
+    model_.searches.push_back({seekers & everyone, sought & everyone, distance});
+  }
+
+  u32 add_column(const ColumnSpec& spec, bool /*is_real*/) override {
+    const ColumnInfo* column = model_.known_columns.find(spec.name);
+    if (column == nullptr) refuse_unknown(spec.name);
+    model_.columns.add(*column);
+    // A resumed run could not work out which numbers the agents had at the start.
+    if (column->numbered) model_.facts.emplace_back(model_.species[species_].key + "." + rule_.name, "on");
+    return column->index;
+  }
+
+  [[noreturn]] void refuse_unknown(const char* name) const {
+    bad_input("the rule {} declares '{}' only for some of its parameters; declare it always", rule_.name, name);
+  }
+
+  Model& model_;
+  const RuleType& rule_;
+  u32 species_;
+  u64 acts_on_;
+};
+
+// Under MPI, an agent is sent to every rank that is within this distance of it.
+void set_sensed_distances(Model& model) {
+  const auto include = [&](u64 sensed, float distance) {
+    for (; sensed != 0; sensed &= sensed - 1) {
+      float& within = model.species[kernels::lowest_bit(sensed)].parameters.sensed_within;
+      within = std::max(within, distance);
+    }
+  };
+  for (u32 k = 0; k < model.species.size(); ++k) {
+    const kernels::Species& species = model.species[k].parameters;
+    include(species.friends | 1ULL << k, species.sight);
+  }
+  for (const DeclaredSearch& search : model.searches) include(search.sought, search.distance);
+}
+
+}  // namespace
+
+void list_known_needs(Model& model) {
+  model.known_columns = ColumnSet::of_engine();
+  KnownNeeds needs(model);
+  for (const RuleType& rule : rule_types(model.custom_rule)) needs.ask(rule);
+  needs.number_columns();
+}
+
+void declare_needs(Model& model) {
+  for (const RuleType& rule : rule_types(model.custom_rule)) {
+    for (u32 k = 0; k < model.species.size(); ++k) {
+      if (rule.setup(model.species[k].parameters).on) SpeciesNeeds(model, rule, k).ask();
+    }
+  }
+  set_sensed_distances(model);
+}
+
+}  // namespace drove

@@ -1,0 +1,48 @@
+// A rule with its type erased, so that the host treats the built-in rules and a user's alike.
+#pragma once
+
+#include <new>
+
+#include "kernels/step/species.h"
+
+namespace drove::kernels {
+
+struct RuleType {
+  const char* name;
+  float default_gain;
+  // Switches the rule on for a species, and reads its keys.
+  void (*configure)(Keys& keys, Species& species);
+  // With a null species, it asks the rule as it is before `configure`.
+  void (*declare)(Needs& needs, Species* species);
+  SetupBase& (*setup)(Species& species);
+  // The cheapest neighbor loop that can serve the rule as this species has configured it.
+  Loop (*loop)(const Species& species);
+};
+
+template <class R>
+constexpr RuleType rule_type() {
+  return {.name = R::kName,
+          .default_gain = R::kDefaultGain,
+          .configure =
+              [](Keys& keys, Species& species) {
+                Setup<R>& setup = *::new (&species.edit<R>()) Setup<R>;
+                setup.on = true;
+                setup.gain = keys.setting().gain;
+                setup.rule.configure(keys);
+              },
+          .declare =
+              [](Needs& needs, Species* species) {
+                R unconfigured;
+                (species != nullptr ? species->edit<R>().rule : unconfigured).declare(needs);
+              },
+          .setup = [](Species& species) -> SetupBase& { return species.edit<R>(); },
+          .loop =
+              [](const Species& species) {
+                if (!AllRules::kHas<R>) return Loop::kGeneral;
+                if (!R::kGathers) return Loop::kBoids;
+                if (!HerdLoop::kHas<R> || !species.get<R>().rule.is_plain()) return Loop::kGeneral;
+                return BoidsLoop::kHas<R> ? Loop::kBoids : Loop::kHerd;
+              }};
+}
+
+}  // namespace drove::kernels
