@@ -238,7 +238,7 @@ def registers(_: int) -> None:
         pattern = r"Function properties for (\S+).*?(\d+) bytes spill stores.*?Used (\d+) registers"
         for name, spilled, used in re.findall(pattern, output(["sh", "-c", command], BENCH.parent), re.S):
             warps = min(65536 // (-(-int(used) // 8) * 256) // 4 * 4, most_warps)
-            kernel = f"{'general' if 'Avoid' in name else 'common'} {'2D' if 'Li2E' in name else '3D'}"
+            kernel = f"{'general' if str(2**64 - 1) in name else 'flocking'} {'2D' if 'Li2E' in name else '3D'}"
             print(f"  {architecture} {kernel}: {used} registers, {spilled} spilled, occupancy {warps / most_warps:.0%}")
 
 

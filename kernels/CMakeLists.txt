@@ -9,7 +9,7 @@ if(CMAKE_CXX_FLAGS MATCHES -fsanitize=)
   set_source_files_properties(cpu/slot_order.cpp PROPERTIES COMPILE_OPTIONS -O0)
 endif()
 
-_drove_add_per_simd(drove_lanes ${DROVE_SIMD} lanes cpu/stages.cpp cpu/steer_common.cpp cpu/steer_general.cpp)
+_drove_add_per_simd(drove_lanes ${DROVE_SIMD} lanes cpu/stages.cpp cpu/steer_flocking.cpp cpu/steer_general.cpp)
 foreach(target IN LISTS lanes)
   target_link_libraries(${target} PRIVATE drove_settings)
   # With these checks of every inlined reference, a sanitized kernel takes minutes to compile.
@@ -20,7 +20,7 @@ foreach(target IN LISTS lanes)
 endforeach()
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   # Starts the root and the division of the AVX2 neighbor loop early.
-  set_source_files_properties(cpu/steer_common.cpp PROPERTIES COMPILE_OPTIONS
+  set_source_files_properties(cpu/steer_flocking.cpp PROPERTIES COMPILE_OPTIONS
     "$<$<STREQUAL:$<TARGET_PROPERTY:NAME>,drove_lanes_1>:-fschedule-insns;-fsched-pressure>")
 endif()
 if(DROVE_SIMD)

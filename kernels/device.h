@@ -3,6 +3,7 @@
 
 #include <functional>
 #include <memory>
+#include <span>
 #include <stdexcept>
 #include <string>
 
@@ -47,8 +48,8 @@ class Device {
   // Runs `work` to its end, and returns the seconds that the device spent on it.
   virtual double time(const std::function<void()>& work) = 0;
 
-  virtual const SteerKernel& common_kernel() const = 0;
-  virtual const SteerKernel& general_kernel() const = 0;
+  // One for each entry of kBuiltInKernels.
+  virtual std::span<const SteerKernel> kernels() const = 0;
 };
 
 bool cpu_supports(Simd simd);

@@ -23,8 +23,7 @@ template <Simd kSimd>
 class CpuDevice final : public Device {
  public:
   explicit CpuDevice(int threads) : threads_(threads) {
-    common_.cpu[kIndex] = Code::steer_common;
-    general_.cpu[kIndex] = Code::steer_general;
+    list_kernels(std::make_index_sequence<kBuiltInKernels.size()>());
   }
 
   bool is_host() const override { return true; }
@@ -87,14 +86,19 @@ class CpuDevice final : public Device {
     return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   }
 
-  const SteerKernel& common_kernel() const override { return common_; }
-  const SteerKernel& general_kernel() const override { return general_; }
+  std::span<const SteerKernel> kernels() const override { return kernels_; }
 
  private:
   using Code = EntryPoints<kSimd>;
   static constexpr int kIndex = static_cast<int>(kSimd);
   static constexpr u32 kScanPiece = 1 << 15;
   static constexpr u32 kItemsWorthAThread = 2048;
+
+  template <size_t... k>
+  void list_kernels(std::index_sequence<k...> /*indices*/) {
+    ((kernels_[k].features = kBuiltInKernels[k]), ...);
+    ((kernels_[k].cpu[kIndex] = Code::template steer<kBuiltInKernels[k]>), ...);
+  }
 
   int threads_for(u32 count) const { return count < 2 * kItemsWorthAThread ? 1 : threads_; }
   u32 piece_for(u32 count) const { return std::clamp(count / (32 * threads_), kPadding, 8192U) / kPadding * kPadding; }
@@ -119,7 +123,7 @@ class CpuDevice final : public Device {
   }
 
   int threads_;
-  SteerKernel common_, general_;
+  std::array<SteerKernel, kBuiltInKernels.size()> kernels_;
   SlotSorter sorter_;
   std::vector<u32> piece_sums_;
 };

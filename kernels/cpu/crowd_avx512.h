@@ -72,18 +72,19 @@ class Crowd {
   float columns_[2 * D][kRoom + kWideLanes + 1];
 };
 
-template <Filter kFilter, int D, class Visit>
-DROVE_FN void for_each_neighbor_in_crowd(const Agent<Wide, D>& agent, Visit& visit) {
-  const Sight<kFilter, Wide, D> sight(agent);
-  Crowd<D> crowd;
-  crowd.measure_from(agent.position, agent.active);
-  const auto restart = [&](const Vec<Wide, D>& place) {
+struct VisitCrowd {
+  template <Filter kFilter, int D, class Visit>
+  DROVE_FN void operator()(const Sight<kFilter, Wide, D>& sight, Visit& visit) const {
+    Crowd<D> crowd;
+    crowd.measure_from(sight.agent.position, sight.agent.active);
+    const auto restart = [&](const Vec<Wide, D>& place) {
+      crowd.visit_and_clear(sight, visit);
+      crowd.measure_from(place, sight.agent.active);
+    };
+    walk_candidates<Crowd<D>::kRoom>(sight, crowd.count, crowd.center, restart,
+                                     [&](u32 first, u32 end) { crowd.add(sight, first, end); });
     crowd.visit_and_clear(sight, visit);
-    crowd.measure_from(place, agent.active);
-  };
-  walk_candidates<Crowd<D>::kRoom>(sight, crowd.count, crowd.center, restart,
-                                   [&](u32 first, u32 end) { crowd.add(sight, first, end); });
-  crowd.visit_and_clear(sight, visit);
-}
+  }
+};
 
 }  // namespace drove::kernels::HWY_NAMESPACE

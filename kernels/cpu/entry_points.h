@@ -2,14 +2,16 @@
 #pragma once
 
 #include "kernels/stages/all.h"
+#include "kernels/step/features.h"
 #include "kernels/step/steer_kernel.h"
 
 namespace drove::kernels {
 
 template <Simd kSimd>
 struct EntryPoints {
-  static void steer_common(const Step& step, u32 begin, u32 end);
-  static void steer_general(const Step& step, u32 begin, u32 end);
+  // Defined for each entry of kBuiltInKernels.
+  template <Features kSet>
+  static void steer(const Step& step, u32 begin, u32 end);
   static void run(const Step& step, const Stage& stage, u32 begin, u32 end);
 };
 

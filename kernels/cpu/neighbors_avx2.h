@@ -63,7 +63,7 @@ DROVE_FN void visit_neighbors(const Sight<kFilter, Wide, D>& sight, Visit& visit
       const Vec<Wide, D> offset = sight.offset(center, other.position);
       const Wide square = sight.square(offset);
       const WideMask close = sight.reaches(square, list[k]);
-      visit(sight.neighbor({close, only(close, offset), other.velocity, sqrt(square)}));
+      visit(sight.neighbor({close, only(close, offset), other.velocity, sqrt(square), list[k]}));
     }
     count = 0;
   };

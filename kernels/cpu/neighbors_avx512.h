@@ -94,10 +94,12 @@ DROVE_FN void visit_candidates(const Sight<kFilter, Wide, D>& sight, Candidates<
     const u32 moved = window.slide(candidates.seen_in(block + 2 * kBlock));
     const Vec<Wide, D> offset =
         only(close, sight.offset(center, candidates.pick_vector(block + candidates.kPositions, place)));
-    const Neighbor<Wide, D> other = sight.neighbor(waiting);
+    const auto other = sight.neighbor(waiting);
     const Wide distance = sqrt(sight.square(offset));
     visit(other);
     waiting = {close, offset, candidates.pick_vector(block + candidates.kVelocities, place), distance};
+    if constexpr (kFilter == Filter::kEverything)
+      waiting.index = select(close, bits_of(pick(block + candidates.kIndices, place)), WideWord(0U));
     block += moved;
   }
   visit(sight.neighbor(waiting));

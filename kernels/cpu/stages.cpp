@@ -16,8 +16,7 @@ DROVE_FN void run_in_lanes(const Step& step, const S& stage, u32 begin, u32 end,
       const Body<F, D> body = step.now.body<F, D>(batch.first);
       const Word<F> species = step.now.species<F>(batch.first);
       active = lane_group(step, body.position, species, waiting);
-      const u32 kind = first_of(species, active);
-      stage.run_on(Agent<F, D>(step, step.species[kind], kind, batch.first, active, body), totals...);
+      stage.run_on(Agent<F, D>(step, first_of(species, active), batch.first, active, body), totals...);
     }
     batch.advance(waiting, active);
   }

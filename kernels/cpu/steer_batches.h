@@ -15,7 +15,7 @@ DROVE_FN void prefetch_batch(const Step& step, size_t index) {
     prefetch<kToRead>(step.now.used_column(column) + index);
 }
 
-template <class Rules, class F, int D>
+template <class Kernel, class F, int D>
 __attribute__((flatten, noinline)) void steer_batches(const Step& shared, u32 begin, u32 end) {
   const Step step = shared;  // A copy that no store can alias.
   for (Batch<F> batch = {begin}; batch.first < end;) {
@@ -28,16 +28,17 @@ __attribute__((flatten, noinline)) void steer_batches(const Step& shared, u32 be
     Word<F> slots = kNone;
     if (any(waiting)) [[likely]] {
       active = lane_group(step, body.position, species, waiting);
-      slots = select(active, steer_and_move<Rules>(step, first_of(species, active), first, active, body), slots);
+      slots = select(active, steer_and_move<Kernel>(Agent<F, D>(step, first_of(species, active), first, active, body)),
+                     slots);
     }
     Lanes<F>::store(step.keys + first, slots, !batch.done);
     batch.advance(waiting, active);
   }
 }
 
-template <class Rules, class F>
+template <class Kernel, class F>
 void steer_on_cpu(const Step& step, u32 begin, u32 end) {
-  (step.dimensions == 2 ? steer_batches<Rules, F, 2> : steer_batches<Rules, F, 3>)(step, begin, end);
+  (step.dimensions == 2 ? steer_batches<Kernel, F, 2> : steer_batches<Kernel, F, 3>)(step, begin, end);
 }
 
 }  // namespace drove::kernels

@@ -5,8 +5,9 @@
 namespace drove::kernels {
 
 template <>
-void EntryPoints<kTarget>::steer_general(const Step& step, u32 begin, u32 end) {
-  steer_on_cpu<AllRules, TargetLane>(step, begin, end);
+template <>
+void EntryPoints<kTarget>::steer<feature::kAll>(const Step& step, u32 begin, u32 end) {
+  steer_on_cpu<KernelFor<feature::kAll>, TargetLane>(step, begin, end);
 }
 
 }  // namespace drove::kernels

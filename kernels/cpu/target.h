@@ -4,13 +4,9 @@
 #include "kernels/math/lane.h"
 #include "kernels/step/steer_kernel.h"
 
-#if DROVE_SIMD == 1
-#include "kernels/cpu/neighbors_avx2.h"
-static_assert(HWY_STATIC_TARGET == HWY_AVX2);
-#elif DROVE_SIMD == 2
-#include "kernels/cpu/crowd_avx512.h"
-#include "kernels/cpu/neighbors_avx512.h"
-static_assert(HWY_STATIC_TARGET == HWY_AVX3);
+#if DROVE_SIMD != 0
+#include "kernels/cpu/run_pass.h"
+static_assert(HWY_STATIC_TARGET == (DROVE_SIMD == 1 ? HWY_AVX2 : HWY_AVX3));
 #endif
 
 namespace drove::kernels {

@@ -171,6 +171,8 @@ struct Lanes<HWY_NAMESPACE::Wide> {
   using FloatTag = HWY_NAMESPACE::FloatTag;
   using WordTag = HWY_NAMESPACE::WordTag;
   static constexpr u32 kWidth = HWY_NAMESPACE::kWideLanes;
+  // The AVX2 neighbor loop shows all lanes the same agent. The AVX-512 one shows each lane its own.
+  using NeighborIndex = std::conditional_t<HWY_STATIC_TARGET == HWY_AVX3, Word, u32>;
 
   static DROVE_FN Word count_from(u32 first) { return Word(hwy::HWY_NAMESPACE::Iota(WordTag(), 0)) + first; }
   static DROVE_FN Word load(const u32* source) { return Word(LoadU(WordTag(), source)); }
@@ -196,7 +198,7 @@ struct Lanes<HWY_NAMESPACE::Wide> {
     } else if constexpr (N == 4) {
       LoadInterleaved4(FloatTag(), source, values[0].raw, values[1].raw, values[2].raw, values[3].raw);
     } else {
-      // Read as triples, positions and velocities take ranks.
+      // Read as triples, the records alternate between a position and a velocity.
       static_assert(N == 6);
       Wide low[3];
       Wide high[3];
@@ -223,6 +225,23 @@ struct Lanes<HWY_NAMESPACE::Wide> {
       const int lane = lowest_bit(waiting);
       for (int k = 0; k < N; ++k) target[lane * N + k] = lanes[k][lane];
     }
+  }
+
+  template <int N, class Work>
+  static DROVE_FN Mask for_each_lane(Mask where, Wide (&values)[N], const Work& work) {
+    if (!any(where)) return where;
+    float lanes[N][kWidth];
+    float flags[kWidth] = {};
+    for (int k = 0; k < N; ++k) values[k].store(lanes[k]);
+    for (u64 waiting = where.bits(); waiting != 0; waiting &= waiting - 1) {
+      const u32 lane = lowest_bit(waiting);
+      float own[N];
+      for (int k = 0; k < N; ++k) own[k] = lanes[k][lane];
+      flags[lane] = work(lane, own) ? 1.0f : 0.0f;
+      for (int k = 0; k < N; ++k) lanes[k][lane] = own[k];
+    }
+    for (int k = 0; k < N; ++k) values[k] = Wide::load(lanes[k]);
+    return Wide::load(flags) > 0.0f;
   }
 };
 

@@ -105,8 +105,7 @@ class CudaDevice final : public Device {
     return milliseconds / 1e3;
   }
 
-  const SteerKernel& common_kernel() const override { return kCudaCommonKernel; }
-  const SteerKernel& general_kernel() const override { return kCudaGeneralKernel; }
+  std::span<const SteerKernel> kernels() const override { return cuda_kernels(); }
 
  private:
   void copy(void* target, const void* source, size_t bytes, cudaMemcpyKind kind) {

@@ -3,13 +3,14 @@
 
 #include <cuda_runtime_api.h>
 
+#include <span>
+
 #include "kernels/stages/all.h"
 #include "kernels/step/steer_kernel.h"
 
 namespace drove::kernels {
 
-extern const SteerKernel kCudaCommonKernel;
-extern const SteerKernel kCudaGeneralKernel;
+std::span<const SteerKernel> cuda_kernels();
 
 // Fails where the program holds no code that the current device can run.
 cudaError_t probe_kernels();

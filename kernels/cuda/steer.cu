@@ -2,8 +2,19 @@
 #include "kernels/cuda/steer_threads.cuh"
 
 namespace drove::kernels {
+namespace {
 
-const SteerKernel kCudaCommonKernel = {.cuda = steer_on_cuda<CommonRules>};
-const SteerKernel kCudaGeneralKernel = {.cuda = steer_on_cuda<AllRules>};
+template <size_t... k>
+constexpr auto list_kernels(std::index_sequence<k...> /*indices*/) {
+  return std::array{
+      SteerKernel{.features = kBuiltInKernels[k], .cuda = steer_on_cuda<KernelFor<kBuiltInKernels[k]>>}...};
+}
+
+}  // namespace
+
+std::span<const SteerKernel> cuda_kernels() {
+  static const auto kKernels = list_kernels(std::make_index_sequence<kBuiltInKernels.size()>());
+  return kKernels;
+}
 
 }  // namespace drove::kernels

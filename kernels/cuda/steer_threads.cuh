@@ -13,26 +13,26 @@ inline u32 blocks_for(u32 count) { return count == 0 ? 1 : (count - 1) / kBlockS
 __device__ __forceinline__ u32 thread_index() { return blockIdx.x * kBlockSize + threadIdx.x; }
 
 // The general kernel fits 128 registers with no spill, but left alone it takes a few more.
-template <class Rules>
-inline constexpr int kBlocksToFit = std::is_same_v<Rules, AllRules> ? 4 : 1;
+template <class Kernel>
+inline constexpr int kBlocksToFit = std::is_same_v<Kernel, KernelFor<feature::kAll>> ? 4 : 1;
 
-template <class Rules, int D>
-__global__ void __launch_bounds__(kBlockSize, kBlocksToFit<Rules>) steer_kernel(const __grid_constant__ Step step) {
+template <class Kernel, int D>
+__global__ void __launch_bounds__(kBlockSize, kBlocksToFit<Kernel>) steer_kernel(const __grid_constant__ Step step) {
   const u32 index = thread_index();
   if (index == 0) begin_moving(step);
   if (index >= step.agent_count()) return;
   const Body<float, D> body = step.now.body<float, D>(index);
   u32 slot = kNone;
   if (step.subdomain.owns(body.position)) {
-    slot = steer_and_move<Rules>(step, step.now.species(index), index, true, body);
+    slot = steer_and_move<Kernel>(Agent<float, D>(step, step.now.species(index), index, true, body));
   }
   step.keys[index] = slot;
   if (slot != kNone) atomicAdd(step.counts + slot, 1);
 }
 
-template <class Rules>
+template <class Kernel>
 int steer_on_cuda(const Step& step, u32 count, void* stream) {
-  const auto kernel = step.dimensions == 2 ? steer_kernel<Rules, 2> : steer_kernel<Rules, 3>;
+  const auto kernel = step.dimensions == 2 ? steer_kernel<Kernel, 2> : steer_kernel<Kernel, 3>;
   void* arguments[] = {const_cast<Step*>(&step)};
   return cudaLaunchKernel(kernel, blocks_for(count), kBlockSize, arguments, 0, static_cast<cudaStream_t>(stream));
 }

@@ -13,6 +13,7 @@ const drove::CustomRule* drove::custom_rule<::DROVE_RULE>() {
   static const CustomRule kRule = [] {
     CustomRule rule;
     rule.type = kernels::rule_type<R>();
+    rule.kernel.features = kernels::feature::kAll;
     rule.kernel.cpu[0] = kernels::steer_custom_on_cpu<R, kernels::Simd::kScalar>;
 #ifdef DROVE_HAS_SIMD
     rule.kernel.cpu[1] = kernels::steer_custom_on_cpu<R, kernels::Simd::kAvx2>;

@@ -6,5 +6,5 @@
 
 template <>
 void drove::kernels::steer_custom_on_cpu<::DROVE_RULE, drove::kernels::kTarget>(const Step& step, u32 begin, u32 end) {
-  steer_on_cpu<AllRules::With<::DROVE_RULE>, TargetLane>(step, begin, end);
+  steer_on_cpu<KernelFor<feature::kAll, ::DROVE_RULE>, TargetLane>(step, begin, end);
 }

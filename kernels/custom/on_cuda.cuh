@@ -5,5 +5,5 @@
 
 template <>
 int drove::kernels::steer_custom_on_cuda<::DROVE_RULE>(const Step& step, u32 count, void* stream) {
-  return steer_on_cuda<AllRules::With<::DROVE_RULE>>(step, count, stream);
+  return steer_on_cuda<KernelFor<feature::kAll, ::DROVE_RULE>>(step, count, stream);
 }

@@ -21,6 +21,7 @@ template <>
 struct Lanes<float> {
   using Mask = bool;
   using Word = u32;
+  using NeighborIndex = u32;
   static constexpr u32 kWidth = 1;
 
   static DROVE_FN Word count_from(u32 first) { return first; }
@@ -41,6 +42,12 @@ struct Lanes<float> {
     DROVE_UNROLL
     for (int k = 0; k < N; ++k) record.values[k] = values[k];
     if (active) *reinterpret_cast<Record<N>*>(target) = record;
+  }
+
+  // Calls `work(lane, its values)` for each lane in `where`. It may change the values, and returns a flag.
+  template <int N, class Work>
+  static DROVE_FN Mask for_each_lane(Mask where, float (&values)[N], const Work& work) {
+    return where && work(0U, values);
   }
 };
 

@@ -21,8 +21,8 @@ struct Alignment : Rule {
     Closest<A> closest;
   };
 
-  template <class A>
-  DROVE_FN void gather(Notes<A>& notes, const typename A::Other& other) const {
+  template <class A, class Other>
+  DROVE_FN void gather(Notes<A>& notes, const Other& other) const {
     if (mode == Mode::kMean) {
       notes.sum = other.add_velocity_to(notes.sum);
     } else if (mode == Mode::kHeading) {

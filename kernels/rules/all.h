@@ -1,6 +1,7 @@
 // The list of rules. A new one needs its header and an entry here.
 #pragma once
 
+#include "kernels/math/type_list.h"
 #include "kernels/rules/alignment.h"
 #include "kernels/rules/avoid.h"
 #include "kernels/rules/cohesion.h"
@@ -19,29 +20,16 @@
 
 namespace drove::kernels {
 
-template <class... Rules>
-struct RuleList {
-  template <class R>
-  static constexpr bool kHas = (std::is_same_v<R, Rules> || ...);
-  template <class R>
-  using With = RuleList<Rules..., R>;
-
-  // Calls `visit` with a null pointer to each rule, for its type.
-  template <class Visit>
-  static DROVE_FN void for_each(const Visit& visit) {
-    (visit(static_cast<Rules*>(nullptr)), ...);
-  }
-};
-
-// In order of urgency, which is how `blend = "priority"` spends the acceleration.
-using AllRules = RuleList<Avoid, Flee, Separation, Contain, Hunt, TerrainForce, Lead, Formation, Sound, Goal, Alignment,
+// In order of urgency, which is how `blend = "priority"` spends the acceleration. Apart from that, the order decides
+// only how the sum of the accelerations is rounded.
+using AllRules = TypeList<Avoid, Flee, Separation, Contain, Hunt, TerrainForce, Lead, Formation, Sound, Goal, Alignment,
                           Cohesion, Proximity, Graze, Cruise>;
 
-// Worlds that need no more than these get a kernel with far fewer registers. In the order of AllRules.
-using CommonRules = RuleList<Separation, TerrainForce, Alignment, Cohesion, Proximity, Cruise>;
+// Worlds that use only these get a kernel that needs far fewer registers; see step/features.h.
+using FlockingRules = TypeList<Separation, TerrainForce, Alignment, Cohesion, Proximity, Cruise>;
 
-// The rules that each tuned neighbor loop gathers for.
-using BoidsLoop = RuleList<Separation, Alignment, Cohesion>;
-using HerdLoop = BoidsLoop::With<Proximity>;
+// The rules that each of the two fast neighbor loops gathers for; see step/gather.h.
+using BoidsLoop = TypeList<Separation, Alignment, Cohesion>;
+using HerdLoop = Join<BoidsLoop, TypeList<Proximity>>;
 
 }  // namespace drove::kernels

@@ -25,8 +25,8 @@ struct Cohesion : Rule {
     typename A::Vector offsets = A::Vector::zero();
   };
 
-  template <class A>
-  DROVE_FN void gather(Notes<A>& notes, const typename A::Other& other) const {
+  template <class A, class Other>
+  DROVE_FN void gather(Notes<A>& notes, const Other& other) const {
     notes.offsets += other.offset;
   }
 

@@ -43,7 +43,7 @@ struct Flee : Rule {
   DROVE_FN void sense(A& agent, Notes<A>& notes) const {
     using Real = typename A::Real;
     const auto enemy = nearest(agent, enemy_search);
-    agent.looked_for = enemies;
+    agent.searched_species = enemies;
     agent.clearance = enemy.distance();
     Real afraid = agent.get(current_fear) * fading;
     if (any(enemy.found())) {
@@ -54,7 +54,7 @@ struct Flee : Rule {
     }
     afraid = only(afraid > 1e-6f, afraid);
     agent.set(current_fear, afraid);
-    agent.spacing = 1.0f + fear * afraid;
+    agent.spacing = agent.spacing * (1.0f + fear * afraid);
   }
 
   template <class A>

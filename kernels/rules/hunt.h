@@ -42,9 +42,10 @@ struct Hunt : Rule {
   // Here `agent` is the prey. If several species reach it, the first one in the scenario gets the catch.
   template <class A>
   DROVE_FN void after_move(A& agent, const Notes<A>& /*notes*/, const typename A::Motion& /*moved*/) const {
-    if (is_among(agent.looked_for, hunter) && !any(agent.clearance <= catch_distance)) return;
+    // Prey that flees has just searched for its enemies, which usually saves a second search.
+    if (is_among(agent.searched_species, hunter) && !any(agent.clearance <= catch_distance)) return;
     const auto is_caught = nearest(agent, hunter_search).found() && !agent.gone;
-    agent.gone = agent.gone || is_caught;
+    agent.remove(is_caught);
     agent.count(caught, is_caught);
     agent.count(catches, is_caught, hunter);
   }

@@ -45,8 +45,8 @@ struct Proximity : Rule {
     }
   }
 
-  template <class A>
-  DROVE_FN void gather(Notes<A>& notes, const typename A::Other& other) const {
+  template <class A, class Other>
+  DROVE_FN void gather(Notes<A>& notes, const Other& other) const {
     const auto excess = other.distance - notes.preferred;
     auto weight = excess * abs(excess) * other.inverse_distance;
     DROVE_NO_UNROLL

@@ -1,54 +1,67 @@
 // The base of every rule. separation.h is the worked example.
 #pragma once
 
+#include "kernels/math/type_list.h"
 #include "kernels/rules/keys.h"
 #include "kernels/rules/needs.h"
 #include "kernels/step/agent.h"
 
 namespace drove::kernels {
 
-// A rule is parameters and arithmetic; the engine owns the loops. It must have `kName` and `steer`, and hides
-// whichever of these defaults it needs.
+// A rule is parameters and arithmetic; the engine owns the loops. A rule must have `kName`, and replaces whichever of
+// these members it needs. They are listed in the order in which they are called. `A` is an Agent.
 struct Rule {
   static constexpr float kDefaultGain = 1;
   static constexpr bool kGathers = false;
 
-  // What one agent keeps during one step.
+  // On the host: reads the rule's keys, apart from `gain`.
+  void configure(Keys& /*keys*/) {}
+  // On the host: declares the rule's columns, events and searches.
+  void declare(Needs& /*needs*/) {}
+
+  // What the rule keeps for one agent during one step.
   template <class A>
   struct Notes {};
 
-  // On the host: reads the keys other than `gain`, by which the engine multiplies the result of `steer`.
-  void configure(Keys& /*keys*/) {}
-  // On the host, after `configure`: declares the rule's columns, events and searches.
-  void declare(Needs& /*needs*/) {}
-
-  // Before the neighbors.
+  // Looks at anything but the neighbors, and may leave word for other rules in the agent.
   template <class A, class N>
   DROVE_FN void sense(A& /*agent*/, N& /*notes*/) const {}
-
-  // For each neighbor, if `kGathers`.
+  // Runs once every rule has sensed, so it can read what they left.
+  template <class A, class N>
+  DROVE_FN void before_neighbors(const A& /*agent*/, N& /*notes*/) const {}
+  // Runs for each neighbor, if `kGathers` is set.
   template <class N, class Other>
   DROVE_FN void gather(N& /*notes*/, const Other& /*other*/) const {}
-
-  // After the move. `agent` and all others still read as the step began; `moved` is where it is now.
+  // Returns an acceleration, which the engine multiplies by `gain`.
+  template <class A, class N>
+  DROVE_FN typename A::Vector steer(A& /*agent*/, const N& /*notes*/) const {
+    return A::Vector::zero();
+  }
+  // May replace the velocity that the accelerations have led to. No damping or speed limit is applied after this.
+  template <class A, class N>
+  DROVE_FN void set_velocity(A& /*agent*/, const N& /*notes*/, typename A::Vector& /*velocity*/) const {}
+  // `moved` is the agent's new position and velocity. `agent`, and every search, still read as the step began.
   template <class A, class N>
   DROVE_FN void after_move(A& /*agent*/, const N& /*notes*/, const typename A::Motion& /*moved*/) const {}
 
-  // The tuned neighbor loops serve only rules that are plain, and tell the compiler so, to drop their branches.
+  // The rest is only for the rules of the fast neighbor loops; see step/gather.h.
+  // Whether the rule is configured in the mode that those loops are compiled for.
   DROVE_FN bool is_plain() const { return true; }
+  // Sets that mode, so that the compiler drops the branches for the others.
   DROVE_FN void assume_plain() {}
-  // They also spare a test for each candidate, by gathering the agent itself. This cancels that beforehand.
+  // Those loops count the agent as its own neighbor. This starts the sums at values that cancel it.
   template <class A, class N>
   DROVE_FN void discount_self(const A& /*agent*/, N& /*notes*/) const {}
 };
 
-// For rules that act on one neighbor. Of two at the same distance, the first in cell order wins.
+// Keeps a value from the closest neighbor. Of two at the same distance, the first in cell order wins.
 template <class A>
 struct Closest {
   typename A::Real distance = kFarthest;
   typename A::Vector value = A::Vector::zero();
 
-  DROVE_FN void offer(const typename A::Other& other, const typename A::Vector& candidate) {
+  template <class Other>
+  DROVE_FN void offer(const Other& other, const typename A::Vector& candidate) {
     const auto closer = other.seen && other.distance < distance;
     distance = select(closer, other.distance, distance);
     value = select(closer, candidate, value);

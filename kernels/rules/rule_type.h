@@ -3,6 +3,7 @@
 
 #include <new>
 
+#include "kernels/step/features.h"
 #include "kernels/step/species.h"
 
 namespace drove::kernels {
@@ -10,6 +11,7 @@ namespace drove::kernels {
 struct RuleType {
   const char* name;
   float default_gain;
+  Features feature;  // None for a custom rule, which brings a kernel of its own.
   // Switches the rule on for a species, and reads its keys.
   void (*configure)(Keys& keys, Species& species);
   // With a null species, it asks the rule as it is before `configure`.
@@ -23,6 +25,7 @@ template <class R>
 constexpr RuleType rule_type() {
   return {.name = R::kName,
           .default_gain = R::kDefaultGain,
+          .feature = kFeaturesOf<TypeList<R>>,
           .configure =
               [](Keys& keys, Species& species) {
                 Setup<R>& setup = *::new (&species.edit<R>()) Setup<R>;

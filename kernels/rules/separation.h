@@ -32,12 +32,12 @@ struct Separation : Rule {
   };
 
   template <class A>
-  DROVE_FN void sense(A& agent, Notes<A>& notes) const {
+  DROVE_FN void before_neighbors(const A& agent, Notes<A>& notes) const {
     notes.inverse_reach = 1.0f / (agent.spacing * distance);
   }
 
-  template <class A>
-  DROVE_FN void gather(Notes<A>& notes, const typename A::Other& other) const {
+  template <class A, class Other>
+  DROVE_FN void gather(Notes<A>& notes, const Other& other) const {
     using Real = typename A::Real;
     if (mode == Mode::kNearest) notes.closest.offer(other, other.offset);
     Real weight = max(other.inverse_distance - notes.inverse_reach, Real(0.0f));  // (1 - r / distance) / r

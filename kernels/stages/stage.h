@@ -22,8 +22,7 @@ struct Reduction : PerAgent {
 
 template <int D>
 DROVE_FN Agent<float, D> agent_at(const Step& step, u32 index) {
-  const u32 species = step.now.species(index);
-  return {step, step.species[species], species, index, true, step.now.body<float, D>(index)};
+  return {step, step.now.species(index), index, true, step.now.body<float, D>(index)};
 }
 
 // Whether this process answers for the agent, and it is of the given species.

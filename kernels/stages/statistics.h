@@ -59,8 +59,8 @@ struct SumMotion : Reduction {
 template <class F, int D>
 DROVE_FN Word<F> count_neighbors(const Agent<F, D>& agent) {
   Word<F> count = 0U;
-  for_each_neighbor<Filter::kEverything>(agent,
-                                         [&](const auto& other) { count = select(other.seen, count + 1U, count); });
+  VisitNeighbors()(Sight<Filter::kEverything, F, D>(agent),
+                   [&](const auto& other) { count = select(other.seen, count + 1U, count); });
   return count;
 }
 

@@ -1,61 +1,34 @@
-// What a rule sees: the agents in the lanes, all of one species, and one neighbor at a time.
+// An agent, as a rule sees it. `F` is the lane type: in a SIMD vector this stands for several agents of one species.
 #pragma once
 
 #include "kernels/math/random.h"
 #include "kernels/rules/needs.h"
+#include "kernels/step/neighbor.h"
 #include "kernels/step/step.h"
 
 namespace drove::kernels {
 
-// Added to every squared distance, so that 1 / r is finite and a neighbor at r = 0 adds nothing along its offset.
-inline constexpr float kTinySquare = 1e-36f;
-inline constexpr float kSamePoint = 1e-17f;
-
-// In lanes that do not see it, `offset`, `velocity` and `weight` are zero, so most sums need no mask.
+// What is known about an agent as the step begins, and the ways to write its state for the next one.
 template <class F, int D>
-struct Neighbor {
-  Mask<F> seen;
-  F weight;
-  Vec<F, D> offset, velocity;
-  F distance, inverse_distance;
-  Vec<F, D> unmasked_velocity;
-
-  DROVE_FN Mask<F> is_apart() const { return distance > kSamePoint; }
-  // Equals `sum + velocity`, and spares masking it first.
-  DROVE_FN Vec<F, D> add_velocity_to(const Vec<F, D>& sum) const {
-    return Vec<F, D>::make([&](int a) { return add_where(seen, sum[a], unmasked_velocity[a]); });
-  }
-};
-
-template <class F, int D>
-struct Agent {
+struct BasicAgent {
   using Real = F;
   using Bool = Mask<F>;
   using Vector = Vec<F, D>;
-  using Motion = Body<F, D>;
-  using Other = Neighbor<F, D>;
   static constexpr int kDimensions = D;
 
   const Step& step;
   const Species& species;
   u32 species_index;
-  u32 index;  // Of the first lane, in `step.now`.
-  Bool active;
+  u32 index;    // Of the first lane, in `step.now`.
+  Bool active;  // The lanes that hold an agent to step. The others compute values that are thrown away.
   Vector position, velocity;
-  Vector slope = Vector::zero();  // The ground's gradient.
-  Real neighbors = 0.0f;          // Known once they are gathered.
+  Bool gone = Bool(false);  // It leaves the world at the end of this step.
 
-  // What rules tell each other, and the move.
-  Real spacing = 1.0f;                     // Scales the separation distance.
-  Vector toward_fellows = Vector::zero();  // Set where it hears too few of them.
-  Bool gone = Bool(false);
-  u64 looked_for = 0;  // Nobody of these species is closer than `clearance`.
-  Real clearance = 0.0f;
-
-  DROVE_FN Agent(const Step& world, const Species& kind, u32 kind_index, u32 first, Bool lanes, const Body<F, D>& body)
+  template <class AnyStep>  // A template only so that `Species` may still be incomplete here.
+  DROVE_FN BasicAgent(const AnyStep& world, u32 kind, u32 first, Bool lanes, const Body<F, D>& body)
       : step(world),
-        species(kind),
-        species_index(kind_index),
+        species(world.species[kind]),
+        species_index(kind),
         index(first),
         active(lanes),
         position(body.position),
@@ -76,43 +49,58 @@ struct Agent {
     const u64 lanes = count_of(where && active);
     if (lanes > 0) atomic_add(step.events + event.index * kMaxSpecies + for_species, lanes);
   }
+  DROVE_FN void remove(Bool where) { gone = gone || where; }
 
   DROVE_FN Real time() const { return static_cast<float>(step.status->step) * step.dt; }
   DROVE_FN Draw<F> random(Purpose purpose) const { return random(purpose, step.status->step); }
-  DROVE_FN Draw<F> random(Purpose purpose, Word<F> moment) const { return {step.seed, purpose, id(), moment}; }
+  // With `counter` in place of the step's number, for values that must last longer than a step.
+  DROVE_FN Draw<F> random(Purpose purpose, Word<F> counter) const { return {step.seed, purpose, id(), counter}; }
   DROVE_FN Vector random_direction(Purpose purpose) const { return random(purpose).template direction<D>(); }
-  DROVE_FN Vector mean(const Vector& sum) const { return sum * (1.0f / max(neighbors, Real(1.0f))); }
 
-  // The shortest way to a place.
+  // In a wrapping world, the shortest way may cross the boundary.
   DROVE_FN Vector offset_to(const Vector& place) const {
     const Vector offset = place - position;
     if (!step.grid.wraps) return offset;
     return Vector::make([&](int a) { return nearest_image(offset[a], step.size[a]); });
   }
+};
 
-  // For logic that branches too much for lanes: runs `scalar(one, result)` on each agent where `wanted`.
-  // It may change `result`, which starts as that lane of `values`, and may set `one.gone`.
-  template <int N, class Scalar>
-  DROVE_FN void one_by_one(Bool wanted, Vec<F, N>& values, const Scalar& scalar) {
-    if constexpr (Lanes<F>::kWidth == 1) {
-      if (wanted) scalar(*this, values);
-    } else {
-      constexpr u32 kWidth = Lanes<F>::kWidth;
-      float lanes[N + 1][kWidth] = {};
-      u64 waiting = (wanted && active).bits();
-      if (waiting == 0) return;
-      for (int k = 0; k < N; ++k) values[k].store(lanes[k]);
-      for (; waiting != 0; waiting &= waiting - 1) {
-        const int lane = lowest_bit(waiting);
-        Agent<float, D> one(step, species, species_index, index + lane, true, step.now.body<float, D>(index + lane));
-        auto result = Vec<float, N>::make([&](int k) { return lanes[k][lane]; });
-        scalar(one, result);
-        for (int k = 0; k < N; ++k) lanes[k][lane] = result[k];
-        lanes[N][lane] = one.gone ? 1.0f : 0.0f;
-      }
-      for (int k = 0; k < N; ++k) values[k] = F::load(lanes[k]);
-      gone = gone || F::load(lanes[N]) > 0.0f;
-    }
+// Adds what the step works out along the way.
+template <class F, int D>
+struct Agent : BasicAgent<F, D> {
+  using BasicAgent<F, D>::BasicAgent;
+  using Other = KnownNeighbor<F, D>;
+  using Motion = Body<F, D>;
+
+  // Both are known from `steer` on.
+  Vec<F, D> slope = Vec<F, D>::zero();  // The ground's gradient.
+  F neighbors = 0.0f;                   // How many there are.
+
+  // Rules tell each other these. They are written only in `sense` and read only after it, so the order of the rules
+  // does not matter.
+  F spacing = 1.0f;                         // Multiplies the distance that it keeps from others.
+  Vec<F, D> to_rejoin = Vec<F, D>::zero();  // The way back to its herd, where it has lost touch.
+  u64 searched_species = 0;                 // No agent of these species is closer than `clearance`.
+  F clearance = 0.0f;
+
+  // The mean over the neighbors, from their sum.
+  DROVE_FN Vec<F, D> mean(const Vec<F, D>& sum) const { return sum * (1.0f / max(neighbors, F(1.0f))); }
+
+  // For logic that branches too much for SIMD lanes: runs `work(one, result)` on each agent where `wanted`.
+  // On every back end, `one` is a new BasicAgent<float, D> as the step began, and `result` is that agent's part of
+  // `values`, which is the only way to pass anything else in or out. `one.remove` takes effect.
+  template <int N, class Work>
+  DROVE_FN void one_by_one(Mask<F> wanted, Vec<F, N>& values, const Work& work) {
+    const Step& step = this->step;
+    this->remove(Lanes<F>::for_each_lane(wanted && this->active, values.axes, [&](u32 lane, float(&own)[N]) {
+      const u32 index = this->index + lane;
+      BasicAgent<float, D> one(step, this->species_index, index, true, step.now.template body<float, D>(index));
+      auto result = Vec<float, N>::from(own);
+      work(one, result);
+      DROVE_UNROLL
+      for (int k = 0; k < N; ++k) own[k] = result[k];
+      return one.gone;
+    }));
   }
 };
 

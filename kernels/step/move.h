@@ -61,7 +61,7 @@ DROVE_FN void cross_edge(const Step& step, int axis, bool carries, Exact<F>& x, 
 }
 
 // Stops a move that meets a wall, and slides along it if that way is free. Returns whether it met one.
-DROVE_FN bool meet_walls(const Agent<float, 2>& one, Point& target, Point& velocity) {
+DROVE_FN bool meet_walls(const BasicAgent<float, 2>& one, Point& target, Point& velocity) {
   const Step& step = one.step;
   const Point move = one.offset_to(target);
   Hit hit;
@@ -125,7 +125,7 @@ DROVE_FN Body<F, D> move(Agent<F, D>& agent, Vec<F, D> velocity) {
   if constexpr (kWalls && D == 2) {
     if (step.walls.starts != nullptr) {
       Vec<F, 6> state = {{position[0], position[1], velocity[0], velocity[1], remainder[0], remainder[1]}};
-      agent.one_by_one(finite, state, [](const Agent<float, 2>& one, Vec<float, 6>& lane) {
+      agent.one_by_one(finite, state, [](const BasicAgent<float, 2>& one, Vec<float, 6>& lane) {
         Point to = {{lane[0], lane[1]}};
         Point with = {{lane[2], lane[3]}};
         if (meet_walls(one, to, with)) lane = {{to[0], to[1], with[0], with[1], 0, 0}};
@@ -139,7 +139,7 @@ DROVE_FN Body<F, D> move(Agent<F, D>& agent, Vec<F, D> velocity) {
   auto nothing = Vec<F, 1>::zero();
   agent.one_by_one(!finite, nothing, [](auto& one, auto&) {
     atomic_min(&one.step.status->faulty_id, one.id());
-    one.gone = true;
+    one.remove(true);
   });
 
   // Wide lanes add zeros that scalar ones skip, so a zero's sign must not reach the state. Denormals are slow.

@@ -12,7 +12,7 @@ DROVE_FN void visit_neighbors(const Sight<kFilter, float, D>& sight, Visit& visi
       const Vec<float, D> offset = sight.offset(center, body.position);
       const float square = sight.square(offset);
       if (sight.reaches(square, index) && sight.are_friends(index))
-        visit(sight.neighbor({true, offset, body.velocity, sqrt(square)}));
+        visit(sight.neighbor({true, offset, body.velocity, sqrt(square), index}));
       ++index;
     };
     const Record<2 * D>* record = sight.step.now.template records<D>() + index;
@@ -34,9 +34,11 @@ DROVE_FN void visit_neighbors(const Sight<kFilter, float, D>& sight, Visit& visi
 }
 
 // Calls `visit(other)` for each neighbor, in the same order on every back end.
-template <Filter kFilter, class F, int D, class Visit>
-DROVE_FN void for_each_neighbor(const Agent<F, D>& agent, Visit&& visit) {
-  visit_neighbors(Sight<kFilter, F, D>(agent), visit);
-}
+struct VisitNeighbors {
+  template <class AnySight, class Visit>
+  DROVE_FN void operator()(const AnySight& sight, Visit&& visit) const {
+    visit_neighbors(sight, visit);
+  }
+};
 
 }  // namespace drove::kernels

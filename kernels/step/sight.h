@@ -14,6 +14,7 @@ struct Candidate {
   Mask<F> close;
   Vec<F, D> offset, velocity;
   F distance;
+  typename Lanes<F>::NeighborIndex index = 0U;  // In `Step::now`. Only the general loop sets it.
 };
 
 template <Filter kFilter, class F, int D>
@@ -30,7 +31,7 @@ class Sight {
         step(seer.step),
         sight_square_(seer.species.sight * seer.species.sight),
         friends_(seer.species.friends),
-        picky_(kFilter == Filter::kFriends || (kChecksEverything && !seer.species.friends_with_all)),
+        checks_species_(kFilter == Filter::kFriends || (kChecksEverything && !seer.species.friends_with_all)),
         view_cosine_(kChecksEverything ? seer.species.view_cosine : -1),
         heading_(view_cosine_ > -1 ? unit(seer.velocity) : Vector::zero()) {}
 
@@ -42,7 +43,7 @@ class Sight {
 
   // Of the candidates from `first` on, one to a lane.
   DROVE_FN Mask<F> are_friends(u32 first) const {
-    return picky_ ? is_among(friends_, Lanes<F>::load(step.now.columns[kSpecies] + first)) : Mask<F>(true);
+    return checks_species_ ? is_among(friends_, Lanes<F>::load(step.now.columns[kSpecies] + first)) : Mask<F>(true);
   }
 
   DROVE_FN Vector offset(const Vector& from, const Vector& to) const {
@@ -62,25 +63,30 @@ class Sight {
     return kChecksEverything ? reaches(square) && !(Lanes<F>::count_from(agent.index) == index) : reaches(square);
   }
 
-  DROVE_FN Neighbor<F, D> neighbor(Candidate<F, D> other) const {
+  DROVE_FN auto neighbor(Candidate<F, D> other) const {
     if (view_cosine_ > -1) {
       const Mask<F> ahead = dot(other.offset, heading_) >= other.distance * view_cosine_;
       const Mask<F> seen = other.close && (ahead || is_zero(heading_) || other.distance < kSamePoint);
-      other = {seen, only(seen, other.offset), other.velocity, other.distance};
+      other = {seen, only(seen, other.offset), other.velocity, other.distance, other.index};
     }
-    return {.seen = other.close,
-            .weight = only(other.close, F(1.0f)),
-            .offset = other.offset,
-            .velocity = only(other.close, other.velocity),
-            .distance = other.distance,
-            .inverse_distance = 1.0f / other.distance,
-            .unmasked_velocity = other.velocity};
+    const Neighbor<F, D> result = {.seen = other.close,
+                                   .weight = only(other.close, F(1.0f)),
+                                   .offset = other.offset,
+                                   .velocity = only(other.close, other.velocity),
+                                   .distance = other.distance,
+                                   .inverse_distance = 1.0f / other.distance,
+                                   .unmasked_velocity = other.velocity};
+    if constexpr (kChecksEverything) {
+      return KnownNeighbor<F, D>{result, step.now, other.index};
+    } else {
+      return result;
+    }
   }
 
  private:
   F sight_square_;
   u64 friends_;
-  bool picky_;
+  bool checks_species_;
   float view_cosine_;
   Vector heading_;
 };

@@ -12,7 +12,7 @@ inline constexpr size_t kMaxCustomRuleBytes = 256;
 struct SetupBase {
   bool on = false;
   float gain = 0;
-  // The species whose setup of this rule runs its `after_move` on this species' agents. Usually just this one.
+  // The species whose copy of the rule runs its `after_move` on this species' agents. Usually just this one.
   u64 acted_on_by = 0;
 };
 
@@ -21,11 +21,10 @@ struct Setup : SetupBase {
   R rule;
 };
 
-template <class List>
-struct Setups;
 template <class... Rules>
-struct Setups<RuleList<Rules...>> : Setup<Rules>... {};
+struct Setups : Setup<Rules>... {};
 
+// The neighbor loops, from the cheapest to the one that can do everything; see gather.h.
 enum class Loop : u32 { kBoids, kHerd, kGeneral };
 
 struct Species {
@@ -35,21 +34,21 @@ struct Species {
   float view_cosine = -1;  // Of half the field of view.
   float max_speed = 0;
   float max_accel = 0;                  // Zero for no limit.
-  float kept_velocity[3] = {1, 1, 1};   // After one step's damping.
+  float kept_velocity[3] = {1, 1, 1};   // The share that is left after one step's damping.
   float walking_cost[kCostTerms] = {};  // A polynomial in the slope, highest power first.
   bool by_priority = false;
-  u64 friends = 0, enemies = 0;
+  u64 friends = 0, enemies = 0;  // A bit for each species. Only friends count as neighbors.
 
   // Derived from the above and from the other species.
   Loop loop = Loop::kGeneral;
   bool friends_with_all = true;
   bool in_formation = false;
   bool waits_for_fellows = false;
-  float sensed_within = 0;  // The farthest that anyone senses it from.
+  float sensed_within = 0;  // The longest distance from which any agent can see or search for this species.
 
   Navigation navigation;
   SoundField sound;
-  Setups<AllRules> rules;
+  AllRules::Apply<Setups> rules;
   alignas(16) unsigned char custom_rule[kMaxCustomRuleBytes] = {};
 
   template <class R>

@@ -1,4 +1,4 @@
-// The entry points of the fused kernel for one list of rules: the built-in lists, or one with a user's rule.
+// The entry points of one fused kernel: a built-in one, or one with a user's rule.
 #pragma once
 
 #include "kernels/step/step.h"
@@ -14,6 +14,7 @@ using CpuSteer = void (*)(const Step& step, u32 begin, u32 end);
 using CudaSteer = int (*)(const Step& step, u32 count, void* stream);
 
 struct SteerKernel {
+  u64 features = 0;  // See features.h.
   CpuSteer cpu[kSimdCount] = {};
   CudaSteer cuda = nullptr;
 };

@@ -11,11 +11,10 @@ namespace {
 // A species is looked up in the coarse index if at most one agent in this many belongs to it.
 constexpr size_t kRare = 8;
 
-bool is_common(const kernels::Species& species) {
-  bool common = species.loop != kernels::Loop::kGeneral && species.friends_with_all && !species.by_priority;
-  kernels::AllRules::for_each(
-      [&]<class R>(R*) { common = common && (kernels::CommonRules::kHas<R> || !species.get<R>().on); });
-  return common;
+const kernels::SteerKernel& choose_kernel(const Device& device, const Model& model, bool has_commands) {
+  if (model.custom_rule != nullptr) return model.custom_rule->kernel;
+  const kernels::Features needed = model.features | (has_commands ? kernels::feature::kCommands : 0);
+  return *std::ranges::find_if(device.kernels(), [&](const auto& kernel) { return (needed & ~kernel.features) == 0; });
 }
 
 bool is_stranded(const Model& model, const RowsView& rows, size_t row) {
@@ -186,9 +185,7 @@ void Engine::bind() {
   upload(*device_, threats_.data(), threats);
   upload(*device_, device_commands_.data(), commands_);
 
-  const bool common = std::ranges::all_of(species_, is_common) && !model_->obstacles && commands_.empty();
-  kernel_ = common ? &device_->common_kernel() : &device_->general_kernel();
-  if (model_->custom_rule != nullptr) kernel_ = &model_->custom_rule->kernel;
+  kernel_ = &choose_kernel(*device_, *model_, !commands_.empty());
   device_->forget_work();
 }
 

@@ -59,6 +59,7 @@ struct Model {
   std::string places_signature;  // Differs whenever the terrain or the obstacles do.
 
   std::vector<SpeciesModel> species;
+  kernels::Features features = 0;  // What it needs from the fused kernel.
   // What any rule could declare, whether or not it is on, so that a column or an event has the same index in every
   // scenario.
   ColumnSet known_columns;

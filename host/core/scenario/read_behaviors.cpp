@@ -139,6 +139,7 @@ void read_rule(Model& model, u32 index, Section section, const kernels::RuleType
   rule.configure(keys, species);
   section.finish();
   species.loop = std::max(species.loop, rule.loop(species));
+  model.features |= rule.feature;
 }
 
 void read_rules(Model& model, u32 index, Section& section) {
@@ -149,6 +150,9 @@ void read_rules(Model& model, u32 index, Section& section) {
     read_rule(model, index, section.section(rule.name), rule, setting);
   section.finish();
   species.friends_with_all = species.friends == model.all_species();
+  if (!species.friends_with_all) model.features |= kernels::feature::kChosenFriends;
+  if (species.loop == kernels::Loop::kGeneral) model.features |= kernels::feature::kGeneralLoop;
+  if (species.by_priority) model.features |= kernels::feature::kPriorityBlend;
   species.in_formation = species.get<kernels::Formation>().on;
   species.waits_for_fellows = species.get<kernels::Sound>().on && species.get<kernels::Goal>().on;
 }

@@ -210,6 +210,7 @@ void read_obstacles(Model& model, Section& top) {
       shapes.masks.push_back(steep_cells(*model.terrain, slope, species));
     return Obstacles(std::move(shapes), model.origin, model.size, top.where("obstacles"));
   });
+  model.features |= kernels::feature::kWalls;
   pass_on(model, model.obstacles->warnings());
 }
 

@@ -82,7 +82,7 @@ struct Goal : Rule {
   DROVE_FN typename A::Vector steer(A& agent, const Notes<A>& /*notes*/) const {
     auto wanted = A::Vector::zero();
     agent.one_by_one(agent.active, wanted, [&](auto& one, auto& velocity) { velocity = travel(one); });
-    const auto waiting = dot(agent.toward_fellows, wanted) < 0.0f;
+    const auto waiting = dot(agent.to_rejoin, wanted) < 0.0f;
     return only(!waiting, wanted) - agent.velocity;
   }
 
@@ -112,7 +112,7 @@ struct Goal : Rule {
     // Circling a single point is one arrival, not one for each step.
     if ((passed + 1) % count != 0 || (count == 1 && passed > 0)) return;
     one.count(arrival, true);
-    if (on_arrival == Arrival::kLeave) one.gone = true;
+    one.remove(on_arrival == Arrival::kLeave);
   }
 
   template <class One>

@@ -41,13 +41,13 @@ struct Sound : Rule {
       notes.heeds = draw.uniform(0) * static_cast<float>(tendency) < 1.0f;
       // On the other steps it listens only to know whether to wait.
       const auto listens = agent.active && (notes.heeds || typename A::Bool(agent.species.waits_for_fellows));
-      if (any(listens)) agent.toward_fellows = listen(agent, listens, draw.words[1]);
+      if (any(listens)) agent.to_rejoin = listen(agent, listens, draw.words[1]);
     }
   }
 
   template <class A>
   DROVE_FN typename A::Vector steer(A& agent, const Notes<A>& notes) const {
-    return only(notes.heeds, agent.toward_fellows);
+    return only(notes.heeds, agent.to_rejoin);
   }
 
  private:

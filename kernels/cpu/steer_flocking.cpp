@@ -5,8 +5,9 @@
 namespace drove::kernels {
 
 template <>
-void EntryPoints<kTarget>::steer_common(const Step& step, u32 begin, u32 end) {
-  steer_on_cpu<CommonRules, TargetLane>(step, begin, end);
+template <>
+void EntryPoints<kTarget>::steer<kFlockingFeatures>(const Step& step, u32 begin, u32 end) {
+  steer_on_cpu<KernelFor<kFlockingFeatures>, TargetLane>(step, begin, end);
 }
 
 }  // namespace drove::kernels

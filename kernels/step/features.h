@@ -1,0 +1,58 @@
+// What a world needs from the fused kernel, and what a kernel is compiled for. Code for any other feature is left out.
+#pragma once
+
+#include <array>
+
+#include "kernels/rules/all.h"
+
+namespace drove::kernels {
+
+// A set of bits: the ones below, and one for each built-in rule.
+using Features = u64;
+
+namespace feature {
+inline constexpr Features kWalls = 1;
+inline constexpr Features kCommands = 2;       // The host pushes agents, or takes them over.
+inline constexpr Features kPriorityBlend = 4;  // blend = "priority"
+inline constexpr Features kChosenFriends = 8;  // Some species ignores the agents of another.
+inline constexpr Features kGeneralLoop = 16;   // Some species cannot use a fast neighbor loop.
+inline constexpr Features kFirstRule = 32;
+inline constexpr Features kAll = ~Features{0};
+}  // namespace feature
+
+// The bits of those built-in rules that are in `List`.
+template <class List, class... Rules>
+constexpr Features features_of(TypeList<Rules...> /*all*/) {
+  Features set = 0;
+  Features bit = feature::kFirstRule;
+  for (const bool listed : {List::template kHas<Rules>...}) {
+    set |= listed ? bit : 0;
+    bit *= 2;
+  }
+  return set;
+}
+
+template <class List>
+inline constexpr Features kFeaturesOf = features_of<List>(AllRules());
+
+// The template argument of the fused kernel.
+template <Features kSet, class... CustomRules>
+struct KernelFor {
+  template <class... Rules>
+  using Chosen = Join<std::conditional_t<(kSet & kFeaturesOf<TypeList<Rules>>) != 0, TypeList<Rules>, TypeList<>>...>;
+  using Rules = Join<AllRules::Apply<Chosen>, TypeList<CustomRules...>>;
+  static_assert((kSet & kFeaturesOf<HerdLoop>) == kFeaturesOf<HerdLoop>, "every kernel has the fast neighbor loops");
+
+  static constexpr bool kWalls = (kSet & feature::kWalls) != 0;
+  static constexpr bool kCommands = (kSet & feature::kCommands) != 0;
+  static constexpr bool kPriorityBlend = (kSet & feature::kPriorityBlend) != 0;
+  static constexpr bool kChosenFriends = (kSet & feature::kChosenFriends) != 0;
+  static constexpr bool kGeneralLoop = (kSet & feature::kGeneralLoop) != 0;
+};
+
+// The kernels in the library, cheapest first. A world gets the first that has all its features. On the CPU each one is
+// compiled in a file of its own, cpu/steer_*.cpp.
+inline constexpr Features kFlockingFeatures = kFeaturesOf<FlockingRules>;
+inline constexpr std::array kBuiltInKernels = {kFlockingFeatures, feature::kAll};
+
+}  // namespace drove::kernels

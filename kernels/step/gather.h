@@ -1,0 +1,79 @@
+// The one pass over an agent's neighbors, which feeds every rule's `gather`.
+//
+// The general loop checks which rules are on and which mode each has, applies the field of view, and leaves out the
+// agent itself. The two fast loops do none of that: they gather for a fixed list of rules in their plain modes, count
+// the agent among its own neighbors, and have each rule cancel that beforehand.
+#pragma once
+
+#include "kernels/step/neighbors.h"
+#include "kernels/step/notes.h"
+
+namespace drove::kernels {
+
+template <class LoopRules, Filter kFilter>
+struct NeighborPass {
+  using Rules = LoopRules;
+  static constexpr bool kGeneral = kFilter == Filter::kEverything;
+
+  // The loop's body. It holds its own copies of the parameters and the sums, so that they can stay in registers.
+  template <class A>
+  struct Gatherer {
+    typename Rules::template Apply<Setups> setups;
+    AllNotes<Rules, A> notes;
+    typename A::Real count = 0.0f;
+
+    template <class Other>
+    DROVE_FN void operator()(const Other& other) {
+      count = add_where(other.seen, count, 1.0f);
+      Rules::for_each([&]<class R>(R*) {
+        if constexpr (R::kGathers) {
+          const Setup<R>& setup = setups;
+          if (!kGeneral || setup.on) setup.rule.gather(notes.template of<R>(), other);
+        }
+      });
+    }
+  };
+
+  // `visit_all(sight, visit)` must call `visit` for each neighbor.
+  template <class A, class Notes, class VisitAll = VisitNeighbors>
+  static DROVE_FN void run(A& agent, Notes& notes, VisitAll visit_all = {}) {
+    const bool sees_itself =
+        kFilter == Filter::kNothing || (!kGeneral && is_among(agent.species.friends, agent.species_index));
+    Gatherer<A> gatherer;
+    gatherer.notes.template copy_from<Rules>(notes);
+    Rules::for_each([&]<class R>(R*) {
+      if constexpr (R::kGathers) {
+        Setup<R>& setup = gatherer.setups;
+        setup = agent.species.template get<R>();
+        if (!kGeneral) setup.rule.assume_plain();
+        if (sees_itself) setup.rule.discount_self(agent, gatherer.notes.template of<R>());
+      }
+    });
+    if (sees_itself) gatherer.count = -1.0f;
+    visit_all(Sight<kFilter, typename A::Real, A::kDimensions>(agent), gatherer);
+    notes.template copy_from<Rules>(gatherer.notes);
+    agent.neighbors = gatherer.count;
+  }
+};
+
+// For SIMD lanes, cpu/run_pass.h has an overload that decides how the loop is compiled.
+template <class Pass, class Kernel, int D, class Notes>
+DROVE_FN void run_pass(Agent<float, D>& agent, Notes& notes) {
+  Pass::run(agent, notes);
+}
+
+template <class Kernel, class A, class Notes>
+DROVE_FN void gather_neighbors(A& agent, Notes& notes) {
+  const Species& species = agent.species;
+  if (Kernel::kGeneralLoop && species.loop == Loop::kGeneral) {
+    run_pass<NeighborPass<typename Kernel::Rules, Filter::kEverything>, Kernel>(agent, notes);
+  } else if (Kernel::kChosenFriends && !species.friends_with_all) {
+    run_pass<NeighborPass<HerdLoop, Filter::kFriends>, Kernel>(agent, notes);
+  } else if (species.loop == Loop::kHerd) {
+    run_pass<NeighborPass<HerdLoop, Filter::kNothing>, Kernel>(agent, notes);
+  } else {
+    run_pass<NeighborPass<BoidsLoop, Filter::kNothing>, Kernel>(agent, notes);
+  }
+}
+
+}  // namespace drove::kernels
