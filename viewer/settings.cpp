@@ -6,12 +6,12 @@
 namespace drove::viewer {
 
 DisplayOptions Settings::display_for(Source& source) const {
-  const bool grazes = source.world() != nullptr && device_food(*source.world()).levels != nullptr;
-  // Where single agents cannot be told apart, their headings show the herds.
-  const bool is_sea = source.scenery()->backdrop.species.size() == 1 && source.view(false).count > 50'000;
-  DisplayOptions display = {coloring.value_or(is_sea ? Coloring::kHeading : Coloring::kSpecies),
-                            overlay.value_or(grazes ? Overlay::kFood : Overlay::kNone),
-                            {}};
+  // With so many agents that single ones cannot be told apart, coloring by heading makes the herds visible.
+  const bool is_mass = source.scenery()->backdrop.species.size() == 1 && source.view(false).count > 50'000;
+  DisplayOptions display = {
+      coloring.value_or(is_mass ? Coloring::kHeading : Coloring::kSpecies),
+      overlay.value_or(source.world() != nullptr ? default_overlay(*model_of(*source.world())) : Overlay::kNone),
+      {}};
   if (follow) display.query = {.by = Query::By::kId, .id = *follow};
   return display;
 }

@@ -4,6 +4,7 @@
 #include "cli/commands.h"
 #include "cli/usage.h"
 #include "core/fail.h"
+#include "core/rules/host_rule.h"
 #include "io/delimited.h"
 
 namespace drove::cli {
@@ -152,7 +153,11 @@ CLI::App* add_picture_command(CLI::App& app, const char* name, const char* help,
   add_device(command, arguments.device);
   command.add_option("--size", arguments.size, "In pixels (default: 1280x720)")->type_name("WxH");
   command.add_option("--color", arguments.color, "species, heading, speed, density, energy or fear")->type_name("NAME");
-  command.add_option("--overlay", arguments.overlay, "none, grid, sound, food or navigation")->type_name("NAME");
+  std::string overlays = "none, grid";
+  for (const HostRuleType* type : host_rule_types()) {
+    if (type->overlay != nullptr) overlays += fmt::format(", {}", type->overlay);
+  }
+  command.add_option("--overlay", arguments.overlay, overlays)->type_name("NAME");
   command.add_option("--camera", arguments.camera, "world, herd, top or close")->type_name("NAME");
   command.add_option("--yaw", arguments.yaw, "The camera's bearing; 0 looks north")
       ->check(CLI::Range(-360.0, 360.0).description(""))

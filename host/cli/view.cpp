@@ -42,7 +42,7 @@ viewer::Settings settings_of(const ViewArguments& arguments) {
   if (arguments.target.size() == 1 || arguments.target.size() > 3) bad_input("--target: write X,Y or X,Y,Z");
   return {size_in(arguments.size),
           choice<viewer::Coloring>("--color", arguments.color, viewer::kColoringNames),
-          choice<viewer::Overlay>("--overlay", arguments.overlay, viewer::kOverlayNames),
+          choice<viewer::Overlay>("--overlay", arguments.overlay, viewer::overlay_names()),
           choice<viewer::Framing>("--camera", arguments.camera, std::array{"auto", "world", "herd", "top", "close"})
               .value_or(viewer::Framing::kAuto),
           arguments.yaw,

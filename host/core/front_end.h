@@ -3,6 +3,7 @@
 // the calls that are marked as collective.
 #pragma once
 
+#include "core/field_image.h"
 #include "core/progress.h"
 #include "core/ranks/cluster.h"
 #include "core/scenario/model.h"
@@ -40,8 +41,8 @@ std::vector<T> copy_to_host(const World& world, const T* source, size_t count) {
   copy_to_host(world, values.data(), source, count * sizeof(T));
   return values;
 }
-const std::vector<kernels::Species>& device_species(const World& world);
-const kernels::Food& device_food(const World& world);
+// The first field that the world has for this HostRuleType::overlay, or an empty image.
+FieldImage field_image(const World& world, std::string_view overlay);
 
 // Like World::release for every agent, including any that have left the world.
 void release_all(World& world);

@@ -9,10 +9,8 @@
 
 namespace drove {
 
-// The fields that change as a world runs, by name, as 32-bit words.
+// What each HostRule has saved, by its name.
 using FieldStates = std::map<std::string, std::vector<u32>>;
-
-inline std::string sound_state_name(size_t species) { return "sound" + std::to_string(species); }
 
 // For each event, by name, a count for each species. An event that is missing has not happened.
 using EventCounts = std::map<std::string, std::vector<u64>>;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/rules/rule.h"
+#include "kernels/stages/center.h"
 
 namespace drove::kernels {
 
@@ -12,6 +13,7 @@ struct Cohesion : Rule {
 
   enum class Mode { kMean, kUnit, kGlobal };
   Mode mode = Mode::kMean;
+  Center* center = nullptr;  // Of the whole species, for kGlobal. host/core/rules/cohesion.cpp keeps it up to date.
 
   void configure(Keys& keys) {
     mode = keys.choice<Mode>("mode", {"mean", "unit", "global"});
@@ -34,7 +36,7 @@ struct Cohesion : Rule {
   DROVE_FN typename A::Vector steer(A& agent, const Notes<A>& notes) const {
     if (mode == Mode::kMean) return agent.mean(notes.offsets);
     if (mode == Mode::kUnit) return unit(notes.offsets);
-    return A::Vector::from(agent.step.centers[agent.species_index].position) - agent.position;
+    return A::Vector::from(center->position) - agent.position;
   }
 };
 

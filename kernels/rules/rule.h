@@ -13,6 +13,8 @@ namespace drove::kernels {
 struct Rule {
   static constexpr float kDefaultGain = 1;
   static constexpr bool kGathers = false;
+  // Passes of its own over its fields, which its part in host/core/rules runs. Only for built-in rules.
+  using Stages = TypeList<>;
 
   // On the host: reads the rule's keys, apart from `gain`.
   void configure(Keys& /*keys*/) {}

@@ -1,10 +1,8 @@
-// Every stage besides the sort and the fused kernel. Both back ends generate their code from this list.
+// Every stage: the engine's, and those that the rules declare. Both back ends generate their code from this list.
 #pragma once
 
 #include <variant>
 
-#include "kernels/rules/graze/food.h"
-#include "kernels/rules/sound/stages.h"
 #include "kernels/stages/coarse_grid.h"
 #include "kernels/stages/groups.h"
 #include "kernels/stages/query.h"
@@ -13,8 +11,13 @@
 
 namespace drove::kernels {
 
-using Stage = std::variant<Enter, StandStill, SelectBorder, Sample, FillCoarseGrid, Bite, Regrow, BuildSound,
-                           SumPositions, FindCenter, SumMotion, SumSpacing, CountVisits, CountNeighbors, StartGroups,
-                           LinkGroups, FinishGroups, FindWithin>;
+using EngineStages =
+    TypeList<Enter, StandStill, SelectBorder, Sample, FillCoarseGrid, SumPositions, FindCenter, SumMotion, SumSpacing,
+             CountVisits, CountNeighbors, StartGroups, LinkGroups, FinishGroups, FindWithin>;
+
+template <class... Rules>
+using StagesOf = Join<typename Rules::Stages...>;
+
+using Stage = Join<EngineStages, AllRules::Apply<StagesOf>>::Apply<std::variant>;
 
 }  // namespace drove::kernels

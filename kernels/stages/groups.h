@@ -1,7 +1,7 @@
 // Groups: agents of one species linked by distances below its sight. A lock-free union-find in `step.placed`.
 #pragma once
 
-#include "kernels/stages/stage.h"
+#include "kernels/stages/run_stage.h"
 
 namespace drove::kernels {
 

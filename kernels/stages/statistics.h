@@ -2,46 +2,21 @@
 #pragma once
 
 #include "kernels/space/nearest.h"
-#include "kernels/stages/stage.h"
+#include "kernels/stages/center.h"
+#include "kernels/stages/run_stage.h"
 
 namespace drove::kernels {
 
-struct SumPositions : Reduction {
-  enum { kCount, kPosition, kSums = kPosition + 3 };
-  u32 species;
-
-  template <int D>
-  DROVE_FN void run(const Step& step, u32 index, Totals& totals) const {
-    if (!is_member<D>(step, index, species)) return;
-    ++totals.sums[kCount].whole;
-    const Vec<float, D> position = step.now.body<float, D>(index).position;
-    DROVE_UNROLL
-    for (int a = 0; a < D; ++a) totals.sums[kPosition + a].add(position[a]);
-  }
-};
-
-struct FindCenter : Once {
-  const Totals* positions;
-  u32 species;
-
-  template <int D>
-  DROVE_FN void run(const Step& step, u32 /*index*/) const {
-    const u64 count = positions->sums[SumPositions::kCount].whole;
-    for (int a = 0; a < D; ++a)
-      step.centers[species].position[a] = positions->sums[SumPositions::kPosition + a].mean(count);
-  }
-};
-
-// Needs the species' center.
 struct SumMotion : Reduction {
   enum { kSquaredRadius, kSpeed, kEnergyUsed, kHeading, kTurn = kHeading + 3, kSums = kTurn + 3 };
   u32 species;
+  float center[3];  // The species' mean position.
 
   template <int D>
   DROVE_FN void run(const Step& step, u32 index, Totals& totals) const {
     if (!is_member<D>(step, index, species)) return;
     const Body<float, D> body = step.now.body<float, D>(index);
-    const Vec<float, D> offset = body.position - Vec<float, D>::from(step.centers[species].position);
+    const Vec<float, D> offset = body.position - Vec<float, D>::from(center);
     const Vec<float, D> heading = unit(body.velocity);
     const Vec<float, D> outward = unit(offset);
     totals.sums[kSquaredRadius].add(dot(offset, offset));

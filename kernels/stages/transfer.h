@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/cpu/prefetch.h"
-#include "kernels/stages/stage.h"
+#include "kernels/stages/run_stage.h"
 
 namespace drove::kernels {
 

@@ -47,7 +47,7 @@ struct BasicAgent {
   DROVE_FN void count(Event event, Bool where) const { count(event, where, species_index); }
   DROVE_FN void count(Event event, Bool where, u32 for_species) const {
     const u64 lanes = count_of(where && active);
-    if (lanes > 0) atomic_add(step.events + event.index * kMaxSpecies + for_species, lanes);
+    if (lanes > 0) atomic_add(step.events + event.index * step.species_count + for_species, lanes);
   }
   DROVE_FN void remove(Bool where) { gone = gone || where; }
 

@@ -1,7 +1,6 @@
 // The parameters of one species, as kernels read them.
 #pragma once
 
-#include "kernels/math/totals.h"
 #include "kernels/rules/all.h"
 
 namespace drove::kernels {
@@ -42,12 +41,8 @@ struct Species {
   // Derived from the above and from the other species.
   Loop loop = Loop::kGeneral;
   bool friends_with_all = true;
-  bool in_formation = false;
-  bool waits_for_fellows = false;
   float sensed_within = 0;  // The longest distance from which any agent can see or search for this species.
 
-  Navigation navigation;
-  SoundField sound;
   AllRules::Apply<Setups> rules;
   alignas(16) unsigned char custom_rule[kMaxCustomRuleBytes] = {};
 

@@ -28,10 +28,6 @@ struct Status {
   u64 pairs = 0;
 };
 
-struct Center {
-  float position[3];
-};
-
 // The host's say over one agent.
 struct Command {
   u32 id;
@@ -42,13 +38,6 @@ struct Command {
 struct Ground {
   Raster raster;
   const float* gradients = nullptr;  // East and north for each cell. Null without terrain.
-};
-
-struct Food {
-  Raster raster;
-  float* levels = nullptr;  // From 0, bare, to 1.
-  u64* bites = nullptr;     // In units of 1 / FixedSum::kOne.
-  float regrowth = 0;       // The share of what is missing that returns in one step.
 };
 
 struct alignas(16) CoarseEntry {
@@ -105,15 +94,14 @@ struct Step {
   Status* status = nullptr;
 
   const Species* species = nullptr;
-  u64* events = nullptr;              // For each event, kMaxSpecies counters.
+  u32 species_count = 0;
+  u64* events = nullptr;              // For each event, a counter for each species.
   const float* threats = nullptr;     // Of each species.
-  Center* centers = nullptr;          // Of each species, where a stage has measured it.
   const Command* commands = nullptr;  // Sorted by id.
   u32 command_count = 0;
 
   Ground ground;
   Walls walls;
-  Food food;
   CoarseGrid coarse;
   Subdomain subdomain;
 

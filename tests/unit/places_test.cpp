@@ -2,8 +2,8 @@
 #include <algorithm>
 #include <queue>
 
+#include "core/engine/world_state.h"
 #include "core/fail.h"
-#include "core/front_end.h"
 #include "support.h"
 
 namespace drove::testing {
@@ -116,7 +116,7 @@ void add_call(std::vector<kernels::Heard>& field, const std::vector<float>& maze
 }
 
 std::vector<kernels::Heard> field_of(const World& world, int side) {
-  const kernels::SoundField& field = device_species(world)[0].sound;
+  const kernels::SoundField& field = engine_of(world).stages().species[0].get<kernels::Sound>().rule.field;
   const kernels::SoundWindow window = copy_to_host(world, field.window, 1)[0];
   const std::vector<kernels::Heard> kept = copy_to_host(world, field.heard, window.size());
   std::vector<kernels::Heard> heard(size_t{1} * side * side);

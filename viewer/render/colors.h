@@ -8,7 +8,6 @@
 namespace drove::viewer {
 
 inline constexpr std::array kColoringNames = {"species", "heading", "speed", "density", "energy", "fear"};
-inline constexpr std::array kOverlayNames = {"none", "grid", "sound", "food", "navigation"};
 
 glm::vec3 species_color(size_t species);
 // Five, evenly spaced. Headings go round from west through south, east and north.

@@ -116,7 +116,7 @@ void GroundPass::draw(const Shot& shot, const Camera& camera) {
                                : shot.model ? cell_height(*shot.model)
                                             : shot.species[0].sight);
   program_.set("grid_strength", shows_cells ? 0.16f : backdrop.terrain ? 0.0f : 0.025f);
-  program_.set("overlay", static_cast<int>(shot.display.overlay));
+  program_.set("field_style", shot.field ? static_cast<int>(shot.field->style) : 0);
   program_.set("obstacle_frame",
                backdrop.obstacles.empty() ? glm::vec4(0) : frame_of(backdrop.obstacle_extent.raster(backdrop.origin)));
   program_.set("field_frame", shot.field ? frame_of(shot.field->raster) : glm::vec4(0));

@@ -9,13 +9,13 @@ void main() {
 #else
 uniform sampler2D relief;  // Slope east, slope north, height.
 uniform sampler2D obstacles, field;
-uniform vec4 obstacle_frame, field_frame;  // A corner, and one over the size. Zero if there is none.
+uniform vec4 obstacle_frame, field_frame;  // The raster's corner in xy, and 1 / its size in zw. Zero if there is none.
 uniform float contour_interval, grid_spacing, grid_strength;
-uniform int overlay;
+uniform int field_style;  // FieldImage::Style: 0 for a tint, 1 for vegetation, 2 for a tint with contours.
 in vec4 place;
 out vec4 color;
 
-// Lines at whole values, which fade out where they would crowd.
+// 1 on a line at each whole value, and 0 between. The lines fade out where they would be only a few pixels apart.
 float lines(float value) {
   float width = fwidth(value);
   return (1.0 - smoothstep(0.0, 1.1 * width + 1e-6, abs(fract(value - 0.5) - 0.5))) * (1.0 - smoothstep(0.12, 0.35, width));
@@ -25,9 +25,9 @@ vec3 with_field(vec3 ground) {
   vec2 at = (place.xy - field_frame.xy) * field_frame.zw;
   float value = textureLod(field, at, 0.0).r;
   if (value < 0.0 || any(notEqual(at, clamp(at, 0.0, 1.0)))) return ground;
-  if (overlay == 3) return mix(vec3(0.3, 0.21, 0.15), vec3(0.2, 0.38, 0.19), value);
+  if (field_style == 1) return mix(vec3(0.3, 0.21, 0.15), vec3(0.2, 0.38, 0.19), value);
   vec3 tint = mix(vec3(0.1, 0.14, 0.3), vec3(0.16, 0.62, 0.72), value);
-  return mix(ground, tint * (overlay == 4 ? 0.85 + 0.15 * cos(value * 250.0) : 1.0), 0.8);
+  return mix(ground, tint * (field_style == 2 ? 0.85 + 0.15 * cos(value * 250.0) : 1.0), 0.8);
 }
 
 void main() {

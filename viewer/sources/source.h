@@ -2,17 +2,10 @@
 #pragma once
 
 #include "core/front_end.h"
+#include "viewer/sources/overlay.h"
 #include "viewer/sources/scenery.h"
 
 namespace drove::viewer {
-
-enum class Overlay { kNone, kGrid, kSound, kFood, kNavigation };
-
-// Values from 0 to 1 over part of the ground; negative where there is none.
-struct FieldImage {
-  kernels::Raster raster;
-  std::vector<float> values;
-};
 
 class Source {
  public:

@@ -42,7 +42,7 @@ constexpr std::array<Binding, 22> kBindings = {{
     {GLFW_KEY_C, "C", "Next coloring",
      [](Session& s) { s.look(after(s.display.coloring, kColoringNames.size()), s.display.overlay); }},
     {GLFW_KEY_O, "O", "Next overlay",
-     [](Session& s) { s.look(s.display.coloring, after(s.display.overlay, kOverlayNames.size())); }},
+     [](Session& s) { s.look(s.display.coloring, after(s.display.overlay, overlay_names().size())); }},
     {0, "Ctrl S", "Save the tuned scenario", nullptr},
     {GLFW_KEY_TAB, "Tab", "Hide or show the panel", [](Session& s) { s.shows_panel = !s.shows_panel; }},
     {GLFW_KEY_H, "H", "This help", [](Session& s) { s.shows_help = !s.shows_help; }},

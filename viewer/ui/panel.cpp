@@ -55,7 +55,7 @@ void draw_look(Session& session) {
   auto coloring = static_cast<int>(session.display.coloring);
   auto overlay = static_cast<int>(session.display.overlay);
   const bool recolored = ImGui::Combo("color", &coloring, kColoringNames.data(), kColoringNames.size());
-  if (ImGui::Combo("overlay", &overlay, kOverlayNames.data(), kOverlayNames.size()) || recolored)
+  if (ImGui::Combo("overlay", &overlay, overlay_names().data(), static_cast<int>(overlay_names().size())) || recolored)
     session.look(static_cast<Coloring>(coloring), static_cast<Overlay>(overlay));
   if (session.shot().display.overlay > Overlay::kGrid && !session.shot().field)
     ImGui::TextDisabled("There is no such field here.");

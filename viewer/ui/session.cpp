@@ -82,8 +82,8 @@ void Session::accept(Shot shot, u32 measured_at) {
   shot_ = std::move(shot);
   if (is_new_scenery && std::exchange(resets_camera_, false)) {
     settings_.aim(camera, shot_);
-    if (shot_.field == nullptr && shot_.model && shot_.model->step.food.raster.size() > 0 && !settings_.overlay)
-      look(display.coloring, Overlay::kFood);
+    if (shot_.field == nullptr && shot_.model && !settings_.overlay && default_overlay(*shot_.model) != Overlay::kNone)
+      look(display.coloring, default_overlay(*shot_.model));
   }
 
   // Once a click or a species has found an agent, its id keeps track of it.

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/fail.h"
+#include "core/rules/host_rule.h"
 
 namespace drove::viewer {
 namespace {
@@ -97,7 +98,9 @@ void Tuning::draw(Session& session) {
     draw_table(session, species.key);
     ImGui::PopID();
   }
-  if (model.step.food.raster.size() > 0 && ImGui::CollapsingHeader("food")) draw_table(session, "food");
+  for (const auto& rule : model.host_rules) {
+    if (rule->type.table != nullptr && ImGui::CollapsingHeader(rule->type.table)) draw_table(session, rule->type.table);
+  }
 }
 
 }  // namespace drove::viewer

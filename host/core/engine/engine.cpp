@@ -8,64 +8,21 @@
 #include "core/limits.h"
 
 namespace drove {
-namespace {
 
-using kernels::BuildSound;
-
-bool needs_center(const kernels::Species& species) {
-  return species.get<kernels::Cohesion>().rule.mode == kernels::Cohesion::Mode::kGlobal;
-}
-
-}  // namespace
-
+// One step. `wrap(name, work)` must call `work`, and may time it.
 template <class Wrap>
 void Engine::run_stages(Wrap wrap) {
-  if (std::ranges::any_of(species_, needs_center)) wrap("centers", [&] { find_centers(); });
-  if (model_->columns.find("call_tile") != nullptr) wrap("sound", [&] { build_sound(); });
+  const auto run_host_rules = [&](HostRuleType::When when) {
+    for (const auto& rule : model_->host_rules) {
+      if (rule->type.when == when) wrap(rule->type.stage, [&] { rule->run(stages()); });
+    }
+  };
+  run_host_rules(HostRuleType::When::kBeforeSteering);
   wrap("steer", [&] { device_->steer(step_, *kernel_, status_.count); });
-  if (step_.food.levels != nullptr) wrap("food", [&] { graze(); });
+  run_host_rules(HostRuleType::When::kAfterMoving);
   if (cluster_ != nullptr) wrap("exchange", [&] { exchange_borders(0); });
   wrap("sort", [&] { sort(1); });
   if (visits_.size() > 0) wrap("map", [&] { add_visits(); });
-}
-
-void Engine::find_center(u32 species) const {
-  device_->run(step_, kernels::FindCenter{{}, sum<kernels::SumPositions>(species), species}, 1);
-}
-
-void Engine::find_centers() {
-  for (u32 k = 0; k < species_.size(); ++k) {
-    if (needs_center(species_[k])) find_center(k);
-  }
-}
-
-void Engine::build_sound() {
-  using Phase = BuildSound::Phase;
-  for (u32 k = 0; k < species_.size(); ++k) {
-    const auto& sound = species_[k].get<kernels::Sound>();
-    if (!sound.on) continue;
-    const kernels::SoundField& field = species_[k].sound;
-    const bool shared = cluster_ != nullptr && status_.step % sound.rule.memory == 0;
-    const auto phase = [&](Phase which, u32 most) { device_->run(step_, BuildSound{which, k}, most); };
-    phase(Phase::kErase, field.tiles.size());
-    phase(Phase::kReset, field.blocks.size());
-    phase(Phase::kLocate, status_.count);
-    if (shared) merge_places_of_callers(field);
-    phase(Phase::kMark, field.blocks.size());
-    phase(Phase::kCount, status_.count);
-    if (shared) sum_over_ranks(field.caller_sums, download(*device_, field.window, 1)[0].size());
-    if (field.blocked != nullptr) phase(Phase::kFlood, field.tiles.size());
-    phase(Phase::kSumRows, field.tiles.cells[1]);
-    phase(Phase::kSumColumns, field.tiles.cells[0]);
-    phase(Phase::kSpread, field.tiles.size());
-  }
-}
-
-void Engine::graze() {
-  const u32 cells = step_.food.raster.size();
-  run(kernels::Bite{});
-  if (cluster_ != nullptr) sum_over_ranks(step_.food.bites, cells);
-  device_->run(step_, kernels::Regrow{}, cells);
 }
 
 void Engine::add_visits() {
@@ -115,10 +72,10 @@ StageTimes Engine::profile(u32 steps) {
   finish();
   StageTimes times;
   for (u32 k = 0; k < steps; ++k) {
-    size_t index = 0;
     run_stages([&](const char* name, const auto& stage) {
-      if (index == times.size()) times.emplace_back(name, 0);
-      times[index++].second += device_->time(stage);
+      auto entry = std::ranges::find(times, name, &StageTimes::value_type::first);
+      if (entry == times.end()) entry = times.emplace(entry, name, 0);
+      entry->second += device_->time(stage);
     });
     queued_ = true;
     finish();
@@ -142,7 +99,7 @@ void Engine::finish() {
 void Engine::resort(float sights) {
   status_ = {.step = status_.step, .count = status_.count, .moved = status_.count};
   write_status();
-  run(kernels::StandStill{});
+  stages().run_on_agents(kernels::StandStill{});
   if (cluster_ != nullptr) exchange_borders(sights);
   sort(0);
   read_status();
@@ -174,14 +131,18 @@ EventCounts Engine::events() const {
   if (cluster_ != nullptr) cluster_->sum(std::span(counters));
   EventCounts events;
   for (size_t k = 0; k < model_->events.size(); ++k) {
-    const u64* first = &counters[k * kernels::kMaxSpecies];
+    const u64* first = &counters[k * step_.species_count];
     events[model_->events[k]].assign(first, first + model_->species.size());
   }
   return events;
 }
 
 Progress Engine::progress() const {
-  return {status_.step, next_id_, events(), commands_, places_.save(*device_, *model_)};
+  Progress progress = {status_.step, next_id_, events(), commands_, {}};
+  for (const auto& rule : model_->host_rules) {
+    if (std::vector<u32> words = rule->save(stages()); !words.empty()) progress.fields[rule->name] = std::move(words);
+  }
+  return progress;
 }
 
 }  // namespace drove

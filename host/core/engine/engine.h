@@ -1,13 +1,16 @@
 // One world's state on one device, and the stages of its step.
 #pragma once
 
-#include "core/engine/places.h"
 #include "core/front_end.h"
 #include "core/geometry/grid_shape.h"
 #include "core/ranks/cluster.h"
 #include "core/ranks/partition.h"
+#include "core/rules/host_rule.h"
 
 namespace drove {
+
+// Whether `model` has a HostRule that can take over the state of `rule`.
+bool has_match(const Model& model, const HostRule& rule);
 
 class Engine {
  public:
@@ -33,11 +36,9 @@ class Engine {
   void count_visits(const kernels::Raster& raster);
   std::vector<u64> visits() const;
 
-  // For stages that the step does not run.
-  void run(const kernels::Stage& stage) const { device_->run(step_, stage, status_.count); }
-  template <class Sum>
-  kernels::Totals* sum(u32 species) const;
-  void find_center(u32 species) const;
+  StageRunner stages() const { return {*device_, step_, species_, status_, cluster_}; }
+  // Where a reduction outside the step may leave its sums.
+  kernels::Totals* totals() const { return totals_.data(); }
   // Brings in ghosts from this many sights away.
   void widen_borders(float sights);
 
@@ -48,7 +49,6 @@ class Engine {
   const kernels::Step& step() const { return step_; }
   const kernels::Status& status() const { return status_; }
   const AgentBuffer& agents() const { return now_; }
-  const std::vector<kernels::Species>& species() const { return species_; }
   const Buffer<u32>& scratch() const { return placed_; }
   const std::vector<kernels::Command>& commands() const { return commands_; }
   const std::vector<std::string>& warnings() const { return warnings_; }
@@ -60,7 +60,6 @@ class Engine {
   struct Census {
     Bounds bounds;
     std::vector<size_t> species;
-    std::vector<size_t> stranded;  // Cut off from their goal.
     size_t kept = 0;
   };
 
@@ -68,14 +67,12 @@ class Engine {
   void reserve(size_t agents, size_t keep);
   Census load(const AgentSource& source);
   void build_indexes(const Census& census);
+  void attach_fields(kernels::Step& step);
   void bind();
 
   // engine.cpp
   template <class Wrap>
   void run_stages(Wrap wrap);
-  void find_centers();
-  void build_sound();
-  void graze();
   void add_visits();
   void sort(u32 steps_taken);
   void resort(float sights);
@@ -87,16 +84,12 @@ class Engine {
   void divide(const AgentSource& source);
   void rebalance();
   void exchange_borders(float sights);
-  void sum_over_ranks(kernels::Totals* totals) const;
-  void merge_places_of_callers(const kernels::SoundField& field) const;
-  template <class T>
-  void sum_over_ranks(T* values, size_t count) const;
 
   std::shared_ptr<const Model> model_;
   std::unique_ptr<Device> device_;
   Cluster* cluster_;
   Partition partition_;
-  Places places_;
+  FieldMemory fields_;
 
   kernels::Step step_;
   kernels::Status status_;  // The device's, as of the last `finish`.
@@ -115,28 +108,11 @@ class Engine {
   Buffer<kernels::Status> device_status_;
   Buffer<kernels::Species> device_species_;
   Buffer<u64> events_;
-  Buffer<kernels::Center> centers_;
   Buffer<kernels::Totals> totals_;
   Buffer<kernels::Command> device_commands_;
   Buffer<float> threats_;
   Buffer<u64> visits_;
   kernels::Raster visits_raster_;
 };
-
-// The result stays on the device until the next sum.
-template <class Sum>
-kernels::Totals* Engine::sum(u32 species) const {
-  device_->clear(totals_.data(), totals_.bytes());
-  run(Sum{{{}, totals_.data()}, species});
-  if (cluster_ != nullptr) sum_over_ranks(totals_.data());
-  return totals_.data();
-}
-
-template <class T>
-void Engine::sum_over_ranks(T* values, size_t count) const {
-  std::vector<T> mine = download(*device_, values, count);
-  cluster_->sum(std::span(mine));
-  upload(*device_, values, mine);
-}
 
 }  // namespace drove

@@ -93,15 +93,4 @@ void Engine::exchange_borders(float sights) {
   write_status();
 }
 
-void Engine::sum_over_ranks(kernels::Totals* totals) const {
-  sum_over_ranks(&totals->sums[0].whole, sizeof(kernels::Totals) / sizeof(u64));
-}
-
-void Engine::merge_places_of_callers(const kernels::SoundField& field) const {
-  std::vector<int> corners = download(*device_, field.window->low, sizeof(kernels::SoundWindow) / sizeof(int));
-  cluster_->minimum(corners);
-  upload(*device_, field.window->low, corners);
-  sum_over_ranks(&field.blocks.flags->occupied, field.blocks.size() * sizeof(kernels::SoundBlock) / sizeof(u32));
-}
-
 }  // namespace drove

@@ -17,23 +17,27 @@ const kernels::SteerKernel& choose_kernel(const Device& device, const Model& mod
   return *std::ranges::find_if(device.kernels(), [&](const auto& kernel) { return (needed & ~kernel.features) == 0; });
 }
 
-bool is_stranded(const Model& model, const RowsView& rows, size_t row) {
-  const u32 index = rows.word(kernels::kSpecies, row);
-  const SpeciesModel& species = model.species[index];
-  return species.routes && rows.word(species.parameters.get<kernels::Goal>().rule.waypoints_passed.index, row) == 0 &&
-         !species.routes->leads_from(*model.obstacles, index, 0, kernels::Point::from(rows.position(row)));
-}
-
 }  // namespace
+
+bool has_match(const Model& model, const HostRule& rule) {
+  return std::ranges::any_of(
+      model.host_rules, [&](const auto& other) { return other->name == rule.name && other->layout == rule.layout; });
+}
 
 Engine::Engine(std::shared_ptr<const Model> model, const Options& resolved, const Progress& progress,
                const AgentSource& source, Cluster* cluster)
     : model_(std::move(model)),
       device_(make_device(resolved)),
       cluster_(cluster),
-      places_(*device_, *model_, progress.fields),
+      fields_(*device_),
       commands_(progress.commands),
       next_id_(progress.next_id) {
+  attach_fields(step_);
+  for (const auto& rule : model_->host_rules) {
+    const auto saved = progress.fields.find(rule->name);
+    rule->load(stages(), saved != progress.fields.end() ? std::span(saved->second) : std::span<const u32>());
+  }
+
   const size_t share = cluster_ != nullptr ? source.count / cluster_->size() * 17 / 16 : source.count;
   check_memory(*device_, share, model_->dimensions(), model_->columns, model_->where_count);
   if (cluster_ != nullptr) divide(source);
@@ -44,15 +48,14 @@ Engine::Engine(std::shared_ptr<const Model> model, const Options& resolved, cons
   const size_t species = model_->species.size();
   device_status_ = {*device_, 1};
   device_species_ = {*device_, species};
-  events_ = {*device_, model_->events.size() * kernels::kMaxSpecies};
-  centers_ = {*device_, species};
+  events_ = {*device_, model_->events.size() * species};
   threats_ = {*device_, species};
   totals_ = {*device_, 1};
   device_commands_ = {*device_, commands_.size()};
   // The ranks' counters are added up when they are read, so only rank 0 starts from the counts so far.
   for (size_t k = 0; k < model_->events.size() && (cluster_ == nullptr || cluster_->rank() == 0); ++k) {
     const auto counts = progress.events.find(model_->events[k]);
-    if (counts != progress.events.end()) upload(*device_, events_.data() + k * kernels::kMaxSpecies, counts->second);
+    if (counts != progress.events.end()) upload(*device_, events_.data() + k * species, counts->second);
   }
   bind();
 
@@ -93,13 +96,15 @@ Engine::Census Engine::load(const AgentSource& source) {
   const Model& model = *model_;
   Census census;
   census.species.resize(model.species.size());
-  census.stranded.resize(model.species.size());
+  std::vector<size_t> failures(model.agent_checks.size());
   source.read([&](const RowsView& all) {
     Rows mine(model.dimensions(), model.columns);
     for (size_t row = 0; row < all.count; ++row) {
       const u32 species = all.word(kernels::kSpecies, row);
       ++census.species[species];
-      if (is_stranded(model, all, row)) ++census.stranded[species];
+      for (size_t k = 0; k < failures.size(); ++k) {
+        if (model.agent_checks[k].species == species && model.agent_checks[k].fails(all, row)) ++failures[k];
+      }
       if (cluster_ != nullptr && !step_.subdomain.owns_point(all.position(row))) continue;
       if (cluster_ != nullptr) mine.append(all, row);
       census.bounds.include(all.position(row), model.dimensions());
@@ -109,12 +114,9 @@ Engine::Census Engine::load(const AgentSource& source) {
     next_.write(*device_, census.kept, kept);
     census.kept += kept.count;
   });
-  for (size_t k = 0; k < model.species.size(); ++k) {
-    if (census.stranded[k] == 0) continue;
-    warnings_.push_back(
-        fmt::format("{}.goal: the goal cannot be reached by {} of {} agents, who head straight for it; move it, or "
-                    "lower goal.cell_size if a gap is narrower than that",
-                    model.species[k].key, census.stranded[k], census.species[k]));
+  for (size_t k = 0; k < failures.size(); ++k) {
+    const AgentCheck& check = model.agent_checks[k];
+    if (failures[k] > 0) warnings_.push_back(check.warning(failures[k], census.species[check.species]));
   }
   return census;
 }
@@ -153,6 +155,24 @@ void Engine::build_indexes(const Census& census) {
   device_->prepare_scan(step_.coarse.grid.slots + 1);
 }
 
+// Puts the terrain and the walls into `step`, and the rules' fields into `species_`. Only the first call allocates.
+void Engine::attach_fields(kernels::Step& step) {
+  const Model& model = *model_;
+  fields_.rewind();
+  if (model.terrain)
+    step.ground = {model.terrain->extent.raster(model.origin), fields_.constant(model.terrain->gradients)};
+  if (const auto& obstacles = model.obstacles) {
+    step.walls = obstacles->index();
+    step.walls.starts = fields_.constant(obstacles->starts());
+    step.walls.members = fields_.constant(obstacles->members());
+    step.walls.walls = fields_.constant(obstacles->walls());
+  }
+  species_.clear();
+  for (const SpeciesModel& species : model.species) species_.push_back(species.parameters);
+  for (const auto& rule : model.host_rules) rule->allocate(fields_, species_);
+}
+
+// Points `step_` at the present buffers, uploads the model's parameters, and chooses the kernel.
 void Engine::bind() {
   kernels::Step step = model_->step;
   step.grid = step_.grid;
@@ -167,20 +187,16 @@ void Engine::bind() {
   step.counts = counts_.data();
   step.status = device_status_.data();
   step.species = device_species_.data();
+  step.species_count = static_cast<u32>(model_->species.size());
   step.events = events_.data();
   step.threats = threats_.data();
-  step.centers = centers_.data();
   step.commands = device_commands_.data();
   step.command_count = static_cast<u32>(commands_.size());
-  places_.attach(step);
+  attach_fields(step);
   step_ = step;
 
-  species_.clear();
   std::vector<float> threats;
-  for (const SpeciesModel& species : model_->species) {
-    places_.attach(species_.emplace_back(species.parameters), threats.size());
-    threats.push_back(species.threat);
-  }
+  for (const SpeciesModel& species : model_->species) threats.push_back(species.threat);
   upload(*device_, device_species_.data(), species_);
   upload(*device_, threats_.data(), threats);
   upload(*device_, device_commands_.data(), commands_);
@@ -193,8 +209,12 @@ bool Engine::adopt(std::shared_ptr<const Model> model) {
   const auto same_species = [](const DeclaredSearch& a, const DeclaredSearch& b) {
     return a.seekers == b.seekers && a.sought == b.sought;
   };
-  const bool fits = Places::serve_both(*model_, *model) && model->columns == model_->columns &&
-                    model->step.boundary == model_->step.boundary && cell_height(*model) == cell_height(*model_) &&
+  const bool same_fields =
+      model->terrain == model_->terrain && model->obstacles == model_->obstacles &&
+      model->host_rules.size() == model_->host_rules.size() &&
+      std::ranges::all_of(model->host_rules, [&](const auto& rule) { return has_match(*model_, *rule); });
+  const bool fits = same_fields && model->columns == model_->columns && model->step.boundary == model_->step.boundary &&
+                    cell_height(*model) == cell_height(*model_) &&
                     model->step.longest_sight == model_->step.longest_sight &&
                     model->step.max_pairs >= model_->step.max_pairs &&
                     std::ranges::equal(model->searches, model_->searches, same_species);
@@ -214,7 +234,7 @@ void Engine::set_commands(std::vector<kernels::Command> commands) {
 }
 
 size_t Engine::bytes() const {
-  size_t total = places_.bytes() + coarse_members_.bytes();
+  size_t total = fields_.bytes() + coarse_members_.bytes();
   for (const Buffer<u32>* buffer : {&now_.words(), &next_.words(), &outbox_.words(), &keys_, &placed_, &starts_,
                                     &counts_, &coarse_starts_, &coarse_counts_}) {
     total += buffer->bytes();

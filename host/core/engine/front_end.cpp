@@ -63,8 +63,13 @@ void copy_to_host(const World& world, void* target, const void* source, size_t b
   guarded([&] { engine_of(world).device().download(target, source, bytes); });
 }
 
-const std::vector<kernels::Species>& device_species(const World& world) { return engine_of(world).species(); }
-const kernels::Food& device_food(const World& world) { return engine_of(world).step().food; }
+FieldImage field_image(const World& world, std::string_view overlay) {
+  const Engine& engine = engine_of(world);
+  for (const auto& rule : engine.model().host_rules) {
+    if (rule->type.overlay != nullptr && rule->type.overlay == overlay) return rule->image(engine.stages());
+  }
+  return {};
+}
 
 void release_all(World& world) { engine_of(world).set_commands({}); }
 

@@ -21,12 +21,15 @@ double mean(const Totals& totals, int sum, u64 count) {
 double norm(const Coordinates& v) { return std::sqrt(v[0] * v[0] + v[1] * v[1] + v[2] * v[2]); }
 
 Statistics measure_species(const Engine& engine, u32 species) {
-  const auto fetch = [&](const Totals* totals) { return download(engine.device(), totals, 1)[0]; };
-  const Totals* positions_on_device = engine.sum<SumPositions>(species);
-  engine.run(kernels::FindCenter{{}, positions_on_device, species});
-  const Totals positions = fetch(positions_on_device);
-  const Totals motion = fetch(engine.sum<SumMotion>(species));
-  const Totals spacing = fetch(engine.sum<SumSpacing>(species));
+  const auto reduce = [&](const auto& stage) {
+    engine.stages().reduce(stage);
+    return download(engine.device(), stage.target, 1)[0];
+  };
+  const kernels::Reduction into = {{}, engine.totals()};
+  const Totals positions = reduce(SumPositions{into, species});
+  const auto center = [&](int axis) { return SumPositions::mean(positions, axis); };
+  const Totals motion = reduce(SumMotion{into, species, {center(0), center(1), center(2)}});
+  const Totals spacing = reduce(SumSpacing{into, species});
 
   Statistics result;
   const u64 count = result.count = positions.sums[SumPositions::kCount].whole;

@@ -106,7 +106,7 @@ View World::view() const {
 View World::view_with_neighbors() {
   const Engine& engine = engine_of(*this);
   guarded([&] {
-    engine.run(kernels::CountNeighbors{});
+    engine.stages().run_on_agents(kernels::CountNeighbors{});
     engine.device().wait();
   });
   View result = view();

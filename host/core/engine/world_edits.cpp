@@ -70,9 +70,8 @@ void check_same_frame(const Model& before, const Model& after) {
   if (changed != nullptr) bad_input("{} cannot change in a running world; make a new one", changed);
 }
 
-// What was built for the old model does not carry over where its shape has changed.
-Rows adapted(const Model& before, const Model& after, const RowsView& rows, std::vector<u32>& next_numbers,
-             u64 new_sounds) {
+// The agents with the new model's columns, and moved out of its obstacles. The rows must come in id order.
+Rows adapted(const Model& before, const Model& after, const RowsView& rows, std::vector<u32>& next_numbers) {
   Rows result(after.dimensions(), after.columns);
   for (size_t row = 0; row < rows.count; ++row) {
     result.append(rows, row);
@@ -80,23 +79,10 @@ Rows adapted(const Model& before, const Model& after, const RowsView& rows, std:
     const u32 number = next_numbers[species]++;
     for (const ColumnInfo& info : after.columns) {
       if (info.numbered && !before.columns.has(info.index)) result.set(info.index, row, number);
-      if (info.name == "call_tile" && kernels::is_among(new_sounds, species)) result.set(info.index, row, info.initial);
     }
   }
   if (before.obstacles != after.obstacles) evict(after, result);
   return result;
-}
-
-u64 changed_sounds(const Model& before, const Model& after) {
-  u64 changed = 0;
-  for (size_t k = 0; k < after.species.size(); ++k) {
-    const kernels::SoundField& a = before.species[k].parameters.sound;
-    const kernels::SoundField& b = after.species[k].parameters.sound;
-    const bool same = a.tiles.cells_per_meter[0] == b.tiles.cells_per_meter[0] && a.intensity == b.intensity &&
-                      before.obstacles == after.obstacles;
-    if (!same) changed |= 1ULL << k;
-  }
-  return changed;
 }
 
 void rebuild(WorldState& state, std::shared_ptr<const Model> model, const Progress& progress,
@@ -197,13 +183,13 @@ void World::update(const Scenario& scenario) {
     if (engine.adopt(after)) return;
 
     Progress progress = engine.progress();
-    const u64 new_sounds = changed_sounds(*before, *after);
-    for (u64 set = new_sounds; set != 0; set &= set - 1)
-      progress.fields.erase(sound_state_name(kernels::lowest_bit(set)));
+    for (const auto& rule : before->host_rules) {
+      if (!has_match(*after, *rule)) progress.fields.erase(rule->name);
+    }
     std::vector<u32> next_numbers(after->species.size());
     rebuild(*state_, after, progress, {size(), [&](const RowSink& sink) {
                                          for_each_piece_by_id(engine, [&](const RowsView& rows) {
-                                           sink(adapted(*before, *after, rows, next_numbers, new_sounds).view());
+                                           sink(adapted(*before, *after, rows, next_numbers).view());
                                          });
                                        }});
   });

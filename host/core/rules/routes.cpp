@@ -125,21 +125,4 @@ Routes find_routes(const Obstacles& obstacles, u32 species, const kernels::Goal&
   return routes;
 }
 
-SoundBarriers find_sound_barriers(const Obstacles& obstacles, u32 species, const Raster& tiles) {
-  // A wall that lies on a tile's border blocks only the tile behind it.
-  const float inset = std::min(obstacles.index().skin, 0.01f / tiles.cells_per_meter[0]);
-  SoundBarriers barriers = {obstacles.touched_cells(species, tiles, -inset), std::vector<u32>(tiles.size())};
-  for (int row = 0; row < tiles.cells[1]; ++row) {
-    u32 in_row = 0;
-    for (int column = 0; column < tiles.cells[0]; ++column) {
-      const u32 tile = tiles.index(column, row);
-      if (barriers.blocked[tile] == 0 && obstacles.contains(species, tiles.center(column, row)))
-        barriers.blocked[tile] = 1;
-      in_row += barriers.blocked[tile];
-      barriers.sums[tile] = in_row + (row > 0 ? barriers.sums[tiles.index(column, row - 1)] : 0);
-    }
-  }
-  return barriers;
-}
-
 }  // namespace drove

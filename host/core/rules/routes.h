@@ -1,4 +1,4 @@
-// Fields that depend only on the obstacles: the way to each waypoint, and the tiles that stop sound.
+// The shortest way around the obstacles, from every cell of a raster to each waypoint of a goal.
 #pragma once
 
 #include "core/geometry/obstacles.h"
@@ -15,12 +15,5 @@ struct Routes {
 
 Routes find_routes(const Obstacles& obstacles, kernels::u32 species, const kernels::Goal& goal,
                    const kernels::Raster& raster);
-
-struct SoundBarriers {
-  std::vector<std::uint8_t> blocked;
-  std::vector<kernels::u32> sums;
-};
-
-SoundBarriers find_sound_barriers(const Obstacles& obstacles, kernels::u32 species, const kernels::Raster& tiles);
 
 }  // namespace drove

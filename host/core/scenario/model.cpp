@@ -5,6 +5,7 @@
 
 #include "core/fail.h"
 #include "core/limits.h"
+#include "core/rules/host_rule.h"
 #include "core/scenario/model_parts.h"
 #include "kernels/cpu/threads.h"
 
@@ -170,7 +171,9 @@ std::shared_ptr<const Model> read_model(std::shared_ptr<const Description> descr
   Section terrain = top.section("terrain");
   std::vector<Section> species = top.sections("species");
   top.value("obstacles");
-  top.value("food");
+  for (const HostRuleType* type : host_rule_types()) {
+    if (type->table != nullptr) top.value(type->table);
+  }
   top.finish();
   name_species(model, top, species);
 
@@ -193,7 +196,7 @@ std::shared_ptr<const Model> read_model(std::shared_ptr<const Description> descr
   read_behaviors(model, species);
   declare_needs(model);
   read_obstacles(model, top);
-  prepare_fields(model, top, species);
+  for (const HostRuleType* type : host_rule_types()) type->read(model, top, species);
   if (model.step.max_pairs == 0) model.step.max_pairs = std::max<u64>(10'000'000'000, 2000 * model.agent_count);
   return result;
 }

@@ -1,12 +1,13 @@
 // A checked scenario: everything that does not change while a world steps.
 #pragma once
 
-#include "core/rules/routes.h"
 #include "core/scenario/description.h"
 #include "kernels/custom/custom_rule.h"
 #include "kernels/step/species.h"
 
 namespace drove {
+
+class HostRule;
 
 struct Spawn {
   Coordinates low = {}, high = {};
@@ -34,14 +35,19 @@ struct SpeciesModel {
   float threat = 1;
   std::optional<double> max_slope;
   kernels::Species parameters;
-  std::shared_ptr<const Routes> routes;
-  std::shared_ptr<const SoundBarriers> barriers;
 };
 
 // See Needs::search_by.
 struct DeclaredSearch {
   u64 seekers, sought;
   float distance;
+};
+
+// A rule's test of each agent that is loaded into a world. If any fail it, the world has one warning.
+struct AgentCheck {
+  u32 species;
+  std::function<bool(const RowsView& rows, size_t row)> fails;
+  std::function<std::string(size_t failed, size_t all)> warning;
 };
 
 struct Model {
@@ -56,7 +62,7 @@ struct Model {
   Georeference georeference;
   std::shared_ptr<const Terrain> terrain;
   std::shared_ptr<const Obstacles> obstacles;
-  std::string places_signature;  // Differs whenever the terrain or the obstacles do.
+  std::string ground_signature;  // Differs whenever the terrain or the obstacles do.
 
   std::vector<SpeciesModel> species;
   kernels::Features features = 0;  // What it needs from the fused kernel.
@@ -67,6 +73,8 @@ struct Model {
   // What the rules that are on have declared.
   ColumnSet columns;
   std::vector<DeclaredSearch> searches;
+  std::vector<std::shared_ptr<const HostRule>> host_rules;
+  std::vector<AgentCheck> agent_checks;
   Value::Table facts;  // Settings that their state depends on, so a checkpoint resumes only if they are the same.
   size_t agent_count = 0;
   u32 next_id = 0;

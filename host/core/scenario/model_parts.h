@@ -15,6 +15,5 @@ void read_starts(Model& model, std::vector<Section>& species);
 void read_behaviors(Model& model, std::vector<Section>& species);
 void declare_needs(Model& model);
 void read_obstacles(Model& model, Section& top);
-void prepare_fields(Model& model, Section& top, std::vector<Section>& species);
 
 }  // namespace drove

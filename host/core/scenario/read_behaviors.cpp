@@ -153,8 +153,6 @@ void read_rules(Model& model, u32 index, Section& section) {
   if (!species.friends_with_all) model.features |= kernels::feature::kChosenFriends;
   if (species.loop == kernels::Loop::kGeneral) model.features |= kernels::feature::kGeneralLoop;
   if (species.by_priority) model.features |= kernels::feature::kPriorityBlend;
-  species.in_formation = species.get<kernels::Formation>().on;
-  species.waits_for_fellows = species.get<kernels::Sound>().on && species.get<kernels::Goal>().on;
 }
 
 }  // namespace

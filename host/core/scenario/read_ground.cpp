@@ -1,4 +1,4 @@
-// The scenario's terrain, obstacles and fields.
+// The scenario's terrain and obstacles.
 #include <algorithm>
 #include <cmath>
 #include <numbers>
@@ -73,70 +73,6 @@ Shapes::Mask steep_cells(const Terrain& terrain, double degrees, u64 species) {
   return mask;
 }
 
-void prepare_routes(Model& model, u32 index, Section& section) {
-  SpeciesModel& species = model.species[index];
-  const kernels::Goal& goal = species.parameters.get<kernels::Goal>().rule;
-  if (!goal.navigate || !model.obstacles) return;
-  Section table = section.section("goal");
-  const double most = std::floor(limits::kFieldCells / goal.count);
-  const kernels::Raster raster =
-      Extent::covering(model.origin, model.size, goal.cell_size, most, table.where("cell_size")).raster(model.origin);
-  const std::string inputs = fmt::format("{} {} {} {} {}", model.places_signature, goal.cell_size, goal.radius,
-                                         inline_toml(table.value("point")), inline_toml(table.value("waypoints")));
-  const kernels::Goal& rule = goal;
-  species.routes = model.description->cache->get(species.key + ".routes", inputs,
-                                                 [&] { return find_routes(*model.obstacles, index, rule, raster); });
-  species.parameters.navigation.raster = raster;
-  for (u32 k = 1; k < goal.count; ++k) {
-    if (!species.routes->leads_from(*model.obstacles, index, k, kernels::Point::from(goal.waypoints[k - 1]))) {
-      table.warn("waypoints",
-                 fmt::format("waypoint {} cannot be reached from the one before; move it, or lower cell_size", k + 1));
-    }
-  }
-}
-
-void prepare_sound(Model& model, u32 index, Section& section) {
-  SpeciesModel& species = model.species[index];
-  const kernels::Setup<kernels::Sound>& sound = species.parameters.get<kernels::Sound>();
-  if (!sound.on) return;
-  const Section table = section.section("sound");
-  kernels::SoundField& field = species.parameters.sound;
-  field.tiles = Extent::covering(model.origin, model.size, sound.rule.tile, limits::kFieldCells, table.where("tile"))
-                    .raster(model.origin);
-  field.wraps = model.wraps();
-  field.intensity = sound.rule.intensity;
-  const auto [fewest, most] = std::minmax(field.tiles.cells[0], field.tiles.cells[1]);
-  if (most > limits::kSoundTilesAcross)
-    table.refuse("tile", fmt::format("{} tiles across are past the limit of {}; use larger ones", most,
-                                     limits::kSoundTilesAcross));
-  if (!model.obstacles) return;
-  if (field.wraps && 2 * field.intensity - 1 > fewest) {
-    table.refuse(
-        "intensity",
-        fmt::format("among obstacles, a call may not circle a wrapping world; use at most {}, or a smaller tile",
-                    (fewest + 1) / 2));
-  }
-  species.barriers = model.description->cache->get(
-      species.key + ".barriers", fmt::format("{} {}", model.places_signature, sound.rule.tile),
-      [&] { return find_sound_barriers(*model.obstacles, index, field.tiles); });
-}
-
-void prepare_food(Model& model, Section& top) {
-  Section food = top.section("food");
-  const double fallback =
-      std::max<double>(model.species[0].parameters.sight, std::sqrt(model.size[0] * model.size[1]) / 1024);
-  const double cell = food.number({"cell_size", "m", fallback, kPositive});
-  model.step.food.regrowth =
-      static_cast<float>(std::min(food.number({"regrowth", "1/s", 0.002, kernels::kNotNegative}) * model.dt, 1.0));
-  food.finish();
-  if (std::ranges::any_of(model.species,
-                          [](const SpeciesModel& species) { return species.parameters.get<kernels::Graze>().on; })) {
-    model.step.food.raster =
-        Extent::covering(model.origin, model.size, cell, limits::kFieldCells, food.where("cell_size"))
-            .raster(model.origin);
-  }
-}
-
 }  // namespace
 
 void read_terrain_file(Model& model, Section& terrain) {
@@ -149,12 +85,12 @@ void read_terrain_file(Model& model, Section& terrain) {
     terrain.refuse("generate", "give either file or generate, not both");
   if (!terrain.exists()) {
     model.terrain = description.terrain;
-    model.places_signature = std::to_string(description.terrain_serial);
+    model.ground_signature = std::to_string(description.terrain_serial);
   } else if (!generated && !as<Value::Table>(terrain.table())->empty()) {
     const TerrainRequest request = read_terrain_request(model, terrain);
-    model.places_signature = description.directory.string() + inline_toml(terrain.table());
+    model.ground_signature = description.directory.string() + inline_toml(terrain.table());
     model.terrain =
-        description.cache->get("terrain", model.places_signature, [&] { return description.files->terrain(request); });
+        description.cache->get("terrain", model.ground_signature, [&] { return description.files->terrain(request); });
     if (model.terrain->no_data_cells == model.terrain->extent.cells())
       terrain.refuse("file", "no cell has a height; check crop and nodata");
     const std::string stated = model.georeference.wkt;
@@ -165,7 +101,7 @@ void read_terrain_file(Model& model, Section& terrain) {
 }
 
 void generate_terrain(Model& model, Section& terrain) {
-  model.places_signature += fmt::format(" {} {}", fmt::join(model.origin, ","), fmt::join(model.size, ","));
+  model.ground_signature += fmt::format(" {} {}", fmt::join(model.origin, ","), fmt::join(model.size, ","));
   if (!terrain.exists() || model.terrain) return;
   Section generate = terrain.section("generate");
   terrain.finish();
@@ -182,10 +118,10 @@ void generate_terrain(Model& model, Section& terrain) {
   generate.finish();
   const Extent extent =
       Extent::covering(model.origin, model.size, cell, limits::kRasterCells, generate.where("cell_size"));
-  model.places_signature +=
+  model.ground_signature +=
       fmt::format(" {} {} {} {} {}", hills.wavelength, hills.relief, cell, hills.seed, hills.wraps);
   model.terrain =
-      model.description->cache->get("terrain", model.places_signature, [&] { return generate_hills(extent, hills); });
+      model.description->cache->get("terrain", model.ground_signature, [&] { return generate_hills(extent, hills); });
 }
 
 void read_obstacles(Model& model, Section& top) {
@@ -199,9 +135,9 @@ void read_obstacles(Model& model, Section& top) {
   const bool has_gaps = model.terrain && model.terrain->no_data_cells > 0;
   if (sections.empty() && species_by_slope.empty() && !has_gaps) return;
 
-  model.places_signature += model.georeference.wkt + inline_toml(top.value("obstacles"));
-  for (const auto& [slope, species] : species_by_slope) model.places_signature += fmt::format(" {}:{}", slope, species);
-  model.obstacles = model.description->cache->get("obstacles", model.places_signature, [&] {
+  model.ground_signature += model.georeference.wkt + inline_toml(top.value("obstacles"));
+  for (const auto& [slope, species] : species_by_slope) model.ground_signature += fmt::format(" {}:{}", slope, species);
+  model.obstacles = model.description->cache->get("obstacles", model.ground_signature, [&] {
     Shapes shapes;
     size_t vertices = 0;
     for (Section& section : sections) read_shape(model, section, shapes, vertices);
@@ -212,14 +148,6 @@ void read_obstacles(Model& model, Section& top) {
   });
   model.features |= kernels::feature::kWalls;
   pass_on(model, model.obstacles->warnings());
-}
-
-void prepare_fields(Model& model, Section& top, std::vector<Section>& species) {
-  for (u32 k = 0; k < model.species.size(); ++k) {
-    prepare_routes(model, k, species[k]);
-    prepare_sound(model, k, species[k]);
-  }
-  prepare_food(model, top);
 }
 
 }  // namespace drove

@@ -77,15 +77,7 @@ Value facts_of(const Model& model) {
       outline.insert(outline.end(), {wall.from[0], wall.from[1], wall.to[0], wall.to[1], wall.radius});
     facts.emplace_back("obstacles", checksum(digest_of(outline)));
   }
-  if (model.step.food.raster.size() > 0)
-    facts.emplace_back("food.cell_size", 1 / model.step.food.raster.cells_per_meter[0]);
-  for (const SpeciesModel& species : model.species) {
-    facts.emplace_back(species.key + ".count", species.count);
-    if (const auto& sound = species.parameters.get<kernels::Sound>(); sound.on) {
-      facts.emplace_back(species.key + ".sound.tile", sound.rule.tile);
-      facts.emplace_back(species.key + ".sound.intensity", sound.rule.intensity);
-    }
-  }
+  for (const SpeciesModel& species : model.species) facts.emplace_back(species.key + ".count", species.count);
   facts.insert(facts.end(), model.facts.begin(), model.facts.end());
   return facts;
 }

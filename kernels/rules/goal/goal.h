@@ -6,6 +6,8 @@
 
 namespace drove::kernels {
 
+struct Formation;
+
 struct Goal : Rule {
   static constexpr const char* kName = "goal";
   static constexpr int kMaxWaypoints = 256;
@@ -20,6 +22,7 @@ struct Goal : Rule {
   float waypoints[kMaxWaypoints][3] = {};
   Column<u32> waypoints_passed;  // Over all laps.
   Event arrival;
+  Navigation navigation;  // Where there are obstacles to navigate; host/core/rules/goal.cpp sets it up.
 
   void configure(Keys& keys) {
     const Setting& setting = keys.setting();
@@ -92,7 +95,7 @@ struct Goal : Rule {
     using Vector = typename One::Vector;
     const bool loops = on_arrival == Arrival::kLoop;
     const u32 passed = one.get(waypoints_passed);
-    if (one.species.in_formation) {
+    if (one.species.template get<Formation>().on) {
       const auto leader = guide<One::kDimensions>(one.time());
       if (leader.passed > passed) pass(one, passed);
       return leader.heading * leader.speed;
@@ -118,12 +121,11 @@ struct Goal : Rule {
   template <class One>
   DROVE_FN typename One::Vector direction(const One& one, u32 target, const typename One::Vector& way) const {
     if constexpr (One::kDimensions == 2) {
-      const Navigation& field = one.species.navigation;
-      if (field.cells != nullptr) {
+      if (navigation.cells != nullptr) {
         const bool in_view =
             length(way) < 3 * cell_size && !one.step.walls.first_hit(one.species_index, one.position, way);
         const Point around =
-            in_view ? Point{} : field.direction(one.step.walls, one.species_index, target, one.position);
+            in_view ? Point{} : navigation.direction(one.step.walls, one.species_index, target, one.position);
         if (!is_zero(around)) return around;
       }
     }

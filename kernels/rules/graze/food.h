@@ -1,32 +1,40 @@
-// Grazing and regrowth.
+// The food on the ground, which all grazing species share, and the stages that eat and regrow it.
 #pragma once
 
 #include "kernels/stages/stage.h"
 
 namespace drove::kernels {
 
+struct Food {
+  Raster raster;
+  float* levels = nullptr;  // From 0, bare, to 1.
+  u64* bites = nullptr;     // Eaten in this step. In fixed point, so that the order of the agents does not matter.
+};
+
 struct Bite : PerAgent {
+  Food food;
+  u32 sizes[kMaxSpecies];  // Of one agent's bite, where FixedSum::kOne is a whole cell.
+
   template <int D>
   DROVE_FN void run(const Step& step, u32 index) const {
     if constexpr (D == 2) {
-      const Setup<Graze>& graze = step.species[step.now.species(index)].get<Graze>();
+      const u64 bite = sizes[step.now.species(index)];
       const Point position = step.now.body<float, 2>(index).position;
-      if (!graze.on || !step.subdomain.owns(position)) return;
-      const Raster& raster = step.food.raster;
-      const float share = min(graze.rule.rate * step.dt * raster.cells_per_meter[0] * raster.cells_per_meter[1], 1.0f);
-      atomic_add(step.food.bites + raster.index(position), static_cast<u64>(share * FixedSum::kOne));
+      if (bite > 0 && step.subdomain.owns(position)) atomic_add(food.bites + food.raster.index(position), bite);
     }
   }
 };
 
 struct Regrow {
-  static DROVE_FN u32 size(const Step& step) { return step.running() ? step.food.raster.size() : 0; }
+  Food food;
+  float regrowth;  // The share of what is missing that returns in one step.
+
+  DROVE_FN u32 size(const Step& step) const { return step.running() ? food.raster.size() : 0; }
 
   template <int D>
-  DROVE_FN void run(const Step& step, u32 cell) const {
-    const Food& food = step.food;
+  DROVE_FN void run(const Step& /*step*/, u32 cell) const {
     const float left = max(food.levels[cell] - static_cast<float>(food.bites[cell]) / FixedSum::kOne, 0.0f);
-    food.levels[cell] = mad(1 - left, food.regrowth, left);
+    food.levels[cell] = mad(1 - left, regrowth, left);
     food.bites[cell] = 0;
   }
 };

@@ -15,8 +15,8 @@ template <class F>
 class Listener {
  public:
   template <class A>
-  DROVE_FN Listener(const A& agent, Column<u32> call_tile)
-      : field_(agent.species.sound), window_(*field_.window), call_tile_(call_tile) {
+  DROVE_FN Listener(const A& agent, const SoundField& field, Column<u32> call_tile)
+      : field_(field), window_(*field_.window), call_tile_(call_tile) {
     const Word<F> call = agent.get(call_tile);
     called_ = !(call == kNone);
     source_ = {{to_float(call & 0xffffU), to_float(call >> 16)}};

@@ -1,19 +1,25 @@
-// Head for the calls of its kind (Ackerman, Denizen Herding Behavior). stages/sound.h builds the field.
+// Head for the calls of its kind (Ackerman, Denizen Herding Behavior). host/core/rules/sound.cpp builds the field.
 #pragma once
 
 #include "kernels/rules/rule.h"
 #include "kernels/rules/sound/listener.h"
+#include "kernels/rules/sound/stages.h"
 
 namespace drove::kernels {
 
+struct Goal;
+
 struct Sound : Rule {
   static constexpr const char* kName = "sound";
+  static constexpr int kMostTilesAcross = 65535;  // `call_tile` has 16 bits for each coordinate.
+  using Stages = TypeList<BuildSound>;
 
   enum class Grouping { kLoose, kTight };
   Grouping grouping = Grouping::kLoose;
   float tile = 1, level = 0;
   int intensity = 1, tendency = 1, memory = 1;
   Column<u32> call_tile;  // Where the agent was when the field was built, so that it can leave out its own call.
+  SoundField field;
 
   void configure(Keys& keys) {
     tile = keys.number({"tile", "m", keys.setting().sight, kPositive});
@@ -39,8 +45,9 @@ struct Sound : Rule {
     if constexpr (A::kDimensions == 2) {
       const auto draw = agent.random(Purpose::kListen);
       notes.heeds = draw.uniform(0) * static_cast<float>(tendency) < 1.0f;
-      // On the other steps it listens only to know whether to wait.
-      const auto listens = agent.active && (notes.heeds || typename A::Bool(agent.species.waits_for_fellows));
+      // An agent with a goal listens on every step, because it waits while the calls come from behind.
+      const bool has_goal = agent.species.template get<Goal>().on;
+      const auto listens = agent.active && (notes.heeds || typename A::Bool(has_goal));
       if (any(listens)) agent.to_rejoin = listen(agent, listens, draw.words[1]);
     }
   }
@@ -54,7 +61,7 @@ struct Sound : Rule {
   // The way to the loudest tile around, or zero if it is content. `turn` changes the order in which ties fall.
   template <class A, class F = typename A::Real>
   DROVE_FN Vec<F, 2> listen(A& agent, Mask<F> listens, Word<F> turn) const {
-    const Listener<F> listener(agent, call_tile);
+    const Listener<F> listener(agent, field, call_tile);
     const Hearing<F> here = listener.hear(agent, 0, 0, listens);
     const F wanted = grouping == Grouping::kTight ? to_float(here.callers) * level : F(level);
     const Mask<F> drawn =

@@ -1,6 +1,7 @@
 // Builds the sound field of one species, on the steps when its memory has run out.
 #pragma once
 
+#include "kernels/rules/sound/field.h"
 #include "kernels/stages/stage.h"
 
 namespace drove::kernels {
@@ -9,46 +10,47 @@ struct BuildSound {
   enum class Phase { kErase, kReset, kLocate, kMark, kCount, kFlood, kSumRows, kSumColumns, kSpread };
   Phase phase;
   u32 species;
+  u32 memory;  // The steps from one build to the next.
+  SoundField field;
+  Column<u32> call_tile;
 
   DROVE_FN u32 size(const Step& step) const {
-    const Species& kind = step.species[species];
-    if (!step.running() || step.status->step % static_cast<u32>(kind.get<Sound>().rule.memory) != 0) return 0;
-    if (phase == Phase::kReset || phase == Phase::kMark) return kind.sound.blocks.size();
+    if (!step.running() || step.status->step % memory != 0) return 0;
+    if (phase == Phase::kReset || phase == Phase::kMark) return field.blocks.size();
     if (phase == Phase::kLocate || phase == Phase::kCount) return step.status->count;
-    if (phase == Phase::kSumRows) return static_cast<u32>(kind.sound.window->extent(1));
-    if (phase == Phase::kSumColumns) return static_cast<u32>(kind.sound.window->extent(0));
-    return kind.sound.blocks.listed_tiles();
+    if (phase == Phase::kSumRows) return static_cast<u32>(field.window->extent(1));
+    if (phase == Phase::kSumColumns) return static_cast<u32>(field.window->extent(0));
+    return field.blocks.listed_tiles();
   }
 
   template <int D>
   DROVE_FN void run(const Step& step, u32 index) const {
     if constexpr (D == 2) {
-      const SoundField& field = step.species[species].sound;
       switch (phase) {
         case Phase::kReset:
-          return reset(field, index);
+          return reset(index);
         case Phase::kLocate:
-          return locate(step, field, index);
+          return locate(step, index);
         case Phase::kMark:
-          return mark(field, index);
+          return mark(index);
         case Phase::kCount:
-          return count(step, field, index);
+          return count(step, index);
         case Phase::kSumRows:
         case Phase::kSumColumns:
-          return accumulate(field, phase == Phase::kSumRows ? 0 : 1, static_cast<int>(index));
+          return accumulate(phase == Phase::kSumRows ? 0 : 1, static_cast<int>(index));
         case Phase::kErase:
-          return on_listed_tile<erase>(field, index);
+          return on_listed_tile(index, [&](Tile /*tile*/, u32 place) { erase(place); });
         case Phase::kFlood:
-          return on_listed_tile<flood>(field, index);
+          return on_listed_tile(index, [&](Tile tile, u32 place) { flood(tile, place); });
         case Phase::kSpread:
-          return on_listed_tile<spread>(field, index);
+          return on_listed_tile(index, [&](Tile tile, u32 place) { spread(tile, place); });
       }
     }
   }
 
  private:
   // Across a seam the window is the whole world; elsewhere it starts empty and grows around the callers.
-  static DROVE_FN void reset(const SoundField& field, u32 block) {
+  DROVE_FN void reset(u32 block) const {
     field.blocks.flags[block] = {};
     if (block > 0) return;
     *field.blocks.list_size = 0;
@@ -58,11 +60,10 @@ struct BuildSound {
     }
   }
 
-  DROVE_FN void locate(const Step& step, const SoundField& field, u32 index) const {
+  DROVE_FN void locate(const Step& step, u32 index) const {
     if (!is_member<2>(step, index, species)) return;
     const Tile tile = field.tile_at(step.now.body<float, 2>(index).position);
-    step.now.columns[step.species[species].get<Sound>().rule.call_tile.index][index] =
-        field.is_open(tile) ? static_cast<u32>(tile.y) << 16 | tile.x : kNone;
+    step.now.columns[call_tile.index][index] = field.is_open(tile) ? static_cast<u32>(tile.y) << 16 | tile.x : kNone;
     SoundBlocks::raise(field.blocks.at(tile).occupied);
     DROVE_UNROLL
     for (int a = 0; a < 2; ++a) {
@@ -72,19 +73,19 @@ struct BuildSound {
     }
   }
 
-  static DROVE_FN void mark(const SoundField& field, u32 block) {
+  DROVE_FN void mark(u32 block) const {
     if (field.blocks.flags[block].occupied != 0)
       field.blocks.mark_around(block, field.intensity, field.tiles, field.wraps);
   }
 
-  DROVE_FN void count(const Step& step, const SoundField& field, u32 index) const {
+  DROVE_FN void count(const Step& step, u32 index) const {
     if (!is_member<2>(step, index, species)) return;
     const Tile tile = field.tile_at(step.now.body<float, 2>(index).position);
     if (field.is_open(tile)) atomic_add(field.caller_sums + field.window->index(tile), 1U);
   }
 
   // Along one row or column of the window. Skipping blocks spoils no box that lies wholly in listed ones.
-  static DROVE_FN void accumulate(const SoundField& field, int axis, int line) {
+  DROVE_FN void accumulate(int axis, int line) const {
     const SoundWindow window = *field.window;
     const int stride = axis == 0 ? 1 : window.extent(0);
     const int other = window.low[1 - axis] + line;
@@ -99,26 +100,26 @@ struct BuildSound {
     }
   }
 
-  // Calls `kWork(field, tile, place in the window)`, unless the tile's block juts out of the window there.
-  template <auto kWork>
-  static DROVE_FN void on_listed_tile(const SoundField& field, u32 index) {
+  // Calls `work(tile, place in the window)`, unless the tile's block juts out of the window there.
+  template <class Work>
+  DROVE_FN void on_listed_tile(u32 index, const Work& work) const {
     const Tile tile = field.blocks.listed_tile(index);
-    if (const u32 place = field.window->index(tile); place != kNone) kWork(field, tile, place);
+    if (const u32 place = field.window->index(tile); place != kNone) work(tile, place);
   }
 
-  static DROVE_FN void erase(const SoundField& field, Tile /*tile*/, u32 place) {
+  DROVE_FN void erase(u32 place) const {
     field.caller_sums[place] = 0;
     field.heard[place] = {};
   }
 
-  static DROVE_FN void flood(const SoundField& field, Tile tile, u32 place) {
+  DROVE_FN void flood(Tile tile, u32 place) const {
     u32& callers = field.caller_sums[place];
     if (callers == 0 || field.is_clear(tile, field.intensity - 1)) return;
     field.flood_call(tile, callers);
     callers = 0;
   }
 
-  static DROVE_FN void spread(const SoundField& field, Tile tile, u32 place) {
+  DROVE_FN void spread(Tile tile, u32 place) const {
     if (field.blocks.at(tile).loud != 0) field.add_open_calls(tile, field.heard[place]);
   }
 };

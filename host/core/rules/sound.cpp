@@ -1,0 +1,204 @@
+// The sound field of a species: its memory, and the order of the stages that build it.
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "core/fail.h"
+#include "core/limits.h"
+#include "core/rules/all.h"
+
+namespace drove {
+namespace {
+
+using kernels::Raster;
+using kernels::Sound;
+using kernels::SoundField;
+using kernels::SoundWindow;
+
+// The tiles that stop sound, and their summed-area table.
+struct SoundBarriers {
+  std::vector<std::uint8_t> blocked;
+  std::vector<u32> sums;
+};
+
+SoundBarriers find_sound_barriers(const Obstacles& obstacles, u32 species, const Raster& tiles) {
+  // A wall that lies on a tile's border blocks only the tile behind it.
+  const float inset = std::min(obstacles.index().skin, 0.01f / tiles.cells_per_meter[0]);
+  SoundBarriers barriers = {obstacles.touched_cells(species, tiles, -inset), std::vector<u32>(tiles.size())};
+  for (int row = 0; row < tiles.cells[1]; ++row) {
+    u32 in_row = 0;
+    for (int column = 0; column < tiles.cells[0]; ++column) {
+      const u32 tile = tiles.index(column, row);
+      if (barriers.blocked[tile] == 0 && obstacles.contains(species, tiles.center(column, row)))
+        barriers.blocked[tile] = 1;
+      in_row += barriers.blocked[tile];
+      barriers.sums[tile] = in_row + (row > 0 ? barriers.sums[tiles.index(column, row - 1)] : 0);
+    }
+  }
+  return barriers;
+}
+
+class Calls final : public HostRule {
+ public:
+  // `shape` has no pointers yet. `barriers` is null on open ground; the scenario's cache gives the same object for the
+  // same obstacles and tiles.
+  Calls(u32 species, const SoundField& shape, std::shared_ptr<const SoundBarriers> barriers)
+      : HostRule(kSoundOnHost, fmt::format("sound{}", species),
+                 fmt::format("{} {} {} {} {}", shape.tiles.cells[0], shape.tiles.cells[1],
+                             shape.tiles.cells_per_meter[0], shape.intensity, fmt::ptr(barriers.get()))),
+        species_(species),
+        shape_(shape),
+        barriers_(std::move(barriers)) {}
+
+  void allocate(FieldMemory& memory, std::span<kernels::Species> species) const override {
+    SoundField& field = species[species_].edit<Sound>().rule.field = shape_;
+    field.window = memory.array<SoundWindow>(1);
+    field.caller_sums = memory.array<u32>(field.tiles.size());
+    field.heard = memory.array<kernels::Heard>(field.tiles.size() + kernels::kPadding);
+    kernels::SoundBlocks& blocks = field.blocks;
+    for (int a = 0; a < 2; ++a) blocks.across[a] = (field.tiles.cells[a] - 1) / kernels::SoundBlocks::kSide + 1;
+    blocks.flags = memory.array<kernels::SoundBlock>(blocks.size());
+    blocks.list = memory.array<u32>(blocks.size());
+    blocks.list_size = memory.array<u32>(1);
+    if (!barriers_) return;
+    field.blocked = memory.constant(barriers_->blocked);
+    field.blocked_sums = memory.constant(barriers_->sums);
+  }
+
+  void run(const StageRunner& world) const override {
+    using Phase = kernels::BuildSound::Phase;
+    const Sound& sound = rule_in(world);
+    const SoundField& field = sound.field;
+    const auto memory = static_cast<u32>(sound.memory);
+    const auto phase = [&](Phase which, u32 most) {
+      world.run(kernels::BuildSound{which, species_, memory, field, sound.call_tile}, most);
+    };
+    const bool merges_ranks = world.cluster != nullptr && world.status.step % memory == 0;
+    phase(Phase::kErase, field.tiles.size());
+    phase(Phase::kReset, field.blocks.size());
+    phase(Phase::kLocate, world.status.count);
+    if (merges_ranks) merge_caller_locations(world);
+    phase(Phase::kMark, field.blocks.size());
+    phase(Phase::kCount, world.status.count);
+    if (merges_ranks) world.sum_over_ranks(field.caller_sums, window_in(world).size());
+    if (barriers_) phase(Phase::kFlood, field.tiles.size());
+    phase(Phase::kSumRows, field.tiles.cells[1]);
+    phase(Phase::kSumColumns, field.tiles.cells[0]);
+    phase(Phase::kSpread, field.tiles.size());
+  }
+
+  // Part of the checkpoint format: the window's corners, then the loudness and the callers of each of its tiles.
+  std::vector<u32> save(const StageRunner& world) const override {
+    const SoundWindow window = window_in(world);
+    std::vector<u32> words;
+    for (const int corner : {window.low[0], window.low[1], window.negated_high[0], window.negated_high[1]})
+      words.push_back(static_cast<u32>(corner));
+    for (const kernels::Heard& tile : download(world.device, rule_in(world).field.heard, window.size()))
+      words.insert(words.end(), {tile.loudness, tile.callers});
+    return words;
+  }
+
+  void load(const StageRunner& world, std::span<const u32> words) const override {
+    constexpr size_t kCorners = 4;
+    if (words.size() < kCorners) return;
+    const auto corner = [&](size_t k) { return static_cast<int>(words[k]); };
+    const SoundWindow window = {{corner(0), corner(1)}, {corner(2), corner(3)}};
+    if (!lies_on_tiles(window) || words.size() != kCorners + size_t{2} * window.size()) return;
+    std::vector<kernels::Heard> heard;
+    for (size_t k = kCorners; k < words.size(); k += 2) heard.push_back({words[k], words[k + 1]});
+
+    const SoundField& field = rule_in(world).field;
+    upload(world.device, field.window, {window});
+    upload(world.device, field.heard, heard);
+    // The next build erases only the listed blocks, and any block may now hold sound.
+    std::vector<u32> every_block(field.blocks.size());
+    std::iota(every_block.begin(), every_block.end(), 0);
+    upload(world.device, field.blocks.list, every_block);
+    upload(world.device, field.blocks.list_size, {field.blocks.size()});
+  }
+
+  FieldImage image(const StageRunner& world) const override {
+    const SoundWindow window = window_in(world);
+    FieldImage image = {FieldImage::Style::kTint, shape_.tiles, {}};
+    for (int a = 0; a < 2; ++a) {
+      image.raster.corner[a] += static_cast<float>(window.low[a]) / image.raster.cells_per_meter[a];
+      image.raster.cells[a] = window.extent(a);
+    }
+    const std::vector<kernels::Heard> heard = download(world.device, rule_in(world).field.heard, window.size());
+    u32 loudest = 1;
+    for (const kernels::Heard& tile : heard) loudest = std::max(loudest, tile.loudness);
+    for (const kernels::Heard& tile : heard) {
+      const float share = static_cast<float>(tile.loudness) / static_cast<float>(loudest);
+      image.values.push_back(tile.loudness > 0 ? std::sqrt(share) : -1);
+    }
+    return image;
+  }
+
+ private:
+  const Sound& rule_in(const StageRunner& world) const { return world.species[species_].get<Sound>().rule; }
+  SoundWindow window_in(const StageRunner& world) const {
+    return download(world.device, rule_in(world).field.window, 1)[0];
+  }
+
+  bool lies_on_tiles(const SoundWindow& window) const {
+    const auto along = [&](int a) {
+      const int tiles = shape_.tiles.cells[a];
+      return window.low[a] >= 0 && window.low[a] <= tiles && window.negated_high[a] <= 1 &&
+             window.negated_high[a] > -tiles;
+    };
+    return along(0) && along(1);
+  }
+
+  // Gives every rank the window around all ranks' callers, and the blocks that any of them occupy.
+  void merge_caller_locations(const StageRunner& world) const {
+    const SoundField& field = rule_in(world).field;
+    std::vector<int> corners = download(world.device, field.window->low, sizeof(SoundWindow) / sizeof(int));
+    world.cluster->minimum(corners);
+    upload(world.device, field.window->low, corners);
+    world.sum_over_ranks(&field.blocks.flags->occupied,
+                         field.blocks.size() * sizeof(kernels::SoundBlock) / sizeof(u32));
+  }
+
+  u32 species_;
+  SoundField shape_;
+  std::shared_ptr<const SoundBarriers> barriers_;
+};
+
+void read_sound(Model& model, u32 index, const Section& table) {
+  if (!table.exists()) return;
+  const SpeciesModel& species = model.species[index];
+  const Sound& sound = species.parameters.get<Sound>().rule;
+  const Raster tiles = Extent::covering(model.origin, model.size, sound.tile, limits::kFieldCells, table.where("tile"))
+                           .raster(model.origin);
+  const auto [fewest, most] = std::minmax(tiles.cells[0], tiles.cells[1]);
+  if (most > Sound::kMostTilesAcross)
+    table.refuse("tile", fmt::format("{} tiles across are past the limit of {}; use larger ones", most,
+                                     Sound::kMostTilesAcross));
+  if (model.obstacles && model.wraps() && 2 * sound.intensity - 1 > fewest) {
+    table.refuse(
+        "intensity",
+        fmt::format("among obstacles, a call may not circle a wrapping world; use at most {}, or a smaller tile",
+                    (fewest + 1) / 2));
+  }
+  std::shared_ptr<const SoundBarriers> barriers;
+  if (model.obstacles) {
+    barriers = model.description->cache->get(species.key + ".barriers",
+                                             fmt::format("{} {}", model.ground_signature, sound.tile),
+                                             [&] { return find_sound_barriers(*model.obstacles, index, tiles); });
+  }
+  model.facts.emplace_back(species.key + ".sound.tile", sound.tile);
+  model.facts.emplace_back(species.key + ".sound.intensity", sound.intensity);
+  const SoundField shape = {.tiles = tiles, .wraps = model.wraps(), .intensity = sound.intensity};
+  model.host_rules.push_back(std::make_shared<Calls>(index, shape, barriers));
+}
+
+void read_all_sounds(Model& model, Section& /*top*/, std::vector<Section>& species) {
+  for (u32 k = 0; k < species.size(); ++k) read_sound(model, k, species[k].section(Sound::kName));
+}
+
+}  // namespace
+
+const HostRuleType kSoundOnHost = {
+    .read = read_all_sounds, .when = HostRuleType::When::kBeforeSteering, .stage = "sound", .overlay = "sound"};
+
+}  // namespace drove
