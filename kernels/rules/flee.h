@@ -43,8 +43,7 @@ struct Flee : Rule {
   DROVE_FN void sense(A& agent, Notes<A>& notes) const {
     using Real = typename A::Real;
     const auto enemy = nearest(agent, enemy_search);
-    agent.searched_species = enemies;
-    agent.clearance = enemy.distance();
+    agent.enemy_clearance = enemy.distance();
     Real afraid = agent.get(current_fear) * fading;
     if (any(enemy.found())) {
       const Real nearness = only(enemy.found(), 1.0f - enemy.distance() / distance);

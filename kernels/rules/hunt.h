@@ -43,7 +43,7 @@ struct Hunt : Rule {
   template <class A>
   DROVE_FN void after_move(A& agent, const Notes<A>& /*notes*/, const typename A::Motion& /*moved*/) const {
     // Prey that flees has just searched for its enemies, which usually saves a second search.
-    if (is_among(agent.searched_species, hunter) && !any(agent.clearance <= catch_distance)) return;
+    if (is_among(agent.species.enemies, hunter) && !any(agent.enemy_clearance <= catch_distance)) return;
     const auto is_caught = nearest(agent, hunter_search).found() && !agent.gone;
     agent.remove(is_caught);
     agent.count(caught, is_caught);

@@ -80,8 +80,7 @@ struct Agent : BasicAgent<F, D> {
   // does not matter.
   F spacing = 1.0f;                         // Multiplies the distance that it keeps from others.
   Vec<F, D> to_rejoin = Vec<F, D>::zero();  // The way back to its herd, where it has lost touch.
-  u64 searched_species = 0;                 // No agent of these species is closer than `clearance`.
-  F clearance = 0.0f;
+  F enemy_clearance = 0.0f;                 // No enemy is closer than this.
 
   // The mean over the neighbors, from their sum.
   DROVE_FN Vec<F, D> mean(const Vec<F, D>& sum) const { return sum * (1.0f / max(neighbors, F(1.0f))); }
