@@ -40,7 +40,8 @@ class Device {
   // The device knows how many agents are left. `most` is the host's upper bound on a stage's size.
   virtual void run(const Step& step, const Stage& stage, u32 most) = 0;
   virtual void steer(const Step& step, const SteerKernel& kernel, u32 most) = 0;
-  virtual void sort(const Step& step, u32 most, u32 steps_taken) = 0;
+  // `scratch` has a word for each agent. Its contents mean nothing before or after.
+  virtual void sort(const Step& step, u32* scratch, u32 most, u32 steps_taken) = 0;
 
   // Queues `work` several times. The device may record it once and replay it until `forget_work`.
   virtual void repeat(u32 times, const std::function<void()>& work) = 0;

@@ -44,7 +44,7 @@ RowsView AgentBuffer::in_place(size_t count) const {
 
 void check_memory(const Device& device, size_t agents, int dimensions, const ColumnSet& columns,
                   const std::string& where) {
-  constexpr size_t kSortBytes = 20;  // Keys, placed ids and at most 1.4 slots of two words.
+  constexpr size_t kSortBytes = 20;  // A key, a word of scratch, and at most 1.4 slots of two words.
   constexpr size_t kNotWorthChecking = size_t{1} << 20;
   constexpr double kGiB = 1 << 30;
   const size_t per_agent = 2 * AgentBuffer::bytes_per_agent(dimensions, columns) + kSortBytes;

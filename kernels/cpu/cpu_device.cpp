@@ -63,15 +63,15 @@ class CpuDevice final : public Device {
                    [&](u32 begin, u32 end) { kernel.cpu[kIndex](step, begin, end); });
   }
 
-  void sort(const Step& step, u32 /*most*/, u32 steps_taken) override {
+  void sort(const Step& step, u32* scratch, u32 /*most*/, u32 steps_taken) override {
     if (!step.running()) return;
     const u32 count = step.status->moved;
     const int threads = threads_for(count);
     // Most crowds are so far below the limit that a bound settles it.
-    const u32 fullest = sorter_.count_agents(step, threads);
+    const u32 fullest = sorter_.count_agents(step, scratch, threads);
     if (fullest >= kCrowdedSlot && most_pairs(step, fullest) > static_cast<double>(step.max_pairs))
       count_pairs(step, threads);
-    if (may_commit(step)) sorter_.move_agents(step);
+    if (may_commit(step)) sorter_.move_agents(step, scratch);
     commit(step, steps_taken);
   }
 

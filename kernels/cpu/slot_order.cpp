@@ -34,21 +34,22 @@ __attribute__((flatten, noinline)) void insert(const Step& step, size_t index, s
 }
 
 template <int D>
-void prefetch_line(const Step& step, SlotRange slots, size_t line) {
+void prefetch_line(const Step& step, const u32* ranks, SlotRange slots, size_t line) {
   if (!slots.holds(step.keys[line])) return;
   const u32* start = step.grid.starts + step.keys[line];
   prefetch<kToRead>(step.keys + line + kEntriesAhead);
-  prefetch<kToRead>(step.placed + line + kEntriesAhead);
+  prefetch<kToRead>(ranks + line + kEntriesAhead);
   prefetch_agents<D, kWordsPerLine, kToRead>(step.next, line + kEntriesAhead);
   prefetch<kToRead>(start + kPlacesAhead);
   prefetch_agents<D, kWordsPerLine, kToWrite>(step.now, *start + kPlacesAhead);
 }
 
 template <int D, u32 kColumns>
-__attribute__((flatten)) void move_agents(const Step& step, SlotRange slots, size_t begin, size_t end) {
+__attribute__((flatten)) void move_agents(const Step& step, const u32* ranks, SlotRange slots, size_t begin,
+                                          size_t end) {
   const Agents from = with_columns<kColumns>(step.next);
   const Agents to = with_columns<kColumns>(step.now);
-  const auto move = [&, keys = step.keys, ranks = step.placed, starts = step.grid.starts](size_t index) {
+  const auto move = [&, keys = step.keys, starts = step.grid.starts](size_t index) {
     if (!slots.holds(keys[index])) [[unlikely]]
       return;
     const u32 rank = ranks[index];
@@ -59,7 +60,7 @@ __attribute__((flatten)) void move_agents(const Step& step, SlotRange slots, siz
     if (to.columns[kId][place - (rank > 0 ? 1 : 0)] > id) [[unlikely]]
       insert<D, kColumns>(step, index, place, rank);
   };
-  const auto look_ahead = [&](size_t line) { prefetch_line<D>(step, slots, line); };
+  const auto look_ahead = [&](size_t line) { prefetch_line<D>(step, ranks, slots, line); };
   for_each_by_lines(begin, end, look_ahead, move);
 }
 
@@ -70,14 +71,14 @@ auto mover_for(u32 columns, std::integer_sequence<u32, kMore...> /*more*/) {
 
 }  // namespace
 
-void move_into_order(const Step& step, SlotRange slots, u32 begin, u32 end) {
+void move_into_order(const Step& step, const u32* ranks, SlotRange slots, u32 begin, u32 end) {
   constexpr std::make_integer_sequence<u32, kManyColumns - kFewestColumns + 1> kMore;
   const u32 columns = std::min(step.next.column_count, kManyColumns);
-  (step.dimensions == 2 ? mover_for<2>(columns, kMore) : mover_for<3>(columns, kMore))(step, slots, begin, end);
+  (step.dimensions == 2 ? mover_for<2>(columns, kMore) : mover_for<3>(columns, kMore))(step, ranks, slots, begin, end);
 }
 
 // Until the last of a crowd has come, its ids in `step.now` hold indices into `step.next`.
-void sort_large_slots(const Step& step, SlotRange slots, u32 begin, u32 end) {
+void sort_large_slots(const Step& step, const u32* ranks, SlotRange slots, u32 begin, u32 end) {
   const auto copy = step.dimensions == 2 ? copy_agent<2> : copy_agent<3>;
   const u32* ids = step.next.columns[kId];
   u32* sources = step.now.columns[kId];
@@ -85,7 +86,7 @@ void sort_large_slots(const Step& step, SlotRange slots, u32 begin, u32 end) {
     if (!slots.holds(step.keys[index])) continue;
     const u32* start = step.grid.starts + step.keys[index];
     if (start[1] - start[0] <= kLongestInsertion) continue;
-    const u32 place = start[0] + step.placed[index];
+    const u32 place = start[0] + ranks[index];
     sources[place] = index;
     if (place + 1 < start[1]) continue;
     std::sort(sources + start[0], sources + start[1], [ids](u32 a, u32 b) { return ids[a] < ids[b]; });

@@ -17,10 +17,10 @@ struct SlotRange {
 };
 
 // Copies to `step.now`, with ties by id, those entries [begin, end) of `step.next` that lie in `slots`.
-// `step.placed` has each entry's rank in its slot, and the calls must come to the entries in that order.
-void move_into_order(const Step& step, SlotRange slots, u32 begin, u32 end);
+// `ranks` has each entry's rank in its slot, and the calls must come to the entries in that order.
+void move_into_order(const Step& step, const u32* ranks, SlotRange slots, u32 begin, u32 end);
 
 // The same for slots of more than `kLongestInsertion` agents, which `move_into_order` leaves in disorder.
-void sort_large_slots(const Step& step, SlotRange slots, u32 begin, u32 end);
+void sort_large_slots(const Step& step, const u32* ranks, SlotRange slots, u32 begin, u32 end);
 
 }  // namespace drove::kernels

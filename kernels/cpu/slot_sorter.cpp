@@ -29,26 +29,27 @@ void SlotSorter::for_each_foreign_piece(const Band& band, Visit visit) const {
   }
 }
 
-u32 SlotSorter::count_agents(const Step& step, int threads) {
+u32 SlotSorter::count_agents(const Step& step, u32* ranks, int threads) {
   outliers_.resize((step.status->moved + kKeysPerPiece - 1) / kKeysPerPiece);
   choose_bands(step, threads);
   for_each_band([&](Band& band) {
     std::fill(counters_of(step) + band.slots.first, counters_of(step) + band.slots.end, 0);
     for (u32 piece = band.first_piece; piece < band.end_piece; ++piece)
-      outliers_[piece] = assign_ranks(step, band, piece);
+      outliers_[piece] = assign_ranks(step, ranks, band, piece);
   });
-  for_each_band([&](Band& band) { for_each_foreign_piece(band, [&](u32 piece) { assign_ranks(step, band, piece); }); });
+  for_each_band(
+      [&](Band& band) { for_each_foreign_piece(band, [&](u32 piece) { assign_ranks(step, ranks, band, piece); }); });
   for (size_t k = 1; k < bands_.size(); ++k) bands_[k].first_agent = bands_[k - 1].first_agent + bands_[k - 1].agents;
   for_each_band([&](Band& band) { sum_counters(step, band); });
   return std::ranges::max_element(bands_, {}, &Band::fullest)->fullest;
 }
 
-void SlotSorter::move_agents(const Step& step) {
+void SlotSorter::move_agents(const Step& step, const u32* ranks) {
   for_each_band([&](const Band& band) {
     const auto over_pieces = [&](auto move) {
-      move(step, band.slots, start_of(step, band.first_piece), start_of(step, band.end_piece));
+      move(step, ranks, band.slots, start_of(step, band.first_piece), start_of(step, band.end_piece));
       for_each_foreign_piece(
-          band, [&](u32 piece) { move(step, band.slots, start_of(step, piece), start_of(step, piece + 1)); });
+          band, [&](u32 piece) { move(step, ranks, band.slots, start_of(step, piece), start_of(step, piece + 1)); });
     };
     over_pieces(move_into_order);
     if (band.fullest > kLongestInsertion) over_pieces(sort_large_slots);
@@ -73,11 +74,10 @@ void SlotSorter::choose_bands(const Step& step, u32 count) {
   }
 }
 
-// Counts the band's agents in a piece, and leaves in `step.placed` how many came to the same slot before each.
-SlotSorter::KeySpan SlotSorter::assign_ranks(const Step& step, Band& band, u32 piece) {
+// Counts the band's agents in a piece, and leaves in `ranks` how many came to the same slot before each.
+SlotSorter::KeySpan SlotSorter::assign_ranks(const Step& step, u32* ranks, Band& band, u32 piece) {
   const SlotRange slots = band.slots;
   const u32* keys = step.keys;
-  u32* ranks = step.placed;
   u32* counters = counters_of(step);
   const u32 begin = start_of(step, piece);
   const u32 end = start_of(step, piece + 1);

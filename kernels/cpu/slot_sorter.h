@@ -12,9 +12,9 @@ namespace drove::kernels {
 class SlotSorter {
  public:
   // Fills `step.grid.starts`, and returns the size of the fullest slot.
-  u32 count_agents(const Step& step, int threads);
+  u32 count_agents(const Step& step, u32* ranks, int threads);
   // Copies those agents from `step.next` to `step.now`.
-  void move_agents(const Step& step);
+  void move_agents(const Step& step, const u32* ranks);
 
  private:
   struct Band {
@@ -33,7 +33,7 @@ class SlotSorter {
   void for_each_band(Work work);
   template <class Visit>
   void for_each_foreign_piece(const Band& band, Visit visit) const;
-  static KeySpan assign_ranks(const Step& step, Band& band, u32 piece);
+  static KeySpan assign_ranks(const Step& step, u32* ranks, Band& band, u32 piece);
   static void sum_counters(const Step& step, Band& band);
 
   std::vector<KeySpan> outliers_;

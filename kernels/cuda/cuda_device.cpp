@@ -80,11 +80,11 @@ class CudaDevice final : public Device {
     check(static_cast<cudaError_t>(kernel.cuda(step, most, stream_)), "launch the fused kernel");
   }
 
-  void sort(const Step& step, u32 most, u32 steps_taken) override {
+  void sort(const Step& step, u32* scratch, u32 most, u32 steps_taken) override {
     const CurrentDevice current(ordinal_);
     scan(step.counts, step.grid.starts, step.grid.slots + 1);
-    check(launch_place(step, most, stream_), "place the agents");
-    check(launch_order(step, most, steps_taken, stream_), "order the agents");
+    check(launch_place(step, scratch, most, stream_), "place the agents");
+    check(launch_order(step, scratch, most, steps_taken, stream_), "order the agents");
   }
 
   void repeat(u32 times, const std::function<void()>& work) override {

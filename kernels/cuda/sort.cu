@@ -11,14 +11,14 @@ constexpr unsigned kWholeWarp = 0xffffffff;
 
 // Counts each slot back down to zero, ready for the next step.
 template <int D>
-__global__ void __launch_bounds__(kBlockSize, 1) place_kernel(const __grid_constant__ Step step) {
+__global__ void __launch_bounds__(kBlockSize, 1) place_kernel(const __grid_constant__ Step step, u32* ids_by_slot) {
   const u32 index = thread_index();
   const u32 slot = step.running() && index < step.status->moved ? step.keys[index] : kNone;
   u32 size = 0;
   if (slot != kNone) {
     const u32* start = step.grid.starts + slot;
     size = start[1] - start[0];
-    step.placed[start[1] - atomicSub(step.counts + slot, 1)] = step.next.columns[kId][index];
+    ids_by_slot[start[1] - atomicSub(step.counts + slot, 1)] = step.next.columns[kId][index];
   }
   if (!__any_sync(kWholeWarp, size >= kCrowdedSlot)) return;
   u64 pairs = crowded_pairs<D>(step, index, size);
@@ -27,11 +27,11 @@ __global__ void __launch_bounds__(kBlockSize, 1) place_kernel(const __grid_const
 }
 
 // Each agent finds its own place among the ids of its slot, so a crowded slot is ordered by all its members.
-__device__ u32 sorted_place(const Step& step, u32 index, u32 slot) {
+__device__ u32 sorted_place(const Step& step, const u32* ids_by_slot, u32 index, u32 slot) {
   const u32* start = step.grid.starts + slot;
   u32 place = start[0];
-  const u32* other = step.placed + place;
-  const u32* last = step.placed + start[1];
+  const u32* other = ids_by_slot + place;
+  const u32* last = ids_by_slot + start[1];
   const u32 id = step.next.columns[kId][index];
   DROVE_NO_UNROLL
   do {
@@ -41,12 +41,13 @@ __device__ u32 sorted_place(const Step& step, u32 index, u32 slot) {
 }
 
 template <int D>
-__global__ void __launch_bounds__(kBlockSize, 1) order_kernel(const __grid_constant__ Step step, u32 steps_taken) {
+__global__ void __launch_bounds__(kBlockSize, 1)
+    order_kernel(const __grid_constant__ Step step, const u32* ids_by_slot, u32 steps_taken) {
   const u32 index = thread_index();
   if (index == 0) commit(step, steps_taken);
   if (index >= step.status->moved || !may_commit(step)) return;
   const u32 slot = step.keys[index];
-  if (slot != kNone) copy_agent<D>(step.next, index, step.now, sorted_place(step, index, slot));
+  if (slot != kNone) copy_agent<D>(step.next, index, step.now, sorted_place(step, ids_by_slot, index, slot));
 }
 
 }  // namespace
@@ -61,14 +62,15 @@ cudaError_t launch_scan(void* scratch, size_t& scratch_bytes, const u32* values,
   return cub::DeviceScan::ExclusiveSum(scratch, scratch_bytes, values, offsets, count, stream);
 }
 
-cudaError_t launch_place(const Step& step, u32 most, cudaStream_t stream) {
-  (step.dimensions == 2 ? place_kernel<2> : place_kernel<3>)<<<blocks_for(most), kBlockSize, 0, stream>>>(step);
+cudaError_t launch_place(const Step& step, u32* ids_by_slot, u32 most, cudaStream_t stream) {
+  (step.dimensions == 2 ? place_kernel<2> : place_kernel<3>)<<<blocks_for(most), kBlockSize, 0, stream>>>(step,
+                                                                                                          ids_by_slot);
   return cudaGetLastError();
 }
 
-cudaError_t launch_order(const Step& step, u32 most, u32 steps_taken, cudaStream_t stream) {
-  (step.dimensions == 2 ? order_kernel<2> : order_kernel<3>)<<<blocks_for(most), kBlockSize, 0, stream>>>(step,
-                                                                                                          steps_taken);
+cudaError_t launch_order(const Step& step, const u32* ids_by_slot, u32 most, u32 steps_taken, cudaStream_t stream) {
+  (step.dimensions == 2 ? order_kernel<2> : order_kernel<3>)<<<blocks_for(most), kBlockSize, 0, stream>>>(
+      step, ids_by_slot, steps_taken);
   return cudaGetLastError();
 }
 

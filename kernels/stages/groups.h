@@ -1,4 +1,5 @@
-// Groups: agents of one species linked by distances below its sight. A lock-free union-find in `step.placed`.
+// Groups: agents of one species linked by distances below its sight.
+// A lock-free union-find. `parents` has an entry for each agent, which ends as the lowest index in its group.
 #pragma once
 
 #include "kernels/stages/run_stage.h"
@@ -15,13 +16,17 @@ DROVE_FN u32 root_of(u32* parents, u32 index) {
 }
 
 struct StartGroups : PerAgent {
+  u32* parents;
+
   template <int D>
-  DROVE_FN void run(const Step& step, u32 index) const {
-    step.placed[index] = index;
+  DROVE_FN void run(const Step& /*step*/, u32 index) const {
+    parents[index] = index;
   }
 };
 
 struct LinkGroups : PerAgent {
+  u32* parents;
+
   template <int D>
   DROVE_FN void run(const Step& step, u32 index) const {
     const Agent<float, D> agent = agent_at<D>(step, index);
@@ -31,13 +36,13 @@ struct LinkGroups : PerAgent {
       for (u32 other = begin; other < end; ++other) {
         const Vec<float, D> offset = step.now.body<float, D>(other).position - center;
         if (dot(offset, offset) < sight * sight && step.now.species(other) == agent.species_index) {
-          unite(step.placed, index, other);
+          unite(index, other);
         }
       }
     });
   }
 
-  static DROVE_FN void unite(u32* parents, u32 a, u32 b) {
+  DROVE_FN void unite(u32 a, u32 b) const {
     do {
       a = root_of(parents, a);
       b = root_of(parents, b);
@@ -46,9 +51,11 @@ struct LinkGroups : PerAgent {
 };
 
 struct FinishGroups : PerAgent {
+  u32* parents;
+
   template <int D>
-  DROVE_FN void run(const Step& step, u32 index) const {
-    atomic_min(step.placed + index, root_of(step.placed, index));
+  DROVE_FN void run(const Step& /*step*/, u32 index) const {
+    atomic_min(parents + index, root_of(parents, index));
   }
 };
 

@@ -5,10 +5,13 @@
 
 namespace drove::kernels {
 
-// Leaves `Status::selected` ids in `step.placed`, and the bits of their squared distances in `step.keys`.
+// Sets `Status::selected` to the number found.
 struct FindWithin : Once {
   float point[3];
   float radius;
+  // Both have room for every agent.
+  u32* ids;
+  u32* squared_distances;  // As the bits of floats.
 
   template <int D>
   DROVE_FN void run(const Step& step, u32 /*index*/) const {
@@ -24,8 +27,8 @@ struct FindWithin : Once {
           wanted = wanted && (is_nearest_image || !step.grid.wraps);
         }
         if (!wanted) continue;
-        step.placed[found] = step.now.columns[kId][other];
-        step.keys[found++] = bits_of(dot(offset, offset));
+        ids[found] = step.now.columns[kId][other];
+        squared_distances[found++] = bits_of(dot(offset, offset));
       }
     });
     step.status->selected = found;

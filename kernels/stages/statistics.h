@@ -75,11 +75,12 @@ struct CountVisits : PerAgent {
   }
 };
 
-// Leaves each agent's number of neighbors in `step.placed`.
 struct CountNeighbors : PerAgent {
+  u32* counts;  // For each agent.
+
   template <class F, int D>
-  static DROVE_FN void run_on(const Agent<F, D>& agent) {
-    Lanes<F>::store(agent.step.placed + agent.index, count_neighbors(agent), agent.active);
+  DROVE_FN void run_on(const Agent<F, D>& agent) const {
+    Lanes<F>::store(counts + agent.index, count_neighbors(agent), agent.active);
   }
 };
 

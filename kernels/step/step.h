@@ -89,7 +89,6 @@ struct Step {
   Agents next;  // Moved, and not sorted yet.
   Grid grid;
   u32* keys = nullptr;    // The slot of each entry of `next`, or kNone to drop it.
-  u32* placed = nullptr;  // Scratch for the sort, with a word for each agent. Free between sorts.
   u32* counts = nullptr;  // For a device that counts slots while it moves agents; zero between steps.
   Status* status = nullptr;
 

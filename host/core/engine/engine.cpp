@@ -44,7 +44,7 @@ std::vector<u64> Engine::visits() const {
 
 void Engine::sort(u32 steps_taken) {
   const u32 most = std::max(status_.count, status_.moved);
-  device_->sort(step_, most, steps_taken);
+  device_->sort(step_, scratch_.data(), most, steps_taken);
   if (step_.coarse.species == 0) return;
   device_->run(step_, kernels::FillCoarseGrid{{}, false}, most);
   device_->scan(step_.coarse.counts, step_.coarse.grid.starts, step_.coarse.grid.slots + 1);

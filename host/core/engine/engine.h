@@ -49,7 +49,9 @@ class Engine {
   const kernels::Step& step() const { return step_; }
   const kernels::Status& status() const { return status_; }
   const AgentBuffer& agents() const { return now_; }
-  const Buffer<u32>& scratch() const { return placed_; }
+  // Two arrays with a word for each agent, which anyone may borrow between steps. The next sort overwrites them.
+  const Buffer<u32>& scratch() const { return scratch_; }
+  const Buffer<u32>& second_scratch() const { return keys_; }
   const std::vector<kernels::Command>& commands() const { return commands_; }
   const std::vector<std::string>& warnings() const { return warnings_; }
   u32 next_id() const { return next_id_; }
@@ -102,7 +104,7 @@ class Engine {
   bool queued_ = false;
 
   AgentBuffer now_, next_, outbox_;
-  Buffer<u32> keys_, placed_, starts_, counts_;
+  Buffer<u32> keys_, scratch_, starts_, counts_;
   Buffer<u32> coarse_starts_, coarse_counts_;
   Buffer<kernels::CoarseEntry> coarse_members_;
   Buffer<kernels::Status> device_status_;

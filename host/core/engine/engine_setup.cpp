@@ -88,7 +88,7 @@ void Engine::reserve(size_t agents, size_t keep) {
   next_ = std::move(larger);
   now_ = AgentBuffer(*device_, model_->dimensions(), model_->columns, agents);
   keys_ = {*device_, agents + kernels::kPadding};
-  placed_ = {*device_, agents + kernels::kPadding};
+  scratch_ = {*device_, agents + kernels::kPadding};
   upload(*device_, keys_.data(), keys);
 }
 
@@ -183,7 +183,6 @@ void Engine::bind() {
   step.now = now_.agents();
   step.next = next_.agents();
   step.keys = keys_.data();
-  step.placed = placed_.data();
   step.counts = counts_.data();
   step.status = device_status_.data();
   step.species = device_species_.data();
@@ -235,7 +234,7 @@ void Engine::set_commands(std::vector<kernels::Command> commands) {
 
 size_t Engine::bytes() const {
   size_t total = fields_.bytes() + coarse_members_.bytes();
-  for (const Buffer<u32>* buffer : {&now_.words(), &next_.words(), &outbox_.words(), &keys_, &placed_, &starts_,
+  for (const Buffer<u32>* buffer : {&now_.words(), &next_.words(), &outbox_.words(), &keys_, &scratch_, &starts_,
                                     &counts_, &coarse_starts_, &coarse_counts_}) {
     total += buffer->bytes();
   }

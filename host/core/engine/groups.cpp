@@ -48,10 +48,11 @@ std::map<Part, Part> join_parts(const Engine& engine, const std::vector<u32>& ro
 }  // namespace
 
 std::vector<std::vector<std::uint64_t>> find_groups(const Engine& engine) {
-  engine.stages().run_on_agents(kernels::StartGroups{});
-  engine.stages().run_on_agents(kernels::LinkGroups{});
-  engine.stages().run_on_agents(kernels::FinishGroups{});
-  const std::vector<u32> roots = download(engine.device(), engine.step().placed, engine.status().count);
+  u32* parents = engine.scratch().data();
+  engine.stages().run_on_agents(kernels::StartGroups{{}, parents});
+  engine.stages().run_on_agents(kernels::LinkGroups{{}, parents});
+  engine.stages().run_on_agents(kernels::FinishGroups{{}, parents});
+  const std::vector<u32> roots = download(engine.device(), parents, engine.status().count);
   const Rows copy = engine.agents().read(engine.device(), 0, roots.size());
   const RowsView rows = copy.view();
   std::vector<u32> sizes(roots.size());

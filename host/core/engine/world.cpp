@@ -17,7 +17,11 @@ std::vector<AgentId> find_within(const Engine& engine, std::span<const double> p
   if (std::ssize(point) != model.dimensions())
     bad_input("a point has {} numbers in this world, not {}", model.dimensions(), point.size());
   if (!(radius >= 0)) bad_input("the radius is {}; use 0 or more", radius);
-  kernels::FindWithin query = {{}, {}, static_cast<float>(std::min(radius, 10.0 * kernels::kFarthest))};
+  kernels::FindWithin query = {{},
+                               {},
+                               static_cast<float>(std::min(radius, 10.0 * kernels::kFarthest)),
+                               engine.scratch().data(),
+                               engine.second_scratch().data()};
   for (int a = 0; a < model.dimensions(); ++a) {
     double offset = point[a] - model.origin[a];
     if (!(std::abs(offset) < kernels::kFarthest))
@@ -27,8 +31,8 @@ std::vector<AgentId> find_within(const Engine& engine, std::span<const double> p
   }
   engine.device().run(engine.step(), query, 1);
   const u32 count = download(engine.device(), engine.step().status, 1)[0].selected;
-  std::vector<AgentId> ids = download(engine.device(), engine.step().placed, count);
-  const std::vector<u32> squares = download(engine.device(), engine.step().keys, count);
+  std::vector<AgentId> ids = download(engine.device(), query.ids, count);
+  const std::vector<u32> squares = download(engine.device(), query.squared_distances, count);
   std::vector<std::pair<u32, AgentId>> found(count);  // Floats that are not negative order as their bits do.
   for (u32 k = 0; k < count; ++k) found[k] = {squares[k], ids[k]};
   std::ranges::sort(found);
@@ -106,7 +110,7 @@ View World::view() const {
 View World::view_with_neighbors() {
   const Engine& engine = engine_of(*this);
   guarded([&] {
-    engine.stages().run_on_agents(kernels::CountNeighbors{});
+    engine.stages().run_on_agents(kernels::CountNeighbors{{}, engine.scratch().data()});
     engine.device().wait();
   });
   View result = view();
