@@ -1,9 +1,11 @@
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 
-add_library(drove_kernels STATIC cpu/cpu_device.cpp cpu/machine.cpp cpu/slot_order.cpp cpu/slot_sorter.cpp)
+add_library(drove_kernels STATIC custom/checksum.cpp cpu/cpu_device.cpp cpu/machine.cpp cpu/slot_order.cpp cpu/slot_sorter.cpp)
 _drove_exact_arithmetic(drove_kernels)
 target_compile_options(drove_kernels PRIVATE $<$<COMPILE_LANGUAGE:CXX>:-O3>)
 target_link_libraries(drove_kernels PUBLIC drove_settings OpenMP::OpenMP_CXX)
+_drove_checksum_headers(${PROJECT_SOURCE_DIR} checksum)
+set_source_files_properties(custom/checksum.cpp PROPERTIES COMPILE_DEFINITIONS DROVE_HEADERS_CHECKSUM=${checksum})
 # Sanitized, the sort's unrolled copy loops take minutes to optimize.
 if(CMAKE_CXX_FLAGS MATCHES -fsanitize=)
   set_source_files_properties(cpu/slot_order.cpp PROPERTIES COMPILE_OPTIONS -O0)

@@ -7,10 +7,15 @@
 namespace drove {
 
 struct CustomRule {
-  // The library refuses a rule that was compiled with other headers than its own.
-  size_t layout = sizeof(kernels::Step) << 20 | sizeof(kernels::Species);
+  // Of the kernel headers that the rule was compiled from. It must stay the first member, because nothing else here
+  // can be trusted until it has been compared with the library's.
+  kernels::u64 headers_checksum = 0;
   kernels::RuleType type = {};
+
+  kernels::u64 library_headers_checksum();
   kernels::SteerKernel kernel;
 };
+
+kernels::u64 library_headers_checksum();
 
 }  // namespace drove

@@ -12,6 +12,7 @@ const drove::CustomRule* drove::custom_rule<::DROVE_RULE>() {
       "a rule is copied to the GPU, so it must be plain data of at most 240 bytes");
   static const CustomRule kRule = [] {
     CustomRule rule;
+    rule.headers_checksum = DROVE_HEADERS_CHECKSUM;
     rule.type = kernels::rule_type<R>();
     rule.kernel.features = kernels::feature::kAll;
     rule.kernel.cpu[0] = kernels::steer_custom_on_cpu<R, kernels::Simd::kScalar>;

@@ -13,7 +13,7 @@ namespace drove {
 namespace {
 
 void check_custom_rule(const CustomRule& rule) {
-  if (rule.layout != CustomRule().layout)
+  if (rule.headers_checksum != library_headers_checksum())
     bad_input("the custom rule was compiled for another release of drove; rebuild it");
   if (std::ranges::count(rule_names(), rule.type.name) > 0)
     bad_input("the custom rule has the name of the built-in '{}'; rename it", rule.type.name);
