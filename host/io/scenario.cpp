@@ -88,11 +88,17 @@ Scenario Scenario::parse(const std::string& toml) {
 }
 
 Scenario& Scenario::set(const std::string& key, const Value& value) {
-  return edit(*this, [&](Description& description) { set_key(description.document, key, value); });
+  return edit(*this, [&](Description& description) {
+    forget_unscaled(description, key);
+    set_key(description.document, key, value);
+  });
 }
 
 Scenario& Scenario::erase(const std::string& key) {
-  return edit(*this, [&](Description& description) { erase_key(description.document, key); });
+  return edit(*this, [&](Description& description) {
+    forget_unscaled(description, key);
+    erase_key(description.document, key);
+  });
 }
 
 std::optional<Value> Scenario::get(const std::string& key) const {

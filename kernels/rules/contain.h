@@ -19,7 +19,7 @@ struct Contain : Rule {
       shortest = min(shortest, setting.size[a]);
     }
     keys.point("center", center);
-    radius = keys.number({"radius", "m", 0.4 * shortest, kNotNegative});
+    radius = keys.number({"radius", "m", 0.4 * shortest, kNotNegative, Scaling::kWithWorld});
   }
 
   template <class A>

@@ -17,7 +17,7 @@ struct Formation : Rule {
   void configure(Keys& keys) {
     const Setting& setting = keys.setting();
     const float square = max(round(sqrt(static_cast<float>(setting.count))), 1.0f);
-    columns = static_cast<u32>(keys.whole_number({"columns", "", square, {1, 1e9}}));
+    columns = static_cast<u32>(keys.whole_number({"columns", "", square, {1, 1e9}, Scaling::kWithHerd}));
     spacing = keys.number({"spacing", "m", 0.5 * setting.sight, kPositive});
     const u32 last_row = (max(setting.count, 1U) - 1) / columns;
     middle_row = static_cast<float>(last_row) / 2;

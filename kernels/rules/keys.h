@@ -17,11 +17,20 @@ inline constexpr Range kNotNegative = {0, 1e30};
 inline constexpr Range kPositive = {1e-6, 1e9};
 inline constexpr Range kFraction = {0, 1};
 
+// What Scenario::scale_to and --terrain do with a value that the scenario gives.
+enum class Scaling {
+  kFixed,      // Anything that belongs to the animal, such as a distance that it keeps.
+  kWithWorld,  // The size of a place, such as a goal's radius.
+  kWithHerd,   // A number of agents side by side. It grows as the herd's width does, and stays a whole number.
+  kPoint,      // World coordinates. `Keys::point` and `Keys::points` have this.
+};
+
 struct Key {
   const char* name;
   const char* unit;
   double fallback;
   Range range;
+  Scaling scaling = Scaling::kFixed;
 };
 
 // What is known about the world and the species before a rule is read.

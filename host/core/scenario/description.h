@@ -80,10 +80,26 @@ class Cache {
   std::map<std::string, std::pair<std::string, std::shared_ptr<const void>>> results_;
 };
 
+// Maps one world's box onto another's.
+struct Stretch {
+  Coordinates from, to, factors;  // The old origin, the new one, and the factor along each axis.
+  double lengths;                 // The factor for Scaling::kWithWorld.
+  double herd = 1;                // The factor for Scaling::kWithHerd.
+
+  double apply(int axis, double x) const { return to[axis] + (x - from[axis]) * factors[axis]; }
+};
+
+// A key that has missed a stretch, because it is in a custom rule's table, and only that rule knows how it scales.
+struct UnscaledKey {
+  std::string key;
+  Stretch stretch;
+};
+
 struct Description {
   Value document;
   std::filesystem::path directory;  // Paths are relative to it.
   const Files* files = nullptr;
+  std::vector<UnscaledKey> unscaled;       // In the order of the stretches.
   std::shared_ptr<const Terrain> terrain;  // Given as an array,
   u64 terrain_serial = 0;                  // and told from others by this.
   std::shared_ptr<Cache> cache = std::make_shared<Cache>();

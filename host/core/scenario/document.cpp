@@ -122,6 +122,10 @@ const Value* find_key(const Value& document, const std::string& key) {
   return value;
 }
 
+Value* find_key(Value& document, const std::string& key) {
+  return const_cast<Value*>(find_key(std::as_const(document), key));
+}
+
 void set_key(Value& document, const std::string& key, Value value) {
   const std::string source = value.source;
   const std::string where = source.empty() ? key : source + ": " + key;

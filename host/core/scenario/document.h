@@ -24,6 +24,7 @@ Value* child(Value* table, std::string_view name);
 
 // In a list of tables, a part of the key is an entry's name, or else its index from 0. Parts may be quoted.
 const Value* find_key(const Value& document, const std::string& key);
+Value* find_key(Value& document, const std::string& key);
 void set_key(Value& document, const std::string& key, Value value);
 void erase_key(Value& document, const std::string& key);
 

@@ -7,6 +7,7 @@
 #include "core/limits.h"
 #include "core/rules/host_rule.h"
 #include "core/scenario/model_parts.h"
+#include "core/scenario/rescale.h"
 #include "kernels/cpu/threads.h"
 
 namespace drove {
@@ -157,14 +158,11 @@ std::filesystem::path existing_file(const Model& model, Section& section, const 
   return path;
 }
 
-std::shared_ptr<const Model> read_model(std::shared_ptr<const Description> description, const CustomRule* custom_rule) {
-  const kernels::StandardFloatMode mode;
-  if (custom_rule != nullptr) check_custom_rule(*custom_rule);
-  const auto result = std::make_shared<Model>();
-  Model& model = *result;
-  model.description = std::move(description);
-  model.custom_rule = custom_rule;
+namespace {
 
+std::shared_ptr<const Model> complete(const std::shared_ptr<Model>& result) {
+  const kernels::StandardFloatMode mode;
+  Model& model = *result;
   Section top(&model.description->document, "", "", model.report);
   read_settings(model, top);
   Section world = top.section("world");
@@ -199,6 +197,23 @@ std::shared_ptr<const Model> read_model(std::shared_ptr<const Description> descr
   for (const HostRuleType* type : host_rule_types()) type->read(model, top, species);
   if (model.step.max_pairs == 0) model.step.max_pairs = std::max<u64>(10'000'000'000, 2000 * model.agent_count);
   return result;
+}
+
+}  // namespace
+
+std::shared_ptr<const Model> read_model(std::shared_ptr<const Description> description, const CustomRule* custom_rule) {
+  if (custom_rule != nullptr) check_custom_rule(*custom_rule);
+  const auto read = [&](std::shared_ptr<const Description> from) {
+    return complete(std::make_shared<Model>(Model{.description = std::move(from), .custom_rule = custom_rule}));
+  };
+  std::shared_ptr<const Model> model = read(std::move(description));
+  if (model->description->unscaled.empty()) return model;
+  return read(std::make_shared<Description>(with_custom_keys_scaled(*model)));
+}
+
+std::shared_ptr<const Model> read_model_for_scaling(const Description& description) {
+  return complete(std::make_shared<Model>(
+      Model{.description = std::make_shared<Description>(description), .unknown_tables = std::vector<std::string>()}));
 }
 
 }  // namespace drove

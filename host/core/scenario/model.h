@@ -50,10 +50,19 @@ struct AgentCheck {
   std::function<std::string(size_t failed, size_t all)> warning;
 };
 
+// A key of a rule whose value must change when the scenario is scaled.
+struct ScaledKey {
+  std::string key;
+  kernels::Scaling scaling;
+};
+
 struct Model {
   std::shared_ptr<const Description> description;
   const CustomRule* custom_rule = nullptr;
   Report report;
+  std::vector<ScaledKey> scaled_keys;
+  // Only from `read_model_for_scaling`: the keys of the species' tables that no built-in rule has read.
+  std::optional<std::vector<std::string>> unknown_tables;
 
   kernels::Step step;  // Its constants. The engine fills in the memory.
   double dt = 0;
@@ -92,6 +101,9 @@ struct Model {
 
 std::shared_ptr<const Model> read_model(std::shared_ptr<const Description> description,
                                         const CustomRule* custom_rule = nullptr);
+
+// Lets a species have tables that it does not know, since they may be for a custom rule.
+std::shared_ptr<const Model> read_model_for_scaling(const Description& description);
 
 // Both are in order of urgency.
 std::vector<kernels::RuleType> rule_types(const CustomRule* custom_rule = nullptr);

@@ -21,22 +21,24 @@ class SectionKeys final : public kernels::Keys {
       : model_(model), section_(section), setting_(setting) {}
 
   const kernels::Setting& setting() const override { return setting_; }
-  float number(const Key& key) override { return static_cast<float>(section_.number(key)); }
-  int whole_number(const Key& key) override { return static_cast<int>(section_.whole_number(key)); }
+  float number(const Key& key) override { return static_cast<float>(section_.number(noted(key))); }
+  int whole_number(const Key& key) override { return static_cast<int>(section_.whole_number(noted(key))); }
   bool flag(const char* name) override { return section_.flag(name); }
 
   void per_axis(const Key& key, float (&values)[3]) override {
-    const Coordinates given = section_.per_axis(key, model_.dimensions());
+    const Coordinates given = section_.per_axis(noted(key), model_.dimensions());
     for (int a = 0; a < 3; ++a) values[a] = static_cast<float>(given[a]);
   }
 
   bool point(const char* name, float (&position)[3]) override {
+    note(name, kernels::Scaling::kPoint);
     const std::optional<Coordinates> given = section_.point(name, model_.dimensions());
     if (given) to_offset(*given, position);
     return given.has_value();
   }
 
   int points(const char* name, float (*positions)[3], int capacity) override {
+    note(name, kernels::Scaling::kPoint);
     const std::vector<Coordinates> given = section_.points(name, model_.dimensions());
     if (std::ssize(given) > capacity)
       section_.refuse(name, fmt::format("{} points are past the limit of {}; use fewer", given.size(), capacity));
@@ -66,6 +68,15 @@ class SectionKeys final : public kernels::Keys {
  private:
   int option(const char* name, std::initializer_list<const char*> options) override {
     return section_.choice(name, std::vector<std::string>(options.begin(), options.end()));
+  }
+  void note(const char* name, kernels::Scaling scaling) {
+    const std::string key = section_.path() + "." + key_part(name);
+    if (scaling != kernels::Scaling::kFixed && std::ranges::count(model_.scaled_keys, key, &ScaledKey::key) == 0)
+      model_.scaled_keys.push_back({key, scaling});
+  }
+  const Key& noted(const Key& key) {
+    note(key.name, key.scaling);
+    return key;
   }
   void to_offset(const Coordinates& point, float (&offset)[3]) const {
     for (int a = 0; a < 3; ++a) offset[a] = static_cast<float>(point[a] - model_.origin[a]);
@@ -148,6 +159,10 @@ void read_rules(Model& model, u32 index, Section& section) {
   species.loop = species.view_cosine > -1 || has_narrow_axis(model) ? kernels::Loop::kGeneral : kernels::Loop::kBoids;
   for (const kernels::RuleType& rule : rule_types(model.custom_rule))
     read_rule(model, index, section.section(rule.name), rule, setting);
+  if (model.unknown_tables) {
+    for (const std::string& name : section.take_unknown_tables())
+      model.unknown_tables->push_back(section.path() + "." + key_part(name));
+  }
   section.finish();
   species.friends_with_all = species.friends == model.all_species();
   if (!species.friends_with_all) model.features |= kernels::feature::kChosenFriends;

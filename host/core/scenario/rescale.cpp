@@ -2,62 +2,66 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "core/fail.h"
 #include "core/limits.h"
-#include "core/scenario/model.h"
 
 namespace drove {
 namespace {
-
-std::shared_ptr<const Model> model_of(const Description& description) {
-  return read_model(std::make_shared<Description>(description));
-}
 
 double number_in(const Value& value) {
   return as<double>(&value) != nullptr ? *as<double>(&value) : static_cast<double>(*as<std::int64_t>(&value));
 }
 
-void multiply(Value* number, double factor) {
-  if (number != nullptr) number->data = number_in(*number) * factor;
+// A number, or a list of them.
+void multiply(Value* value, double factor) {
+  if (auto* list = as<Value::List>(value)) {
+    for (Value& item : *list) multiply(&item, factor);
+  } else if (value != nullptr) {
+    value->data = number_in(*value) * factor;
+  }
 }
 
-// A scaling of each axis, from one world's box to another's.
-struct Stretch {
-  Coordinates from, to, factors;
-  double lengths;
-
-  double apply(int axis, double x) const { return to[axis] + (x - from[axis]) * factors[axis]; }
-
-  // A point, or a list of them.
-  void move(Value* value) const {
-    auto* list = as<Value::List>(value);
-    for (int k = 0; list != nullptr && k < std::ssize(*list); ++k) {
-      Value& item = (*list)[k];
-      if (as<Value::List>(&item) != nullptr) {
-        move(&item);
-      } else {
-        item.data = apply(k, number_in(item));
-      }
+// A point, or a list of them.
+void move_points(Value* value, const Stretch& stretch) {
+  auto* list = as<Value::List>(value);
+  for (int k = 0; list != nullptr && k < std::ssize(*list); ++k) {
+    Value& item = (*list)[k];
+    if (as<Value::List>(&item) != nullptr) {
+      move_points(&item, stretch);
+    } else {
+      item.data = stretch.apply(k, number_in(item));
     }
   }
+}
 
-  void move_places(Value& document) const {
-    const auto move_table = [&](Value* table) {
-      for (const char* name : {"center", "point", "waypoints", "polygon"}) move(child(table, name));
-      for (const char* name : {"radius", "cell_size"}) multiply(child(table, name), lengths);
-    };
-    for (Value& species : *as<Value::List>(child(&document, "species"))) {
-      for (const std::string& rule : rule_names()) move_table(child(&species, rule));
-    }
-    if (auto* obstacles = as<Value::List>(child(&document, "obstacles"))) {
-      for (Value& obstacle : *obstacles) {
-        move_table(&obstacle);
-        move_table(child(&obstacle, "circle"));
-      }
-    }
+void scale_key(Value& document, const ScaledKey& scaled, const Stretch& stretch) {
+  Value* value = find_key(document, scaled.key);
+  if (scaled.scaling == kernels::Scaling::kPoint) move_points(value, stretch);
+  if (scaled.scaling == kernels::Scaling::kWithWorld) multiply(value, stretch.lengths);
+  if (scaled.scaling == kernels::Scaling::kWithHerd && value != nullptr && as<Value::List>(value) == nullptr)
+    value->data = std::max(std::round(number_in(*value) * stretch.herd), 1.0);
+}
+
+void move_obstacles(Value& document, const Stretch& stretch) {
+  auto* obstacles = as<Value::List>(child(&document, "obstacles"));
+  if (obstacles == nullptr) return;
+  for (Value& obstacle : *obstacles) {
+    move_points(child(&obstacle, "polygon"), stretch);
+    move_points(child(child(&obstacle, "circle"), "center"), stretch);
+    multiply(child(child(&obstacle, "circle"), "radius"), stretch.lengths);
   }
-};
+}
+
+// Whether `inner` is `outer`, or lies somewhere inside it.
+bool lies_in(const Value* inner, const Value& outer) {
+  if (const auto* list = as<Value::List>(&outer); list != nullptr && inner != &outer)
+    return std::ranges::any_of(*list, [&](const Value& item) { return lies_in(inner, item); });
+  if (const auto* table = as<Value::Table>(&outer); table != nullptr && inner != &outer)
+    return std::ranges::any_of(*table, [&](const auto& entry) { return lies_in(inner, entry.second); });
+  return inner == &outer;
+}
 
 Value as_point(const Coordinates& point, int dimensions) {
   return Value::List(point.begin(), point.begin() + dimensions);
@@ -85,8 +89,14 @@ void move_spawn(Value* spawn, const Model& before, const Spawn& region, const St
   multiply(child(spawn, "radius"), growth);
 }
 
-void move_everything(Value& document, const Model& before, const Stretch& stretch, double spawn_growth) {
-  stretch.move_places(document);
+void move_everything(Description& description, const Model& before, const Stretch& stretch, double spawn_growth) {
+  Value& document = description.document;
+  for (const ScaledKey& key : before.scaled_keys) scale_key(document, key, stretch);
+  for (const std::string& table : *before.unknown_tables) {
+    for (const auto& entry : *as<Value::Table>(find_key(document, table)))
+      description.unscaled.push_back({table + "." + key_part(entry.first), stretch});
+  }
+  move_obstacles(document, stretch);
   Value::List& species = *as<Value::List>(child(&document, "species"));
   for (size_t k = 0; k < species.size(); ++k)
     move_spawn(child(&species[k], "spawn"), before, before.species[k].spawn, stretch, spawn_growth);
@@ -128,7 +138,7 @@ double cube_root(double x) {
 void scale_agents(Description& description, size_t agents) {
   if (static_cast<double>(agents) > limits::kAgents)
     bad_input("--agents: {} is past the limit of {:.0f} agents; use fewer", agents, limits::kAgents);
-  const std::shared_ptr<const Model> model = model_of(description);
+  const std::shared_ptr<const Model> model = read_model_for_scaling(description);
   for (const SpeciesModel& species : model->species) {
     if (species.table)
       bad_input("--agents: {} comes from a table, which cannot be scaled; give it a count instead", species.key);
@@ -152,7 +162,8 @@ void scale_agents(Description& description, size_t agents) {
                           return child(&one, "file") != nullptr;
                         }));
   const double factor = is_real ? 1 : growth;
-  move_everything(document, *model, {model->origin, model->origin, {factor, factor, factor}, factor}, growth);
+  move_everything(description, *model, {model->origin, model->origin, {factor, factor, factor}, factor, growth},
+                  growth);
   if (!is_real)
     set_key(document, "world.size",
             as_point({model->size[0] * growth, model->size[1] * growth, model->size[2] * growth}, model->dimensions()));
@@ -162,11 +173,6 @@ void scale_agents(Description& description, size_t agents) {
   if (cells > most_cells && ratio > 1)
     set_key(document, "terrain.generate.cell_size",
             model->terrain->extent.cell_size[0] * std::sqrt(cells / most_cells));
-  for (const SpeciesModel& species : model->species) {
-    const std::string key = species.key + ".formation.columns";
-    if (const Value* columns = find_key(document, key))
-      set_key(document, key, std::max(std::round(number_in(*columns) * growth), 1.0));
-  }
 }
 
 void move_onto_terrain(Description& description, const std::filesystem::path& file, const Value::Table& file_keys) {
@@ -174,7 +180,7 @@ void move_onto_terrain(Description& description, const std::filesystem::path& fi
   Value path = std::filesystem::absolute(file).string();
   path.source = "--terrain";
   const bool was_placed = find_key(document, "terrain.file") != nullptr;
-  const std::shared_ptr<const Model> before = was_placed ? nullptr : model_of(description);
+  const std::shared_ptr<const Model> before = was_placed ? nullptr : read_model_for_scaling(description);
   erase_key(document, "terrain.generate");
   set_key(document, "terrain.file", path);
   for (const auto& [key, value] : file_keys) set_key(document, key, value);
@@ -184,7 +190,7 @@ void move_onto_terrain(Description& description, const std::filesystem::path& fi
   erase_key(bare.document, "obstacles");
   set_key(bare.document, "species", Value::List(1));
   if (before->dimensions() == 2) erase_key(bare.document, "world");
-  const std::shared_ptr<const Model> after = model_of(bare);
+  const std::shared_ptr<const Model> after = read_model_for_scaling(bare);
   const auto lies_within = [&](int a) {
     return before->origin[a] >= after->origin[a] &&
            before->origin[a] + before->size[a] <= after->origin[a] + after->size[a];
@@ -195,7 +201,24 @@ void move_onto_terrain(Description& description, const std::filesystem::path& fi
   erase_key(document, "world.origin");
   const Coordinates factors = {after->size[0] / before->size[0], after->size[1] / before->size[1], 1};
   const double lengths = std::min(factors[0], factors[1]);
-  move_everything(document, *before, {before->origin, after->origin, factors, lengths}, std::min(lengths, 1.0));
+  move_everything(description, *before, {before->origin, after->origin, factors, lengths}, std::min(lengths, 1.0));
+}
+
+Description with_custom_keys_scaled(const Model& model) {
+  Description description = *model.description;
+  for (const UnscaledKey& unscaled : std::exchange(description.unscaled, {})) {
+    const auto scaled = std::ranges::find(model.scaled_keys, unscaled.key, &ScaledKey::key);
+    if (scaled != model.scaled_keys.end()) scale_key(description.document, *scaled, unscaled.stretch);
+  }
+  return description;
+}
+
+void forget_unscaled(Description& description, const std::string& key) {
+  const Value* replaced = description.unscaled.empty() ? nullptr : find_key(description.document, key);
+  if (replaced == nullptr) return;
+  std::erase_if(description.unscaled, [&](const UnscaledKey& unscaled) {
+    return lies_in(find_key(description.document, unscaled.key), *replaced);
+  });
 }
 
 }  // namespace drove

@@ -169,6 +169,15 @@ std::vector<Coordinates> Section::points(const char* name, int dimensions) {
   return result;
 }
 
+std::vector<std::string> Section::take_unknown_tables() {
+  std::vector<std::string> names;
+  for (const auto& [name, item] : *as<Value::Table>(table_)) {
+    if (as<Value::Table>(&item) != nullptr && std::ranges::count(known_, name) == 0) names.push_back(name);
+  }
+  known_.insert(known_.end(), names.begin(), names.end());
+  return names;
+}
+
 void Section::finish() const {
   if (table_ == nullptr) return;
   for (const auto& entry : *as<Value::Table>(table_)) {

@@ -53,6 +53,8 @@ class Section {
   std::vector<Coordinates> points(const char* name, int dimensions);
   std::vector<double> numbers(const char* name, kernels::Range range);
 
+  // The names of the tables that nobody has asked for. `finish` then lets them pass.
+  std::vector<std::string> take_unknown_tables();
   // Refuses any key that was not asked for.
   void finish() const;
 

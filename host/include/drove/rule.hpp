@@ -9,9 +9,10 @@ using kernels::Keys;
 using kernels::Purpose;
 using kernels::Rule;
 
+/// A rule, with the fused kernels that were compiled for it.
 struct CustomRule;
 
-/// For Options::rule.
+/// The rule `R`, for Options::rule. drove_add_rule() defines this, and the result lasts as long as the program.
 template <class R>
 const CustomRule* custom_rule();
 

@@ -34,11 +34,12 @@ struct Goal : Rule {
     const int listed = keys.points("waypoints", waypoints, kMaxWaypoints);
     if (has_point && listed > 0) keys.refuse("waypoints", "give either point or waypoints, not both");
     count = static_cast<u32>(max(listed, 1));
-    radius = keys.number({"radius", "m", setting.sight, kNotNegative});
+    radius = keys.number({"radius", "m", setting.sight, kNotNegative, Scaling::kWithWorld});
     speed = keys.number({"speed", "m/s", 0.5 * setting.max_speed, kNotNegative});
     on_arrival = keys.choice<Arrival>("on_arrival", {"stay", "loop", "leave"});
     navigate = keys.flag("navigate");
-    cell_size = keys.number({"cell_size", "m", sqrt(setting.size[0] * setting.size[1]) / 512, kPositive});
+    cell_size =
+        keys.number({"cell_size", "m", sqrt(setting.size[0] * setting.size[1]) / 512, kPositive, Scaling::kWithWorld});
     if (navigate && setting.dimensions == 3) keys.refuse("navigate", "a 3D world has no obstacles; remove this key");
   }
 
