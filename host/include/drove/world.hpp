@@ -16,111 +16,211 @@ struct CustomRule;
 struct SavedWorld;
 struct WorldState;
 
+/// Names one agent for its whole life. An id is not given out again after its agent has left the world.
 using AgentId = std::uint32_t;
 
-enum class Backend { kAuto, kCpu, kCuda };
-enum class Simd { kAuto, kScalar, kAvx2, kAvx512 };
+/// The kind of processor that steps a world.
+enum class Backend {
+  kAuto,  ///< A CUDA GPU if one can be used, and otherwise the CPU; World::warnings() then says why.
+  kCpu,   ///< The CPU, even if there is a GPU.
+  kCuda,  ///< A CUDA GPU. Making the world fails if none can be used.
+};
 
-/// Where a world runs. None of it changes the result.
+/// The CPU's vector instructions. Making a world fails if the CPU or the build lacks those that are asked for.
+enum class Simd {
+  kAuto,    ///< The widest that can be used.
+  kScalar,  ///< None: one agent at a time. It works on every CPU.
+  kAvx2,    ///< AVX2, with 8 floats in a vector.
+  kAvx512,  ///< AVX-512, with 16 floats in a vector.
+};
+
+/// Where a world runs, and with which custom rule. Only `rule` changes the result.
 struct Options {
+  /// Whether the CPU or a GPU takes the steps.
   Backend backend = Backend::kAuto;
-  int threads = 0;  ///< 0 for all.
+  /// How many CPU threads to use, up to 1024. With 0 it is OpenMP's default: all, unless OMP_NUM_THREADS is set.
+  int threads = 0;
+  /// The vector instructions that the CPU back end uses.
   Simd simd = Simd::kAuto;
-  int device = 0;          ///< The CUDA device.
-  void* stream = nullptr;  ///< A cudaStream_t for all the world's work; cudaStreamLegacy for the default stream.
-  const CustomRule* rule = nullptr;  ///< See docs/rules.md.
+  /// Which GPU to use, as CUDA numbers them, from 0.
+  int device = 0;
+  /// A cudaStream_t for all the world's GPU work, which must outlive the world. If null, the world makes its own; give
+  /// cudaStreamLegacy for the default stream.
+  void* stream = nullptr;
+  /// A steering rule of your own, from `custom_rule<R>()`, or null for none. See docs/rules.md.
+  const CustomRule* rule = nullptr;
 };
 
-/// The agents in place, in cell order. Valid until the next call of a non-const member of the world.
+/// Pointers to the agents in the world's own memory. Valid until the next call of a non-const member of the world.
+///
+/// The arrays are in cell order: sorted by the cell of the neighbor-search grid that each agent is in. That order
+/// changes as agents move, so use `ids` to tell who is who. Entry k of every array is the agent `ids[k]`.
 struct View {
-  bool on_device = false;  ///< The pointers are to CUDA memory.
+  /// True if the pointers are to CUDA device memory, which the CPU cannot read directly.
+  bool on_device = false;
+  /// How many floats make one position or velocity: 2 or 3.
   int dimensions = 2;
+  /// How many agents each array holds.
   std::size_t count = 0;
-  std::size_t stride = 4;            ///< Floats from one agent's position or velocity to the next one's.
-  const float* positions = nullptr;  ///< Offsets from World::origin().
+  /// Floats from one agent's position or velocity to the next one's.
+  std::size_t stride = 4;
+  /// Offsets from World::origin(), in m. Axis a of entry k is `positions[k * stride + a]`.
+  const float* positions = nullptr;
+  /// In m/s, and laid out as `positions` is.
   const float* velocities = nullptr;
+  /// The id of the agent at each entry.
   const AgentId* ids = nullptr;
+  /// The energy that each agent has spent on moving so far, in J/kg.
   const float* energies = nullptr;
-  const std::uint32_t* species = nullptr;    ///< Null if there is only one.
-  const float* fears = nullptr;              ///< Null if nobody flees.
-  const std::uint32_t* neighbors = nullptr;  ///< How many each has. Null unless asked for.
-  std::shared_ptr<const void> memory;        ///< While it is held the pointers stay readable, if out of date.
+  /// Each agent's index into World::species(). Null if there is only one species.
+  const std::uint32_t* species = nullptr;
+  /// Each agent's fear, from 0 when calm up to its enemy's `threat`. Null if no species has the rule `flee`.
+  const float* fears = nullptr;
+  /// How many neighbors each agent has. Null unless the view is from World::view_with_neighbors().
+  const std::uint32_t* neighbors = nullptr;
+  /// Shares ownership of the arrays. While it is held the pointers stay readable, even after the world has changed or
+  /// is gone, though what they point at may then be out of date.
+  std::shared_ptr<const void> memory;
 };
 
-/// One agent, in world coordinates. In 2D, z is the height of the ground.
+/// A copy of one agent, from World::gather().
 struct AgentState {
-  AgentId id;
-  std::uint32_t species;
-  std::array<double, 3> position;
-  std::array<float, 3> velocity;
-  float energy;
+  AgentId id;                      ///< Names the agent for its whole life.
+  std::uint32_t species;           ///< An index into World::species().
+  std::array<double, 3> position;  ///< World coordinates, in m. In 2D, z is the ground's height, or 0 without terrain.
+  std::array<float, 3> velocity;   ///< In m/s. In 2D, z is 0.
+  float energy;                    ///< What it has spent on moving so far, in J/kg.
 };
 
-/// Of one species. docs/commands.md defines each figure.
+/// Figures about one species. Means are over its living agents, and are 0 if there are none.
+/// An agent's heading is the unit vector along its velocity, or zero at rest.
 struct Statistics {
-  std::uint64_t count = 0, arrivals = 0, catches = 0, caught = 0;
-  std::array<double, 3> centroid = {}, heading = {};
-  double radius = 0, speed = 0, polarization = 0, milling = 0, nearest_neighbor = 0, neighbors = 0, energy = 0;
+  /// How many of its agents are alive.
+  std::uint64_t count = 0;
+  /// How often one of them has reached its goal, or its last waypoint, since the start.
+  std::uint64_t arrivals = 0;
+  /// How many prey it has caught since the start.
+  std::uint64_t catches = 0;
+  /// How many of its agents hunters have caught since the start.
+  std::uint64_t caught = 0;
+  /// The mean position, in world coordinates (m). In 2D, z is 0. A wrapping world's seam is ignored.
+  std::array<double, 3> centroid = {};
+  /// The mean of the agents' headings, so at most 1 long. In 2D, z is 0.
+  std::array<double, 3> heading = {};
+  /// The root mean square distance from the centroid, in m.
+  double radius = 0;
+  /// The mean speed, in m/s.
+  double speed = 0;
+  /// The length of `heading`: 0 for disorder, and 1 when all move in one direction.
+  double polarization = 0;
+  /// The length of the mean cross product of an agent's direction from the centroid and its heading. It is 1 when all
+  /// circle the centroid the same way.
+  double milling = 0;
+  /// The mean distance to the nearest agent of the same species, in m, among those with one within 16 times `sight`.
+  double nearest_neighbor = 0;
+  /// The mean number of neighbors: agents of its `friends` that are within its `sight` and field of view.
+  double neighbors = 0;
+  /// The mean energy that an agent has spent on moving so far, in J/kg.
+  double energy = 0;
 };
 
-/// A world's whole state, in memory.
+/// A world's whole state, in host memory, from World::save(). It never changes, and may outlive the world.
 using Snapshot = std::shared_ptr<const SavedWorld>;
 
 /// A running simulation. Use each from one thread at a time; different worlds are independent.
 /// A call that throws leaves the world as it was, except that `step` keeps the steps that were completed.
-/// Arrays of vectors hold `dimensions()` numbers for each agent, and positions are world coordinates.
+///
+/// Arguments that list vectors are flat, with `dimensions()` numbers for each agent, and their positions are world
+/// coordinates: x east, y north and z up, in m. In a list of ids, each must be of a living agent, and be there once.
 class DROVE_API World {
  public:
+  /// Checks the scenario, reads the files that it names, and places its agents. The world keeps its own copy of it.
   explicit World(const Scenario& scenario, const Options& options = {});
+  /// Takes the simulation from `other`, whose calls then throw until another world is assigned to it.
   World(World&& other) noexcept;
+  /// Ends this simulation, and takes the one from `other` as the move constructor does.
   World& operator=(World&& other) noexcept;
+  /// Waits for any steps of `step_async`, and ignores their errors.
   ~World();
 
+  /// Takes this many steps, each of the scenario's `dt` seconds, and returns when they are done. Throws an Error of
+  /// kind kRunning if a guard stops a step: an agent's state is no longer finite, or a crowd is past `max_pairs`.
   void step(std::uint32_t steps = 1);
-  /// Returns at once. Any other call waits for the steps, and throws what they threw.
+  /// Starts this many steps, and returns at once. The next call of any member waits for them, and throws what they
+  /// threw.
   void step_async(std::uint32_t steps = 1);
+  /// Returns when the steps of `step_async` are done, and throws what they threw.
   void wait() const;
 
+  /// How many steps have been completed since the start. `restore` sets it to the snapshot's.
   std::uint32_t steps_taken() const;
+  /// The simulated time, in s: `steps_taken()` times the scenario's present `dt`.
   double time() const;
+  /// How many agents are alive, over all species.
   std::size_t size() const;
+  /// 2 for a world on the ground, with or without terrain, and 3 for one in space.
   int dimensions() const;
+  /// The world's south-west (and in 3D, lowest) corner, in world coordinates (m). A View's positions are offsets from
+  /// it. In 2D, z is 0.
   std::array<double, 3> origin() const;
+  /// Where the world runs: kCpu or kCuda, and never kAuto.
   Backend backend() const;
+  /// The species' names, in the scenario's order. Wherever a species is a number, it is an index into these.
   std::vector<std::string> species() const;
-  /// What was guessed or looks wrong in the scenario, and why `kAuto` chose the CPU.
+  /// Messages on what was guessed or looks wrong in the scenario, and on why `kAuto` chose the CPU.
   std::vector<std::string> warnings() const;
 
+  /// The agents without a copy, in cell order, with positions as offsets from `origin()`.
   View view() const;
+  /// As `view`, but also counts each agent's neighbors into View::neighbors, which takes a search around every agent.
   View view_with_neighbors();
-  /// Fills the first `size()` entries, in id order.
+  /// Copies all agents into the first `size()` entries, in id order and world coordinates. Throws if there are fewer.
   void gather(std::span<AgentState> agents) const;
-  /// Nearest first.
+  /// The ids of the agents that are less than `radius` m from `point`, nearest first. The point is `dimensions()` world
+  /// coordinates. In a wrapping world, distances are measured the shortest way round.
   std::vector<AgentId> within(std::span<const double> point, double radius);
+  /// The ids of the `count` agents nearest to `point`, nearest first, or of all if there are fewer. The point and the
+  /// distances are as for `within`.
   std::vector<AgentId> nearest(std::span<const double> point, std::size_t count = 1);
+  /// Measures each species as it is now, in the order of `species()`.
   std::vector<Statistics> statistics() const;
-  /// For each species, the sizes of its groups, largest first.
+  /// For each species, in the order of `species()`, how many agents each of its groups has, largest first. Two agents
+  /// of a species that are closer than its `sight` are in the same group, and a lone agent is a group of 1.
   std::vector<std::vector<std::uint64_t>> groups();
-  /// Equal on every back end, for one release, scenario and seed.
+  /// A hash of every agent's state, for comparing runs. For one release, scenario and seed, it is equal on every back
+  /// end after the same steps.
   std::uint64_t state_hash() const;
 
-  /// Adding and removing take time in proportion to the whole world, so do many at once.
+  /// Adds an agent of the named species at each position (world coordinates, m), and returns their ids in that order.
+  /// Velocities are in m/s; without them the agents start at rest. Throws if a position is in an obstacle, or outside
+  /// a world that has edges. It takes time in proportion to the whole world, so add many at once.
   std::vector<AgentId> add_agents(const std::string& species, std::span<const double> positions,
                                   std::span<const float> velocities = {});
+  /// Takes these agents out of the world. It takes time in proportion to the whole world, so remove many at once.
   void remove_agents(std::span<const AgentId> ids);
-  /// These agents ignore their rules and keep these velocities, until released. Walls still stop them.
+  /// From the next step until released, these agents ignore their rules and `max_speed`, and keep these velocities
+  /// (m/s). Walls still stop them. It replaces any earlier `take_over` or `push` of the same agents.
   void take_over(std::span<const AgentId> ids, std::span<const float> velocities);
-  /// Adds these accelerations on every step, past `max_accel`, until released.
+  /// On every step until released, adds these accelerations (m/s^2) to what the agents' rules give. `max_accel` does
+  /// not limit them, but `max_speed` still holds. It replaces any earlier `take_over` or `push` of the same agents.
   void push(std::span<const AgentId> ids, std::span<const float> accelerations);
+  /// Ends any `take_over` or `push` of these agents, so that their rules alone steer them again.
   void release(std::span<const AgentId> ids);
 
-  /// Parameters, rules, goals, obstacles and terrain may change; the world's extent and its species may not.
+  /// A copy of the scenario that the world runs now. Changes to the copy take effect when it is given to `update`.
   Scenario scenario() const;
+  /// Changes one key of the running scenario, as Scenario::set followed by `update` would.
   void set(const std::string& key, const Value& value);
+  /// Goes on with the same agents under this scenario. Parameters, rules, goals, obstacles and terrain may change; the
+  /// world's size, origin and boundary and its list of species may not. A new `count` or `spawn` adds and moves nobody.
+  /// Agents that a new obstacle covers are moved beside it.
   void update(const Scenario& scenario);
 
-  /// A snapshot can be restored into any world, on any back end, and brings its scenario with it.
+  /// Copies the whole state: the scenario, the agents, the step count, the totals, the food and sound fields, and each
+  /// `take_over` and `push`.
   Snapshot save() const;
+  /// Replaces the whole state, scenario included, with the snapshot's. It may be from any world on any back end, as
+  /// long as both have the same Options::rule. This world keeps its own Options.
   void restore(const Snapshot& snapshot);
 
  private:
@@ -130,6 +230,7 @@ class DROVE_API World {
   std::unique_ptr<WorldState> state_;
 };
 
+/// The library's release, as "MAJOR.MINOR.PATCH". The text is static.
 DROVE_API const char* version() noexcept;
 
 }  // namespace drove
