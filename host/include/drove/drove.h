@@ -1,8 +1,15 @@
-/* The C ABI. It mirrors drove/scenario.hpp and drove/world.hpp, which say what each call does.
+/* The C ABI. It mirrors drove/scenario.hpp and drove/world.hpp.
  *
- * No exception crosses it. A call that fails changes nothing, except that stepping keeps the steps it completed.
- * Handles are checked, so a null or destroyed one is an error and not a crash. Any thread may make any call.
- * Set a struct's `size` to its sizeof before passing it, so that later releases can add to it. */
+ * No exception crosses it. A call that fails changes nothing, except that stepping keeps the steps it completed, and
+ * that a call which makes a handle sets it to null.
+ * Handles are checked, so a null or destroyed one is an error and not a crash. Any thread may make any call; calls on
+ * one handle take turns.
+ * Set a struct's `size` to its sizeof before passing it, so that later releases can add to it.
+ *
+ * A pointer may be null only where its comment says so, or if it is to an array whose count or capacity is 0.
+ * World coordinates are in m, with x east, y north and z up. Vectors that are passed in are packed, with as many
+ * numbers each as the world has dimensions. In a list of ids that is passed in, each must be of a living agent, and be
+ * there once. */
 #pragma once
 
 #include <stddef.h>
@@ -14,93 +21,208 @@
 extern "C" {
 #endif
 
+/** A handle to the description of a world: the keys of docs/scenarios.md. Free it with drove_scenario_destroy. */
 typedef struct drove_scenario drove_scenario;
+/** A handle to a running simulation. Free it with drove_world_destroy. */
 typedef struct drove_world drove_world;
+/** A handle to a saved copy of a world's whole state. Free it with drove_snapshot_destroy. */
 typedef struct drove_snapshot drove_snapshot;
 
-typedef enum drove_status { DROVE_OK, DROVE_BAD_INPUT, DROVE_FAILED, DROVE_OUT_OF_MEMORY } drove_status;
-enum { DROVE_BACKEND_AUTO, DROVE_BACKEND_CPU, DROVE_BACKEND_CUDA };
+/** How a call went. After anything but DROVE_OK, drove_last_error has the message. */
+typedef enum drove_status {
+  DROVE_OK,           /**< The call succeeded. This is 0. */
+  DROVE_BAD_INPUT,    /**< A handle, argument, scenario or file is wrong. */
+  DROVE_FAILED,       /**< A guard stopped a step, a device failed, or something else went wrong while running. */
+  DROVE_OUT_OF_MEMORY /**< An allocation failed, on the host or the GPU. */
+} drove_status;
 
-/* All zeros but `size` are the defaults. */
+/** The kind of processor that steps a world. */
+enum {
+  DROVE_BACKEND_AUTO, /**< A CUDA GPU if one can be used, and otherwise the CPU; drove_world_warnings then says why. */
+  DROVE_BACKEND_CPU,  /**< The CPU, even if there is a GPU. */
+  DROVE_BACKEND_CUDA  /**< A CUDA GPU. drove_world_create fails if none can be used. */
+};
+
+/** Where a world runs. None of it changes the result. All zeros but `size` are the defaults. */
 typedef struct drove_options {
+  /** Set this to sizeof(drove_options). */
   size_t size;
-  int32_t backend, threads, device;
+  /** One of the DROVE_BACKEND_ constants. */
+  int32_t backend;
+  /** How many CPU threads to use, up to 1024. With 0 it is OpenMP's default: all, unless OMP_NUM_THREADS is set. */
+  int32_t threads;
+  /** Which GPU to use, as CUDA numbers them, from 0. */
+  int32_t device;
+  /** A cudaStream_t for all the world's GPU work, which must outlive the world. If null, the world makes its own; give
+   * cudaStreamLegacy for the default stream. */
   void* stream;
 } drove_options;
 
+/** Facts about a whole world, from drove_world_info. */
 typedef struct drove_info {
-  size_t size;
-  uint64_t agents, steps_taken;
-  int32_t dimensions, species, backend;
-  double time, origin[3];
+  size_t size;          /**< Set this to sizeof(drove_info). */
+  uint64_t agents;      /**< How many agents are alive, over all species. */
+  uint64_t steps_taken; /**< How many steps have been completed since the start. */
+  int32_t dimensions;   /**< 2 for a world on the ground, with or without terrain, and 3 for one in space. */
+  int32_t species;      /**< How many species there are. They are numbered from 0, in the scenario's order. */
+  int32_t backend;      /**< Where the world runs: DROVE_BACKEND_CPU or DROVE_BACKEND_CUDA. */
+  double time;          /**< The simulated time, in s: `steps_taken` times the scenario's present `dt`. */
+  double origin[3];     /**< The south-west (and in 3D, lowest) corner, in world coordinates (m). In 2D, z is 0. */
 } drove_info;
 
-/* The agents in place, in cell order. Valid until the world is next stepped, changed or destroyed. */
+/** Pointers to the agents in the world's own memory. Valid until the world is next stepped, changed or destroyed.
+ *
+ * The arrays are in cell order: sorted by the cell of the neighbor-search grid that each agent is in. That order
+ * changes as agents move, so use `ids` to tell who is who. Entry k of every array is the agent ids[k]. */
 typedef struct drove_view {
-  size_t size;
-  size_t count, stride; /* `stride` counts floats. */
-  int32_t on_device;
-  const float *positions, *velocities, *energies; /* Positions are offsets from the origin. */
-  const uint32_t *ids, *species;                  /* `species` is null if there is only one. */
+  size_t size;             /**< Set this to sizeof(drove_view). */
+  size_t count;            /**< How many agents each array holds. */
+  size_t stride;           /**< Floats from one agent's position or velocity to the next one's. */
+  int32_t on_device;       /**< 1 if the pointers are to CUDA device memory, which the CPU cannot read; else 0. */
+  const float* positions;  /**< Offsets from drove_info.origin, in m. Axis a of entry k is at [k * stride + a]. */
+  const float* velocities; /**< In m/s, and laid out as `positions` is. */
+  const float* energies;   /**< The energy that each agent has spent on moving so far, in J/kg. */
+  const uint32_t* ids;     /**< The id of the agent at each entry. An agent keeps its id for its whole life. */
+  const uint32_t* species; /**< The number of each agent's species. Null if there is only one species. */
 } drove_view;
 
+/** Figures about one species. Means are over its living agents, and are 0 if there are none.
+ * An agent's heading is the unit vector along its velocity, or zero at rest. */
 typedef struct drove_statistics {
+  /** Set this to sizeof(drove_statistics). */
   size_t size;
-  uint64_t count, arrivals, catches, caught;
-  double centroid[3], radius, speed, polarization, milling, nearest_neighbor, neighbors, energy;
+  /** How many of its agents are alive. */
+  uint64_t count;
+  /** How often one of them has reached its goal, or its last waypoint, since the start. */
+  uint64_t arrivals;
+  /** How many prey it has caught since the start. */
+  uint64_t catches;
+  /** How many of its agents hunters have caught since the start. */
+  uint64_t caught;
+  /** The mean position, in world coordinates (m). In 2D, z is 0. A wrapping world's seam is ignored. */
+  double centroid[3];
+  /** The root mean square distance from the centroid, in m. */
+  double radius;
+  /** The mean speed, in m/s. */
+  double speed;
+  /** The length of the mean heading: 0 for disorder, and 1 when all move in one direction. */
+  double polarization;
+  /** The length of the mean cross product of an agent's direction from the centroid and its heading. It is 1 when all
+   * circle the centroid the same way. */
+  double milling;
+  /** The mean distance to the nearest agent of the same species, in m, among those with one within 16 times `sight`. */
+  double nearest_neighbor;
+  /** The mean number of neighbors: agents of its `friends` that are within its `sight` and field of view. */
+  double neighbors;
+  /** The mean energy that an agent has spent on moving so far, in J/kg. */
+  double energy;
 } drove_statistics;
 
+/** The library's release, as "MAJOR.MINOR.PATCH". The text is static. */
 DROVE_API const char* drove_version(void);
-/* The message of this thread's last failed call. */
+/** The message of this thread's last failed call, or "" if none has failed. A call that succeeds does not clear it,
+ * and the thread's next failure overwrites it. Do not free it. */
 DROVE_API const char* drove_last_error(void);
 
+/** Makes `*scenario` from a TOML file or, if there is no such file, from the built-in example of that name. Paths in a
+ * file are relative to its folder. The keys are checked later, when a world is made from it. */
 DROVE_API drove_status drove_scenario_load(const char* path_or_name, drove_scenario** scenario);
+/** Makes `*scenario` from TOML text. Paths in it are relative to the current directory. */
 DROVE_API drove_status drove_scenario_parse(const char* toml, drove_scenario** scenario);
+/** Frees a scenario. Worlds that were made from it have their own copy, and go on. */
 DROVE_API drove_status drove_scenario_destroy(drove_scenario* scenario);
-/* `value` is TOML, such as "2.5" or "{ gain = 2 }". A null one removes the key. */
+/** Sets a key: a dotted path, with a species by name, such as "species.deer.terrain.gain". `value` is TOML, such as
+ * "2.5" or "{ gain = 2 }", in meters, seconds and degrees; a bare word is text. A null `value` removes the key, which
+ * brings back its default or switches a rule off. */
 DROVE_API drove_status drove_scenario_set(drove_scenario* scenario, const char* key, const char* value);
+/** Replaces the terrain with a copy of this grid, for a 2D world. The `rows` times `columns` heights are in m, at the
+ * cells' centers, in rows from west to east, with the southern row first. NaN means no data, and makes a cell an
+ * obstacle. `cell_size` is a cell's extent in x and y, in m. `origin` is the grid's south-west corner in world
+ * coordinates, or null for (0, 0). The world covers the grid, unless `world.size` or `world.origin` is set. */
 DROVE_API drove_status drove_scenario_set_terrain(drove_scenario* scenario, const float* heights, size_t columns,
                                                   size_t rows, const double cell_size[2], const double origin[2]);
+/** Scales the species' counts to this many agents in all, and the world and its places with them, so that the density
+ * holds. With terrain from a file or an array, or obstacles from a file, the world keeps its size and only spawn
+ * regions are scaled. Fails if the scenario is wrong, has no agents, or takes any from a table. */
 DROVE_API drove_status drove_scenario_scale_to(drove_scenario* scenario, size_t agents);
 
-/* `options` may be null. */
+/** Makes `*world`: checks the scenario, reads the files that it names, and places its agents. The world keeps its own
+ * copy of the scenario. `options` may be null, for the defaults. */
 DROVE_API drove_status drove_world_create(const drove_scenario* scenario, const drove_options* options,
                                           drove_world** world);
+/** Waits for any steps of drove_world_step_async, ignores their errors, and frees the world. */
 DROVE_API drove_status drove_world_destroy(drove_world* world);
+/** Takes this many steps, each of the scenario's `dt` seconds, and returns when they are done. Gives DROVE_FAILED if a
+ * guard stops a step: an agent's state is no longer finite, or a crowd is past `max_pairs`. */
 DROVE_API drove_status drove_world_step(drove_world* world, uint32_t steps);
+/** Starts this many steps, and returns at once. The next call on this world waits for them, and fails if they did. */
 DROVE_API drove_status drove_world_step_async(drove_world* world, uint32_t steps);
+/** Returns when the steps of drove_world_step_async are done, and fails if they did. */
 DROVE_API drove_status drove_world_wait(drove_world* world);
 
+/** Fills `*info` with the world's counts, time and origin. Set `info->size` first. */
 DROVE_API drove_status drove_world_info(drove_world* world, drove_info* info);
-/* One a line. The text is this thread's until its next call of this function. */
+/** Points `*text` at messages on what was guessed or looks wrong in the scenario, and on why DROVE_BACKEND_AUTO chose
+ * the CPU: one a line, or "" if there are none. It is valid until this thread next calls this function. Do not free
+ * it. */
 DROVE_API drove_status drove_world_warnings(drove_world* world, const char** text);
+/** Points `*view` at the agents without a copy, in cell order. Set `view->size` first. */
 DROVE_API drove_status drove_world_view(drove_world* world, drove_view* view);
-/* In id order, with three numbers for each vector. Arrays have room for `capacity` agents; any may be null. */
+/** Copies all agents to host memory, in id order: ids, species numbers, positions (world coordinates, m) and velocities
+ * (m/s). Here a vector always has three numbers; in 2D, a position's z is the ground's height and a velocity's is 0.
+ * Each array has room for `capacity` agents, or is null to skip it. Fails if the world has more agents than that. */
 DROVE_API drove_status drove_world_gather(drove_world* world, size_t capacity, uint32_t* ids, uint32_t* species,
                                           double* positions, float* velocities);
-/* Both write at most `capacity` ids, nearest first. `found` is how many there are, also past the capacity. */
+/** Finds the agents that are less than `radius` m from `point`, in world coordinates, and writes the ids of at most
+ * `capacity` of them, nearest first. `*found` is how many there are, which may be more than `capacity`. In a wrapping
+ * world, distances are measured the shortest way round. */
 DROVE_API drove_status drove_world_within(drove_world* world, const double* point, double radius, uint32_t* ids,
                                           size_t capacity, size_t* found);
+/** Writes the ids of the `capacity` agents nearest to `point`, in world coordinates, nearest first. `*found` is how
+ * many were written: `capacity`, unless the world has fewer agents. Distances are as for drove_world_within. */
 DROVE_API drove_status drove_world_nearest(drove_world* world, const double* point, uint32_t* ids, size_t capacity,
                                            size_t* found);
+/** Measures one species as it is now. `species` counts from 0, in the scenario's order. Set `statistics->size`
+ * first. */
 DROVE_API drove_status drove_world_statistics(drove_world* world, uint32_t species, drove_statistics* statistics);
+/** Sets `*hash` to a hash of every agent's state, for comparing runs. For one release, scenario and seed, it is equal
+ * on every back end after the same steps. */
 DROVE_API drove_status drove_world_state_hash(drove_world* world, uint64_t* hash);
 
-/* Vectors have as many numbers as the world has dimensions. `velocities` and `new_ids` may be null. */
+/** Adds `count` agents of the named species at these positions (world coordinates, m). `velocities` are in m/s, or null
+ * to start at rest. `new_ids` gets their `count` ids in the same order, or is null. Fails if a position is in an
+ * obstacle, or outside a world that has edges. It takes time in proportion to the whole world, so add many at once. */
 DROVE_API drove_status drove_world_add_agents(drove_world* world, const char* species, size_t count,
                                               const double* positions, const float* velocities, uint32_t* new_ids);
+/** Takes these `count` agents out of the world. Their ids are not given out again. It takes time in proportion to the
+ * whole world, so remove many at once. */
 DROVE_API drove_status drove_world_remove_agents(drove_world* world, size_t count, const uint32_t* ids);
+/** From the next step until released, these `count` agents ignore their rules and `max_speed`, and keep these
+ * velocities (m/s). Walls still stop them. It replaces any earlier take-over or push of the same agents. */
 DROVE_API drove_status drove_world_take_over(drove_world* world, size_t count, const uint32_t* ids,
                                              const float* velocities);
+/** On every step until released, adds these accelerations (m/s^2) to what the rules give these `count` agents.
+ * `max_accel` does not limit them, but `max_speed` still holds. It replaces any earlier take-over or push of the same
+ * agents. */
 DROVE_API drove_status drove_world_push(drove_world* world, size_t count, const uint32_t* ids,
                                         const float* accelerations);
+/** Ends any take-over or push of these `count` agents, so that their rules alone steer them again. */
 DROVE_API drove_status drove_world_release(drove_world* world, size_t count, const uint32_t* ids);
-/* As drove_scenario_set. */
+/** Changes one key of the running scenario, or removes it if `value` is null. `key` and `value` are as for
+ * drove_scenario_set, and what may change is as for drove_world_update. */
 DROVE_API drove_status drove_world_set(drove_world* world, const char* key, const char* value);
+/** Goes on with the same agents under a copy of this scenario. Parameters, rules, goals, obstacles and terrain may
+ * change; the world's size, origin and boundary and its list of species may not. A new `count` or `spawn` adds and
+ * moves nobody. Agents that a new obstacle covers are moved beside it. */
 DROVE_API drove_status drove_world_update(drove_world* world, const drove_scenario* scenario);
 
+/** Makes `*snapshot`, a copy in host memory of the whole state: the scenario, the agents, the step count, the totals,
+ * the food and sound fields, and each take-over and push. It may outlive the world. */
 DROVE_API drove_status drove_world_save(drove_world* world, drove_snapshot** snapshot);
+/** Replaces the whole state, scenario included, with the snapshot's. It may be from any world on any back end, and can
+ * be used again. This world keeps its own options. */
 DROVE_API drove_status drove_world_restore(drove_world* world, const drove_snapshot* snapshot);
+/** Frees a snapshot. Worlds that were restored from it go on. */
 DROVE_API drove_status drove_snapshot_destroy(drove_snapshot* snapshot);
 
 #ifdef __cplusplus
