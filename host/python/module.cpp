@@ -6,8 +6,11 @@ namespace drove::python {
 namespace {
 
 void bind_errors(nb::module_& module) {
-  static const nb::handle kError =
-      PyErr_NewExceptionWithDoc("drove._core.Error", "A run failed.", PyExc_RuntimeError, nullptr);
+  static const nb::handle kError = PyErr_NewExceptionWithDoc(
+      "drove._core.Error",
+      "A run failed: a guard stopped a step, or a device failed. It is also the base class of "
+      "InputError.",
+      PyExc_RuntimeError, nullptr);
   static const nb::handle kInputError =
       PyErr_NewExceptionWithDoc("drove._core.InputError", "A scenario, file or argument is wrong. Nothing has changed.",
                                 nb::make_tuple(kError, nb::handle(PyExc_ValueError)).ptr(), nullptr);
@@ -25,14 +28,17 @@ void bind_errors(nb::module_& module) {
 void bind_state(nb::module_& module) {
   constexpr auto kShared = nb::rv_policy::reference;  // Each array has its own keeper.
   nb::class_<State>(module, "State",
-                    "A copy of all agents, in id order. Vectors have three columns, in world coordinates.")
-      .def_ro("step", &State::step)
-      .def_ro("time", &State::time)
-      .def_ro("ids", &State::ids, kShared)
-      .def_ro("species", &State::species, kShared)
-      .def_ro("positions", &State::positions, kShared)
-      .def_ro("velocities", &State::velocities, kShared)
-      .def_ro("energies", &State::energies, kShared);
+                    "A copy of all agents at one moment, from World.state() or a Recording. The arrays are in id "
+                    "order, and row k of each is the agent ids[k].")
+      .def_ro("step", &State::step, "How many steps the world had completed.")
+      .def_ro("time", &State::time, "The simulated time, in s.")
+      .def_ro("ids", &State::ids, kShared, "The ids of the living agents, in rising order.")
+      .def_ro("species", &State::species, kShared, "Each agent's index into World.species or Recording.species.")
+      .def_ro("positions", &State::positions, kShared,
+              "Rows of x, y and z, in world coordinates (m). In 2D, z is the ground's height, or 0 without "
+              "terrain.")
+      .def_ro("velocities", &State::velocities, kShared, "Rows of x, y and z, in m/s. In 2D, z is 0.")
+      .def_ro("energies", &State::energies, kShared, "The energy that each agent had spent on moving, in J/kg.");
 }
 
 State read_frame(const Recording& recording, std::int64_t index) {
@@ -52,18 +58,26 @@ State read_frame(const Recording& recording, std::int64_t index) {
 
 void bind_recording(nb::module_& module) {
   nb::class_<Recording>(module, "Recording", "The frames of `drove run --record`, as a sequence of State.")
-      .def(nb::init<const std::filesystem::path&>(), "path"_a)
-      .def("__len__", [](const Recording& recording) { return recording.frames().size(); })
-      .def("__getitem__", read_frame, "index"_a)
-      .def_prop_ro("species", &Recording::species)
-      .def_prop_ro("scenario", &Recording::scenario, "As TOML.")
-      .def_prop_ro("crs", &Recording::crs, "As WKT; empty if unknown.");
+      .def(nb::init<const std::filesystem::path&>(), "path"_a,
+           "Opens the HDF5 file that `drove run --record` wrote. Frames are read when they are asked for.")
+      .def(
+          "__len__", [](const Recording& recording) { return recording.frames().size(); },
+          "How many frames the file held when it was opened.")
+      .def("__getitem__", read_frame, "index"_a,
+           "Reads one frame. The index counts frames, not steps, from 0; a negative one counts from the end.")
+      .def_prop_ro("species", &Recording::species, "The species' names. State.species holds indices into this list.")
+      .def_prop_ro("scenario", &Recording::scenario,
+                   "The scenario that was run, as TOML text, with the command line's changes.")
+      .def_prop_ro("crs", &Recording::crs,
+                   "The coordinate reference system of the run's map, as well-known text (WKT), or empty if it has "
+                   "none.");
 }
 
 }  // namespace
 
 NB_MODULE(_core, module) {
-  module.def("version", version);
+  module.doc() = "The compiled part of drove. Import its classes and functions from drove itself.";
+  module.def("version", version, "The library's release, as 'MAJOR.MINOR.PATCH'.");
   module.def(
       "examples",
       [] {
@@ -73,7 +87,8 @@ NB_MODULE(_core, module) {
         }
         return summaries;
       },
-      "The built-in examples' names, each with a line about it.");
+      "A dict from each built-in example's name to a line about it. Scenario() and World() take these "
+      "names.");
   bind_errors(module);
   bind_state(module);
   bind_recording(module);

@@ -69,32 +69,55 @@ Scenario to_scenario(nb::handle source) {
 
 void bind_scenario(nb::module_& module) {
   constexpr auto kSelf = nb::rv_policy::none;
-  nb::class_<Scenario>(module, "Scenario",
-                       "The description of a world. Methods that change it return it, for chaining.")
+  nb::class_<Scenario>(
+      module, "Scenario",
+      "The description of a world: the keys of docs/scenarios.md. They are checked when a World is made "
+      "from it. Methods that change it return it, so that calls can be chained.")
       .def(
           "__init__", [](Scenario* self, nb::handle source) { new (self) Scenario(to_scenario(source)); }, "source"_a,
-          "From a TOML file, a built-in example's name, a dict of scenario keys, or another Scenario.")
-      .def_static("parse", &Scenario::parse, "toml"_a)
+          "Makes one from a TOML file's path, a built-in example's name, a dict of scenario keys, or "
+          "another Scenario, which is copied. Paths in a file are relative to its folder.")
+      .def_static("parse", &Scenario::parse, "toml"_a,
+                  "Reads TOML text. Paths in it are relative to the current directory.")
       .def(
           "set",
           [](Scenario& self, const std::string& key, nb::handle value) -> Scenario& {
             return self.set(key, to_value(value));
           },
-          "key"_a, "value"_a, kSelf, "Keys are dotted paths, such as 'species.deer.terrain.gain'.")
+          "key"_a, "value"_a, kSelf,
+          "Sets a key to a number, bool, str, path, list, array or dict. Units are meters, seconds and "
+          "degrees.\n\n"
+          "Keys are dotted paths, with a species by name and any entry of a list by its index from 0: "
+          "'species.deer.terrain.gain', 'obstacles.0.circle.radius'. An empty dict switches a rule on with "
+          "its defaults.")
       .def(
           "get",
           [](const Scenario& self, const std::string& key) {
             const std::optional<Value> value = self.get(key);
             return value ? to_python(*value) : nb::none();
           },
-          "key"_a)
-      .def("erase", &Scenario::erase, "key"_a, kSelf)
-      .def("add_species", &Scenario::add_species, "name"_a, kSelf)
+          "key"_a, "A copy of the value that a key is set to, or None if it is not set. Defaults are not filled in.")
+      .def("erase", &Scenario::erase, "key"_a, kSelf,
+           "Removes a key, so that its default holds. Removing a rule's table switches the rule off. A key "
+           "that is not set is ignored.")
+      .def("add_species", &Scenario::add_species, "name"_a, kSelf,
+           "Appends a species with default keys and no rules. Set its keys as 'species.NAME.count' and so "
+           "on.")
       .def("set_terrain", set_terrain, "heights"_a, "cell_size"_a, "origin"_a = std::array{0.0, 0.0}, kSelf,
-           "Rows of heights in meters, from south to north, with NaN where there is no data.")
+           "Replaces the terrain with a copy of this grid, for a 2D world.\n\n"
+           "`heights` is a 2D array, in m at the cells' centers, whose rows run from west to east, with the "
+           "southern row first. NaN means no data, and makes a cell an obstacle. `cell_size` is in m: one "
+           "number, or one each for x and y. `origin` is the grid's south-west corner, in world coordinates. "
+           "The world covers the grid, unless world.size or world.origin is set.")
       .def("scale_to", &Scenario::scale_to, "agents"_a, kSelf,
-           "Scales to this many agents in all, at the same density.")
-      .def("to_toml", &Scenario::to_toml);
+           "Scales the species' counts to this many agents in all, and the world and its places with them, "
+           "so that the density holds.\n\n"
+           "With terrain from a file or an array, or obstacles from a file, the world keeps its size and "
+           "only spawn regions are scaled. Raises InputError if the scenario is wrong, has no agents, or "
+           "takes any from a table.")
+      .def("to_toml", &Scenario::to_toml,
+           "The keys that are set, as TOML text that parse() reads back. Paths are made absolute. A terrain "
+           "from set_terrain() is left out.");
 }
 
 }  // namespace drove::python

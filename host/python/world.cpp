@@ -181,57 +181,125 @@ auto orderer(void (World::*member)(std::span<const AgentId>, std::span<const flo
 }
 
 void bind_results(nb::module_& module) {
-  const nb::class_<SavedState> snapshot(module, "Snapshot", "A world's whole state, from World.save().");
-  nb::class_<Statistics>(module, "Statistics", "Figures about one species.")
-      .def_ro("count", &Statistics::count)
-      .def_ro("arrivals", &Statistics::arrivals)
-      .def_ro("catches", &Statistics::catches)
-      .def_ro("caught", &Statistics::caught)
-      .def_ro("centroid", &Statistics::centroid)
-      .def_ro("heading", &Statistics::heading)
-      .def_ro("radius", &Statistics::radius)
-      .def_ro("speed", &Statistics::speed)
-      .def_ro("polarization", &Statistics::polarization)
-      .def_ro("milling", &Statistics::milling)
-      .def_ro("nearest_neighbor", &Statistics::nearest_neighbor)
-      .def_ro("neighbors", &Statistics::neighbors)
-      .def_ro("energy", &Statistics::energy);
-  nb::class_<DeviceArray>(module, "DeviceArray",
-                          "CUDA memory, for torch.from_dlpack, cupy.asarray and their like. Do not write to it.")
-      .def("__dlpack__",
-           [](DeviceArray& self, const nb::kwargs& options) {
-             return self.array.cast(nb::rv_policy::reference).attr("__dlpack__")(**options);
-           })
-      .def("__dlpack_device__",
-           [](const DeviceArray& self) { return nb::make_tuple(self.array.device_type(), self.array.device_id()); })
-      .def_prop_ro("__cuda_array_interface__", cuda_array_interface);
+  const nb::class_<SavedState> snapshot(
+      module, "Snapshot",
+      "A copy of a world's whole state, from World.save(), for World.restore(). It may outlive the "
+      "world.");
+  nb::class_<Statistics>(
+      module, "Statistics",
+      "Figures about one species, from World.statistics(). Means are over its living agents, and are 0 "
+      "if there are none. An agent's heading is the unit vector along its velocity, or zero at rest.")
+      .def_ro("count", &Statistics::count, "How many of its agents are alive.")
+      .def_ro("arrivals", &Statistics::arrivals,
+              "How often one of its agents has reached its goal, or its last waypoint, since the start.")
+      .def_ro("catches", &Statistics::catches, "How many prey it has caught since the start.")
+      .def_ro("caught", &Statistics::caught, "How many of its agents hunters have caught since the start.")
+      .def_ro("centroid", &Statistics::centroid,
+              "The mean position as [x, y, z], in world coordinates (m). In 2D, z is 0. A wrapping world's seam "
+              "is ignored.")
+      .def_ro("heading", &Statistics::heading,
+              "The mean of the agents' headings as [x, y, z], so at most 1 long. In 2D, z is 0.")
+      .def_ro("radius", &Statistics::radius, "The root mean square distance from the centroid, in m.")
+      .def_ro("speed", &Statistics::speed, "The mean speed, in m/s.")
+      .def_ro("polarization", &Statistics::polarization,
+              "The length of the mean heading: 0 for disorder, and 1 when all move in one direction.")
+      .def_ro("milling", &Statistics::milling,
+              "The length of the mean cross product of an agent's direction from the centroid and its heading. "
+              "It is 1 when all circle the centroid the same way.")
+      .def_ro("nearest_neighbor", &Statistics::nearest_neighbor,
+              "The mean distance to the nearest agent of the same species, in m, among those with one within 16 "
+              "times `sight`.")
+      .def_ro("neighbors", &Statistics::neighbors,
+              "The mean number of neighbors: agents of its `friends` that are within its `sight` and field of "
+              "view.")
+      .def_ro("energy", &Statistics::energy, "The mean energy that an agent has spent on moving so far, in J/kg.");
+  nb::class_<DeviceArray>(
+      module, "DeviceArray",
+      "An array in CUDA memory, from World.device_arrays(), for torch.from_dlpack, cupy.asarray and "
+      "their like. Do not write to it.")
+      .def(
+          "__dlpack__",
+          [](DeviceArray& self, const nb::kwargs& options) {
+            return self.array.cast(nb::rv_policy::reference).attr("__dlpack__")(**options);
+          },
+          "Exports the array without a copy, as a DLPack capsule. A library's from_dlpack() calls this.")
+      .def(
+          "__dlpack_device__",
+          [](const DeviceArray& self) { return nb::make_tuple(self.array.device_type(), self.array.device_id()); },
+          "Where the memory is, for DLPack: a pair of 2, which means CUDA, and the GPU's number.")
+      .def_prop_ro("__cuda_array_interface__", cuda_array_interface,
+                   "The array's address, shape, type and strides in bytes, as version 3 of the CUDA Array Interface.");
 }
 
 void bind_reading(nb::class_<SharedWorld>& world) {
   constexpr auto kShared = nb::rv_policy::reference;  // Each array has its own keeper.
-  world.def("__len__", reader(&World::size))
-      .def_prop_ro("steps_taken", reader(&World::steps_taken))
-      .def_prop_ro("time", reader(&World::time))
-      .def_ro("dimensions", &SharedWorld::dimensions)
-      .def_prop_ro("origin", reader(&World::origin))
-      .def_prop_ro("species", reader(&World::species))
-      .def_prop_ro("warnings", reader(&World::warnings))
-      .def_prop_ro("backend", [](SharedWorld& self) { return name_of(reader(&World::backend)(self)); })
-      .def_prop_ro("scenario", reader(&World::scenario), "A copy; give it back with update().")
+  world.def("__len__", reader(&World::size), "How many agents are alive, over all species.")
+      .def_prop_ro("steps_taken", reader(&World::steps_taken),
+                   "How many steps have been completed since the start. restore() sets it to the snapshot's.")
+      .def_prop_ro("time", reader(&World::time),
+                   "The simulated time, in s: steps_taken times the scenario's present dt.")
+      .def_ro("dimensions", &SharedWorld::dimensions,
+              "2 for a world on the ground, with or without terrain, and 3 for one in space.")
+      .def_prop_ro("origin", reader(&World::origin),
+                   "The world's south-west (and in 3D, lowest) corner as [x, y, z], in world coordinates (m). "
+                   "`positions` holds offsets from it. In 2D, z is 0.")
+      .def_prop_ro("species", reader(&World::species),
+                   "The species' names, in the scenario's order. `species_indices` holds indices into this list.")
+      .def_prop_ro("warnings", reader(&World::warnings),
+                   "Messages on what was guessed or looks wrong in the scenario, and on why backend='auto' chose the "
+                   "CPU.")
+      .def_prop_ro(
+          "backend", [](SharedWorld& self) { return name_of(reader(&World::backend)(self)); },
+          "Where the world runs: 'cpu' or 'cuda', and never 'auto'.")
+      .def_prop_ro("scenario", reader(&World::scenario),
+                   "A copy of the scenario that the world runs now. Changes to the copy take effect when it is given "
+                   "to update().")
       .def_prop_ro("positions", host_array(&View::positions, true), kShared,
-                   "Offsets from origin, in the order of ids. On the CPU this is the world's own memory, which the "
-                   "next step overwrites; use .copy() to keep it.")
-      .def_prop_ro("velocities", host_array(&View::velocities, true), kShared)
-      .def_prop_ro("ids", host_array(&View::ids, false), kShared, "In cell order, which changes with every step.")
-      .def_prop_ro("energies", host_array(&View::energies, false), kShared)
-      .def_prop_ro("species_indices", host_array(&View::species, false), kShared)
-      .def("device_arrays", device_arrays, "The same arrays in place on the GPU, by name.")
-      .def("state", gather, "A copy of all agents, in id order and world coordinates.")
-      .def("state_hash", [](SharedWorld& self) { return fmt::format("{:016x}", reader(&World::state_hash)(self)); })
-      .def("statistics", [](SharedWorld& self) { return by_species(self, [](World& w) { return w.statistics(); }); })
+                   "Each agent's offset from `origin`, in m, as a row of `dimensions` numbers. The rows are in cell "
+                   "order, the same order as the `ids` array: row k is the agent ids[k].\n\n"
+                   "Read-only. On the CPU this is the world's own memory, which the next step overwrites; use "
+                   ".copy() to keep it. On a GPU it is a copy.")
+      .def_prop_ro("velocities", host_array(&View::velocities, true), kShared,
+                   "Each agent's velocity, in m/s, as a row of `dimensions` numbers. The rows are in cell order, the "
+                   "same order as the `ids` array.\n\n"
+                   "Read-only. On the CPU this is the world's own memory, which the next step overwrites; use "
+                   ".copy() to keep it. On a GPU it is a copy.")
+      .def_prop_ro("ids", host_array(&View::ids, false), kShared,
+                   "The id of the agent in each row of `positions` and the other arrays. They are in cell order: "
+                   "sorted by the cell of the neighbor-search grid that each agent is in. That order changes as "
+                   "agents move, but an agent keeps its id for life. For id order, use state().\n\n"
+                   "Read-only. On the CPU this is the world's own memory, which the next step overwrites; use "
+                   ".copy() to keep it. On a GPU it is a copy.")
+      .def_prop_ro("energies", host_array(&View::energies, false), kShared,
+                   "The energy that each agent has spent on moving so far, in J/kg. It is in cell order, the same "
+                   "order as the `ids` array.\n\n"
+                   "Read-only. On the CPU this is the world's own memory, which the next step overwrites; use "
+                   ".copy() to keep it. On a GPU it is a copy.")
+      .def_prop_ro("species_indices", host_array(&View::species, false), kShared,
+                   "Each agent's index into `species`. It is in cell order, the same order as the `ids` array.\n\n"
+                   "Read-only. On the CPU this is the world's own memory, which the next step overwrites; use "
+                   ".copy() to keep it. On a GPU it is a copy.")
+      .def("device_arrays", device_arrays,
+           "The agents in the GPU's own memory, without a copy, as a dict of DeviceArray. Raises InputError "
+           "if the world runs on the CPU.\n\n"
+           "The keys are 'positions', 'velocities', 'ids', 'energies' and, with more than one species, "
+           "'species_indices'. Units and cell order are those of the properties with these names. The "
+           "contents hold until the world is next stepped or changed.")
+      .def("state", gather,
+           "Copies all agents into a State, in id order and world coordinates (m). Later steps do not change "
+           "it.")
+      .def(
+          "state_hash", [](SharedWorld& self) { return fmt::format("{:016x}", reader(&World::state_hash)(self)); },
+          "A hash of every agent's state, as 16 hexadecimal digits, for comparing runs. For one release, "
+          "scenario and seed, it is equal on every back end after the same steps.")
+      .def(
+          "statistics", [](SharedWorld& self) { return by_species(self, [](World& w) { return w.statistics(); }); },
+          "Measures each species as it is now, and returns a dict from its name to its Statistics.")
       .def(
           "groups", [](SharedWorld& self) { return by_species(self, [](World& w) { return w.groups(); }); },
-          "Each species' group sizes, largest first.")
+          "A dict from each species' name to how many agents each of its groups has, largest first. Two "
+          "agents of a species that are closer than its `sight` are in the same group, and a lone agent is "
+          "a group of 1.")
       .def(
           "within",
           [](SharedWorld& self, nb::handle point, double radius) {
@@ -239,7 +307,10 @@ void bind_reading(nb::class_<SharedWorld>& world) {
               return w.within(at, radius);
             }));
           },
-          "point"_a, "radius"_a, "Ids, nearest first.")
+          "point"_a, "radius"_a,
+          "The ids of the agents that are less than `radius` m from `point`, nearest first. The point is "
+          "`dimensions` world coordinates. In a wrapping world, distances are measured the shortest way "
+          "round.")
       .def(
           "nearest",
           [](SharedWorld& self, nb::handle point, size_t count) {
@@ -247,7 +318,9 @@ void bind_reading(nb::class_<SharedWorld>& world) {
               return w.nearest(at, count);
             }));
           },
-          "point"_a, "count"_a = 1);
+          "point"_a, "count"_a = 1,
+          "The ids of the `count` agents nearest to `point`, nearest first, or of all if there are fewer. "
+          "The point is in world coordinates (m), and distances are as for within().");
 }
 
 void bind_editing(nb::class_<SharedWorld>& world) {
@@ -261,36 +334,57 @@ void bind_editing(nb::class_<SharedWorld>& world) {
                                                   : vectors_in<float>(velocities, self.dimensions, "velocities");
             return to_numpy(self.with([&](World& w) { return w.add_agents(species, places, speeds); }));
           },
-          "species"_a, "positions"_a, "velocities"_a = nb::none(), "Returns the new ids.")
+          "species"_a, "positions"_a, "velocities"_a = nb::none(),
+          "Adds an agent of the named species at each position, and returns their ids in that order.\n\n"
+          "Positions are world coordinates (m). Velocities are in m/s; without them the agents start at "
+          "rest. Raises InputError if a position is in an obstacle, or outside a world that has edges. It "
+          "takes time in proportion to the whole world, so add many at once.")
       .def(
           "remove_agents",
           [](SharedWorld& self, nb::handle ids) { self.with([who = ids_in(ids)](World& w) { w.remove_agents(who); }); },
-          "ids"_a)
+          "ids"_a,
+          "Takes these agents out of the world. Their ids are not given out again. It takes time in "
+          "proportion to the whole world, so remove many at once.")
       .def("take_over", orderer(&World::take_over, "velocities"), "ids"_a, "velocities"_a,
-           "These agents keep these velocities until released.")
+           "From the next step until release(), these agents ignore their rules and max_speed, and keep "
+           "these velocities (m/s, one row for each id). Walls still stop them. It replaces any earlier "
+           "take_over() or push() of the same agents.")
       .def("push", orderer(&World::push, "accelerations"), "ids"_a, "accelerations"_a,
-           "Adds these accelerations on every step until released.")
+           "On every step until release(), adds these accelerations (m/s^2, one row for each id) to what the "
+           "agents' rules give. max_accel does not limit them, but max_speed still holds. It replaces any "
+           "earlier take_over() or push() of the same agents.")
       .def(
           "release",
           [](SharedWorld& self, nb::handle ids) { self.with([who = ids_in(ids)](World& w) { w.release(who); }); },
-          "ids"_a)
+          "ids"_a, "Ends any take_over() or push() of these agents, so that their rules alone steer them again.")
       .def(
           "set",
           [](SharedWorld& self, const std::string& key, nb::handle value) {
             self.with([&, to = to_value(value)](World& w) { w.set(key, to); });
           },
-          "key"_a, "value"_a)
+          "key"_a, "value"_a,
+          "Changes one key of the running scenario, such as 'species.deer.terrain.gain', as Scenario.set() "
+          "followed by update() would.")
       .def(
           "update",
           [](SharedWorld& self, const Scenario& scenario) {
             self.with([copy = scenario](World& w) { w.update(copy); });
           },
-          "scenario"_a)
-      .def("save", [](SharedWorld& self) { return SavedState{reader(&World::save)(self)}; })
+          "scenario"_a,
+          "Goes on with the same agents under this scenario.\n\n"
+          "Parameters, rules, goals, obstacles and terrain may change; the world's size, origin and "
+          "boundary and its list of species may not. A new count or spawn adds and moves nobody. Agents "
+          "that a new obstacle covers are moved beside it.")
+      .def(
+          "save", [](SharedWorld& self) { return SavedState{reader(&World::save)(self)}; },
+          "Copies the whole state into a Snapshot: the scenario, the agents, the step count, the totals, "
+          "the food and sound fields, and each take_over() and push().")
       .def(
           "restore",
           [](SharedWorld& self, const SavedState& saved) { self.with([&](World& w) { w.restore(saved.snapshot); }); },
-          "snapshot"_a);
+          "snapshot"_a,
+          "Replaces the whole state, scenario included, with the snapshot's. It may be from another world, "
+          "on any back end, and can be used again.");
 }
 
 void create(SharedWorld* self, nb::handle source, const std::string& backend, int threads, int device,
@@ -308,16 +402,30 @@ void bind_world(nb::module_& module) {
   bind_results(module);
   nb::class_<SharedWorld> world(
       module, "World",
-      "A running simulation. A call that raises leaves it as it was, but for steps that were completed.");
+      "A running simulation. A call that raises leaves it as it was, but for steps that were completed.\n\n"
+      "World coordinates are in m, with x east, y north and z up. Methods take vectors as anything that "
+      "NumPy can make an array of, with a row of `dimensions` numbers for each agent. They take `ids` "
+      "as one id or a flat list; each must be of a living agent, and be there once.");
   world
       .def("__init__", create, "scenario"_a, nb::kw_only(), "backend"_a = "auto", "threads"_a = 0, "device"_a = 0,
-           "stream"_a = 0, "The scenario is anything that Scenario() takes. The stream is a cudaStream_t, as a number.")
-      .def("step", step, "steps"_a = 1)
+           "stream"_a = 0,
+           "Checks the scenario, which is anything that Scenario() takes, and places its agents.\n\n"
+           "The other arguments choose where it runs, and do not change the result. `backend` is 'cpu', "
+           "'cuda', or 'auto' for a GPU if one can be used. `threads` is how many CPU threads to use; with 0 "
+           "it is all, unless OMP_NUM_THREADS is set. `device` is the GPU's number, from 0. `stream` is a "
+           "cudaStream_t as a number, which must outlive the world; with 0 the world makes its own.")
+      .def("step", step, "steps"_a = 1,
+           "Takes this many steps, each of the scenario's dt seconds, and returns when they are done.\n\n"
+           "Other Python threads run meanwhile, and Ctrl-C stops it between steps. Raises Error if a guard "
+           "stops a step: an agent's state is no longer finite, or a crowd is past max_pairs.")
       .def(
           "step_async",
           [](SharedWorld& self, std::uint32_t steps) { self.with([&](World& w) { w.step_async(steps); }); },
-          "steps"_a = 1, "Returns at once. Any other call waits for the steps.")
-      .def("wait", reader(&World::wait));
+          "steps"_a = 1,
+          "Starts this many steps, and returns at once. The next call on this world waits for them, and "
+          "raises what they raised.")
+      .def("wait", reader(&World::wait),
+           "Returns when the steps of step_async() are done, and raises what they raised.");
   bind_reading(world);
   bind_editing(world);
 }

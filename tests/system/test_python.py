@@ -1,5 +1,7 @@
 import gc
+import inspect
 import os
+import re
 import signal
 import sys
 import threading
@@ -92,6 +94,31 @@ def test_reading_a_recording():
     recording = drove.Recording("r.h5")
     assert [frame.step for frame in recording] == [0, 20, 40] and recording.species == world.species
     assert (recording[-1].positions == world.state().positions).all()
+
+
+def public_members():
+    for name, member in vars(drove).items():
+        if name.startswith("_"):
+            continue
+        yield name, member
+        for part, value in vars(member).items() if inspect.isclass(member) else ():
+            # Of the special names, only those that drove binds count, and not those that Python gives every class.
+            is_bound = isinstance(value, property) or type(value).__module__ == "nanobind"
+            if not part.startswith("_") or (part.endswith("__") and is_bound):
+                yield f"{name}.{part}", value
+
+
+def has_docstring(name, member):
+    # nanobind starts __doc__ with a signature for each overload, and a property's has no name.
+    prose = re.sub(r"(?m)^\w*\(.*\) -> .*$", "", member.__doc__ or "")
+    return bool(set(re.findall(r"[a-z]+", prose.lower())) - {"a", "the", *re.findall(r"[a-z]+", name.lower())})
+
+
+def test_every_public_member_has_a_docstring():
+    members = dict(public_members())
+    assert {"version", "Error", "World.step", "World.time", "World.__init__", "Scenario.parse"} <= members.keys()
+    missing = [name for name, member in members.items() if not has_docstring(name, member)]
+    assert not missing, f"these need a docstring that says more than their name: {', '.join(missing)}"
 
 
 ON_THE_GPU = """
