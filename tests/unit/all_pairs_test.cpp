@@ -34,19 +34,29 @@ void expect_spacing(World& world, const std::vector<Expected>& expected) {
   }
 }
 
+// A GPU is tested alone, so the CPU goes before it, to give the hash that it must match.
+std::vector<Options> devices_after_the_cpu() {
+  std::vector<Options> all = devices();
+  if (all.front().backend != Backend::kCpu) all.insert(all.begin(), {Backend::kCpu, 1, Simd::kScalar});
+  return all;
+}
+
 // Returns the share of the agents that could be compared.
 double expect_agreement(const Scenario& scenario, const std::vector<Start>& starts, const Gradient& gradient = {}) {
   std::vector<Expected> expected;
   std::optional<std::uint64_t> hash;
-  for (const Options& options : devices()) {
+  for (const Options& options : devices_after_the_cpu()) {
     World world(scenario, options);
     add(world, starts);
     if (!hash) expected = reference_step(scenario, agents_of(world), gradient);
     const std::map<AgentId, int> neighbors = neighbor_counts(world);
     expect_spacing(world, expected);
     world.step();
-    EXPECT_EQ(world.state_hash(), hash.value_or(world.state_hash()));
-    hash = world.state_hash();
+    if (hash) {
+      EXPECT_EQ(world.state_hash(), *hash);
+    } else {
+      hash = world.state_hash();
+    }
     const std::vector<AgentState> after = agents_of(world);
     for (const auto& [want, count, nearest_fellow, removed, uncertain] : expected) {
       if (uncertain) continue;
