@@ -1,7 +1,7 @@
 find_package(GTest REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS unit/*.cpp)
-set(on_every_device AllPairs Rules Walls Navigation Sound SameBits World Guards Host CAbi Memory)
+set(on_every_device AllPairs Rules Walls Navigation Sound SameBits World Guards Host CAbi Memory Lanes)
 set(on_the_cpu Behavior Threads Scenarios Tables)
 if(DROVE_FILES)
   list(APPEND on_every_device Checkpoints)
@@ -10,8 +10,9 @@ else()
   list(FILTER sources EXCLUDE REGEX files_test)
 endif()
 
+add_subdirectory(lanes)
 add_executable(drove_tests ${sources} ${PROJECT_SOURCE_DIR}/host/c/drove.cpp)
-target_link_libraries(drove_tests PRIVATE drove_io GTest::gmock GTest::gtest_main)
+target_link_libraries(drove_tests PRIVATE drove_test_lanes drove_io GTest::gmock GTest::gtest_main)
 target_compile_definitions(drove_tests PRIVATE DROVE_SOURCE="${PROJECT_SOURCE_DIR}" DROVE_FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")
 # Quicker to compile, except for the reference, which is slow to run.
 _drove_compile_in_batches(drove_tests)

@@ -1,0 +1,17 @@
+# What unit/lanes_test.cpp runs. It is a library of its own, so that it is compiled as the kernels are.
+add_library(drove_test_lanes STATIC run.cpp)
+_drove_exact_arithmetic(drove_test_lanes)
+target_link_libraries(drove_test_lanes PRIVATE drove_core)
+
+_drove_add_per_simd(drove_test_lanes ${DROVE_SIMD} parts on_cpu.cpp)
+foreach(part IN LISTS parts)
+  target_link_libraries(${part} PRIVATE drove_settings)
+  target_sources(drove_test_lanes PRIVATE $<TARGET_OBJECTS:${part}>)
+endforeach()
+if(DROVE_SIMD)
+  target_compile_definitions(drove_test_lanes PRIVATE DROVE_HAS_SIMD)
+endif()
+if(DROVE_CUDA)
+  target_sources(drove_test_lanes PRIVATE on_cuda.cu)
+  target_compile_definitions(drove_test_lanes PRIVATE DROVE_HAS_CUDA)
+endif()
