@@ -1,4 +1,4 @@
-# Not through PATH: Taichi's wheel leaves a broken GLFW package in the Python environment.
+# Do not search PATH: Taichi's wheel leaves a broken GLFW package in the Python environment.
 find_package(glfw3 3.3 REQUIRED NO_SYSTEM_ENVIRONMENT_PATH)
 find_package(glm REQUIRED)
 find_package(PNG REQUIRED)

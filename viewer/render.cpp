@@ -11,12 +11,12 @@
 namespace drove::viewer {
 namespace {
 
-class Studio {
+class FrameRenderer {
  public:
-  Studio(Source& source, const Settings& settings, bool with_legend)
+  FrameRenderer(Source& source, const Settings& settings, bool with_legend)
       : source_(source),
         settings_(settings),
-        wishes_(settings.display_for(source)),
+        display_(settings.display_for(source)),
         with_legend_(with_legend),
         screen_(settings.size, true, settings.notify),
         gui_(std::max(static_cast<float>(settings.size.y) / 720, 0.8f)),
@@ -29,17 +29,18 @@ class Studio {
   }
 
   Shot paint() {
-    Shot shot = painter_.paint(source_, wishes_, sprites_.open(source_.view(false).count, interop_));
+    Shot shot = painter_.paint(source_, display_, sprites_.open(source_.view(false).count, interop_));
     sprites_.close();
     return shot;
   }
 
   std::vector<std::uint8_t> take(bool is_still) {
     Shot shot = paint();
-    // A film's camera keeps to the world if it began there, and otherwise glides after its subject.
+    // In a video the camera stays fixed if it frames the whole world or a given target. Otherwise it tracks the
+    // followed agent, or eases toward the herd.
     const bool tracks = settings_.follow || (settings_.target.empty() && settings_.framing != Framing::kWorld &&
                                              settings_.framing != Framing::kTop);
-    const bool has_scale = wishes_.coloring == Coloring::kDensity || wishes_.coloring == Coloring::kEnergy;
+    const bool has_scale = display_.coloring == Coloring::kDensity || display_.coloring == Coloring::kEnergy;
     if (!aimed_ || tracks || has_scale) shot.statistics = source_.statistics();
     Camera wanted = camera_;
     if (!aimed_ || tracks) settings_.aim(wanted, shot);
@@ -59,7 +60,7 @@ class Studio {
  private:
   Source& source_;
   const Settings& settings_;
-  DisplayOptions wishes_;
+  DisplayOptions display_;
   bool with_legend_, aimed_ = false;
   Offscreen screen_;
   Gui gui_;
@@ -74,23 +75,24 @@ class Studio {
 
 void render(Source& source, const Settings& settings, const RenderJob& job) {
   const std::unique_ptr<Film> film = open_film(job.out, settings.size, job.frames_per_second);
-  Studio studio(source, settings, job.with_legend);
-  constexpr u32 kStepsBetweenLooks = 8;
-  constexpr u32 kStepsToBank = 3;  // Birds lean by how they turned between paintings.
-  if (!film->is_still()) film->add(studio.take(false));
+  FrameRenderer frames(source, settings, job.with_legend);
+  constexpr u32 kStepsBetweenProgress = 8;
+  // A bird's roll comes from its turn between paints, so a still also paints these last steps.
+  constexpr u32 kStepsToBank = 3;
+  if (!film->is_still()) film->add(frames.take(false));
   for (u32 done = 0; done < job.steps && job.progress(done);) {
     const u32 left = job.steps - done;
     u32 count = std::min(job.every, left);
     if (film->is_still())
       count = left <= kStepsToBank
                   ? 1
-                  : std::min(left - kStepsToBank, source.world() != nullptr ? kStepsBetweenLooks : left);
-    if (film->is_still() && left <= kStepsToBank && !source.scenery()->is_flat()) studio.paint();
+                  : std::min(left - kStepsToBank, source.world() != nullptr ? kStepsBetweenProgress : left);
+    if (film->is_still() && left <= kStepsToBank && !source.scenery()->is_flat()) frames.paint();
     source.advance(count);
     done += count;
-    if (!film->is_still()) film->add(studio.take(false));
+    if (!film->is_still()) film->add(frames.take(false));
   }
-  if (film->is_still()) film->add(studio.take(true));
+  if (film->is_still()) film->add(frames.take(true));
   job.progress(job.steps);
   film->finish();
 }

@@ -1,4 +1,4 @@
-// The viewer's two ways in: a window, and rendering to files.
+// The viewer's two entry points: `show` opens a window, and `render` writes image or video files.
 #pragma once
 
 #include <optional>
@@ -8,7 +8,7 @@
 
 namespace drove::viewer {
 
-// What was asked for. The rest is chosen to suit the scenario.
+// The user's view settings. Those left unset get defaults that suit the scenario.
 struct Settings {
   glm::ivec2 size = {1280, 720};
   std::optional<Coloring> coloring;
@@ -16,8 +16,8 @@ struct Settings {
   Framing framing = Framing::kAuto;
   std::optional<double> yaw, pitch, distance;
   std::vector<double> target;  // World coordinates.
-  std::optional<u32> follow;
-  Options options;  // Resolved.
+  std::optional<u32> follow;   // The id of the agent that the camera follows.
+  Options options;             // With every "auto" resolved.
   Notify notify;
 
   DisplayOptions display_for(Source& source) const;
@@ -28,7 +28,7 @@ struct RenderJob {
   std::string out;
   u32 steps, every, frames_per_second;
   bool with_legend;
-  // Gets the steps done, and returns whether to go on.
+  // Called with the number of steps done so far. Returning false stops the rendering.
   std::function<bool(u32)> progress;
 };
 
@@ -37,7 +37,7 @@ void render(Source& source, const Settings& settings, const RenderJob& job);
 struct WindowJob {
   std::string title;
   bool paused;
-  std::optional<u32> pause_at;  // A step.
+  std::optional<u32> pause_at;  // The step at which to pause.
   std::function<bool()> should_close;
 };
 

@@ -10,7 +10,7 @@ namespace drove::viewer {
 namespace {
 
 constexpr GLuint kMostShapes = 60'000;
-constexpr size_t kMultitude = 200'000;
+constexpr size_t kManyAgents = 200'000;
 constexpr float kShapePixels = 6;
 constexpr std::array kCaptured = {"near_sprite", "near_rest"};
 
@@ -20,7 +20,8 @@ void sprite_attributes(GLuint buffer, GLuint divisor) {
   attribute(1, 2, GL_UNSIGNED_INT, sizeof(Sprite), offsetof(Sprite, pose), divisor);
 }
 
-// No agent of a closed world is nearer than its box.
+// Whether any agent could be large enough on screen for a mesh. In a closed world, the distance from the eye to the
+// world's box is a lower bound on the distance to any agent.
 bool may_have_shapes(const Shot& shot, const Camera& camera) {
   const glm::vec3 eye = camera.eye();
   glm::vec3 gap = eye - glm::clamp(eye, glm::vec3(0), shot.scenery->size);
@@ -49,7 +50,7 @@ AgentPass::AgentPass() : near_("near", "", kCaptured) {
 
 void AgentPass::prepare(const Program& program, const Shot& shot, const Camera& camera, float shape_pixels) const {
   const float scale = std::max(camera.viewport.y / 720, 1.0f);
-  const float usual = shot.count > kMultitude ? 1.0f : shot.count > 20'000 ? 1.5f : 2.0f;
+  const float usual = shot.count > kManyAgents ? 1.0f : shot.count > 20'000 ? 1.5f : 2.0f;
   std::vector<glm::vec3> looks;
   std::vector<glm::vec3> colors;
   for (const Backdrop::Species& species : shot.species) {
@@ -103,12 +104,12 @@ void AgentPass::draw(const Shot& shot, GLuint sprites, const Camera& camera) {
   glBindVertexArray(all_layout_);
   sprite_attributes(sprites, 0);
 
-  // Where there are too many for shapes, only larger ones get them.
+  // At most kMostShapes agents get a mesh. While that buffer fills up, double the size threshold and cull again.
   float shape_pixels = may_have_shapes(shot, camera) ? kShapePixels : INFINITY;
   GLuint near = std::isinf(shape_pixels) ? 0 : pick_near(shot, camera, shape_pixels);
   while (near == kMostShapes) near = pick_near(shot, camera, shape_pixels *= 2);
 
-  prepare(shot.count > kMultitude ? square_points_ : round_points_, shot, camera, std::min(shape_pixels, 1e30f));
+  prepare(shot.count > kManyAgents ? square_points_ : round_points_, shot, camera, std::min(shape_pixels, 1e30f));
   glEnable(GL_PROGRAM_POINT_SIZE);
   glDrawArrays(GL_POINTS, 0, static_cast<GLsizei>(shot.count));
   if (near > 0) draw_shapes(shot, camera, near);

@@ -36,7 +36,7 @@ void Camera::fit(glm::vec3 center, glm::vec3 half_size) {
   const glm::vec3 ahead = glm::cross(glm::vec3(0, 0, 1), right());
   target = center;
   for (int round = 0; round < 8; ++round) {
-    std::array<float, 2> backed_off = {};  // To hold the box's lower edge, and its upper one.
+    std::array<float, 2> backed_off = {};  // The distances needed to fit the box's lower and upper edges.
     distance = 1e-3f;
     for (int k = 0; k < 8; ++k) {
       const glm::vec3 corner =

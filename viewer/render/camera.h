@@ -16,9 +16,9 @@ struct Camera {
   glm::vec3 forward() const;
   glm::vec3 right() const;
   glm::vec3 eye() const { return target - forward() * distance; }
-  // Pixels for one meter, one meter away.
+  // In pixels: the size on screen of one meter at a distance of one meter.
   float focal_length() const;
-  // Of positions relative to the eye, which keeps their precision far from the origin.
+  // The view-projection matrix. It takes positions relative to the eye, to keep precision far from the origin.
   glm::mat4 projection(const Scenery& scenery) const;
   glm::vec3 ray(glm::vec2 pixel) const;
 

@@ -10,7 +10,7 @@ namespace {
 
 glm::vec3 from_hex(u32 color) { return glm::vec3(color >> 16, color >> 8 & 0xff, color & 0xff) / 255.0f; }
 
-// The next of 1, 2 and 5 times a power of ten, so that the legend does not flicker.
+// Rounds up to 1, 2 or 5 times a power of ten, so that the legend does not flicker.
 float round_up(double value) {
   const double power = std::pow(10, std::floor(std::log10(std::max(value, 1.0))));
   return static_cast<float>(power * (value <= power ? 1 : value <= 2 * power ? 2 : value <= 5 * power ? 5 : 10));
@@ -18,7 +18,7 @@ float round_up(double value) {
 
 }  // namespace
 
-// After Okabe and Ito, with a cream for the first; further species repeat them darker.
+// Based on the Okabe-Ito palette, with cream for the first species. After eight, the colors repeat in darker shades.
 glm::vec3 species_color(size_t species) {
   constexpr std::array<u32, 8> kColors = {0xffd9a0, 0xff5a1f, 0x56b4e9, 0xf0e442,
                                           0xcc79a7, 0x00c896, 0x2f7fe0, 0xffffff};
@@ -26,7 +26,7 @@ glm::vec3 species_color(size_t species) {
 }
 
 std::vector<glm::vec3> scale_colors(Coloring coloring) {
-  // Lightness rises all along the first, and blue against orange carries the second.
+  // For color-blind users, kRising increases steadily in lightness, and the cyclic kRound contrasts blue with orange.
   constexpr std::array<u32, 5> kRising = {0x5b6cf0, 0xa14fd0, 0xec6a7c, 0xfdae4b, 0xfffbb8};
   constexpr std::array<u32, 5> kRound = {0x6a3fb5, 0x3fa9f5, 0xf6f3e8, 0xff9a2e, 0x6a3fb5};
   std::vector<glm::vec3> colors(kRising.size());

@@ -51,7 +51,7 @@ class RegisteredBuffer final : public SharedBuffer {
   bool mapped_ = false;
 };
 
-// Works on the default stream, which the world's own does not wait for.
+// Uses the default stream. The world's stream does not synchronize with it, so each call waits for its own work.
 class Link final : public CudaLink {
  public:
   explicit Link(int device) : device_(device) {}

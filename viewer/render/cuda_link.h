@@ -1,4 +1,4 @@
-// The viewer's use of CUDA. A build without it never has agents on a device, and so never gets here.
+// The viewer's use of CUDA. A build without CUDA never has agents on a GPU, so it never calls these.
 #pragma once
 
 #include <memory>
@@ -19,9 +19,9 @@ class SharedBuffer {
 class CudaLink {
  public:
   virtual ~CudaLink() = default;
-  // Null, with CUDA's error cleared and its reason in `problem`, where the two cannot share memory.
+  // Registers the buffer with CUDA. On failure, clears the CUDA error, puts its text in `problem` and returns null.
   virtual std::unique_ptr<SharedBuffer> share(unsigned gl_buffer, std::string& problem) = 0;
-  // Both wait for their work.
+  // Both block until the GPU has finished.
   virtual void run(const PaintJob& job, PaintJob::Pass pass) = 0;
   virtual void copy_through_pinned(Sprite* target, const Sprite* on_device, size_t count) = 0;
 };

@@ -77,8 +77,8 @@ class Video final : public Film {
       words.insert(words.end(), {"-vf", "pad=ceil(iw/2)*2:ceil(ih/2)*2", "-pix_fmt", "yuv420p", "-crf", "18",
                                  "-movflags", "+faststart", "-f", "mp4"});
     }
-    words.push_back("file:" +
-                    output_.working_path().string());  // So that no name is taken for an option or a protocol.
+    // The prefix stops ffmpeg from taking the name for an option or a protocol.
+    words.push_back("file:" + output_.working_path().string());
     start(words);
   }
 
@@ -105,7 +105,7 @@ class Video final : public Film {
     fail("{}: ffmpeg failed; see its message above, or write numbered PNGs with --out frame%04d.png", path_);
   }
 
-  // In its own process group, so that Ctrl-C ends the film and not ffmpeg.
+  // Starts ffmpeg in its own process group, so that Ctrl-C reaches only drove, which then finishes the video cleanly.
   void start(std::vector<std::string>& words) {
     std::vector<char*> arguments(words.size() + 1);
     std::ranges::transform(words, arguments.begin(), [](std::string& word) { return word.data(); });

@@ -1,4 +1,4 @@
-// Where rendered frames go: one PNG, numbered PNGs, or a film through ffmpeg.
+// Where rendered frames go: one PNG, numbered PNGs, or a video through ffmpeg.
 #pragma once
 
 #include <cstdint>
@@ -12,13 +12,13 @@ namespace drove::viewer {
 class Film {
  public:
   virtual ~Film() = default;
-  // A still wants only the last frame.
+  // True for a single image, which needs only the last frame.
   virtual bool is_still() const { return false; }
   virtual void add(const std::vector<std::uint8_t>& rgb) = 0;
   virtual void finish() {}
 };
 
-// Refuses at once a path that could not be written.
+// Throws if the path is not writable, so that the error comes before any rendering.
 std::unique_ptr<Film> open_film(const std::string& path, glm::ivec2 size, std::uint32_t frames_per_second);
 
 }  // namespace drove::viewer

@@ -1,4 +1,4 @@
-// Owners for OpenGL's objects.
+// RAII wrappers for OpenGL objects.
 #pragma once
 
 #include <glad/gl.h>
@@ -12,7 +12,8 @@ namespace drove::viewer {
 
 using Notify = std::function<void(const std::string&)>;
 
-// For the current context. Refuses one older than 3.3. With DROVE_GL_DEBUG set, `notify` gets its debug log.
+// Loads the OpenGL functions for the current context, and throws if it is older than 3.3. With DROVE_GL_DEBUG set,
+// `notify` gets its debug log.
 void load_opengl(GLADloadfunc loader, const Notify& notify);
 bool wants_gl_debug();
 [[noreturn]] void refuse_old_opengl(const std::string& detail);
@@ -52,12 +53,13 @@ struct Texture : Object {
   void bind(int unit) const;
 };
 
-// Of the buffer that is bound. GL_UNSIGNED_INT stays whole.
+// Sets up a vertex attribute that reads the bound array buffer. GL_UNSIGNED_INT is not converted to float.
 void attribute(GLuint index, int size, GLenum type, size_t stride, size_t offset, GLuint divisor = 0);
 
 class Program {
  public:
-  // From viewer/shaders/NAME.glsl. With `captured` outputs it has a geometry stage and draws nothing.
+  // Compiles viewer/shaders/NAME.glsl. If `captured` names transform feedback outputs, the program has a geometry
+  // shader in place of a fragment shader, and draws nothing.
   explicit Program(const std::string& name, const std::string& prelude = "",
                    std::span<const char* const> captured = {});
   ~Program() { glDeleteProgram(name_); }

@@ -54,7 +54,7 @@ void GroundPass::build_mesh() {
     vertices.emplace_back(glm::vec2(scenery_->size) * glm::vec2(at) / glm::vec2(count - 1), scenery_->heights[k], 0);
     if (at.x > 0 && at.y > 0) add_quad(k - count.x - 1, k - count.x, k, k - 1);
   }
-  // Sides, so that the ground is a slab and not a sheet.
+  // A vertical skirt around the edges, so that the ground looks solid.
   const auto add_side = [&](int first, int stride, int length) {
     for (int k = 0; k < length; ++k) {
       const auto foot = static_cast<GLuint>(vertices.size());

@@ -6,7 +6,7 @@
 
 namespace drove::viewer {
 
-// Uses the program, and sets the uniforms of common.glsl that every shader needs.
+// Binds the program, and sets the uniforms of common.glsl that every shader needs.
 void look_through(const Program& program, const Camera& camera, const Scenery& scenery);
 
 class GroundPass {

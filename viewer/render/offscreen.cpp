@@ -12,7 +12,7 @@
 namespace drove::viewer {
 namespace {
 
-// Each device that EGL knows, GPUs first, and then Mesa's display without a surface.
+// A display for each EGL device, GPUs first, and then Mesa's surfaceless display.
 std::vector<EGLDisplay> candidate_displays() {
   std::vector<EGLDisplay> displays;
   std::array<EGLDeviceEXT, 16> devices = {};

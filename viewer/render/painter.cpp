@@ -18,7 +18,7 @@ void Painter::run(const PaintJob& job, PaintJob::Pass pass) {
     return cuda_->run(job, pass);
   }
   kernels::for_each_piece(threads_, job.count, 1 << 14, [&](u32 begin, u32 end) {
-    const PaintJob own = job;  // A copy that no store can alias.
+    const PaintJob own = job;  // A local copy, so the compiler knows that stores to the sprites cannot change it.
     for (u32 index = begin; index < end; ++index) own.run(pass, index);
   });
 }

@@ -1,4 +1,4 @@
-// Takes one shot of a source: its agents go straight into a mapped OpenGL buffer, and the rest into a Shot.
+// Captures a source's state for drawing: the agents go straight into a mapped OpenGL buffer, and the rest into a Shot.
 #pragma once
 
 #include "core/buffers.h"
@@ -7,6 +7,7 @@
 
 namespace drove::viewer {
 
+// A mapped sprite buffer, in host or GPU memory.
 struct Canvas {
   Sprite* sprites = nullptr;
   size_t capacity = 0;
@@ -19,8 +20,9 @@ struct DisplayOptions {
   Query query;
 };
 
+// Everything but the sprites that is needed to draw one frame, so that drawing never touches the source.
 struct Shot {
-  size_t count = 0;  // If it is past the canvas's capacity, nothing was painted.
+  size_t count = 0;  // Agents. If this exceeds the canvas's capacity, no sprites were written.
   u32 step = 0;
   double time = 0;
   size_t frame = 0, frame_count = 0;
@@ -30,12 +32,12 @@ struct Shot {
   std::shared_ptr<const Model> model;  // Null in a replay.
   std::shared_ptr<const FieldImage> field;
   std::vector<Backdrop::Species> species;
-  std::vector<Statistics> statistics;  // Filled in by the caller, and perhaps a little older.
+  std::vector<Statistics> statistics;  // Filled in by the caller; may be from an earlier step.
 };
 
 class Painter {
  public:
-  // The options are resolved ones.
+  // `options` must have every "auto" resolved.
   explicit Painter(const Options& options);
 
   // Null on the CPU.

@@ -13,6 +13,7 @@ struct LineVertex {
   glm::vec4 color;
 };
 
+// Collects line segments for one GL_LINES draw.
 struct Sketch {
   const Scenery& scenery;
   glm::vec4 color;
@@ -21,7 +22,7 @@ struct Sketch {
   void line(glm::vec3 from, glm::vec3 to) { vertices.insert(vertices.end(), {{from, color}, {to, color}}); }
   glm::vec3 settle(glm::vec3 point) const { return scenery.is_flat() ? scenery.on_ground(point) : point; }
 
-  // From `start` to `end` radians. A part of a circle gets its two radii.
+  // From `start` to `end` radians. Less than a full circle is drawn as a sector, with both radii.
   void arc(glm::vec3 center, float radius, float start = 0, float end = glm::two_pi<float>()) {
     constexpr int kPieces = 96;
     const auto at = [&](int k) {

@@ -1,4 +1,4 @@
-// The whole picture, into the framebuffer that is bound.
+// Draws the sky, ground, agents and guide lines into the bound framebuffer.
 #pragma once
 
 #include "viewer/render/agent_pass.h"

@@ -10,7 +10,7 @@ namespace drove::viewer {
 
 struct ShapeVertex {
   glm::vec3 position, normal;
-  float tone;  // Scales the agent's color. Its shadow has 0.
+  float tone;  // Scales the agent's color. 0 marks the vertices of its shadow.
 };
 
 std::vector<ShapeVertex> triangles_of(Look::Shape shape);

@@ -1,4 +1,4 @@
-// From an agent to what OpenGL draws. It runs in a CUDA kernel or on the CPU, with the same bits.
+// Converts agents to sprites, the vertex data that OpenGL draws. Gives identical bits in a CUDA kernel and on the CPU.
 #pragma once
 
 #include "kernels/space/raster.h"
@@ -14,9 +14,9 @@ enum class Mark : std::uint8_t { kPlain, kNeighbor, kSelected };
 
 struct alignas(8) Sprite {
   float position[3];
-  float value;  // What colors it, unless that is its species or heading.
+  float value;  // The input to the color scale. Unused when coloring by species or heading.
   u32 pose;     // Four signed bytes: the heading, and the sine of the roll.
-  u32 kind;     // The species, and above it the Mark.
+  u32 kind;     // The species in the low byte, and the Mark in the next.
 };
 
 // The heights of the ground's mesh, whose squares are split from south-west to north-east.
@@ -25,7 +25,7 @@ struct Relief {
   float per_meter[2] = {};
   const float* heights = nullptr;
 
-  // The height, after the slopes east and north.
+  // Returns (slope east, slope north, height).
   DROVE_FN Vec3 at(float x, float y) const {
     if (columns == 0) return {};
     const float u = kernels::clamp(x * per_meter[0], 0, static_cast<float>(columns - 1));
@@ -45,7 +45,7 @@ struct Relief {
 // One agent, as the inspector shows it.
 struct Inspected {
   static constexpr u64 kNobody = ~0ULL;
-  u64 choice = kNobody;  // The best score so far, above the id.
+  u64 choice = kNobody;  // Score in the high word and id in the low, so that atomic_min picks the best match.
   u32 found = 0, species = 0, neighbors = 0;
   Vec3 position = {}, velocity = {};
   float energy = 0, fear = 0;
@@ -58,15 +58,18 @@ struct Query {
   enum class By { kNothing, kId, kSpecies, kRay };
   By by = By::kNothing;
   u32 id = 0;
-  u64 species = 0;
+  u64 species = 0;  // A bit mask.
   Vec3 eye = {}, direction = {};
   float tolerance = 0;  // The tangent of the angle by which the ray may miss.
 };
 
+// A bird's heading and roll at the previous paint, from which its turn rate is found.
 struct Bank {
   float heading[2], roll;
 };
 
+// The per-agent work of one shot. kChoose finds the agent that matches the query, kInspect copies its state, and kPaint
+// writes the sprites.
 struct PaintJob {
   enum class Pass { kChoose, kInspect, kPaint };
 
@@ -81,10 +84,10 @@ struct PaintJob {
     float sight, view_cosine;
     u64 friends;
   } senses = {};         // Of the inspected agent.
-  float period[3] = {};  // Of a wrapping world.
-  float elapsed = 0;     // Since the last painting.
+  float period[3] = {};  // The world's size if it is periodic, otherwise 0.
+  float elapsed = 0;     // Simulated seconds since the previous paint.
 
-  Bank* banks = nullptr;  // By id, in 3D.
+  Bank* banks = nullptr;  // Indexed by id. Only in 3D.
   u32 bank_count = 0;
   Inspected* inspected = nullptr;
   Sprite* sprites = nullptr;
@@ -146,7 +149,7 @@ struct PaintJob {
     return Mark::kNeighbor;
   }
 
-  // A bird leans into its turn so that lift and weight balance.
+  // Returns the sine of the roll, smoothed toward that of a coordinated turn: tan(roll) = lateral acceleration / g.
   DROVE_FN float bank(u32 id, const Vec3& heading, float speed) const {
     if (id >= bank_count) return 0;
     Bank& bank = banks[id];

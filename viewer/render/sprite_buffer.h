@@ -6,7 +6,7 @@
 
 namespace drove::viewer {
 
-// Whether CUDA and OpenGL can share memory. It says so once if they cannot.
+// The state of CUDA-OpenGL interop. The first failure to share a buffer calls `notify` and sets `cuda` to null.
 struct Interop {
   CudaLink* cuda;
   Notify notify;
@@ -15,7 +15,7 @@ struct Interop {
 class SpriteBuffer {
  public:
   GLuint name() const { return buffer_; }
-  // Between these two, any thread may write the canvas, and OpenGL may not draw the buffer.
+  // Map and unmap the buffer. While it is mapped, any thread may write the canvas, and OpenGL must not draw from it.
   Canvas open(size_t count, Interop& interop);
   void close();
 

@@ -1,4 +1,4 @@
-// Passes on, in order, the agents that are in the picture and large enough for a shape.
+// Culling pass for transform feedback: emits, in order, the agents that are in view and large enough for a mesh.
 #ifdef VERTEX
 layout(location = 0) in vec4 sprite;
 layout(location = 1) in uvec2 pose_and_kind;

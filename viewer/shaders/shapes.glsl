@@ -14,7 +14,7 @@ void main() {
   mat3 turn = mat3(ahead, left, cross(ahead, left));
 
   vec3 offset = sprite.xyz - eye;
-  // The few that matter, such as predators, never shrink out of sight.
+  // Enforces a minimum size on screen. It is larger for rare species, such as predators, so that they stay visible.
   float scale = look.x * max(1.0, 2.2 * look.y / pixels_of(pose_and_kind.y, length(offset)));
   offset += turn * corner * scale;
   vec3 normal = faceforward(turn * normal_and_tone.xyz, offset, turn * normal_and_tone.xyz);

@@ -50,7 +50,7 @@ class ReplaySource final : public Source {
             nullptr};
   }
 
-  // Those that need no neighbor search.
+  // Computes only the statistics that need no neighbor search.
   std::vector<Statistics> statistics() override {
     std::vector<Statistics> all(scenery_->backdrop.species.size());
     for (const u32 species : frame_.species) ++all[species].count;
@@ -91,7 +91,8 @@ class ReplaySource final : public Source {
     }
   }
 
-  // From how many share a cell that is one sight wide.
+  // Estimates each agent's neighbor count from the number of its species in its cell, on a hashed grid with cells one
+  // sight wide.
   void estimate_neighbors() {
     const int dimensions = scenery_->backdrop.dimensions;
     const double cells_in_sight = std::numbers::pi * (dimensions == 2 ? 1 : 4.0 / 3);
@@ -110,7 +111,7 @@ class ReplaySource final : public Source {
   std::shared_ptr<const Scenery> scenery_;
   size_t index_ = 0;
   Frame frame_;
-  std::vector<float> bodies_;
+  std::vector<float> bodies_;  // Interleaved positions (relative to the origin) and velocities, as View expects.
   std::vector<u32> neighbors_;
 };
 

@@ -11,7 +11,7 @@ Scenery::Scenery(Backdrop from)
     heights.assign(4, 0);
     return;
   }
-  constexpr double kMostVertices = 257;  // Light and contour lines still come from the whole grid.
+  constexpr double kMostVertices = 257;  // Per axis. Shading and contour lines use a finer texture.
   size.z = static_cast<float>(terrain->highest - terrain->lowest);
   for (int a = 0; a < 2; ++a)
     vertices[a] = static_cast<int>(std::clamp(backdrop.size[a] / terrain->extent.cell_size[a] + 1, 2.0, kMostVertices));
@@ -37,7 +37,7 @@ std::optional<glm::vec3> Scenery::hit(glm::vec3 eye, glm::vec3 direction, float 
     const float along = (height - eye.z) / direction.z;
     return along > 0 && along < 100 * diagonal() ? std::optional(eye + direction * along) : std::nullopt;
   }
-  // Advances by a share of the height above the ground, which is safe on all but cliffs.
+  // Ray marching. Each step is a fraction of the height above the ground, so it overshoots only at cliffs.
   glm::vec3 point = eye;
   for (int k = 0; k < 2000 && glm::length(point - eye) < 100 * diagonal(); ++k) {
     const float above = point.z - on_ground(point).z;

@@ -1,4 +1,4 @@
-// What stands still in the picture: the backdrop, and the mesh that the agents stand on.
+// The static geometry: the backdrop, and the ground mesh that the agents stand on.
 #pragma once
 
 #include <glm/glm.hpp>
@@ -16,12 +16,12 @@ struct Scenery {
   glm::vec3 on_ground(glm::vec2 place) const { return {place, relief().at(place.x, place.y)[2]}; }
   float diagonal() const { return glm::length(size); }
   bool is_flat() const { return backdrop.dimensions == 2; }
-  // Where a ray meets the ground or, in 3D, the level `height`.
+  // Intersects a ray with the ground or, in a 3D world, with the plane z = `height`.
   std::optional<glm::vec3> hit(glm::vec3 eye, glm::vec3 direction, float height) const;
 
   Backdrop backdrop;
   glm::vec3 size;
-  glm::ivec2 vertices = {2, 2};
+  glm::ivec2 vertices = {2, 2};  // Columns and rows of the ground mesh.
   std::vector<float> heights;
 };
 

@@ -12,7 +12,7 @@ namespace drove::viewer {
 namespace {
 
 struct Binding {
-  int key;  // 0 for what is handled below, and only listed here.
+  int key;  // 0 for an entry that only appears in the help; its input is handled by the code below.
   const char *label, *help;
   void (*act)(Session&);
 };

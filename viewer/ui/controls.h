@@ -7,7 +7,7 @@ namespace drove::viewer {
 
 class Controls {
  public:
-  // Returns false when the person asks to quit.
+  // Returns false when the user asks to quit.
   bool handle(Session& session);
   static void draw_help(Session& session);
 

@@ -54,7 +54,7 @@ void draw_legend(const Shot& shot) {
   const size_t rows = coloring == Coloring::kSpecies ? std::min(shot.species.size(), kMostRows) : 3;
   const ImVec2 end = {ImGui::GetIO().DisplaySize.x - line, ImGui::GetIO().DisplaySize.y - line};
   const ImVec2 start = {end.x - 9 * line, end.y - static_cast<float>(rows) * line};
-  if (start.x < end.x / 2 || start.y < end.y / 3) return;  // It would hide a small picture.
+  if (start.x < end.x / 2 || start.y < end.y / 3) return;  // The legend would cover too much of a small image.
 
   ImDrawList& list = *ImGui::GetBackgroundDrawList();
   list.AddRectFilled({start.x - line / 2, start.y - line / 2}, {end.x + line / 2, end.y + line / 3},

@@ -1,4 +1,4 @@
-// Dear ImGui's context and look, and the legend, which both the window and rendered pictures have.
+// Dear ImGui's context and style, and the legend. Used by both the window and offscreen rendering.
 #pragma once
 
 #include <imgui.h>

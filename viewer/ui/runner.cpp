@@ -31,7 +31,7 @@ void Runner::set_pace(bool paused, float speed) {
   const Lock lock(mutex_);
   paused = paused || updates_.stopped;
   if (paused == pace_.paused && speed == pace_.speed) return;
-  if (paused) updates_.changed = true;  // For fresh statistics.
+  if (paused) updates_.changed = true;  // Triggers another shot, with up-to-date statistics.
   pace_ = {paused, speed, pace_.pause_at};
   next_step_ = {};
   wake_.notify_all();
@@ -80,7 +80,7 @@ void Runner::take_shot(Lock& lock) {
     shot = painter_.paint(*source_, request.first, request.second);
     if ((may_measure && (statistics_stale_ || shot.frame_count > 0)) || statistics_.size() != shot.species.size() ||
         shot.step < measured_at) {
-      // They may take a tenth of the time.
+      // Statistics can be slow, so space them out to take at most a tenth of the wall time.
       const Clock::time_point start = Clock::now();
       statistics_ = source_->statistics();
       next_statistics_ =

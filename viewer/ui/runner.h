@@ -16,12 +16,12 @@ struct Pace {
 
 // What has happened since the window last asked.
 struct Updates {
-  std::optional<Shot> shot;  // Then the canvas is the window's again.
+  std::optional<Shot> shot;  // If set, the runner has finished writing the requested canvas.
   std::vector<std::string> messages;
-  bool stopped = false;  // By an error, at the step asked for, or at a recording's end.
-  bool changed = false;  // Since the last shot.
+  bool stopped = false;  // The runner paused itself: on an error, at `pause_at`, or at a recording's end.
+  bool changed = false;  // The source has changed since the last shot.
   StageTimes stages;
-  u32 measured_at = 0;  // The step of the shot's statistics.
+  u32 measured_at = 0;  // The step at which the shot's statistics were computed.
 };
 
 class Runner {
@@ -31,7 +31,7 @@ class Runner {
   Runner(std::unique_ptr<Source> source, Painter& painter, Pace pace);
   ~Runner() { stop(); }
 
-  // Runs between steps. It replaces a waiting command of the same name, unless the name is empty.
+  // Queues a command to run between steps. It replaces a queued command of the same name, unless the name is empty.
   void post(const std::string& name, Command command);
   void set_pace(bool paused, float speed);
   void request_shot(const DisplayOptions& display, const Canvas& canvas);
@@ -43,7 +43,7 @@ class Runner {
   using Lock = std::unique_lock<std::mutex>;
 
   void work();
-  // Each lets go of the lock while it works.
+  // Each of these releases the lock while it uses the source.
   void run_commands(Lock& lock);
   void take_shot(Lock& lock);
   void advance(Lock& lock);

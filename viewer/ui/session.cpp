@@ -14,7 +14,7 @@ namespace {
 
 constexpr size_t kHistory = 240;
 
-// Enough steps a second to look smooth.
+// The initial playback speed. A live world gets at least 20 steps a second, so that it looks smooth.
 float first_speed(Source& source) {
   return source.world() != nullptr ? std::max(static_cast<float>(20 * model_of(*source.world())->dt), 1.0f) : 4;
 }
@@ -86,7 +86,7 @@ void Session::accept(Shot shot, u32 measured_at) {
       look(display.coloring, default_overlay(*shot_.model));
   }
 
-  // Once a click or a species has found an agent, its id keeps track of it.
+  // Once a query by click or by species has found an agent, query by its id so that the same one stays selected.
   const Inspected& one = shot_.inspected;
   if (shot_.display.query.by != display.query.by || shot_.display.query.id != display.query.id ||
       display.query.by == Query::By::kNothing)
@@ -167,7 +167,7 @@ void Session::look(Coloring coloring, Overlay overlay) {
 }
 
 void Session::ask(const Query& query) {
-  // Not `release`, which would refuse an agent that has left the world meanwhile.
+  // Uses `release_all` because `World::release` throws if the agent has left the world in the meantime.
   if (std::exchange(driven_, std::nullopt)) on_world("drive", release_all);
   driven_velocity_.reset();
   wants_to_drive_ = false;
@@ -179,7 +179,7 @@ void Session::select_at(glm::vec2 pixel) {
   constexpr float kPixels = 14;
   const glm::vec3 eye = camera.eye();
   const glm::vec3 direction = camera.ray(pixel);
-  // An agent's position is at its feet, and a near one is taller than that many pixels.
+  // An agent's position is at its feet, so when zoomed in, widen the tolerance from kPixels to a body length.
   const float tolerance = std::max(kPixels / camera.focal_length(), shot_.species[0].look.length / camera.distance);
   ask({.by = Query::By::kRay,
        .eye = Vec3::from(&eye.x),

@@ -1,4 +1,4 @@
-// The window's state, and what a person can do with it. Keys and panels both act through this.
+// The window's state, and the user's actions on it. The key bindings and the panels both call these.
 #pragma once
 
 #include <deque>
@@ -28,17 +28,19 @@ class Session {
   void set(const std::string& key, std::optional<Value> value);
   void save_scenario();
 
+  // Sets the coloring and the overlay.
   void look(Coloring coloring, Overlay overlay);
   void select_at(glm::vec2 pixel);
   void deselect();
   void move_goal(glm::vec2 pixel);
   void toggle_driving();
-  // A direction of at most unit length.
+  // Sets the driven agent's velocity to `direction` times its max_speed. The length must be at most 1.
   void drive(glm::vec3 direction);
   bool is_driving() const { return driven_.has_value(); }
+  // Shows a message in the window for a few seconds.
   void say(const std::string& message);
 
-  // The panels read these, and change the first group.
+  // The panels read all of the following, and write the first group.
   Camera camera;
   bool paused, following = false, shows_goals = true, shows_help = false, shows_panel = true, places_goal = false;
   float speed;
@@ -52,21 +54,24 @@ class Session {
 
  private:
   void accept(Shot shot, u32 measured_at);
+  // Queues `change` for the runner's thread; see Runner::post for `name`. Does nothing in a replay.
   void on_world(const std::string& name, std::function<void(World&)> change);
+  // Changes which agent is inspected, and stops driving.
   void ask(const Query& query);
 
   Settings settings_;
   std::string name_;
   Painter painter_;
   Interop interop_;
-  std::array<SpriteBuffer, 2> buffers_;
+  std::array<SpriteBuffer, 2> buffers_;  // The front one is drawn while the runner fills the other.
   size_t front_ = 0, wanted_capacity_ = 0, open_capacity_ = 0;
+  // `waiting_`: a requested shot has not arrived yet. `stale_`: a new one is needed even if the source is unchanged.
   bool waiting_ = false, stale_ = true, wants_to_drive_ = false, resets_camera_ = true;
   Shot shot_;
   u32 measured_at_ = UINT32_MAX;
   std::optional<AgentId> driven_;
   std::optional<glm::vec3> driven_velocity_;
-  Runner runner_;  // Last, so that its thread ends before the buffers that it writes.
+  Runner runner_;  // Declared last, so that its thread is joined before the buffers that it writes are destroyed.
 };
 
 }  // namespace drove::viewer

@@ -10,13 +10,14 @@
 namespace drove::viewer {
 namespace {
 
-// Short in the saved scenario.
+// Rounds to 4 significant digits, to keep the saved scenario readable.
 double tidy(float value) { return std::strtod(fmt::format("{:.4g}", value).c_str(), nullptr); }
 
 }  // namespace
 
 void Tuning::draw_slider(Session& session, const Parameter& parameter) {
-  // Most keys allow almost anything, so the range is a few times the first value. Ctrl-click types any other.
+  // Most keys have a valid range too wide for a slider, so it spans a few times the initial value. Ctrl-click lets the
+  // user type a value outside it.
   const double reach = parameter.range.high <= 360 ? parameter.range.high
                        : parameter.value != 0      ? 4 * std::abs(parameter.value)
                                                    : 2;

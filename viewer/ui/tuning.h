@@ -1,4 +1,4 @@
-// A widget for every parameter that reading the scenario has reported, so a new rule needs no code here.
+// Widgets for editing the scenario. They are built from the model's parameter list, so a new rule needs no code here.
 #pragma once
 
 #include "viewer/ui/session.h"
@@ -12,7 +12,7 @@ class Tuning {
  private:
   struct Slider {
     float low, high;
-    std::array<float, 3> values;  // The hand's while it drags; the world's otherwise.
+    std::array<float, 3> values;  // Copied from the model each frame, except during a drag.
     bool held = false;
   };
 
@@ -21,8 +21,8 @@ class Tuning {
   void draw_slider(Session& session, const Parameter& parameter);
 
   std::map<std::string, Slider> sliders_;
-  std::map<std::string, Value> switched_off_;  // So that a rule comes back as it was.
-  std::shared_ptr<const Scenery> scenery_;
+  std::map<std::string, Value> switched_off_;  // The keys of disabled rules, restored when they are re-enabled.
+  std::shared_ptr<const Scenery> scenery_;     // When this changes, the two maps are cleared.
 };
 
 }  // namespace drove::viewer

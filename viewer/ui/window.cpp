@@ -33,7 +33,7 @@ class Window {
     glfwWindowHint(GLFW_OPENGL_DEBUG_CONTEXT, wants_gl_debug() ? GLFW_TRUE : GLFW_FALSE);
     glfwWindowHint(GLFW_SCALE_TO_MONITOR, GLFW_TRUE);
     open(settings, 4);
-    // Smooth edges are nearly free on a GPU, and would triple a software renderer's work.
+    // Multisampling is nearly free on a GPU, but would triple a software renderer's work.
     if (std::string_view(reinterpret_cast<const char*>(glGetString(GL_RENDERER))).find("llvmpipe") != std::string::npos)
       open(settings, 0);
     glfwShowWindow(handle_);
@@ -69,8 +69,8 @@ class Window {
   GLFWwindow* handle_ = nullptr;
 };
 
-// Dear ImGui sees only which keys are down at each frame, and would miss a tap between two slow ones. So key events
-// wait in line, and each frame takes one change.
+// Dear ImGui samples the key state once per frame, so it would miss a press and release between two slow frames. Key
+// events are therefore queued, and passed on one per frame.
 class Input {
  public:
   explicit Input(GLFWwindow* window) : window_(window) {
@@ -88,8 +88,8 @@ class Input {
   Input(const Input&) = delete;
   Input& operator=(const Input&) = delete;
 
-  void begin_frame(double patience) {
-    events_.empty() ? glfwWaitEventsTimeout(std::max(patience, 1e-4)) : glfwPollEvents();
+  void begin_frame(double timeout_seconds) {
+    events_.empty() ? glfwWaitEventsTimeout(std::max(timeout_seconds, 1e-4)) : glfwPollEvents();
     if (!events_.empty()) {
       ImGui_ImplGlfw_KeyCallback(window_, events_.front().first, 0, events_.front().second, 0);
       events_.pop_front();
