@@ -13,7 +13,7 @@ using drove::bad_input;
 using drove::Scenario;
 using drove::World;
 
-// Never destroyed: at exit, CUDA may be gone before a world that the host has leaked.
+// Deliberately leaked: at exit, CUDA may shut down before the destructor of a world that the host did not destroy.
 auto& scenarios = *new drove::c::Handles<drove_scenario, Scenario>("scenario");
 auto& worlds = *new drove::c::Handles<drove_world, World>("world");
 auto& snapshots = *new drove::c::Handles<drove_snapshot, drove::Snapshot>("snapshot");
@@ -75,7 +75,7 @@ size_t size_of(const Struct* theirs, const char* name) {
   return std::min(size, sizeof(Struct));
 }
 
-// Fills as much as the caller's release of the struct has.
+// Copies at most `theirs->size` bytes, because the caller may be compiled against an older, shorter struct.
 template <class Struct>
 void hand_over(Struct* theirs, Struct ours, const char* name) {
   const size_t size = size_of(theirs, name);

@@ -1,4 +1,4 @@
-// A handle is a number that is never given out twice, dressed as a pointer.
+// The C API's handles are unique integers cast to pointers. None is reused, so a stale handle is detected.
 #pragma once
 
 #include <atomic>
@@ -26,7 +26,7 @@ class Handles {
     return handle;
   }
 
-  // The object outlives any call that is still using it.
+  // A call that is still using the object keeps it alive until that call returns.
   void remove(const Handle* handle) {
     const std::shared_ptr<Entry> entry = find(handle);
     const std::lock_guard lock(mutex_);

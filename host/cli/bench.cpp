@@ -42,7 +42,7 @@ std::vector<Options> devices_of(const BenchArguments& arguments) {
 }
 
 Json measure_on(const Options& options, const std::shared_ptr<const Model>& model, const BenchArguments& arguments) {
-  // Every repeat starts from the same state. One world exists at a time, so that the largest fit in memory.
+  // Every repeat starts from the same state. One world exists at a time, so that the largest sizes fit in memory.
   Snapshot settled;
   std::optional<World> world;
   const auto restart = [&]() -> World& {

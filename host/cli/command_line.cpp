@@ -229,7 +229,7 @@ int dispatch(int argc, char** argv, Cluster* cluster) {
     }
   }
 
-  const bool speaks = cluster == nullptr || cluster->rank() == 0;
+  const bool is_root = cluster == nullptr || cluster->rank() == 0;
   std::vector<const char*> words(argv, argv + argc);
   if (argc > 1 && words[1] == std::string_view("help")) {
     words.erase(words.begin() + 1);
@@ -238,14 +238,14 @@ int dispatch(int argc, char** argv, Cluster* cluster) {
   try {
     app.parse(argc, words.data());
   } catch (const CLI::Success& request) {
-    return speaks ? app.exit(request) : 0;
+    return is_root ? app.exit(request) : 0;
   } catch (const CLI::ParseError& error) {
     bad_input("{}", explain(app, error));
   }
   if (app.get_subcommands().empty()) bad_input("give a command\n\n{}", app.help());
   if (*run_command) return run(to_run, cluster);
   if (*sweep_command) return sweep(to_sweep, cluster);
-  if (!speaks) return 0;
+  if (!is_root) return 0;
   if (*view_command) return view(to_view);
   if (*render_command) return render(to_view);
   if (*bench_command) return bench(to_bench);

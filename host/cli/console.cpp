@@ -14,7 +14,8 @@ namespace {
 std::atomic<int> received = 0;
 std::atomic<std::int64_t> received_at = 0;
 
-// Launchers send one stop to both a process and its group, so a repeat counts only after a pause.
+// Launchers signal both the process and its group, so one request can arrive twice. A second signal therefore forces an
+// exit only if it comes more than a second after the first.
 void on_signal(int signal) {
   timespec now = {};
   clock_gettime(CLOCK_MONOTONIC, &now);

@@ -1,4 +1,4 @@
-// What a person at a terminal sees, and their Ctrl-C.
+// Terminal output, the progress bar and Ctrl-C handling.
 #pragma once
 
 #include <chrono>
@@ -8,13 +8,13 @@
 namespace drove::cli {
 
 void warn(const std::vector<std::string>& warnings);
-// Fails if standard output cannot take it.
+// Throws if writing to standard output fails.
 void print(const std::string& text);
 std::string with_commas(std::uint64_t number);
 
 // After this, the first SIGINT or SIGTERM asks for a stop, and a second one ends the program.
 void catch_signals();
-// The signal that asked, or 0.
+// The signal that requested a stop, or 0.
 int stop_signal();
 inline int exit_status(int signal) { return signal == 0 ? 0 : 128 + signal; }
 

@@ -6,7 +6,7 @@ namespace drove::cli {
 
 using Json = nlohmann::ordered_json;
 
-// A file's name need not be UTF-8.
+// Replaces invalid UTF-8 instead of throwing, because file names can contain it.
 inline std::string to_text(const Json& json, int indent = -1) {
   return json.dump(indent, ' ', false, Json::error_handler_t::replace) + "\n";
 }

@@ -4,7 +4,7 @@
 #include "mpi/launch.h"
 
 int main(int argc, char** argv) {
-  // A write that fails should give an error message, not a silent death.
+  // Make a failed write return an error that can be reported, instead of killing the process with a signal.
   std::signal(SIGXFSZ, SIG_IGN);
   std::signal(SIGPIPE, SIG_IGN);
   return drove::launch([&](drove::Cluster* cluster) -> drove::Ending {

@@ -143,7 +143,7 @@ void Outputs::finish() {
     try {
       if (wanted) write();
     } catch (const Error&) {
-      if (cluster_of(world_) != nullptr) throw;  // The other ranks cannot skip ahead.
+      if (cluster_of(world_) != nullptr) throw;  // The other ranks may be blocked in this write's collectives.
       if (!first_failure) first_failure = std::current_exception();
     }
   };

@@ -1,4 +1,4 @@
-// The files of a run.
+// The output files of `drove run`.
 #pragma once
 
 #include "cli/commands.h"
@@ -9,15 +9,15 @@ namespace drove::cli {
 // With a cluster, every rank makes the same calls and rank 0 writes.
 class Outputs {
  public:
-  // Refuses, before the run, what could not be written after it.
+  // Validates the output paths, so that a bad one fails before the run and not after it.
   static void check(const RunArguments& arguments);
 
   Outputs(const RunArguments& arguments, World& world);
 
-  // How many steps may be taken before something is due.
+  // How many steps may be taken before the next sample or checkpoint is due.
   std::uint32_t steps_until_due() const;
   void write_due();
-  // Tries every file, so that one failure loses no other.
+  // Writes the final outputs. Without MPI, if one fails, the others are still written before the error is rethrown.
   void finish();
 
  private:

@@ -22,7 +22,7 @@ World make_world(const RunArguments& arguments, Cluster* cluster) {
   return world;
 }
 
-// Long enough to keep a GPU busy, and short enough to answer Ctrl-C.
+// The number of steps in the next batch: enough to keep a GPU busy, but few enough to respond promptly to Ctrl-C.
 std::uint32_t next_batch(const World& world, std::uint32_t last, double seconds) {
   constexpr double kSecondsPerBatch = 0.1;
   const double fewest = world.backend() == Backend::kCuda ? 8 : 1;
@@ -30,6 +30,7 @@ std::uint32_t next_batch(const World& world, std::uint32_t last, double seconds)
       std::max(std::min({last * kSecondsPerBatch / seconds, 8.0 * last, 4096.0}), fewest));
 }
 
+// Makes all ranks use the same batch size and stop signal, and updates the load imbalance.
 void agree(Cluster& cluster, const World& world, std::uint32_t& batch, Outcome& outcome) {
   const u32 own = owned_agents(world);
   std::array<int, 3> values = {static_cast<int>(batch), -outcome.signal, -static_cast<int>(own)};

@@ -13,7 +13,7 @@
 namespace drove::cli {
 namespace {
 
-// For a file that was given as the scenario, but looks like another of drove's inputs.
+// Returns a usage hint for a file that was given as the scenario, but looks like another of drove's inputs.
 const char* proper_use_of(const std::string& extension) {
   if (extension == ".h5")
     return "go on from a checkpoint with --resume FILE, or watch a recording with `drove view FILE`";
@@ -68,7 +68,7 @@ void apply_setting(Scenario& scenario, const std::string& key, const std::string
 void apply_arguments(Scenario& scenario, const ScenarioArguments& arguments) {
   if (arguments.seed) apply_setting(scenario, "seed", std::to_string(*arguments.seed), "--seed");
   if (arguments.steps) apply_setting(scenario, "steps", std::to_string(*arguments.steps), "--steps");
-  // Keys that describe the new terrain's file wait until there is one.
+  // With --terrain, terrain.* keys describe the new file, so they are held back and applied together with it.
   Value::Table file_keys;
   for (const std::string& setting : arguments.settings) {
     const auto [key, value] = split_setting(setting, "--set");
@@ -106,7 +106,7 @@ Options options_of(const DeviceArguments& arguments, const Cluster* cluster) {
   options.device = arguments.device.value_or(0);
   if (cluster == nullptr) return options;
 
-  // The ranks of one machine share its cores, and take its GPUs in turn.
+  // The ranks of one machine share its cores, and are assigned its GPUs round-robin.
   if (options.threads == 0) options.threads = cluster->own_threads();
   const int gpus = options.backend == Backend::kCpu ? 0 : kernels::find_cuda_devices().count;
   if (gpus > 0 && !arguments.device) options.device = cluster->rank_on_machine() % gpus;

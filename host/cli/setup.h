@@ -1,4 +1,4 @@
-// From arguments to a scenario and options.
+// Builds a scenario and options from the command's arguments.
 #pragma once
 
 #include "cli/commands.h"
@@ -16,7 +16,8 @@ void apply_setting(Scenario& scenario, const std::string& key, const std::string
 std::shared_ptr<const Model> model_of(const Scenario& scenario);
 Options options_of(const DeviceArguments& arguments, const Cluster* cluster = nullptr);
 
-// Scaled-up hills can take a minute to make, so --agents is checked against the memory before them.
+// Checks that --agents fits in memory. Call it before loading the scenario, because generating scaled-up terrain can
+// take a minute.
 void check_agents_fit(std::optional<std::int64_t> agents, const Options& options, const Cluster* cluster = nullptr);
 
 inline bool is_first(const Cluster* cluster) { return cluster == nullptr || cluster->rank() == 0; }

@@ -12,7 +12,7 @@ struct Outcome {
   double seconds = 0, agent_steps = 0;
   int signal = 0;
   Traffic traffic;
-  double imbalance = 1;  // The fullest rank over the mean, at its worst.
+  double imbalance = 1;  // The highest ratio seen of a rank's agent count to the mean over ranks.
 };
 
 // With a cluster, every rank calls this.

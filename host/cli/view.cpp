@@ -1,4 +1,4 @@
-// The commands view and render.
+// The `view` and `render` commands.
 #include <algorithm>
 #include <charconv>
 
@@ -71,7 +71,7 @@ std::unique_ptr<viewer::Source> open_source(const ViewArguments& arguments, view
   return viewer::open_recording(given.scenario);
 }
 
-// For a recording, the frames up to --steps.
+// For a recording, returns the number of frames to advance without passing --steps.
 u32 steps_to_render(viewer::Source& source, std::optional<std::int64_t> last_step) {
   if (source.world() != nullptr) return model_of(*source.world())->steps;
   u32 frames = 0;

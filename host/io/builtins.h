@@ -15,7 +15,7 @@ struct Builtin {
 };
 
 std::span<const Builtin> builtins();
-// Refuses an unknown name.
+// Throws an input error for an unknown name.
 const Builtin& builtin_named(const std::string& name);
 
 }  // namespace drove

@@ -36,10 +36,10 @@ class Records {
 
 struct NumberStyle {
   char decimal = '.';
-  bool grouped = false;  // The other mark is known to group thousands.
+  bool grouped = false;  // The other of '.' and ',' is known to be a thousands separator.
 };
 
-// What the marks in one number prove about its file, if anything. "1,234" proves nothing.
+// Infers the separators from one number. Returns nullopt if it has none, or is ambiguous like "1,234".
 std::optional<NumberStyle> style_shown_by(std::string_view text);
 std::optional<double> parse_number(std::string_view text, NumberStyle style = {});
 // A number, or a date and time with the year first, as seconds.

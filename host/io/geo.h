@@ -1,4 +1,4 @@
-// Everything that needs GDAL. A build without it refuses each of these.
+// Everything that needs GDAL. In a build without it, these throw an input error.
 #pragma once
 
 #include <span>
@@ -11,10 +11,10 @@ Terrain read_terrain(const TerrainRequest& request);
 void read_obstacle_file(const std::filesystem::path& path, const Georeference& georeference, const Extent& world,
                         Shapes& shapes);
 
-// World coordinates are then that system's, in meters.
+// A georeference whose world coordinates are those of the named projected system, converted to meters.
 Georeference projected_system(const std::string& name);
 std::pair<std::string, Georeference> utm_zone_at(const Coordinates& degrees);
-// From WGS84 longitude and latitude to world coordinates. Returns whether all could be.
+// Converts WGS84 longitude and latitude to world coordinates, in place. Returns false if any point fails.
 bool project_degrees(std::span<Coordinates> points, const Georeference& georeference);
 
 // `values` are in rows from south to north.

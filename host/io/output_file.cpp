@@ -65,7 +65,7 @@ void OutputFile::commit() {
 }
 
 void check_writable(const fs::path& path) {
-  if (is_stream(path)) return;  // Opening and closing a pipe would end its reader.
+  if (is_stream(path)) return;  // Opening and closing a pipe would send its reader end-of-file.
   try {
     const OutputFile trial(path);
   } catch (const Error& error) {

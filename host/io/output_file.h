@@ -1,4 +1,4 @@
-// A file that appears whole or not at all.
+// Atomic file output: writes to a temporary file, and renames it on commit.
 #pragma once
 
 #include <filesystem>
@@ -15,7 +15,7 @@ class OutputFile {
   OutputFile& operator=(const OutputFile&) = delete;
 
   void write(std::string_view text);
-  // Gives the file its name. It stays open, for files that go on growing.
+  // Syncs the file and renames it to its final path. It stays open, so that more can be appended.
   void commit();
 
   int descriptor() const { return descriptor_; }
@@ -27,7 +27,7 @@ class OutputFile {
   int descriptor_ = -1;
 };
 
-// Refuses now, as bad input, a path that could not be written later.
+// Throws an input error if `path` is not writable, so that a run can fail before it does any work.
 void check_writable(const std::filesystem::path& path);
 void write_file(const std::filesystem::path& path, std::string_view text);
 

@@ -11,7 +11,7 @@
 namespace drove {
 namespace {
 
-// Okabe and Ito's colors, which stay apart under color blindness.
+// The Okabe-Ito palette, whose colors stay distinguishable under color blindness.
 constexpr std::array kColors = {"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"};
 constexpr double kLeft = 84, kRight = 690, kTop = 48, kBottom = 380;
 

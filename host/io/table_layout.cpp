@@ -11,7 +11,7 @@ namespace {
 constexpr std::string_view kDelimiters = ",;\t| ";
 constexpr size_t kLinesBeforeHeader = 1000;
 
-// Other names, most trusted first, without case or punctuation.
+// The accepted headers for each canonical name, in order of preference, in lower case and without punctuation.
 const std::map<std::string, std::vector<std::string>>& aliases() {
   static const std::map<std::string, std::vector<std::string>> kAliases = {
       {"x", {"x", "posx", "positionx", "xpos", "xcoord", "easting"}},
@@ -104,7 +104,8 @@ std::optional<TableLayout> as_header(std::string_view line, const TableRequest& 
   return std::nullopt;
 }
 
-// A header in a comment need not be delimited as its rows are.
+// Returns whether the first row fits the header. A header in a comment may use a different delimiter from the rows, so
+// for one of those every delimiter is tried.
 bool settle_delimiter(TableLayout& layout, bool in_comment) {
   if (fits_first_row(layout)) return true;
   TableLayout other = layout;
@@ -157,7 +158,8 @@ TableLayout find_layout(std::string_view text, const TableRequest& request) {
     layout->body = text;
     layout->body_line = number + 1;
     const bool fits = settle_delimiter(*layout, in_comment);
-    // A title may mention x and y too. It has spaces where a header has delimiters, or it stands higher up.
+    // A title line that mentions x and y also parses as a header. So a later candidate replaces an earlier one if it
+    // fits the first row, or if the earlier one does not fit and was split at spaces.
     const bool better = !best || fits || (!best_fits && best->delimiter == ' ');
     if (better) best = std::move(layout);
     best_fits = best_fits || fits;

@@ -17,7 +17,7 @@ struct TableLayout {
   std::vector<std::string> headers;
   std::string_view body;  // What follows the header.
   size_t body_line = 1;
-  std::map<std::string, Column> columns;  // By our names: x, longitude, id, time and so on.
+  std::map<std::string, Column> columns;  // Keyed by canonical name: x, longitude, id, time and so on.
 
   const Column* find(const std::string& name) const {
     const auto found = columns.find(name);

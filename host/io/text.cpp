@@ -18,7 +18,7 @@ using namespace std::string_view_literals;
 
 constexpr std::string_view kFormulaStarts = "=+-@\t\r'";
 
-// Nothing if the bytes are not valid in that encoding.
+// Returns nullopt if the bytes are not valid in that encoding.
 std::optional<std::string> to_utf8(std::string_view bytes, const std::string& encoding, const std::string& file) {
   iconv_t opened = iconv_open("UTF-8", encoding.c_str());
   if (reinterpret_cast<std::intptr_t>(opened) == -1)
@@ -36,7 +36,7 @@ std::optional<std::string> to_utf8(std::string_view bytes, const std::string& en
   return result;
 }
 
-// By byte-order mark, or by where the zero bytes of ASCII characters fall.
+// Detects UTF-16 or UTF-32 by its byte-order mark, or UTF-16 without one by the zero bytes of its ASCII characters.
 std::optional<std::string> wide_encoding(std::string_view bytes) {
   if (bytes.starts_with("\xff\xfe\0\0"sv)) return "UTF-32LE";
   if (bytes.starts_with("\0\0\xfe\xff"sv)) return "UTF-32BE";
@@ -56,7 +56,7 @@ void unify_line_ends(std::string& text) {
   if (out == std::string::npos) return;
   for (size_t in = out; in < text.size(); ++in) {
     const bool is_return = text[in] == '\r';
-    if (is_return && text.compare(in + 1, 2, "\r\n") == 0) continue;  // A file converted twice.
+    if (is_return && text.compare(in + 1, 2, "\r\n") == 0) continue;  // CR CR LF, from converting to CRLF twice.
     if (!is_return || text[in + 1] != '\n') text[out++] = is_return ? '\n' : text[in];
   }
   text.resize(out);
@@ -78,7 +78,7 @@ Text decode_text(std::string bytes, const std::string& file, const std::optional
     bytes = std::move(*converted);
   }
   while (bytes.starts_with("\xef\xbb\xbf")) bytes.erase(0, 3);
-  while (bytes.ends_with('\x1a') || bytes.ends_with('\0')) bytes.pop_back();  // Old end-of-file marks.
+  while (bytes.ends_with('\x1a') || bytes.ends_with('\0')) bytes.pop_back();  // DOS end-of-file marks and padding.
   if (bytes.find('\0') != std::string::npos)
     bad_input("{}: it is not a text file; if it is a spreadsheet, export it as CSV", file);
   unify_line_ends(bytes);

@@ -1,4 +1,4 @@
-// Text in, whatever its encoding; and text out, staying text.
+// Decodes text files of any encoding to UTF-8, and escapes text for CSV and XML output.
 #pragma once
 
 #include <filesystem>
@@ -24,9 +24,9 @@ std::string_view trimmed(std::string_view text);
 std::string lower_case(std::string_view text);
 std::string extension_of(const std::filesystem::path& path);
 
-// Quoted where needed. What a spreadsheet would run as a formula gets a leading apostrophe.
+// Quotes a CSV cell where needed. Text that a spreadsheet would run as a formula gets a leading apostrophe.
 std::string csv_text(std::string_view text);
-// Takes that apostrophe off again.
+// Removes the apostrophe that `csv_text` added.
 std::string_view without_formula_guard(std::string_view text);
 std::string xml_text(std::string_view text);
 

@@ -12,7 +12,7 @@
 namespace drove {
 namespace {
 
-// toml++ limits brackets but not dotted keys, and a deep enough key would overflow its stack.
+// toml++ limits the nesting of brackets but not of dotted keys, and a deep enough key would overflow its stack.
 void check_key_depth(std::string_view text, const std::string& file) {
   size_t dots = 0;
   for (size_t k = 0; k < text.size(); ++k) {

@@ -1,4 +1,4 @@
-// From TOML text to a tree of values.
+// Parses TOML text into a tree of values.
 #pragma once
 
 #include <string>

@@ -1,4 +1,4 @@
-// From a table's rows to its agents: one for each row, or one for each animal's track.
+// Converts a table's rows to agents: one for each row, or one for each animal's track.
 #pragma once
 
 #include "core/scenario/description.h"

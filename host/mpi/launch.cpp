@@ -79,7 +79,7 @@ class MpiCluster final : public Cluster {
   Traffic traffic_;
 };
 
-// A rank that fails tells those above it, and only the lowest one that failed speaks.
+// Reports an error once: a failed rank notifies all higher ranks, and only the lowest failed rank prints its error.
 class FirstFailure {
  public:
   FirstFailure() {
@@ -88,8 +88,8 @@ class FirstFailure {
     MPI_Comm_size(failures_, &size_);
   }
 
-  // Returns only if all ranks have failed, as they do on bad input. Otherwise the others are still waiting for this
-  // one, and it ends them.
+  // Returns only if all ranks have failed, as they do on bad input. Otherwise the others would block on this rank
+  // forever, so the lowest failed rank calls MPI_Abort after a timeout.
   void settle(const Ending& ending) {
     for (int higher = rank_ + 1; higher < size_; ++higher) {
       MPI_Request notice = MPI_REQUEST_NULL;
@@ -98,14 +98,14 @@ class FirstFailure {
     }
     MPI_Request everyone = MPI_REQUEST_NULL;
     MPI_Ibarrier(failures_, &everyone);
-    constexpr double kPatience = 2;
+    constexpr double kTimeoutSeconds = 2;
     for (const double start = MPI_Wtime();; std::this_thread::sleep_for(std::chrono::milliseconds(5))) {
       int all_failed = 0;
       int lower_failed = 0;
       MPI_Test(&everyone, &all_failed, MPI_STATUS_IGNORE);
       if (all_failed != 0) break;
       MPI_Iprobe(MPI_ANY_SOURCE, 0, failures_, &lower_failed, MPI_STATUS_IGNORE);
-      if (lower_failed == 0 && MPI_Wtime() - start > kPatience) MPI_Abort(MPI_COMM_WORLD, ending.report());
+      if (lower_failed == 0 && MPI_Wtime() - start > kTimeoutSeconds) MPI_Abort(MPI_COMM_WORLD, ending.report());
     }
     for (int lower = 0; lower < rank_; ++lower) MPI_Recv(nullptr, 0, MPI_BYTE, lower, 0, failures_, MPI_STATUS_IGNORE);
     if (rank_ == 0) ending.report();

@@ -10,6 +10,7 @@
 
 namespace drove {
 
+// The program's exit status and error message.
 struct Ending {
   int status;
   std::string error;  // Empty if there was none.

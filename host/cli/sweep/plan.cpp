@@ -57,7 +57,7 @@ SweepPlan::SweepPlan(const SweepArguments& arguments) : seeds_(arguments.seeds) 
     bad_input("{:.0f} runs are past the limit of {:.0f}; use fewer values or seeds", runs, kMostRuns);
 
   const Scenario base = load_scenario(arguments.scenario);
-  // Every combination is checked now, and not hours into the sweep.
+  // Validate every combination up front, so that a bad one does not fail hours into the sweep.
   for (size_t number = 0; number < static_cast<size_t>(runs) / seeds_; ++number) {
     Combination combination = {std::vector<size_t>(variations_.size()), base, 0, 0};
     size_t rest = number;
@@ -81,7 +81,7 @@ Scenario SweepPlan::scenario(size_t run) const {
   return Scenario(combinations_[run / seeds_].scenario).set("seed", seed(run));
 }
 
-// The letter keeps a spreadsheet from reading it as a number.
+// The "r" prefix keeps a spreadsheet from reading it as a number.
 std::string SweepPlan::fingerprint(size_t run) const {
   return fmt::format("r{:016x}", mix(combinations_[run / seeds_].digest + mix(seed(run))));
 }

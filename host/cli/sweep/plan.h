@@ -24,13 +24,13 @@ class SweepPlan {
   const std::vector<std::string>& species() const { return species_; }
   const std::vector<std::string>& warnings() const { return warnings_; }
 
-  // For each variation, which of its values.
+  // For each variation, the index of the value that this run uses.
   const std::vector<size_t>& choices(size_t run) const { return combinations_[run / seeds_].choices; }
   std::uint64_t seed(size_t run) const { return combinations_[run / seeds_].first_seed + run % seeds_; }
   Scenario scenario(size_t run) const;
   // "KEY = VALUE, " for each variation from `first` on.
   std::string settings_of(size_t run, size_t first = 0) const;
-  // Tells this run from those of any other sweep.
+  // A hash of the run's scenario and seed, which identifies it in the CSV file when a sweep is resumed.
   std::string fingerprint(size_t run) const;
 
  private:

@@ -1,4 +1,4 @@
-// One statistic of a sweep, against its first key.
+// Plots one statistic of a sweep against the first varied key.
 #pragma once
 
 #include "cli/measurements.h"

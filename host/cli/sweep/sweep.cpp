@@ -86,7 +86,7 @@ class Sweep {
     }
   }
 
-  // Calls `finished` for one run at a time.
+  // Simulates the runs in parallel. Calls to `finished` are serialized.
   void simulate_all(std::span<const u32> runs, const std::function<void(u32, Measurements)>& finished) const {
     std::atomic<size_t> next = 0;
     std::mutex mutex;
@@ -118,7 +118,7 @@ class Sweep {
     return stop_signal();
   }
 
-  // In rounds, after each of which rank 0 writes what all have found.
+  // Divides the runs among the ranks in rounds. After each round, rank 0 collects and writes the results.
   int run_on_ranks(const std::vector<u32>& runs) {
     ProgressBar bar(runs.size(), "runs", is_first(cluster_));
     const size_t round = 2 * cluster_->total(workers_);

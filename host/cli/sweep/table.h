@@ -1,4 +1,4 @@
-// A sweep's results. Their CSV is also the journal: a finished run is appended at once, and a second start finds it.
+// A sweep's results. The CSV file is also a journal: each finished run is appended, so that a restart can skip it.
 #pragma once
 
 #include "cli/measurements.h"
@@ -9,7 +9,7 @@ namespace drove::cli {
 
 class SweepTable {
  public:
-  // Takes up the runs that the file holds, and refuses a file that holds anything else.
+  // Loads the runs that are already in the file. Throws if it holds anything other than runs of this sweep.
   SweepTable(std::string path, const SweepPlan& plan, std::vector<std::string> columns);
 
   // Empty for a run that is still to do.

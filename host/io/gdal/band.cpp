@@ -10,7 +10,8 @@ Band::Band(GDALDataset& dataset, std::string file)
     : file_(std::move(file)), band_(dataset.GetRasterCount() > 0 ? dataset.GetRasterBand(1) : nullptr) {
   if (band_ == nullptr) bad_input("{}: it holds no single grid; extract one with gdal_translate", file_);
   if ((band_->GetMaskFlags() & GMF_ALL_VALID) == 0) mask_ = band_->GetMaskBand();
-  // In a picture the palette gives the grey level. In a GeoTIFF it only colors the heights.
+  // In an image format the values index the palette, whose gray level is the height. In a GeoTIFF the values are the
+  // heights, and a palette is only for display.
   if (dataset.GetDriverName() != std::string("GTiff")) palette_ = band_->GetColorTable();
 }
 
@@ -25,7 +26,7 @@ void Band::read(int first_column, int row, std::span<double> values) {
               CPLGetLastErrorMsg());
   }
   for (size_t k = 0; k < values.size(); ++k) {
-    // Writers round their marker for no data in different ways, and nothing on Earth is this high.
+    // Programs round a huge no-data value in different ways, so the mask can miss it. No real height is this large.
     if (valid_[k] == 0 || !(std::abs(values[k]) < 1e30)) {
       values[k] = NAN;
     } else if (palette_ != nullptr && values[k] >= 0 && values[k] < palette_->GetColorEntryCount()) {

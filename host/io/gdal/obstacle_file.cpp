@@ -40,7 +40,8 @@ class RingCollector {
     }
   }
 
-  // Moves what was added into the world. Without a system, coordinates are the terrain file's own.
+  // Converts the pending rings to world coordinates and appends them to `shapes_`. With a null `system`, they are taken
+  // to be in the terrain file's coordinates.
   void flush(const OGRSpatialReference* system) {
     const auto is_degrees = [](const Coordinates& point) {
       return std::abs(point[0]) <= 360 && std::abs(point[1]) <= 90;
@@ -83,7 +84,7 @@ class RingCollector {
   }
 
  private:
-  // A line is a fence: a ring that goes there and back, and so holds nothing.
+  // With `is_fence`, an open line is stored as a ring of zero area, by retracing it backward.
   void add_ring(const OGRLineString& line, bool is_hole, bool is_fence) {
     const int count = line.getNumPoints();
     total_ += count;
@@ -144,7 +145,7 @@ void read_layers(GDALDataset& dataset, const std::filesystem::path& path, RingCo
   }
 }
 
-// Takes each cell of the result from the pixel under its center, so any system or rotation will do.
+// Resamples the raster by taking the pixel under each cell's center, which works for any coordinate system or rotation.
 Shapes::Mask read_mask(GDALDataset& dataset, const std::string& file, const Georeference& georeference,
                        const Extent& world) {
   const int columns = dataset.GetRasterXSize();

@@ -75,7 +75,8 @@ std::array<double, 2> ground_scale(const OGRSpatialReference& system, double x, 
   for (int a = 0; a < 2; ++a)
     scale[a] = std::hypot(std::remainder(points[a + 1][0] - points[0][0], 360) * east,
                           (points[a + 1][1] - points[0][1]) * north);
-  // UTM and its like are true to a fraction of a percent, and people expect their coordinates unchanged.
+  // Ignore a small scale error. UTM and similar projections are within a fraction of a percent, and users expect their
+  // coordinates unchanged.
   constexpr double kTolerated = 0.005;
   return std::abs(scale[0] / unit - 1) < kTolerated && std::abs(scale[1] / unit - 1) < kTolerated
              ? std::array{unit, unit}

@@ -12,7 +12,7 @@
 namespace drove {
 namespace {
 
-// Formats that hold their own data. VRT, WMS and their like name other sources, or run code.
+// The allowed drivers: self-contained formats only. VRT, WMS and the like can refer to other sources, or run code.
 constexpr std::array<const char*, 27> kDrivers = {"GTiff",
                                                   "AAIGrid",
                                                   "GRASSASCIIGrid",
@@ -50,7 +50,8 @@ CPLHTTPResult* refuse_request(const char* /*url*/, CSLConstList /*options*/, GDA
   return result;
 }
 
-// GDAL opens overviews and masks that lie beside a file with any driver, so it is not told of them.
+// GDAL opens sidecar overview and mask files with any driver, bypassing kDrivers, so they are left out of the list of
+// sibling files.
 GDALDatasetUniquePtr open_one(const std::string& path, unsigned kind) {
   const CPLStringList all(VSIReadDir(std::filesystem::path(path).parent_path().c_str()));
   CPLStringList siblings;

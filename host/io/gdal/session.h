@@ -7,7 +7,8 @@
 
 namespace drove {
 
-// While it lives, this thread's GDAL prints nothing and reaches no server. The host program's GDAL is left as it was.
+// A scope guard that turns off GDAL's error printing and network access on this thread. The host program's GDAL
+// settings are left as they were.
 class GdalSession {
  public:
   GdalSession();

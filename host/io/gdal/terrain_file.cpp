@@ -1,4 +1,4 @@
-// Elevation files, in ground meters and the right way up.
+// Reads elevation files, converting to ground meters with rows from south to north and columns from west to east.
 #include <algorithm>
 #include <cmath>
 #include <fstream>
@@ -32,7 +32,7 @@ bool is_headerless(const std::filesystem::path& path) {
          !exists(std::filesystem::path(path).replace_extension(".hdr"), ignored);
 }
 
-// Little-endian and square, unless told otherwise.
+// Reads a raw little-endian grid, which is taken to be square unless `raw_size` is given.
 GDALDatasetUniquePtr open_headerless(const TerrainRequest& request) {
   const std::string file = request.path.string();
   const auto bytes = static_cast<double>(file_size(request.path));
@@ -135,7 +135,8 @@ double meters_per_height_unit(GDALDataset& dataset, const Band& band) {
   return unit.empty() && system != nullptr && system->IsVertical() != 0 ? system->GetTargetLinearUnits("VERT_CS") : 1;
 }
 
-// The cells to keep along one axis, and how many of them make one of the result.
+// Cropping and resampling along one axis: `count` output cells, each the mean of `merged` file cells, from file cell
+// `first` on.
 struct Window {
   int first, count, merged;
 };
@@ -169,7 +170,7 @@ void check_size(const Extent& extent, const Window& across, const std::string& f
       file, extent.columns, extent.rows, most);
 }
 
-// Means of the stored values, in the file's order of rows so that compressed files are read once.
+// Averages stored values into the output cells. Reads in file order, so a compressed file is decoded once.
 std::vector<float> read_heights(Band& band, const Placement& place, const std::array<Window, 2>& window,
                                 const TerrainRequest& request, double scale, double offset) {
   const auto& [across, up] = window;

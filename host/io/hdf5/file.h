@@ -1,4 +1,4 @@
-// The little of HDF5 that drove's formats need: attributes, texts, and arrays of rows.
+// The subset of HDF5 that drove's formats need: attributes, strings, and arrays of rows.
 #pragma once
 
 #include <cstdint>
@@ -35,7 +35,7 @@ struct Format {
 
 class Hdf5Writer {
  public:
-  // A file that grows uses the oldest layout, which has no "open for writing" flag to outlive a crash.
+  // With `grows`, uses the oldest HDF5 file format, which has no "open for writing" flag for a crash to leave set.
   Hdf5Writer(const std::filesystem::path& path, Format format, bool grows);
   ~Hdf5Writer();
 
@@ -57,7 +57,7 @@ class Hdf5Writer {
     append(name, values.data(), rows);
   }
 
-  // Makes everything so far readable under the file's own name.
+  // Flushes everything written so far. The first call also renames the temporary file to its final path.
   void flush();
 
  private:
@@ -68,7 +68,7 @@ class Hdf5Writer {
   std::unique_ptr<State> state_;
 };
 
-// Whatever is missing or unreadable is bad input.
+// Throws an input error for anything that is missing or unreadable.
 class Hdf5Reader {
  public:
   explicit Hdf5Reader(const std::filesystem::path& path);

@@ -1,4 +1,4 @@
-// Owners for HDF5's ids, shared by its reader and its writer.
+// RAII wrappers for HDF5, shared by the reader and the writer.
 #pragma once
 
 #include <hdf5.h>
@@ -10,11 +10,11 @@
 
 namespace drove {
 
-// While it lives, this thread has HDF5 to itself, and HDF5 prints nothing.
+// A scope guard that holds a global lock on the HDF5 library, and turns off its error printing.
 class Hdf5Turn {
  public:
   Hdf5Turn() {
-    // drove closes its own files. After a damaged one, HDF5's clean-up at exit would print a complaint.
+    // Disables HDF5's atexit clean-up, which prints an error if a damaged file was opened. drove closes its own files.
     [[maybe_unused]] static const herr_t kQuietExit = H5dont_atexit();
     H5Eget_auto2(H5E_DEFAULT, &printer_, &printer_data_);
     H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);

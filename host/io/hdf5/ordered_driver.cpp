@@ -1,5 +1,6 @@
-// New data goes past the end that the superblock knows, where no reader looks. Changes to what is already there
-// wait for the flush, and then go in an order in which each one points only at what is in place.
+// New data is written at once, beyond the end-of-file address in the superblock, where no reader looks. Changes to
+// existing metadata are buffered until the flush, and then written in an order in which each refers only to data that
+// is already in the file.
 #include "io/hdf5/ordered_driver.h"
 
 #include <unistd.h>
@@ -16,9 +17,10 @@
 namespace drove {
 namespace {
 
+// A buffered metadata write.
 struct Change {
   haddr_t address;
-  int turn;
+  int order;
   std::vector<char> bytes;
 };
 
@@ -39,8 +41,9 @@ void write_now(OrderedFile& file, haddr_t address, const char* bytes, size_t siz
   }
 }
 
-// The superblock; then B-tree nodes from the root down, so that a split never hides a chunk; then the sizes.
-int turn_of(H5FD_mem_t type, const char* bytes, size_t size) {
+// The sort key for buffered writes: first the superblock; then B-tree nodes from the root down, so that a node split
+// never makes a chunk unreachable; then the rest, which includes the sizes of the data sets.
+int write_order_of(H5FD_mem_t type, const char* bytes, size_t size) {
   constexpr size_t kLevelByte = 5;
   if (type == H5FD_MEM_SUPER) return -1000;
   return type == H5FD_MEM_BTREE && size > kLevelByte ? -static_cast<unsigned char>(bytes[kLevelByte]) : 1;
@@ -58,7 +61,7 @@ herr_t flush_file(H5FD_t* base, hid_t /*transfer*/, hbool_t /*closing*/) {
   if (file.error == 0 && handle.end > handle.flushed_end &&
       ftruncate(file.descriptor, static_cast<off_t>(handle.end)) != 0)
     file.error = errno;
-  std::ranges::stable_sort(handle.changes, {}, &Change::turn);
+  std::ranges::stable_sort(handle.changes, {}, &Change::order);
   for (const Change& change : handle.changes) write_now(file, change.address, change.bytes.data(), change.bytes.size());
   if (file.error == 0) handle.changes.clear();
   handle.flushed_end = std::max(handle.flushed_end, handle.end);
@@ -90,7 +93,7 @@ herr_t write_bytes(H5FD_t* base, H5FD_mem_t type, hid_t /*transfer*/, haddr_t ad
   const auto* bytes = static_cast<const char*>(buffer);
   const bool waits = type != H5FD_MEM_DRAW && (address < handle.flushed_end || handle.file->error != 0);
   if (waits) {
-    handle.changes.push_back({address, turn_of(type, bytes, size), {bytes, bytes + size}});
+    handle.changes.push_back({address, write_order_of(type, bytes, size), {bytes, bytes + size}});
   } else {
     write_now(*handle.file, address, bytes, size);
   }

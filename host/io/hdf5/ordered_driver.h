@@ -1,4 +1,4 @@
-// An HDF5 file driver that keeps the file readable at every moment, whenever the program dies or the disk fills.
+// An HDF5 file driver that keeps the file readable at every moment, even if the program is killed or the disk fills.
 #pragma once
 
 #include <hdf5.h>

@@ -15,7 +15,7 @@ struct Hdf5Reader::State {
 
 namespace {
 
-// Links and storage that lead to other files are refused, as in a scenario.
+// Makes HDF5 refuse external links: like a scenario, an HDF5 file must not make drove read other files indirectly.
 Id access_to_this_file() {
   Id access(H5Pcreate(H5P_DATASET_ACCESS));
   H5Pset_elink_cb(
@@ -24,6 +24,7 @@ Id access_to_this_file() {
   return access;
 }
 
+// Returns an invalid id for external storage and virtual data sets, which also lead to other files.
 Id open_dataset(hid_t file, const std::string& name) {
   Id dataset(H5Dopen2(file, name.c_str(), access_to_this_file()));
   const Id creation(H5Dget_create_plist(dataset));
@@ -39,7 +40,8 @@ std::array<hsize_t, 2> shape_of(hid_t dataset) {
   return shape;
 }
 
-// Fixed-length strings, of no more bytes in all than the file has.
+// Reads fixed-length strings. Fails if they total more than `most_bytes`, so that a corrupt size cannot cause a huge
+// allocation.
 template <class Read>
 std::optional<std::vector<std::string>> read_texts(hid_t type, hid_t space, size_t most_bytes, Read read) {
   const size_t length = H5Tget_size(type);

@@ -12,19 +12,19 @@ namespace drove {
 
 class Recorder {
  public:
-  // With a cluster every rank has one, and rank 0's writes.
+  // Under MPI every rank constructs a Recorder, but only rank 0's writes the file.
   Recorder(const World& world, const std::filesystem::path& path);
   ~Recorder();
 
-  // Copies the agents and returns. It waits only while more than a frame is still to be written.
+  // Queues a copy of the agents. Blocks only while more than a frame is waiting to be written.
   void add_frame(const World& world);
-  // Waits for the writing. Both throw what went wrong in it.
+  // Waits until the queue is written. This and `add_frame` rethrow any error from the writer thread.
   void finish();
 
  private:
   class Writer;
   struct Job {
-    std::optional<Rows> rows;  // Or else the end of the frame at `step`.
+    std::optional<Rows> rows;  // If empty, the job marks the end of the frame at `step`.
     u32 step = 0;
   };
 

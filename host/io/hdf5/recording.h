@@ -10,7 +10,7 @@ inline constexpr Format kRecordingFormat = {"drove recording", 1};
 
 void write_recording_header(Hdf5Writer& file, const Model& model);
 
-// In id order, with three numbers in each vector.
+// The agents of one frame, in id order. Positions and velocities have three components, even in 2D.
 struct Frame {
   std::vector<u32> ids, species;
   std::vector<double> positions;

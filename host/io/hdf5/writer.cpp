@@ -14,7 +14,7 @@ Id text_type(size_t length) {
   return type;
 }
 
-// Without times, the same run gives the same bytes.
+// A creation property list with timestamps off, so that the same run gives a byte-identical file.
 Id timeless(hid_t list_class) {
   Id list(H5Pcreate(list_class));
   H5Pset_obj_track_times(list, false);
@@ -65,8 +65,8 @@ Hdf5Writer::Hdf5Writer(const std::filesystem::path& path, Format format, bool gr
   const Hdf5Turn turn;
   const Id access(H5Pcreate(H5P_FILE_ACCESS));
   state_->check(use_ordered_driver(access, &state_->raw));
-  H5Pset_cache(access, 0, 0, 0, 1);                                          // Rows go straight to the file, once.
-  if (!grows) H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18);  // With checksums on its headers.
+  H5Pset_cache(access, 0, 0, 0, 1);                                          // No chunk cache: rows are written once.
+  if (!grows) H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18);  // The 1.8 format checksums its headers.
   state_->file = state_->own(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, timeless(H5P_FILE_CREATE), access));
   attribute("/", "format", format.name);
   attribute("/", "version", std::vector{format.version});
