@@ -1,6 +1,6 @@
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 
-# The peers get the flags that their authors would give them, and not drove's.
+# The peers are built with the usual optimization flags, and not with drove's flags for exact arithmetic.
 add_executable(cell_list peers/cell_list.cpp)
 target_compile_options(cell_list PRIVATE -O3 -march=native -fno-math-errno -ffp-contract=fast -Wall -Wextra $<$<BOOL:${DROVE_WERROR}>:-Werror>)
 target_link_libraries(cell_list PRIVATE OpenMP::OpenMP_CXX)

@@ -11,7 +11,7 @@
 namespace drove::viewer {
 namespace {
 
-// The least that puts the agents on the screen: one matrix, one color, no depth.
+// The baseline, a minimal program that draws the agents: one matrix, one color, no depth.
 GLuint bare_program() {
   const GLuint program = glCreateProgram();
   for (const auto& [stage, text] :

@@ -36,20 +36,20 @@ def run(*words: object, under: Words = (), backend: str = "cpu") -> dict[str, An
 
 
 def nanoseconds(*words: object, under: Words = (), backend: str = "cpu") -> float:
-    """For each agent and step."""
+    """Runs drove, and returns the nanoseconds per agent-step."""
     return 1e9 / float(run(*words, under=under, backend=backend)["agent_steps_per_second"])
 
 
 def peak_bytes(words: Words) -> int:
     """The resident memory of the largest process that the command starts."""
-    # A process's peak starts at its parent's size, so a small parent stands between.
+    # A child's peak RSS starts at its parent's size, so launch the command from a small intermediate process.
     watch = "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)\n"
     watch += "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     return int(output([sys.executable, "-S", "-c", watch, *words])) * 1024
 
 
 def medians(measures: Mapping[str, Callable[[], float]], repeats: int) -> dict[str, float]:
-    """They take turns, so that a busy spell of the machine falls on all alike."""
+    """The median of each measure. They are interleaved, so that background load affects all of them equally."""
     rounds = [{name: measure() for name, measure in measures.items()} for _ in range(repeats)]
     return {name: statistics.median(one[name] for one in rounds) for name in measures}
 
@@ -59,7 +59,7 @@ def report(name: str, value: float, unit: str = "", target: str = "") -> None:
 
 
 def compare(times: dict[str, float], unit: str = "ns", targets: Mapping[str, str] | None = None) -> None:
-    """Prints the first, and each other one with its ratio to the first."""
+    """Prints each time and, for all but the first, its ratio to the first."""
     first = next(iter(times))
     for name, value in times.items():
         report(name, value, unit)
@@ -68,7 +68,7 @@ def compare(times: dict[str, float], unit: str = "ns", targets: Mapping[str, str
 
 
 class Match:
-    """A scene for the peers, which start from drove's own state."""
+    """Runs peers on a benchmark scene, from a starting state that drove generates."""
 
     def __init__(self, scene: str, agents: int = 1_000_000, settle: int = 0) -> None:
         import drove
@@ -92,12 +92,15 @@ class Match:
         self.after_one_step = state()
 
     def play(self, peer: Words, steps: int) -> float:
-        """Nanoseconds for each agent and step."""
+        """Runs the peer, and returns the nanoseconds per agent-step."""
         seconds = output([*peer, self.start, SCRATCH / "end.bin", steps, *self.numbers]).split()[-1]
         return float(seconds) * 1e9 / steps / len(self.after_one_step)
 
     def check(self, peer: Words) -> None:
-        """Rounding decides for the few agents that have a neighbor at the very edge of their sight."""
+        """Exits unless one step of the peer matches drove's.
+
+        A few agents may differ, because rounding decides whether a neighbor at the very edge of sight is seen.
+        """
         self.play(peer, 1)
         theirs = np.fromfile(SCRATCH / "end.bin", np.float32).reshape(self.after_one_step.shape)
         different = float((~(np.abs(theirs - self.after_one_step) < 1e-3)).any(axis=1).mean())

@@ -1,5 +1,6 @@
-// What bench/run.py asks of a compiled peer: PROGRAM STATE_IN STATE_OUT STEPS, then the scene's numbers.
-// A state is float32 rows of position and velocity, in id order. The program prints the seconds that it stepped.
+// The command line of a compiled peer (an implementation that bench/run.py compares with drove): PROGRAM STATE_IN
+// STATE_OUT STEPS, then the members of Scene. A state file is float32 rows of position and velocity, in id order. The
+// program prints the seconds that the steps took.
 #pragma once
 
 #include <cstdlib>

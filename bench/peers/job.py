@@ -1,4 +1,4 @@
-"""The Python peers' side of job.h: the same arguments, files and output."""
+"""The Python equivalent of job.h, with the same arguments, files and output."""
 
 import sys
 import time
@@ -17,7 +17,7 @@ ACROSS = int(SIZE / SIGHT)
 
 
 def run(load: Callable[[], None], step: Callable[[], None], result: Callable[[], State]) -> None:
-    """Times the steps, after a step that is thrown away so that compiling is left out."""
+    """Times the steps, after one warm-up step so that JIT compilation is not timed."""
     load()
     step()
     result()

@@ -1,4 +1,4 @@
-// A kernel of the host program reads the agents where they lie, on the stream that it gave to drove.
+// A kernel of the host program reads the agents in place in GPU memory, on the stream that it gave to drove.
 #include <drove/drove.hpp>
 #include <iostream>
 

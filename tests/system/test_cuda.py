@@ -1,4 +1,4 @@
-"""What only the emulator can see: faults, leaks, inexact operations and traffic with the host."""
+"""Checks that need the CUDA emulator: faults, leaks, inexact operations and traffic with the host."""
 
 import json
 import os

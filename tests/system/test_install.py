@@ -1,4 +1,4 @@
-"""The installed prefix, after it has been moved. tests/packages tries the slow ways in."""
+"""Tests an install prefix after moving it. The slower installation methods are tested in tests/packages."""
 
 import os
 import re

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from support import EVERYTHING, SMALL, drove, rows, run, run_case, softgpu, write
 
-# Yielding keeps more ranks than cores from spinning against one another.
+# With more ranks than cores, idle ranks must yield, or their busy-waiting starves the others.
 MPIRUN = (
     "mpirun",
     "--allow-run-as-root",

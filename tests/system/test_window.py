@@ -12,13 +12,13 @@ import tomllib
 from PIL import ImageGrab
 from support import DROVE, call, counts, run, softgpu, start, wait_for
 
-# Where the panel's widgets are, in a window at the screen's corner.
+# Screen coordinates of the panel's widgets, with the window moved to (0, 0).
 FIRST_SLIDER, TIME_SLIDER, EXAMPLE_MENU = (170, 288), (190, 95), (100, 95)
 
 
 @pytest.fixture(scope="module", autouse=True)
 def screen():
-    # Without -noreset it restarts as its last client leaves, and may turn away the next.
+    # Without -noreset, Xvfb resets when its last client disconnects, and may refuse the next connection.
     server = subprocess.Popen(
         ["Xvfb", "-noreset", "-displayfd", "1", "-screen", "0", "900x600x24"],
         stdout=subprocess.PIPE,

@@ -1,4 +1,4 @@
-// Quick forms of the results in docs/validation.md.
+// Faster versions of the results in docs/validation.md.
 #include <algorithm>
 
 #include "support.h"
@@ -18,7 +18,8 @@ Statistics after(const Scenario& scenario, std::uint32_t steps) {
 
 TEST(Behavior, FlocksPreferNoDirection) {
   constexpr int kSeeds = 150;
-  std::array<double, 4> moments = {};  // Of the heading, and of four times it, which would show the grid's axes.
+  // Sums of cos and sin of the heading angle, and of 4 times the angle, which detects a bias toward the grid's axes.
+  std::array<double, 4> moments = {};
   for (int seed = 0; seed < kSeeds; ++seed) {
     const Scenario scenario =
         plain("count = 40\nspeed = 1\nseparation = {}\nalignment.gain = 3\ncruise = { speed = 1, wander = 0.3 }");

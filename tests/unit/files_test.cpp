@@ -1,4 +1,4 @@
-// What needs GDAL or HDF5. tests/system has the real files.
+// Tests that need GDAL or HDF5. Those on real-world files are in tests/system.
 #include "core/front_end.h"
 #include "io/hdf5/checkpoint.h"
 #include "io/hdf5/recorder.h"

@@ -127,7 +127,8 @@ std::vector<kernels::Heard> field_of(const World& world, int side) {
   return heard;
 }
 
-// The callers leap several tiles in a step, so each field must leave nothing of the one before.
+// Compares the sound field with `add_call` over three steps. The callers move several tiles per step, which exposes
+// values left over from the previous step's field.
 void expect_floods(unsigned seed, int side, double walls, bool wraps, int intensity, int callers) {
   Dice dice(seed);
   std::vector<float> maze(size_t{1} * side * side);

@@ -102,28 +102,27 @@ class OneAgent {
 
   Expected step(V g) {
     const V fleeing = flee();
-    const std::vector<std::pair<std::string, V>> wishes = {
-        {"avoid", avoid()},
-        {"flee", fleeing},
-        {"separation", separation()},
-        {"contain", contain()},
-        {"hunt", hunt()},
-        {"terrain", g.unit() * -v_.dot(g)},
-        {"lead", lead()},
-        {"formation", formation()},
-        {"sound", sound()},
-        {"goal", goal()},
-        {"alignment", alignment()},
-        {"cohesion", cohesion()},
-        {"proximity", proximity()},
-        {"graze", {}},
-        {"cruise", v_.unit() * (number("cruise.speed") - v_.norm())}};
+    const std::vector<std::pair<std::string, V>> terms = {{"avoid", avoid()},
+                                                          {"flee", fleeing},
+                                                          {"separation", separation()},
+                                                          {"contain", contain()},
+                                                          {"hunt", hunt()},
+                                                          {"terrain", g.unit() * -v_.dot(g)},
+                                                          {"lead", lead()},
+                                                          {"formation", formation()},
+                                                          {"sound", sound()},
+                                                          {"goal", goal()},
+                                                          {"alignment", alignment()},
+                                                          {"cohesion", cohesion()},
+                                                          {"proximity", proximity()},
+                                                          {"graze", {}},
+                                                          {"cruise", v_.unit() * (number("cruise.speed") - v_.norm())}};
     if (has("cruise") && v_.norm() == 0) result_.uncertain = true;
     V a;
     double budget = number("max_accel", INFINITY);
-    for (const auto& [rule, wish] : wishes) {
+    for (const auto& [rule, term] : terms) {
       if (!has(rule)) continue;
-      const V part = (wish * number(rule + ".gain")).at_most(text("blend") == "priority" ? budget : INFINITY);
+      const V part = (term * number(rule + ".gain")).at_most(text("blend") == "priority" ? budget : INFINITY);
       budget = std::max(budget - part.norm(), 0.0);
       a = a + part;
     }
@@ -148,7 +147,7 @@ class OneAgent {
   std::string text(const std::string& key) const { return keys_.text(prefix_ + key); }
   double number(const std::string& key, double fallback = 0) const { return keys_.number(prefix_ + key, fallback); }
   void doubt(double a, double b) { result_.uncertain = result_.uncertain || std::abs(a - b) < 5e-5; }
-  // An exact tie is not in doubt: it is not below.
+  // Returns a < b, and marks the result uncertain if they are nearly equal. An exact tie is not marked.
   bool below(double a, double b) {
     if (a != b) doubt(a, b);
     return a < b;
@@ -253,7 +252,7 @@ class OneAgent {
 
   V hunt() { return closest_of("hunt.prey", number("hunt.distance")).u; }
 
-  // With a chance so high that it is certain.
+  // Assumes a `chance` so high that every agent at the front edge leads.
   V lead() {
     const V outward = mean([](const Other& o) { return o.u * -1; });
     const V herd = sum([](const Other& o) { return o.v; });
@@ -261,7 +260,7 @@ class OneAgent {
     return has("lead") && below(0.5, outward.dot(heading)) ? heading * number("max_speed") : V{};
   }
 
-  // Of the first species, spawned everywhere, without a goal.
+  // Assumes that the formation is of the first species, which spawns over the whole world and has no goal.
   V formation() {
     if (!has("formation")) return {};
     const double columns = number("formation.columns");
@@ -271,7 +270,8 @@ class OneAgent {
     return offset_to(origin_ + size_ * 0.5 + in_grid * number("formation.spacing")) - v_;
   }
 
-  // Of one circle. An agent that might touch it in this step is left to the tests of walls.
+  // Assumes a single circular obstacle. An agent that might touch it in this step is marked uncertain; the Walls tests
+  // cover collisions.
   V avoid() {
     if (!keys_.has("obstacles")) return {};
     const V from_center = p_ - keys_.point("obstacles.0.circle.center");
@@ -287,7 +287,7 @@ class OneAgent {
     return (along + normal).unit() * (std::max(1 - ahead / number("avoid.distance", 1), 0.0) * number("max_speed"));
   }
 
-  // On open ground in a reflecting world, at level 0.
+  // Assumes no obstacles, a reflecting boundary and `level` = 0.
   V sound() {
     if (!has("sound")) return {};
     const double tile = number("sound.tile");

@@ -10,9 +10,9 @@ namespace drove::testing {
 struct Expected {
   AgentState state;
   int neighbors = 0;
-  std::optional<double> nearest_fellow;  // Within 16 sights.
+  std::optional<double> nearest_fellow;  // Distance to the nearest agent of the same species, if within 16 sights.
   bool removed = false;
-  // So near a threshold or a tie that rounding decides, or subject to chance.
+  // The result cannot be compared: it is random, or so near a threshold or a tie that rounding could change it.
   bool uncertain = false;
 };
 

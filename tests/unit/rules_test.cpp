@@ -53,7 +53,8 @@ TEST(Rules, Proximity) {
   EXPECT_THAT(among_two("proximity = { gain = 1, distance = 1.5, falloff = 2 }"), IsVector(-0.25 * 0.64, 0.25 * 0.36));
 }
 
-// Pairs 4 m apart that are held still, so that each agent's pull of (4 - d)^2 gives its own distance d away.
+// Recovers each agent's preferred distance d. The agents are in pairs 4 m apart, held still by damping, so one undamped
+// step shows an acceleration of (4 - d)^2.
 std::vector<double> own_distances(World& world) {
   const Snapshot before = world.save();
   world.set("species.a.damping", 0);
@@ -230,7 +231,7 @@ TEST(Rules, Flee) {
   EXPECT_THAT(fleeing("flee = { gain = 1, distance = 10 }", {}, {56, 58}), IsVector(0, 0));
 }
 
-// With bystanders the wolves are few, and so are found through the coarse index.
+// With the bystanders added, wolves are a small share of the agents, so the search uses the coarse grid.
 TEST(Rules, OfEnemiesEquallyNearTheLowestIdCountsAndOfThoseAtTheFullDistanceNone) {
   const std::vector<Start> wolves = {{{56, 58}, {}, "wolf"}, {{40, 50}, {}, "wolf"}, {{58, 44}, {}, "wolf"}};
   for (const size_t bystanders : {0, 40}) {
@@ -293,7 +294,8 @@ TEST(Rules, HuntChasesTheNearestAndCatchesEachOnce) {
   EXPECT_EQ(kill.statistics()[1].caught, 1);
 }
 
-// The wall is 2 m ahead on a look of 4 m: half of max_speed, half way between along it and away from it.
+// The wall is 2 m ahead and `distance` is 4 m, so the acceleration is half of max_speed, directed midway between the
+// wall's tangent and its normal.
 TEST(Rules, Avoid) {
   const Scenario scenario = plain("max_speed = 10\navoid = { gain = 1, distance = 4 }",
                                   "[[obstacles]]\npolygon = [[51.601, 0], [60, 0], [60, 100], [51.601, 100]]");
@@ -347,7 +349,7 @@ TEST(Rules, WithAGoalItWaitsForThoseBehind) {
   EXPECT_THAT(agents_of(world)[1].velocity, IsVector(0.2 * kHalfRoot, 0.2 * kHalfRoot));
 }
 
-// The known answers that Random123 publishes.
+// The known-answer test vectors that Random123 publishes.
 TEST(Rules, ThreefryMatchesItsAuthors) {
   for (const auto& [in, key, out] : std::vector<std::array<std::array<std::uint32_t, 2>, 3>>{
            {{{0, 0}, {0, 0}, {0x6b200159, 0x99ba4efe}}},

@@ -1,4 +1,4 @@
-// Agent tables as people save them.
+// Reading agent tables in the encodings and dialects that real files use.
 #include "io/agent_table.h"
 #include "support.h"
 
