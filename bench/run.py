@@ -35,7 +35,7 @@ MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n"]
 
 
 def race(scene: str, rivals: dict[str, Words], variants: dict[str, Words], repeats: int, backend: str = "cpu") -> None:
-    """Times each rival against drove, run with each variant's flags."""
+    """Checks that each rival computes drove's step, then times it against drove run with each variant's flags."""
     match = Match(scene)
     for rival in rivals.values():
         match.check(rival)
@@ -49,7 +49,7 @@ def race(scene: str, rivals: dict[str, Words], variants: dict[str, Words], repea
 
 
 def cell_list(repeats: int) -> None:
-    """The plain cell list. The target on flock is 6 times with AVX-512, and 3.5 with AVX2."""
+    """drove against a plain C++ cell list. The target speedup on flock is 6 with AVX-512, and 3.5 with AVX2."""
     has_both = "avx512" in json.loads(output([DROVE, "info", "--json"]))["cpu"]["simd"]
     held_to_avx2: dict[str, Words] = {"drove with AVX2": ["--simd", "avx2"]} if has_both else {}
     race("flock", {"cell list": CELL_LIST}, AS_IT_COMES | held_to_avx2, repeats)
@@ -57,12 +57,12 @@ def cell_list(repeats: int) -> None:
 
 
 def peers(repeats: int) -> None:
-    """Numba, Taichi and Warp on the CPU. The target is 5 times the fastest."""
+    """drove against Numba, Taichi and Warp on the CPU. The target is 5 times the speed of the fastest."""
     race("flock", {**PYTHON_PEERS}, AS_IT_COMES, repeats)
 
 
 def gpu(repeats: int) -> None:
-    """The textbook CUDA version, Taichi and Warp on a real GPU."""
+    """drove against a textbook CUDA implementation, Taichi and Warp, on a real GPU."""
     if not json.loads(output([DROVE, "info", "--json"]))["cuda"]["devices"]:
         return print("  there is no GPU")
     on_gpu: dict[str, Words] = {name: ["env", "PEER_DEVICE=cuda", *PYTHON_PEERS[name]] for name in ("taichi", "warp")}
@@ -74,7 +74,7 @@ def costs(cases: dict[str, Words], repeats: int, targets: dict[str, str] | None 
 
 
 def scenes(repeats: int) -> None:
-    """The cost for each agent against flock."""
+    """The time per agent-step of other scenes, relative to the flock scene."""
     cases: dict[str, Words] = {name: [f"bench/{name}"] for name in ("flock", "herd", "sparse")}
     cases |= {
         "wrapping": ["bench/flock", "--set", "world.boundary=wrap"],
@@ -84,7 +84,7 @@ def scenes(repeats: int) -> None:
 
 
 def features(repeats: int) -> None:
-    """A thousand wolves, and a million callers."""
+    """The cost of adding 1,000 predators to the flock scene, and of enabling the sound rule for all agents."""
     wolves = SCRATCH / "wolves.toml"
     hunted = 'enemies = "wolf"\nflee = { distance = 100 }\n'
     hunted += '[[species]]\nname = "wolf"\ncount = 1000\nhunt = { distance = 100, catch = 0.5 }'
@@ -106,7 +106,7 @@ def features(repeats: int) -> None:
 
 
 def threads(repeats: int) -> None:
-    """One thread against two, and a tiny world on one thread against all."""
+    """The speedup from a second thread, and the overhead of using all threads on a 1,000-agent world."""
     corner = ["bench/sparse", "--set", "species.deer.spawn.box=[[0,0],[2000,2000]]"]
     for name, words in (("flock", ["bench/flock"]), ("in a corner", corner)):
         costs(
@@ -123,7 +123,7 @@ def threads(repeats: int) -> None:
 
 
 def settled(repeats: int) -> None:
-    """Each scene after 2,000 steps, at 100,000 agents."""
+    """The time per agent-step of each scene once it has run for 2,000 steps, with 100,000 agents."""
     for scene in ("flock", "herd", "sparse", "birds"):
         saved = SCRATCH / "settled.h5"
         summary = run(f"bench/{scene}", "--agents", 100_000, "--steps", 2000, "--checkpoint", saved)
@@ -137,7 +137,7 @@ def settled(repeats: int) -> None:
 
 
 def memory(_: int) -> None:
-    """Resident memory, as the growth from a thousand agents."""
+    """Peak resident memory per agent, after subtracting that of a 1,000-agent run."""
     for scene, agents in (("flock", 1e6), ("sparse", 1e6), ("birds", 1e6), ("flock", 1e7), ("flock", 1e8)):
         small, large = (
             peak_bytes([DROVE, "run", f"bench/{scene}", "--agents", n, "--steps", 2, "--backend", "cpu"])
@@ -147,7 +147,7 @@ def memory(_: int) -> None:
 
 
 def tables(repeats: int) -> None:
-    """Loading a table of ten million rows against one million."""
+    """The time to load an agent table of ten million rows, relative to one million."""
     measures = {}
     for rows in (1_000_000, 10_000_000):
         run("bench/flock", "--agents", rows, "--steps", 0, "--out", SCRATCH / f"{rows}.csv")
@@ -159,7 +159,7 @@ def tables(repeats: int) -> None:
 
 
 def python(repeats: int) -> None:
-    """One step at a time from Python, at 100,000 agents."""
+    """The overhead of calling step() from Python for every step, relative to `drove run`, with 100,000 agents."""
     import drove
 
     def from_python() -> float:
@@ -174,7 +174,7 @@ def python(repeats: int) -> None:
 
 
 def frames(repeats: int) -> None:
-    """A frame of a million distant agents against a bare draw of them."""
+    """The time to render a frame of a million distant agents, relative to drawing them as plain GL_POINTS."""
     frame, bare = np.median(
         [np.array(output([BUILD / "bin" / "frame_cost"]).split(), float) for _ in range(repeats)], axis=0
     )
@@ -182,7 +182,7 @@ def frames(repeats: int) -> None:
 
 
 def ranks(repeats: int) -> None:
-    """Two ranks of one thread against one, at four million agents."""
+    """Two single-threaded MPI ranks against one process: time, memory, traffic and load balance."""
     words = ["bench/flock", "--agents", "4e6", "--threads", 1, "--steps", 40]
     times = {"two ranks": partial(nanoseconds, *words, under=[*MPIRUN, 2]), "one process": partial(nanoseconds, *words)}
     compare(medians(times, repeats), "ns", {"one process": "1.7"})
@@ -199,7 +199,7 @@ def ranks(repeats: int) -> None:
 
 
 def counts(_: int) -> None:
-    """CUDA work for each agent and step, counted by the emulator that SOFTGPU names. These are not times."""
+    """CUDA instructions and bytes per agent-step, counted by the GPU emulator that $SOFTGPU names. Not timings."""
     if "SOFTGPU" not in os.environ:
         return print("  SOFTGPU is not set")
     agents, path = 100_000, SCRATCH / "counts.json"
@@ -231,7 +231,7 @@ def counts(_: int) -> None:
 
 
 def registers(_: int) -> None:
-    """The fused kernel's registers and spills, from ptxas, and the occupancy that they allow."""
+    """The steering kernel's registers and spills, from ptxas, and the occupancy that they allow."""
     for architecture, most_warps in (("sm_80", 64), ("sm_89", 48), ("sm_90", 64)):
         command = f"nvcc -std=c++20 -I. --fmad=false -arch={architecture} -Xptxas -v -cubin"
         command += f" -o {SCRATCH}/k kernels/cuda/steer.cu 2>&1"

@@ -6,8 +6,8 @@ namespace drove {
 
 AgentBuffer::AgentBuffer(Device& device, int dimensions, const ColumnSet& columns, size_t capacity)
     : dimensions_(dimensions), columns_(columns), capacity_(capacity) {
-  // An odd number of 128-byte lines keeps every column aligned, and out of the other columns' cache sets.
-  constexpr size_t kLine = 32;
+  // Columns start an odd number of 128-byte cache lines apart, so they are aligned and fall in different cache sets.
+  constexpr size_t kLine = 32;  // In 32-bit words.
   agents_.column_stride = (((capacity + kernels::kPadding) / kLine + 1) | 1) * kLine;
   words_ = Buffer<u32>(device, agents_.column_stride * bytes_per_agent(dimensions, columns) / sizeof(u32));
   agents_.bodies = static_cast<float*>(words_.memory().get());
@@ -44,7 +44,8 @@ RowsView AgentBuffer::in_place(size_t count) const {
 
 void check_memory(const Device& device, size_t agents, int dimensions, const ColumnSet& columns,
                   const std::string& where) {
-  constexpr size_t kSortBytes = 20;  // A key, a word of scratch, and at most 1.4 slots of two words.
+  // Per agent: a sort key, a scratch word, and up to 1.4 hash-table slots of two words each.
+  constexpr size_t kSortBytes = 20;
   constexpr size_t kNotWorthChecking = size_t{1} << 20;
   constexpr double kGiB = 1 << 30;
   const size_t per_agent = 2 * AgentBuffer::bytes_per_agent(dimensions, columns) + kSortBytes;

@@ -1,4 +1,4 @@
-// Typed, owned memory on a device.
+// Typed arrays in device memory (which is host memory on the CPU back end).
 #pragma once
 
 #include <span>
@@ -10,6 +10,7 @@ namespace drove {
 
 using kernels::Device;
 
+// A zero-initialized array. Copies of a Buffer share its memory.
 template <class T>
 class Buffer {
  public:
@@ -38,6 +39,7 @@ void upload(Device& device, T* target, const std::vector<T>& values) {
   device.upload(target, values.data(), values.size() * sizeof(T));
 }
 
+// Storage for `capacity` agents in one allocation: the (position, velocity) records, then each column.
 class AgentBuffer {
  public:
   AgentBuffer() = default;
@@ -48,11 +50,13 @@ class AgentBuffer {
   }
   const kernels::Agents& agents() const { return agents_; }
   size_t capacity() const { return capacity_; }
+  // The whole allocation.
   const Buffer<u32>& words() const { return words_; }
 
+  // Uploads `rows`, starting at agent `first`. Columns that `rows` lacks get their initial values.
   void write(Device& device, size_t first, const RowsView& rows) const;
   Rows read(Device& device, size_t first, size_t count) const;
-  // For memory that the host can read.
+  // Views the first `count` agents without copying. Only valid if the device is the CPU.
   RowsView in_place(size_t count) const;
 
  private:
@@ -63,7 +67,7 @@ class AgentBuffer {
   kernels::Agents agents_;
 };
 
-// Refuses agents whose state and sort would not fit on the device.
+// Throws if the agents and their sort buffers would not fit in device memory. `where` prefixes the message.
 void check_memory(const Device& device, size_t agents, int dimensions, const ColumnSet& columns,
                   const std::string& where);
 

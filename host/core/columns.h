@@ -1,4 +1,4 @@
-// The per-agent columns as the host knows them: their names, their starting values, and the files that hold them.
+// Host-side descriptions of the per-agent columns: their names, their initial values, and which outputs include them.
 #pragma once
 
 #include <string>
@@ -15,24 +15,25 @@ using kernels::u64;
 struct ColumnInfo {
   u32 index;  // Into Agents::columns.
   std::string name, unit;
-  bool is_real = false;  // Its words hold floats.
-  u32 initial = 0;
-  bool numbered = false;  // See ColumnSpec.
+  bool is_real = false;   // The 32-bit words hold floats rather than unsigned integers.
+  u32 initial = 0;        // A new agent's value, as raw bits.
+  bool numbered = false;  // Instead of `initial`, each species' agents start with 0, 1, 2 and so on.
+  // Whether the column is included in the state hash, in CSV agent tables, and in HDF5 recordings.
   bool in_hash = true, in_tables = false, in_recordings = false;
 };
 
-// Ordered by index.
+// A set of columns, ordered by ColumnInfo::index.
 class ColumnSet {
  public:
-  // The ids and the energies, which every world has.
+  // Starts with the id and energy columns, which every world has.
   ColumnSet();
-  // All of the engine's own columns.
+  // Every column that the engine, rather than a rule, defines: id, energy, species and the position remainders.
   static ColumnSet of_engine();
 
   // Does nothing if the set has that index already.
   void add(const ColumnInfo& column);
   bool has(u32 index) const { return (indices_ >> index & 1) != 0; }
-  // Null if there is none.
+  // Null if no column has that name.
   const ColumnInfo* find(std::string_view name) const;
 
   size_t size() const { return columns_.size(); }

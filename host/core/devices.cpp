@@ -21,6 +21,7 @@ int index_in(const std::vector<std::string>& names, const std::string& name, con
   return static_cast<int>(found - names.begin());
 }
 
+// Why CUDA cannot be used with these options, or an empty string if it can.
 std::string problem_with_cuda(const Options& options) {
   const kernels::CudaDevices devices = kernels::find_cuda_devices();
   if (devices.count == 0) return devices.problem;

@@ -1,4 +1,4 @@
-// From a user's options to a device.
+// Chooses and creates the CPU or CUDA device that a user's Options ask for.
 #pragma once
 
 #include "drove/world.hpp"
@@ -6,7 +6,8 @@
 
 namespace drove {
 
-// Replaces every "auto" and 0 with what it means here, or refuses. Says why if "auto" became the CPU.
+// Replaces each "auto", and a thread count of 0, with a concrete choice for this machine. Throws if an option cannot be
+// met. If the back end falls back from "auto" to the CPU, `why_cpu` receives the reason.
 Options resolve(Options options, std::string* why_cpu = nullptr);
 std::unique_ptr<kernels::Device> make_device(const Options& resolved);
 

@@ -1,4 +1,4 @@
-// Checksums against accidents, not against attackers.
+// Non-cryptographic checksums, for detecting accidental corruption.
 #pragma once
 
 #include <cstring>
@@ -15,7 +15,7 @@ inline u64 mix(u64 x) {
   return x ^ (x >> 31);
 }
 
-// Of an array's elements from `first` on. The digests of its parts add up to that of the whole.
+// Checksum of a slice that starts at index `first` of a larger array. The slices' checksums add up to the array's.
 template <class T>
 u64 digest(std::span<const T> values, u64 first = 0) {
   static_assert(sizeof(T) <= sizeof(u64));

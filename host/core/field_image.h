@@ -1,4 +1,4 @@
-// A picture of a field, for the viewer to lay over the ground.
+// A raster image of a field (sound, food or navigation), which the viewer overlays on the ground.
 #pragma once
 
 #include <vector>
@@ -8,12 +8,12 @@
 namespace drove {
 
 struct FieldImage {
-  // viewer/shaders/ground.glsl knows these by number.
+  // viewer/shaders/ground.glsl depends on the numeric values.
   enum class Style { kTint, kVegetation, kTintWithContours };
 
   Style style = Style::kTint;
   kernels::Raster raster;
-  std::vector<float> values;  // From 0 to 1, and negative where the ground shows.
+  std::vector<float> values;  // One per cell, from 0 to 1. A negative value makes the cell transparent.
 };
 
 }  // namespace drove

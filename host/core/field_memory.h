@@ -5,13 +5,13 @@
 
 namespace drove {
 
-// After `rewind`, the same sequence of requests gets the same arrays again, with their contents. That is how a change
-// of parameters keeps the fields.
+// After `rewind`, repeating the same sequence of requests returns the same arrays with their contents intact. This lets
+// the fields survive a change of parameters.
 class FieldMemory {
  public:
   explicit FieldMemory(Device& device) : device_(device) {}
 
-  // Zeroed when it is new.
+  // Returns the next array in the sequence. It is zeroed only when first allocated.
   template <class T>
   T* array(size_t count) {
     if (next_ == arrays_.size()) arrays_.push_back(device_.allocate(count * sizeof(T)));
@@ -19,7 +19,7 @@ class FieldMemory {
     return static_cast<T*>(arrays_[next_++].get());
   }
 
-  // For values that the model holds and that never change. The CPU reads them in place.
+  // Makes read-only data available to kernels. A GPU gets a copy; the CPU reads `values` itself, so it must stay alive.
   template <class T>
   const T* constant(const std::vector<T>& values) {
     if (device_.is_host()) {

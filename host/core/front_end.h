@@ -1,6 +1,6 @@
 // What drove's own front ends (the command line, the viewer, Python and the file formats) need beyond the public API.
-// Like the members of World, each function first waits for the world's queued steps. Under MPI, all ranks must make
-// the calls that are marked as collective.
+// Like the members of World, functions that read or change a world's state first wait for its queued steps. Under MPI,
+// all ranks must make the calls that are marked as collective.
 #pragma once
 
 #include "core/field_image.h"
@@ -14,26 +14,28 @@ namespace drove {
 const std::shared_ptr<const Description>& description_of(const Scenario& scenario);
 Scenario scenario_from(Description description);
 
-// With a cluster, the world is shared among its ranks. Collective.
+// Create a world from the model's starting agents, or from saved state. With a cluster, the world is divided among its
+// ranks. Collective.
 World start_world(const std::shared_ptr<const Model>& model, const Options& options, Cluster* cluster = nullptr);
 World resume_world(std::shared_ptr<const Model> model, const Options& options, const Progress& progress,
                    const AgentSource& agents, Cluster* cluster = nullptr);
 
 std::shared_ptr<const Model> model_of(const World& world);
-// With every "auto" resolved.
+// The world's options, with every "auto" resolved.
 const Options& options_of(const World& world);
 // Null without MPI.
 Cluster* cluster_of(const World& world);
 std::string device_name(const World& world);
-// The device memory of this rank, and the agents that it moves.
+// The device memory that this rank uses.
 size_t bytes_in_use(const World& world);
+// The number of agents in this rank's subdomain, not counting ghosts.
 u32 owned_agents(const World& world);
 
 // Collective.
 Progress progress_of(const World& world);
-// All agents in id order, piece by piece. Collective, but only rank 0's sink is called.
+// Passes all agents to `sink` in id order, in chunks. Collective, but only rank 0's sink is called.
 void read_agents_by_id(const World& world, const RowSink& sink);
-// Copies from a pointer of a View, which may be to a GPU's memory.
+// Copies from device memory, such as an array of a View, to host memory.
 void copy_to_host(const World& world, void* target, const void* source, size_t bytes);
 template <class T>
 std::vector<T> copy_to_host(const World& world, const T* source, size_t count) {
@@ -41,24 +43,25 @@ std::vector<T> copy_to_host(const World& world, const T* source, size_t count) {
   copy_to_host(world, values.data(), source, count * sizeof(T));
   return values;
 }
-// The first field that the world has for this HostRuleType::overlay, or an empty image.
+// An image of the first field whose HostRuleType::overlay is `overlay`, or an empty image if the world has none.
 FieldImage field_image(const World& world, std::string_view overlay);
 
 // Like World::release for every agent, including any that have left the world.
 void release_all(World& world);
 
-// Counts the agents in each cell of `raster`, now and after every later step.
+// Starts a histogram of agent positions over `raster`, which is added to at once and after every later step.
 void start_counting_visits(World& world, const kernels::Raster& raster);
-// Collective.
+// That histogram, summed over all ranks. Collective.
 std::vector<u64> visits_of(const World& world);
 
 // Seconds for each stage, in the order in which they run.
 using StageTimes = std::vector<std::pair<std::string, double>>;
-// Both take the steps, and give the time that the device spent on them.
+// Both advance the world by `steps` and return the seconds that the device spent, in total or for each stage.
 double time_steps(World& world, u32 steps);
 StageTimes time_stages(World& world, u32 steps);
 
-// Over all species. Figures that are measured from a species' own center stay zero.
+// Merges per-species statistics into totals and means over all agents. `centroid`, `radius`, `milling`,
+// `nearest_neighbor` and `caught` are left at zero.
 Statistics combined(const std::vector<Statistics>& species);
 
 }  // namespace drove

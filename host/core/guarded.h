@@ -7,7 +7,8 @@
 
 namespace drove {
 
-// Runs `work` in the standard floating-point mode, and turns a device's failure into drove::Error.
+// Runs `work` in the standard floating-point mode, whatever mode the caller has set, and rethrows a DeviceError as
+// drove::Error.
 template <class Work>
 decltype(auto) guarded(Work work) {
   const kernels::StandardFloatMode mode;

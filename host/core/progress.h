@@ -1,4 +1,4 @@
-// A world's state apart from its agents. With them and the model, it is enough to resume a run.
+// A world's state apart from its agents. Together with the agents and the model, it is enough to resume a run.
 #pragma once
 
 #include <map>
@@ -9,17 +9,17 @@
 
 namespace drove {
 
-// What each HostRule has saved, by its name.
+// The result of each HostRule::save, keyed by HostRule::name.
 using FieldStates = std::map<std::string, std::vector<u32>>;
 
-// For each event, by name, a count for each species. An event that is missing has not happened.
+// Maps an event's name, such as "arrivals", to its count for each species. A missing event counts as zero.
 using EventCounts = std::map<std::string, std::vector<u64>>;
 
 struct Progress {
   u32 step = 0;
-  u32 next_id = 0;
+  u32 next_id = 0;  // The id for the next agent that is added.
   EventCounts events;
-  std::vector<kernels::Command> commands;
+  std::vector<kernels::Command> commands;  // Those in force from World::push and World::take_over, sorted by id.
   FieldStates fields;
 };
 

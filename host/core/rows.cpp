@@ -50,6 +50,7 @@ std::vector<u32> order_by_id(const RowsView& rows) {
   const u32* ids = rows.columns[kernels::kId];
   const auto [lowest, highest] = std::minmax_element(ids, ids + rows.count);
   const size_t span = size_t{*highest} - *lowest + 1;
+  // Sparse ids need a comparison sort. Dense ones are placed directly, in linear time.
   if (span > 2 * rows.count) {
     std::vector<u32> order(rows.count);
     std::iota(order.begin(), order.end(), 0);

@@ -1,4 +1,4 @@
-// Agents on the host, laid out as on the device.
+// Agents in host memory, one "row" each, in the same layout as on the device.
 #pragma once
 
 #include <array>
@@ -9,30 +9,31 @@
 
 namespace drove {
 
-// Agents pass between host and device in pieces of this many, so that no whole second copy is needed.
+// Agents are copied between host and device in chunks of this many, so that the host needs no full copy of them.
 inline constexpr u32 kRowsPerPiece = 1 << 16;
 
-// Agents in host memory that someone else owns.
+// A non-owning view of agents in host memory.
 struct RowsView {
   int dimensions = 2;
   size_t count = 0;
-  const float* bodies = nullptr;
-  std::array<const u32*, kernels::kMaxColumns> columns = {};
+  const float* bodies = nullptr;  // For each agent, its position (relative to the world's origin), then its velocity.
+  std::array<const u32*, kernels::kMaxColumns> columns = {};  // Null for a column that is absent.
 
   size_t stride() const { return size_t{2} * dimensions; }
   const float* position(size_t row) const { return bodies + row * stride(); }
   const float* velocity(size_t row) const { return position(row) + dimensions; }
-  // Zero for a column that is absent.
+  // A column's value as an integer or as a float. Both return zero if the column is absent.
   u32 word(u32 column, size_t row) const { return columns[column] != nullptr ? columns[column][row] : 0; }
   float real(u32 column, size_t row) const { return kernels::float_from(word(column, row)); }
 };
 
+// The owning counterpart of RowsView.
 class Rows {
  public:
   Rows(int dimensions, ColumnSet columns, size_t count = 0) : dimensions_(dimensions), columns_(std::move(columns)) {
     resize(count);
   }
-  // A copy. `from` must have all these columns.
+  // Copies `from`, which must have all of `columns`.
   Rows(const RowsView& from, ColumnSet columns);
 
   size_t size() const { return words_[kernels::kId].size(); }
@@ -50,7 +51,7 @@ class Rows {
   }
   RowsView view() const;
 
-  // As one message for another rank.
+  // Serializes the rows for another MPI rank, whose `append_packed` must be on Rows with the same columns.
   std::vector<u32> pack() const;
   void append_packed(const std::vector<u32>& words);
 
@@ -63,7 +64,7 @@ class Rows {
 
 using RowSink = std::function<void(const RowsView&)>;
 
-// Hands over the same agents, piece by piece, each time it is read.
+// A repeatable stream of agents: each call to `read` passes the same agents to the sink, in chunks.
 struct AgentSource {
   size_t count = 0;  // An upper bound.
   std::function<void(const RowSink&)> read;

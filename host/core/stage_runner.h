@@ -1,4 +1,4 @@
-// What is needed to run stages on a world, for code outside the engine: the rules' host parts, and the statistics.
+// Lets code outside Engine (host rules and statistics) launch kernel stages on a world's device.
 #pragma once
 
 #include "core/buffers.h"
@@ -9,13 +9,13 @@ namespace drove {
 struct StageRunner {
   Device& device;
   const kernels::Step& step;
-  std::span<const kernels::Species> species;  // With pointers to the device's memory.
-  // As of the last wait. A GPU replays one recorded step many times, so within a step `status.count` is only an upper
-  // bound, and `status.step` is right only under MPI, which waits after every step.
+  std::span<const kernels::Species> species;  // A host copy, whose pointers refer to device memory.
+  // A host copy, from the last synchronization. A GPU replays one captured step many times, so within a step
+  // `status.count` is only an upper bound. `status.step` is current only under MPI, which synchronizes on every step.
   const kernels::Status& status;
   Cluster* cluster;  // Null without MPI.
 
-  // `most` is an upper bound on the stage's size.
+  // `most` is an upper bound on the number of items that the stage processes.
   void run(const kernels::Stage& stage, u32 most) const { device.run(step, stage, most); }
   void run_on_agents(const kernels::Stage& stage) const { run(stage, status.count); }
 
@@ -27,7 +27,7 @@ struct StageRunner {
     sum_over_ranks(&stage.target->sums[0].whole, sizeof(kernels::Totals) / sizeof(u64));
   }
 
-  // In place, in the device's memory. Does nothing without MPI.
+  // All-reduces an array in device memory, in place. Does nothing without MPI.
   template <class T>
   void sum_over_ranks(T* values, size_t count) const {
     if (cluster == nullptr) return;

@@ -63,6 +63,7 @@ class TableReader {
     constexpr std::array kWords = {"total", "totals", "sum", "mean", "average"};
     return id.front() > '9' && std::ranges::count(kWords, lower_case(id)) > 0;
   }
+  // Whether the species `name` takes its agents from this file.
   bool is_reader(std::string_view name) const {
     return std::ranges::find(request_.readers, name) != request_.readers.end();
   }
@@ -87,7 +88,7 @@ class TableReader {
   }
 
   bool next_row() {
-    // Files that were joined repeat their header.
+    // Skip repeats of the header line, which concatenated files contain.
     do {
       if (!records_.next()) return false;
     } while (std::ranges::equal(records_.fields(), layout_.headers));
@@ -109,7 +110,7 @@ class TableReader {
     return true;
   }
 
-  // The whole file decides what a comma in a number means.
+  // Unless the scenario gives the decimal mark, infers it from the whole file, since a number like 1,234 is ambiguous.
   void choose_number_style() {
     if (request_.decimal) style_ = {request_.decimal->front(), true};
     const bool may_have_commas = layout_.body.find(layout_.delimiter == ',' ? '"' : ',') != std::string::npos;
@@ -130,7 +131,8 @@ class TableReader {
     rewind();
   }
 
-  // A species column picks rows if it names a species that reads this file. Otherwise it is the user's own business.
+  // Returns the column to filter rows by, or null. A "species" column counts only if some row names a species that
+  // reads this file; otherwise it is taken to be unrelated data.
   const Column* species_column() {
     const Column* column = layout_.find("species");
     bool picks = false;
@@ -162,7 +164,7 @@ class TableReader {
                              text));
   }
 
-  // Rounded once, straight from the digits where they allow it.
+  // Parses a float, directly from the text where possible, because going through a double would round twice.
   float single(const Column& column) const {
     const std::string_view text = field(column);
     float value = 0;
@@ -174,6 +176,7 @@ class TableReader {
     return static_cast<float>(exact);
   }
 
+  // Parses a value of one of drove's own columns, as that column's raw 32 bits.
   u32 own_word(const ColumnInfo& info, const Column& column) const {
     if (info.is_real) return kernels::bits_of(single(column));
     const double whole = number(column);

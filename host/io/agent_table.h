@@ -1,4 +1,4 @@
-// Tables of agents: reading people's, and writing drove's own.
+// Reads agents from users' delimited text tables, and writes them in drove's own CSV format.
 #pragma once
 
 #include "core/scenario/model.h"
@@ -12,6 +12,7 @@ AgentTable parse_agent_table(const Text& text, const TableRequest& request, cons
 // The first columns of a table that drove writes. The world's columns that are marked `in_tables` follow.
 inline constexpr std::array kOwnColumns = {"id", "species", "x", "y", "z", "vx", "vy", "vz"};
 
+// The header line and the data lines of that CSV format.
 std::string table_header(const Model& model);
 std::string table_rows(const Model& model, const RowsView& rows, int threads);
 

@@ -7,7 +7,7 @@
 namespace drove {
 namespace {
 
-// Numbers get the shortest digits that read back to the same bits.
+// Numbers are written with the fewest digits that parse back to the same bits.
 void write_row(fmt::memory_buffer& text, const Model& model, const std::vector<std::string>& names,
                const RowsView& rows, size_t row) {
   const auto out = fmt::appender(text);

@@ -1,4 +1,4 @@
-// The public Scenario class: a description, with the readers of its files.
+// Implements the public Scenario class: a Description, connected to the file readers in host/io.
 #include <algorithm>
 #include <atomic>
 #include <cmath>
@@ -39,6 +39,7 @@ std::shared_ptr<const Description> describe(Value document, std::filesystem::pat
   return description;
 }
 
+// Applies `change` to a copy of the description, which may be shared. If it throws, the scenario is unchanged.
 template <class Change>
 Scenario& edit(Scenario& scenario, Change change) {
   Description changed = *description_of(scenario);

@@ -35,7 +35,7 @@ class LiveSource final : public Source {
  private:
   World world_;
   std::shared_ptr<const Scenery> scenery_;
-  std::shared_ptr<const Obstacles> obstacles_;
+  std::shared_ptr<const Obstacles> obstacles_;  // Those that `scenery_` was built from, to detect a change.
 };
 
 }  // namespace

@@ -11,20 +11,22 @@ class Source {
  public:
   virtual ~Source() = default;
 
-  // Steps, or frames of a recording. Returns false at a recording's end.
+  // Advances by `count` steps, or by `count` frames of a recording. Returns false if a recording is already at its end.
   virtual bool advance(u32 count) = 0;
   virtual void rewind() = 0;
   virtual u32 step() const = 0;
   virtual double time() const = 0;
 
+  // `with_neighbors` also fills in View::neighbors, at extra cost.
   virtual View view(bool with_neighbors) = 0;
   virtual std::vector<Statistics> statistics() = 0;
   virtual std::shared_ptr<const Scenery> scenery() = 0;
+  // Null if the source has no such field.
   virtual std::shared_ptr<const FieldImage> field(Overlay /*overlay*/) { return nullptr; }
 
-  // Only a running world has one.
+  // Null for a recording.
   virtual World* world() { return nullptr; }
-  // Only a recording has these.
+  // These apply only to a recording. `frame_count` is 0 for a running world.
   virtual size_t frame_count() const { return 0; }
   virtual size_t frame() const { return 0; }
   virtual u32 step_of(size_t /*frame*/) const { return 0; }

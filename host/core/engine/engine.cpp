@@ -1,4 +1,4 @@
-// The step.
+// Engine: running steps, and handling the faults that stop them.
 #include "core/engine/engine.h"
 
 #include <algorithm>
@@ -9,7 +9,7 @@
 
 namespace drove {
 
-// One step. `wrap(name, work)` must call `work`, and may time it.
+// Queues one step. `wrap(name, work)` is called for each stage; it must call `work`, and may time it.
 template <class Wrap>
 void Engine::run_stages(Wrap wrap) {
   const auto run_host_rules = [&](HostRuleType::When when) {
@@ -91,11 +91,12 @@ void Engine::finish() {
   read_status();
   if (status_.fault == kernels::Fault::kNoFault) return;
   const kernels::Status stopped = status_;
-  // The agents are as before the step that failed, but their index is not.
+  // The failed step left the agents unchanged but overwrote the grid's index, so rebuild that.
   if (cluster_ == nullptr && stopped.count > 0) resort(0);
   report(stopped);
 }
 
+// Clears any fault and rebuilds the grids without moving the agents. Under MPI it also exchanges the ghosts again.
 void Engine::resort(float sights) {
   status_ = {.step = status_.step, .count = status_.count, .moved = status_.count};
   write_status();

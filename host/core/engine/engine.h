@@ -9,37 +9,41 @@
 
 namespace drove {
 
-// Whether `model` has a HostRule that can take over the state of `rule`.
+// Whether `model` has a HostRule with the same name and layout as `rule`, which can therefore inherit its state.
 bool has_match(const Model& model, const HostRule& rule);
 
 class Engine {
  public:
-  // With a cluster, every rank reads all of `source` and keeps its share; all later calls are made by all ranks.
+  // With a cluster, every rank reads all of `source` and keeps the agents in its subdomain. All ranks must then make
+  // the same calls.
   Engine(std::shared_ptr<const Model> model, const Options& resolved, const Progress& progress,
          const AgentSource& source, Cluster* cluster);
   ~Engine();
   Engine(const Engine&) = delete;
   Engine& operator=(const Engine&) = delete;
 
-  // Queues steps. `finish` waits for them, and throws if a guard stopped them; the last good state is then kept.
+  // Queues steps. `finish` waits for them, and throws if one faulted (a non-finite state, or too many neighbor pairs).
+  // The state from before that step is kept.
   void enqueue(u32 steps);
   void finish();
+  // Runs `steps` steps, timing each stage.
   StageTimes profile(u32 steps);
 
-  // Returns false, and does nothing, if the model needs other memory than this engine has.
+  // Switches to `model` in place. Returns false, and changes nothing, if it needs different buffers or grids, or lowers
+  // `max_pairs`.
   bool adopt(std::shared_ptr<const Model> model);
   void set_commands(std::vector<kernels::Command> commands);
   EventCounts events() const;
   Progress progress() const;
 
-  // From now on, counts the agents in each cell: at once, and after every step.
+  // Starts a histogram of agent positions over `raster`, which is added to at once and after every later step.
   void count_visits(const kernels::Raster& raster);
   std::vector<u64> visits() const;
 
   StageRunner stages() const { return {*device_, step_, species_, status_, cluster_}; }
-  // Where a reduction outside the step may leave its sums.
+  // Device memory for the result of a reduction that runs between steps.
   kernels::Totals* totals() const { return totals_.data(); }
-  // Brings in ghosts from this many sights away.
+  // Widens the ghost layer to at least `sights` times each agent's sight, until the next step. MPI only.
   void widen_borders(float sights);
 
   const Model& model() const { return *model_; }
@@ -49,20 +53,22 @@ class Engine {
   const kernels::Step& step() const { return step_; }
   const kernels::Status& status() const { return status_; }
   const AgentBuffer& agents() const { return now_; }
-  // Two arrays with a word for each agent, which anyone may borrow between steps. The next sort overwrites them.
+  // Two device arrays with a word for each agent, free for any use between steps. The next step overwrites them.
   const Buffer<u32>& scratch() const { return scratch_; }
   const Buffer<u32>& second_scratch() const { return keys_; }
   const std::vector<kernels::Command>& commands() const { return commands_; }
   const std::vector<std::string>& warnings() const { return warnings_; }
   u32 next_id() const { return next_id_; }
+  // The number of agents on this rank, not counting ghosts.
   u32 own_agents() const { return status_.count - ghosts_; }
   size_t bytes() const;
 
  private:
+  // What `load` learns about the agents.
   struct Census {
-    Bounds bounds;
-    std::vector<size_t> species;
-    size_t kept = 0;
+    Bounds bounds;                // Of this rank's agents.
+    std::vector<size_t> species;  // The number of agents of each species, on all ranks.
+    size_t kept = 0;              // The number of agents on this rank.
   };
 
   // engine_setup.cpp
@@ -94,16 +100,18 @@ class Engine {
   FieldMemory fields_;
 
   kernels::Step step_;
-  kernels::Status status_;  // The device's, as of the last `finish`.
+  kernels::Status status_;  // A host copy of the device's, as of the last `read_status`.
   const kernels::SteerKernel* kernel_ = nullptr;
   std::vector<kernels::Species> species_;
   std::vector<kernels::Command> commands_;
   std::vector<std::string> warnings_;
   u32 next_id_;
   u32 ghosts_ = 0;
-  bool queued_ = false;
+  bool queued_ = false;  // Whether there are steps that `finish` has not checked yet.
 
+  // The sorted state; the moved agents before the sort; and the agents being sent to other ranks.
   AgentBuffer now_, next_, outbox_;
+  // The counting sort's arrays. `keys_` and `scratch_` have a word per agent, and the others one per hash-table slot.
   Buffer<u32> keys_, scratch_, starts_, counts_;
   Buffer<u32> coarse_starts_, coarse_counts_;
   Buffer<kernels::CoarseEntry> coarse_members_;

@@ -1,4 +1,4 @@
-// What an engine does when it is one rank of several. Position alone decides who owns an agent.
+// Engine under MPI: domain decomposition, load balancing and ghost exchange. A rank owns the agents in its subdomain.
 #include <algorithm>
 #include <bit>
 
@@ -7,7 +7,8 @@
 namespace drove {
 namespace {
 
-constexpr u32 kSamples = 4096;  // Over all ranks; each gives at least kSamples / 16.
+// Positions sampled for each rebalancing, over all ranks. With more than 16 ranks, each still takes kSamples / 16.
+constexpr u32 kSamples = 4096;
 constexpr u32 kStepsPerBalance = 8;
 
 WeightedPosition sample_of(const RowsView& rows, size_t row, float weight) {
@@ -24,6 +25,7 @@ u32 count_outside(const kernels::Subdomain& subdomain, const RowsView& rows) {
 
 }  // namespace
 
+// Chooses the initial subdomains. Every rank samples the same agents, so they agree without communicating.
 void Engine::divide(const AgentSource& source) {
   const size_t interval = source.count / (size_t{16} * kSamples) + 1;
   std::vector<WeightedPosition> samples;
@@ -61,7 +63,8 @@ void Engine::rebalance() {
   step_.subdomain = partition_.subdomain(cluster_->rank());
 }
 
-// Between the move and the sort. An agent that has left stays here for one more step, as a ghost.
+// Sends migrating agents and ghosts to the ranks that need them, between the move and the sort. An agent that has left
+// the subdomain stays here for one more step, as a ghost. `sights` is 0 in a step; see `widen_borders`.
 void Engine::exchange_borders(float sights) {
   read_status();
   if (sights == 0 && status_.step % kStepsPerBalance == kStepsPerBalance - 1) rebalance();

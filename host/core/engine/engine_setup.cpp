@@ -1,4 +1,4 @@
-// Taking memory, loading the agents, and telling the kernels where everything is.
+// Engine: allocating device memory, loading the agents, and filling in the kernels::Step that kernels are given.
 #include <algorithm>
 
 #include "core/devices.h"
@@ -8,7 +8,7 @@
 namespace drove {
 namespace {
 
-// A species is looked up in the coarse index if at most one agent in this many belongs to it.
+// A species that rules search for goes in the coarse grid if it makes up at most 1 / kRare of the agents.
 constexpr size_t kRare = 8;
 
 const kernels::SteerKernel& choose_kernel(const Device& device, const Model& model, bool has_commands) {
@@ -68,7 +68,7 @@ Engine::Engine(std::shared_ptr<const Model> model, const Options& resolved, cons
   finish();
 }
 
-// Memory must not be freed under work that is still queued.
+// Waits for queued work, which may still be using the buffers that are about to be freed.
 Engine::~Engine() {
   try {
     device_->wait();
@@ -77,7 +77,8 @@ Engine::~Engine() {
   }
 }
 
-// Keeps the first `keep` entries of `next_` and their keys. The sorted state is about to be replaced.
+// Reallocates the per-agent buffers. Keeps the first `keep` entries of `next_` and `keys_`, and discards `now_`, which
+// the next sort refills.
 void Engine::reserve(size_t agents, size_t keep) {
   const std::vector<u32> keys = download(*device_, keys_.data(), keep);
   now_ = {};
@@ -122,7 +123,7 @@ Engine::Census Engine::load(const AgentSource& source) {
 }
 
 void Engine::build_indexes(const Census& census) {
-  // A rank's strip folds into the table without overlapping itself, so it needs fewer slots to spare.
+  // A rank's subdomain maps into the hash table without overlapping itself, so it needs fewer spare slots.
   const size_t agents = cluster_ != nullptr ? next_.capacity() * 3 / 4 : next_.capacity();
   step_.grid = neighbor_grid(*model_, agents, census.bounds);
   starts_ = {*device_, size_t{step_.grid.slots} + 1};
@@ -133,8 +134,8 @@ void Engine::build_indexes(const Census& census) {
   for (const size_t count : census.species) everyone += count;
   u64 rare = 0;
   for (size_t k = 0; k < census.species.size(); ++k) rare |= census.species[k] * kRare <= everyone ? 1ULL << k : 0;
-  // The cells suit the longest search of the most numerous seekers. They are never sized for less than those seekers'
-  // sight, because SIMD lanes share a search only if they stand within one cell of each other.
+  // Size the coarse grid for the longest search by the most numerous searching species. Use at least that species'
+  // sight, because SIMD lanes share a search only if they are within one cell of each other.
   std::pair<size_t, float> busiest = {0, 0};
   for (const DeclaredSearch& search : model_->searches) {
     step_.coarse.species |= search.sought & rare;
@@ -172,7 +173,7 @@ void Engine::attach_fields(kernels::Step& step) {
   for (const auto& rule : model.host_rules) rule->allocate(fields_, species_);
 }
 
-// Points `step_` at the present buffers, uploads the model's parameters, and chooses the kernel.
+// Points `step_` at the current buffers, uploads the model's parameters, and chooses the steering kernel.
 void Engine::bind() {
   kernels::Step step = model_->step;
   step.grid = step_.grid;
@@ -224,7 +225,8 @@ bool Engine::adopt(std::shared_ptr<const Model> model) {
 }
 
 void Engine::set_commands(std::vector<kernels::Command> commands) {
-  // A player gives new values on every step, and that should not record the step anew.
+  // A game may send new commands on every step. If their number is unchanged, skip `bind`, which would make
+  // a GPU capture its graph again.
   const bool same_count = commands.size() == commands_.size();
   if (commands.size() > device_commands_.size()) device_commands_ = {*device_, commands.size()};
   commands_ = std::move(commands);

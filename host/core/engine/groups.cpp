@@ -6,10 +6,11 @@
 namespace drove {
 namespace {
 
-// A rank's part of a group, named by the rank and the index of its root there.
+// The part of a group that one rank found, identified by (rank, index of its union-find root on that rank).
 using Part = std::pair<u32, u32>;
 
-// Parts belong together where one rank's ghost is another rank's own agent.
+// Merges parts across ranks: two are in the same group if a ghost in one is an owned agent in the other. Maps each
+// merged part to its group's representative, which has no entry itself.
 std::map<Part, Part> join_parts(const Engine& engine, const std::vector<u32>& roots, const RowsView& rows) {
   Cluster& cluster = *engine.cluster();
   Cluster::Message ghosts;

@@ -1,4 +1,4 @@
-// Who stands together: agents of one species, linked by distances below its sight.
+// Finds groups: the connected components formed by linking agents of one species that are closer than its sight.
 #pragma once
 
 #include "core/engine/engine.h"

@@ -16,9 +16,11 @@ Rows pick(const RowsView& rows, const ColumnSet& columns, std::span<const u32> p
   return result;
 }
 
-// Rank 0 merges rounds in which each rank sends its agents up to an id that all have agreed on.
+// Streams all ranks' agents to rank 0's sink in id order. In each round the ranks agree on an id bound that keeps the
+// chunk small, and send their remaining agents below it.
 void merge_ranks(Cluster& cluster, const RowsView& rows, const ColumnSet& columns, std::span<const u32> order,
                  const RowSink& sink) {
+  // Cluster::minimum takes ints. Flipping the top bit converts an id to one without changing the order.
   const auto signed_id = [&](u32 row) { return static_cast<int>(rows.word(kernels::kId, row) ^ 0x80000000U); };
   const size_t share = kRowsPerPiece / cluster.size() + 1;
   for (int bound = 0; bound != INT_MAX;) {
@@ -42,7 +44,7 @@ u64 hash_of(const RowsView& rows, const ColumnSet& columns) {
       hash = mix(hash ^
                  (u64{kernels::bits_of(rows.position(row)[k])} << 32 | kernels::bits_of(rows.position(row)[k + 1])));
     }
-    // A column at its initial value hashes as if absent, so switching on a rule that has not acted changes nothing.
+    // Skip columns at their initial value, so that enabling a rule does not change the hash until the rule acts.
     for (const ColumnInfo& info : columns) {
       const u32 word = rows.word(info.index, row);
       if (info.in_hash && word != info.initial) hash = mix(hash ^ (u64{info.index} << 32 | word));

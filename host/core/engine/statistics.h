@@ -1,4 +1,4 @@
-// Figures about a whole world, reduced on its device.
+// Computes each species' Statistics, by reductions on the device.
 #pragma once
 
 #include "core/engine/engine.h"

@@ -1,4 +1,4 @@
-// World: making one, stepping it, and looking at it. world_edits.cpp has the rest.
+// World: construction, stepping and queries. The members that modify a world are in world_edits.cpp.
 #include <algorithm>
 #include <cmath>
 
@@ -33,7 +33,8 @@ std::vector<AgentId> find_within(const Engine& engine, std::span<const double> p
   const u32 count = download(engine.device(), engine.step().status, 1)[0].selected;
   std::vector<AgentId> ids = download(engine.device(), query.ids, count);
   const std::vector<u32> squares = download(engine.device(), query.squared_distances, count);
-  std::vector<std::pair<u32, AgentId>> found(count);  // Floats that are not negative order as their bits do.
+  // Sort by distance, then id. The bit patterns of non-negative floats have the same order as their values.
+  std::vector<std::pair<u32, AgentId>> found(count);
   for (u32 k = 0; k < count; ++k) found[k] = {squares[k], ids[k]};
   std::ranges::sort(found);
   std::ranges::transform(found, ids.begin(), &std::pair<u32, AgentId>::second);

@@ -1,5 +1,5 @@
-// Changing a world between steps. A change that needs other memory builds a new engine beside the old one, so a
-// failure leaves the world as it was.
+// Changing a world between steps. A change that needs different buffers builds a new engine before destroying the old
+// one, so a failure leaves the world as it was.
 #include <algorithm>
 #include <cmath>
 
@@ -24,7 +24,7 @@ void check_vectors(const char* what, std::span<const float> values, size_t agent
     bad_input("{}: entry {} is {}; use finite numbers", what, (bad - values.begin()) / dimensions, *bad);
 }
 
-// Sorted, and known to be alive.
+// Returns `ids` sorted. Throws if one is repeated, or does not belong to a living agent.
 std::vector<AgentId> checked_ids(const Engine& engine, std::span<const AgentId> ids) {
   std::vector<AgentId> sorted(ids.begin(), ids.end());
   std::ranges::sort(sorted);
@@ -70,7 +70,8 @@ void check_same_frame(const Model& before, const Model& after) {
   if (changed != nullptr) bad_input("{} cannot change in a running world; make a new one", changed);
 }
 
-// The agents with the new model's columns, and moved out of its obstacles. The rows must come in id order.
+// Converts agents to the new model's columns, and moves them out of its obstacles. The rows must come in id order,
+// because new `numbered` columns are filled from the per-species counters in `next_numbers`.
 Rows adapted(const Model& before, const Model& after, const RowsView& rows, std::vector<u32>& next_numbers) {
   Rows result(after.dimensions(), after.columns);
   for (size_t row = 0; row < rows.count; ++row) {

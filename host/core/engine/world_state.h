@@ -1,4 +1,4 @@
-// What lies behind the public classes. Only the core includes this; the front ends have core/front_end.h.
+// The private state of World and Snapshot. Only the core includes this; the front ends use core/front_end.h.
 #pragma once
 
 #include <future>
@@ -8,20 +8,21 @@
 namespace drove {
 
 struct WorldState {
-  Options options;  // With every "auto" resolved.
-  std::string why_cpu;
+  Options options;      // With every "auto" resolved.
+  std::string why_cpu;  // A warning, if the back end fell back from "auto" to the CPU.
   std::unique_ptr<Engine> engine;
   // The thread of `step_async` on the CPU. Declared last, so that it is joined before the engine is destroyed.
   std::future<void> steps;
 };
 
+// What a Snapshot points to.
 struct SavedWorld {
   std::shared_ptr<const Model> model;
   Progress progress;
   Rows agents;
 };
 
-// The friend of Scenario and World.
+// Gives the core access to the private members of Scenario and World, which declare it a friend.
 struct Internals {
   static const std::shared_ptr<const Description>& description(const Scenario& scenario) {
     return scenario.description_;
@@ -31,7 +32,7 @@ struct Internals {
   static World world(std::unique_ptr<WorldState> state) { return World(std::move(state)); }
 };
 
-// Waits for the steps that the world has queued, and throws what they threw.
+// Returns the world's engine, after waiting for its queued steps and rethrowing any error from them.
 Engine& engine_of(const World& world);
 
 }  // namespace drove

@@ -7,27 +7,28 @@
 namespace drove {
 namespace {
 
-// Cells narrow along x let an agent, or a batch of them, read little more than it can see.
+// Cells are this many times narrower along x than they are high, so that a row's range of cells fits the sight closely.
 constexpr float kColumnsPerHeight = 4;
+// Cell coordinates are clamped to this magnitude.
 constexpr float kFarthestCell = 0x1p29f;
 
 bool is_narrow(const Model& model, int axis) {
   return model.wraps() && model.step.size[axis] < 2.01f * model.step.longest_sight;
 }
 
-// With finer cells, a walk this far would read too many rows.
+// The smallest cell height for searches of radius `reach`. With smaller cells, they would visit too many rows.
 float finest_cell(const Model& model, float reach) { return reach / (model.dimensions() == 2 ? 16.0f : 4.0f); }
 
 struct Request {
-  float height, reach;
-  bool folds_narrow_axes;
-  double slots;
+  float height, reach;     // The cell height and the search radius, in meters.
+  bool folds_narrow_axes;  // Whether a narrow periodic axis (see has_narrow_axis) gets a single cell.
+  double slots;            // The size that the hash table should not exceed.
 };
 
 kernels::Grid make_grid(const Model& model, const Request& request, const Bounds& bounds) {
   kernels::Grid grid;
   grid.wraps = model.wraps();
-  std::array<double, 3> extents = {1, 1, 1};  // Powers of two.
+  std::array<double, 3> extents = {1, 1, 1};  // Cell coordinates wrap into the table modulo these powers of two.
   std::array<double, 3> cells = {1, 1, 1};
   for (int a = 0; a < model.dimensions(); ++a) {
     kernels::Axis& axis = grid.axes[a];
@@ -43,8 +44,8 @@ kernels::Grid make_grid(const Model& model, const Request& request, const Bounds
     extents[a] = static_cast<double>(std::bit_ceil(static_cast<u64>(cells[a])));
   }
 
-  // Halve the axis with the most room to spare around the agents. A batch of lanes spans at most half a row, and
-  // what it reads around itself must fit in the other half.
+  // Shrink the table by repeatedly halving the axis that is longest relative to the agents' bounds. A SIMD batch may
+  // span half a table row, so the other half must stay long enough for the search radius on both sides.
   const auto slots_along = [&](int a) { return std::min(extents[a], cells[a]); };
   while (slots_along(0) * slots_along(1) * slots_along(2) > request.slots) {
     int roomiest = -1;
@@ -82,7 +83,6 @@ bool has_narrow_axis(const Model& model) {
   return is_narrow(model, 0) || is_narrow(model, 1) || (model.dimensions() == 3 && is_narrow(model, 2));
 }
 
-// The sight of the most numerous species, unless the longest sight would then span too many cells.
 float cell_height(const Model& model) {
   const float usual = std::ranges::max_element(model.species, {}, &SpeciesModel::count)->parameters.sight;
   return std::max(usual, finest_cell(model, model.step.longest_sight));
@@ -93,7 +93,7 @@ kernels::Grid neighbor_grid(const Model& model, size_t agents, const Bounds& bou
   return make_grid(model, {cell_height(model), model.step.longest_sight, true, slots}, bounds);
 }
 
-// A search widens until it finds someone, so cells follow the members' spacing where that is the shorter.
+// A search widens until it finds an agent, so cells are sized from the members' mean spacing, up to `distance`.
 kernels::Grid coarse_grid(const Model& model, float distance, double members, const Bounds& bounds) {
   double room = 1 / std::max(members, 1.0);
   for (int a = 0; a < model.dimensions(); ++a) room *= bounds.extent(a);

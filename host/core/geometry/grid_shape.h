@@ -1,10 +1,12 @@
-// Chooses a grid's cells, which belong to the result, and its table, which does not.
+// Chooses a grid's cell size, and the size of the hash table that its cells wrap into. The neighbor grid's cell size
+// affects results, since it sets the order in which neighbors are summed. The table's size affects only speed.
 #pragma once
 
 #include "core/scenario/model.h"
 
 namespace drove {
 
+// An axis-aligned bounding box, initially empty.
 struct Bounds {
   std::array<float, 3> low = {kernels::kFarthest, kernels::kFarthest, kernels::kFarthest};
   std::array<float, 3> high = {-kernels::kFarthest, -kernels::kFarthest, -kernels::kFarthest};
@@ -13,12 +15,15 @@ struct Bounds {
   double extent(int axis) const { return high[axis] > low[axis] ? double{high[axis]} - low[axis] : 0; }
 };
 
+// Whether the world is periodic and, along some axis, no longer than about twice the longest sight.
 bool has_narrow_axis(const Model& model);
+// The neighbor grid's cell height: the sight of the most numerous species, unless the longest sight would then span too
+// many cells.
 float cell_height(const Model& model);
 
-// For `agents` that now lie within `bounds`.
+// The main grid, sized for `agents` agents that currently lie within `bounds`.
 kernels::Grid neighbor_grid(const Model& model, size_t agents, const Bounds& bounds);
-// For `members` within `bounds`, who are sought from as far as `distance`.
+// The grid for rare species, sized for `members` agents within `bounds` and for searches of up to `distance` meters.
 kernels::Grid coarse_grid(const Model& model, float distance, double members, const Bounds& bounds);
 
 }  // namespace drove

@@ -23,7 +23,8 @@ struct Interval {
   double low, high;
 };
 
-// Where a wall runs between two parallels: one stretch of x for a segment, and two for a circle.
+// The x intervals in which a wall lies within a horizontal band: at most one for a segment, and two for a circle. An
+// unused interval has `low > high`.
 std::array<Interval, 2> stretches(const Wall& wall, Interval band) {
   constexpr Interval kNowhere = {1, -1};
   const double x = wall.from[0];
@@ -48,7 +49,7 @@ std::array<Interval, 2> stretches(const Wall& wall, Interval band) {
   return {{{std::min(a, b), std::max(a, b)}, kNowhere}};
 }
 
-// The cells, each grown by `margin`, that overlap a stretch of one axis. None where `last` is below `first`.
+// The first and last cell along `axis` that overlap `stretch` widened by `margin`. If none does, last < first.
 std::pair<int, int> cells_over(const Raster& raster, int axis, Interval stretch, double margin) {
   const auto cell = [&](double x) { return std::floor((x - raster.corner[axis]) * raster.cells_per_meter[axis]); };
   const double count = raster.cells[axis];
@@ -103,7 +104,7 @@ void Obstacles::add_ring(const Shapes::Ring& ring, const Coordinates& origin) {
   for (size_t k = first; k < walls_.size(); ++k) std::swap(walls_[k].from, walls_[k].to);
 }
 
-// Traces the borders between open and blocked cells, joining those that run on in a straight line.
+// Adds a wall along each border between open and blocked cells, merging collinear runs into one segment.
 void Obstacles::add_mask(Shapes::Mask mask, const Coordinates& origin, const std::string& where) {
   const Extent& extent = mask.extent;
   const Raster raster = extent.raster(origin);
@@ -145,7 +146,7 @@ void Obstacles::build_index(const Coordinates& size) {
   const double farthest = std::max({-bounds[0].low, -bounds[1].low, bounds[0].high, bounds[1].high});
   skin_ = static_cast<float>(std::max(1e-3, std::min(farthest, 4 * std::max(size[0], size[1])) * 0x1p-20));
 
-  // A few cells for each wall, unless long walls would then fill too many of them.
+  // Aim for 8 cells per wall, but use larger cells if long walls would otherwise be listed in too many.
   const Coordinates span = {bounds[0].high - bounds[0].low + 4 * skin_, bounds[1].high - bounds[1].low + 4 * skin_};
   const double cells = std::clamp(8.0 * static_cast<double>(walls_.size()), 0x1p16, 0x1p23);
   const double cell =

@@ -1,4 +1,4 @@
-// Obstacles on the host: shapes and masks become the walls that kernels test, and answer where an agent may stand.
+// Converts obstacle shapes and raster masks into the walls that kernels test, and answers point-in-obstacle queries.
 #pragma once
 
 #include <functional>
@@ -10,20 +10,21 @@ namespace drove {
 
 inline constexpr kernels::u64 kEverySpecies = ~0ULL;
 
-// In world coordinates.
+// Obstacles as a scenario or a file gives them, in world coordinates.
 struct Shapes {
   struct Circle {
     Coordinates center;
     double radius;
   };
+  // The outline of a polygon, or of a hole in one.
   struct Ring {
-    std::vector<Coordinates> vertices;  // Wound either way.
+    std::vector<Coordinates> vertices;  // Clockwise or counterclockwise.
     bool is_hole = false;
   };
   struct Mask {
     Extent extent;
-    std::vector<std::uint8_t> blocked;
-    kernels::u64 species = kEverySpecies;
+    std::vector<std::uint8_t> blocked;     // Nonzero for each blocked cell of `extent`.
+    kernels::u64 species = kEverySpecies;  // A bit for each species that it blocks.
   };
 
   std::vector<Circle> circles;
@@ -32,12 +33,13 @@ struct Shapes {
   std::vector<std::string> warnings;
 };
 
-// In offsets from the world's origin.
+// The walls, with a uniform grid as their spatial index. Coordinates are relative to the world's origin.
 class Obstacles {
  public:
   Obstacles(Shapes shapes, const Coordinates& origin, const Coordinates& size, const std::string& where);
 
-  // With pointers to the vectors below.
+  // The kernels' view of the walls, pointing to the host vectors below. Grid cell c lists its walls' indices in
+  // `members`, from starts[c] up to starts[c + 1].
   kernels::Walls index() const;
   const std::vector<kernels::Wall>& walls() const { return walls_; }
   const std::vector<kernels::u32>& starts() const { return starts_; }
@@ -45,9 +47,9 @@ class Obstacles {
   const std::vector<std::string>& warnings() const { return warnings_; }
 
   bool contains(kernels::u32 species, kernels::Point point) const;
-  // Inside an obstacle, or too close to its wall to tell.
+  // Like `contains`, but also true within half of Walls::skin of a wall, where rounding could give either side.
   bool blocks(kernels::u32 species, kernels::Point point) const;
-  // The cells that one of the species' walls passes through, when each is grown by `margin` meters.
+  // Flags each cell of `raster` that, grown by `margin` meters, is crossed by a wall that blocks `species`.
   std::vector<std::uint8_t> touched_cells(kernels::u32 species, const kernels::Raster& raster, float margin) const;
 
  private:
@@ -64,8 +66,10 @@ class Obstacles {
   std::vector<kernels::u32> starts_, members_;
   kernels::Raster raster_;
   float skin_ = 0;
-  size_t shape_walls_ = 0;  // Circles and polygon edges come first, with the inside on an edge's left.
-  std::vector<std::vector<kernels::u32>> shape_walls_by_row_;
+  // The number of circles and polygon edges, which precede the masks' walls in `walls_`. An edge has the obstacle on
+  // its left.
+  size_t shape_walls_ = 0;
+  std::vector<std::vector<kernels::u32>> shape_walls_by_row_;  // Those in each grid row, for the winding-number test.
   std::vector<PlacedMask> masks_;
   std::vector<std::string> warnings_;
 };

@@ -25,6 +25,7 @@ float derivative(const Terrain& terrain, int column, int row, int axis) {
   return static_cast<float>(rise / (extent.cell_size[axis] * (before && after ? 2 : 1)));
 }
 
+// Gives a cell without data the mean height and gradient of its neighbors that have data, or else the lowest height.
 void fill_gap(Terrain& terrain, int column, int row) {
   const Extent& extent = terrain.extent;
   std::array<double, 3> sums = {};
@@ -43,7 +44,7 @@ void fill_gap(Terrain& terrain, int column, int row) {
   for (int a = 0; a < 2 && count > 0; ++a) terrain.gradients[2 * cell + a] = static_cast<float>(sums[1 + a] / count);
 }
 
-// Gradient noise (Perlin, 2002) on a lattice that repeats after `period` points.
+// Gradient noise (Perlin, 2002). In a periodic world the lattice repeats, so that opposite edges match.
 class Noise {
  public:
   Noise(const Extent& extent, const Hills& hills, int octave) : seed_(hills.seed + (std::uint64_t{1} << 48) * octave) {

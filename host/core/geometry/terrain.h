@@ -1,4 +1,4 @@
-// The ground on the host: heights at cell centers, in ground meters.
+// Terrain on the host: a raster of heights at cell centers. Distances are true meters on the ground, not map units.
 #pragma once
 
 #include <array>
@@ -11,23 +11,24 @@
 
 namespace drove {
 
-// How world coordinates lie on the Earth.
+// Relates world coordinates to a coordinate reference system (CRS).
 struct Georeference {
-  std::string wkt;  // Empty where unknown.
-  // x = [0] + [1] * world x + [2] * world y, and y likewise from [3].
+  std::string wkt;  // The CRS as well-known text; empty if unknown.
+  // An affine transform: CRS x = [0] + [1] * world x + [2] * world y, and CRS y likewise from [3] to [5].
   std::array<double, 6> to_crs = {0, 1, 0, 0, 0, 1};
 };
 
-// Cells in rows from south to north.
+// The size and placement of a raster, in world coordinates. Rows run from south to north.
 struct Extent {
   int columns = 0, rows = 0;
   std::array<double, 2> origin = {}, cell_size = {1, 1};
 
   size_t cells() const { return static_cast<size_t>(columns) * static_cast<size_t>(rows); }
   double length(int axis) const { return (axis == 0 ? columns : rows) * cell_size[axis]; }
+  // Whether the origin, cell size and lengths are finite and within the supported ranges.
   bool is_plausible() const;
   kernels::Raster raster(const Coordinates& world_origin) const;
-  // Square cells over a world. Refuses, as `where`, more cells than the limit.
+  // Covers a box with square cells of side `cell`. Throws, naming the key `where`, if that takes over `limit` cells.
   static Extent covering(const Coordinates& origin, const Coordinates& size, double cell, double limit,
                          const std::string& where);
 };
@@ -39,19 +40,21 @@ struct Terrain {
   std::vector<std::string> warnings;
 
   // Filled by `finish`.
-  std::vector<std::uint8_t> no_data;  // Empty if every cell has a height.
-  std::vector<float> gradients;
+  std::vector<std::uint8_t> no_data;  // Nonzero for each cell that had no height; empty if there are none.
+  std::vector<float> gradients;       // The slopes to the east and north, interleaved.
   size_t no_data_cells = 0;
   double lowest = 0, highest = 0, mean = 0;
-  float steepest = 0;
+  float steepest = 0;  // The largest slope, as rise over run.
 
-  // Notes the cells whose height is not finite, and gives them one that does not disturb their neighbors.
+  // Computes the members above. Cells with a non-finite height are flagged in `no_data` and filled in from their
+  // neighbors, so that interpolation beside them stays smooth.
   void finish();
   double height_at(double x, double y) const;
 };
 
+// The parameters of generated terrain.
 struct Hills {
-  double relief, wavelength;
+  double relief, wavelength;  // In meters. `relief` is the height from the lowest point to the highest.
   std::uint64_t seed;
   bool wraps;
 };

@@ -1,4 +1,4 @@
-// The processes that share one world. Every call is made by all of them together.
+// An interface to the MPI processes (ranks) that share one world.
 #pragma once
 
 #include <span>
@@ -25,21 +25,23 @@ class Cluster {
   virtual ~Cluster() = default;
   virtual int rank() const = 0;
   virtual int size() const = 0;
-  virtual int rank_on_machine() const = 0;
-  virtual int own_threads() const = 0;  // This rank's share of the machine's cores.
+  virtual int rank_on_machine() const = 0;  // Counting only the ranks on this machine.
+  virtual int own_threads() const = 0;      // This rank's share of the machine's cores.
   // What this rank has sent to others.
   virtual Traffic traffic() const = 0;
 
+  // The rest are collective: all ranks must call them together. `sum` and `minimum` are element-wise all-reduces.
   virtual void sum(std::span<u64> values) = 0;
   virtual void sum(std::span<u32> values) = 0;
   virtual void minimum(std::span<int> values) = 0;
-  // Sends one message to each rank, and returns one from each.
+  // All-to-all: sends one message to each rank, and returns one from each.
   virtual std::vector<Message> exchange(const std::vector<Message>& outgoing) = 0;
 
   u64 total(u64 value) {
     sum(std::span(&value, 1));
     return value;
   }
+  // All-gather: returns every rank's `message`.
   std::vector<Message> share(const Message& message) { return exchange(std::vector<Message>(size(), message)); }
 };
 

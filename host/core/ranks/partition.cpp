@@ -8,7 +8,8 @@
 namespace drove {
 
 void Partition::balance(std::vector<WeightedPosition> samples, int dimensions, int ranks) {
-  // Changing the axis moves most agents, so the present one has a head start. Rows make the cheapest first choice.
+  // Changing the axis migrates most agents, so another must be clearly wider to replace the current one. The first
+  // choice favors the last axis, which is cheapest because its strips consist of whole grid rows.
   const int favorite = axis_ >= 0 ? axis_ : dimensions - 1;
   const double head_start = axis_ >= 0 ? 3 : 1.5;
   axis_ = favorite;

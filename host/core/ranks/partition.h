@@ -1,11 +1,11 @@
-// Cuts the world into one strip for each rank, and says which ranks need an agent.
+// Domain decomposition: cuts the world into one strip (subdomain) per rank, and finds the ranks that need each agent.
 #pragma once
 
 #include "core/scenario/model.h"
 
 namespace drove {
 
-// A position that stands for `weight` agents.
+// A sampled position that represents `weight` agents.
 struct WeightedPosition {
   std::array<float, 3> position;
   float weight;
@@ -13,15 +13,16 @@ struct WeightedPosition {
 
 class Partition {
  public:
-  // Strips of equal weight, across the axis along which the agents spread most.
+  // Cuts the axis along which the samples spread most into strips of equal total weight.
   void balance(std::vector<WeightedPosition> samples, int dimensions, int ranks);
   kernels::Subdomain subdomain(int rank) const;
-  // For each rank other than `sender`, the packed agents that it owns or can sense.
+  // Returns a message for each rank, with those of `rows` that it owns or needs as ghosts. The one for `sender` is
+  // empty. `sights` is as for Engine::widen_borders.
   std::vector<std::vector<u32>> route(const Model& model, const RowsView& rows, float sights, int sender) const;
 
  private:
-  int axis_ = -1;
-  std::vector<float> borders_;  // One more than there are ranks.
+  int axis_ = -1;               // Negative until the first `balance`.
+  std::vector<float> borders_;  // Rank r owns the interval from borders_[r] up to borders_[r + 1].
 };
 
 }  // namespace drove

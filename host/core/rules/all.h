@@ -1,4 +1,4 @@
-// The rules that have a part on the host, each defined in the file of its name.
+// The rules that have a host-side part. Each is defined in the file named after it, such as cohesion.cpp.
 #pragma once
 
 #include "core/rules/host_rule.h"

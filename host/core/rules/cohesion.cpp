@@ -1,4 +1,4 @@
-// The center of a whole species, which cohesion steers toward in its global mode.
+// Computes the centroid of a whole species, which cohesion steers toward in its global mode.
 #include "core/fail.h"
 #include "core/rules/all.h"
 

@@ -14,7 +14,7 @@ using kernels::Goal;
 
 class Navigator final : public HostRule {
  public:
-  // The scenario's cache gives the same object for the same inputs, so its address serves as the layout.
+  // The scenario's cache returns the same Routes object for the same inputs, so its address serves as HostRule::layout.
   Navigator(u32 species, std::shared_ptr<const Routes> routes)
       : HostRule(kGoalOnHost, fmt::format("routes{}", species), fmt::format("{}", fmt::ptr(routes.get()))),
         species_(species),
@@ -24,7 +24,7 @@ class Navigator final : public HostRule {
     species[species_].edit<Goal>().rule.navigation = {routes_->raster, memory.constant(routes_->cells)};
   }
 
-  // How near the first waypoint is, by the way around obstacles.
+  // Shows the path length to the first waypoint, from 1 at the waypoint to 0 at the farthest reachable cell.
   FieldImage image(const StageRunner& /*world*/) const override {
     FieldImage image = {FieldImage::Style::kTintWithContours, routes_->raster, {}};
     for (const kernels::NavigationCell& cell : std::span(routes_->cells).first(image.raster.size()))

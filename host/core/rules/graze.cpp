@@ -1,4 +1,4 @@
-// The food that all grazing species share.
+// The food field, which all grazing species share.
 #include <algorithm>
 #include <cmath>
 
@@ -35,7 +35,7 @@ class Pasture final : public HostRule {
     world.run(kernels::Regrow{bite.food, regrowth_}, raster_.size());
   }
 
-  // The bits of each cell's level.
+  // Saves each cell's food level as the bits of a float.
   std::vector<u32> save(const StageRunner& world) const override {
     std::vector<u32> words(raster_.size());
     world.device.download(words.data(), food_in(world).levels, words.size() * sizeof(u32));
@@ -56,7 +56,7 @@ class Pasture final : public HostRule {
   static const kernels::Food& food_in(const StageRunner& world) { return world.species[0].get<Graze>().rule.food; }
 
   kernels::Raster raster_;
-  float regrowth_;
+  float regrowth_;  // The fraction of the missing food that grows back in one step.
 };
 
 void read_food(Model& model, Section& top, std::vector<Section>& /*species*/) {

@@ -16,7 +16,7 @@ using kernels::u32;
 
 constexpr float kUnreachable = NavigationCell::kUnreachable;
 
-// Fast marching (Sethian, 1996) over cell centers, linked wherever the straight way between two is free.
+// Fast marching (Sethian, 1996) over cell centers. Adjacent cells are connected unless a wall lies between the centers.
 class March {
  public:
   March(const Obstacles& obstacles, u32 species, const Raster& raster)
@@ -52,10 +52,12 @@ class March {
     front_.emplace(distance, cell);
   }
 
+  // Seeds the front with the straight-line distances of the cells near the goal.
   void start_around(Point goal, float radius) {
     const float reach = std::max(radius, 1.5f * cell_size_);
     const Point inside = raster_.center(raster_.cell(0, goal[0]), raster_.cell(1, goal[1]));
-    const float beyond = length(goal - inside) > cell_size_ ? length(goal - inside) : 0;  // A goal outside the world.
+    // If the goal is outside the raster, extend the reach by its distance from the nearest cell.
+    const float beyond = length(goal - inside) > cell_size_ ? length(goal - inside) : 0;
     for (int row = raster_.cell(1, goal[1] - reach); row <= raster_.cell(1, goal[1] + reach); ++row) {
       for (int column = raster_.cell(0, goal[0] - reach); column <= raster_.cell(0, goal[0] + reach); ++column) {
         const Point center = raster_.center(column, row);
@@ -88,7 +90,8 @@ class March {
       side[a] = before <= after ? -1 : 1;
     }
     const u32 cell = raster_.index(column, row);
-    const float cost = cell_size_ * (touched_[cell] != 0 ? 3.0f : 1.0f);  // Routes keep off the walls.
+    // Cells that touch a wall cost more, so that routes keep clear of walls.
+    const float cost = cell_size_ * (touched_[cell] != 0 ? 3.0f : 1.0f);
     const float gap = std::abs(lowest[0] - lowest[1]);
     const float distance = gap >= cost ? std::min(lowest[0], lowest[1]) + cost
                                        : (lowest[0] + lowest[1] + std::sqrt(2 * cost * cost - gap * gap)) / 2;

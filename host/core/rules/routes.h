@@ -8,8 +8,9 @@ namespace drove {
 
 struct Routes {
   kernels::Raster raster;
-  std::vector<kernels::NavigationCell> cells;
+  std::vector<kernels::NavigationCell> cells;  // One whole raster for each waypoint, in order.
 
+  // Whether `waypoint` can be reached from `start`.
   bool leads_from(const Obstacles& obstacles, kernels::u32 species, kernels::u32 waypoint, kernels::Point start) const;
 };
 

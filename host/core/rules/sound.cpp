@@ -15,14 +15,15 @@ using kernels::Sound;
 using kernels::SoundField;
 using kernels::SoundWindow;
 
-// The tiles that stop sound, and their summed-area table.
+// The tiles that block sound, and a summed-area table of them.
 struct SoundBarriers {
   std::vector<std::uint8_t> blocked;
   std::vector<u32> sums;
 };
 
 SoundBarriers find_sound_barriers(const Obstacles& obstacles, u32 species, const Raster& tiles) {
-  // A wall that lies on a tile's border blocks only the tile behind it.
+  // Shrink the tiles slightly, so that a wall along a tile border touches neither tile. The `contains` test below then
+  // blocks only the one inside the obstacle.
   const float inset = std::min(obstacles.index().skin, 0.01f / tiles.cells_per_meter[0]);
   SoundBarriers barriers = {obstacles.touched_cells(species, tiles, -inset), std::vector<u32>(tiles.size())};
   for (int row = 0; row < tiles.cells[1]; ++row) {
@@ -40,8 +41,8 @@ SoundBarriers find_sound_barriers(const Obstacles& obstacles, u32 species, const
 
 class Calls final : public HostRule {
  public:
-  // `shape` has no pointers yet. `barriers` is null on open ground; the scenario's cache gives the same object for the
-  // same obstacles and tiles.
+  // `shape` gives the field's dimensions; `allocate` fills in its pointers. `barriers` is null without obstacles. It is
+  // cached, so its address in the layout string changes only when the obstacles or the tiles do.
   Calls(u32 species, const SoundField& shape, std::shared_ptr<const SoundBarriers> barriers)
       : HostRule(kSoundOnHost, fmt::format("sound{}", species),
                  fmt::format("{} {} {} {} {}", shape.tiles.cells[0], shape.tiles.cells[1],
@@ -87,7 +88,7 @@ class Calls final : public HostRule {
     phase(Phase::kSpread, field.tiles.size());
   }
 
-  // Part of the checkpoint format: the window's corners, then the loudness and the callers of each of its tiles.
+  // Part of the checkpoint format: the SoundWindow's four words, then the loudness and caller count of each tile in it.
   std::vector<u32> save(const StageRunner& world) const override {
     const SoundWindow window = window_in(world);
     std::vector<u32> words;
@@ -110,7 +111,7 @@ class Calls final : public HostRule {
     const SoundField& field = rule_in(world).field;
     upload(world.device, field.window, {window});
     upload(world.device, field.heard, heard);
-    // The next build erases only the listed blocks, and any block may now hold sound.
+    // The next build erases only the listed blocks. The loaded sound may be in any block, so list them all.
     std::vector<u32> every_block(field.blocks.size());
     std::iota(every_block.begin(), every_block.end(), 0);
     upload(world.device, field.blocks.list, every_block);
@@ -149,7 +150,7 @@ class Calls final : public HostRule {
     return along(0) && along(1);
   }
 
-  // Gives every rank the window around all ranks' callers, and the blocks that any of them occupy.
+  // Makes all ranks agree on the window that bounds the callers, and on which blocks contain callers.
   void merge_caller_locations(const StageRunner& world) const {
     const SoundField& field = rule_in(world).field;
     std::vector<int> corners = download(world.device, field.window->low, sizeof(SoundWindow) / sizeof(int));

@@ -1,5 +1,5 @@
-// What a picture of a world needs besides its agents. A recording carries it, so that it plays without the scenario's
-// files.
+// What the viewer needs to draw a world, apart from its agents. Recordings store it, so that they can be replayed
+// without the scenario's files.
 #pragma once
 
 #include "core/scenario/model.h"
@@ -19,7 +19,8 @@ struct Backdrop {
   std::vector<Species> species;
   std::shared_ptr<const Terrain> terrain;
   Extent obstacle_extent;
-  std::vector<std::uint8_t> obstacles;  // Of the first species; empty if there are none.
+  // Nonzero for each cell of `obstacle_extent` that is blocked to the first species. Empty without obstacles.
+  std::vector<std::uint8_t> obstacles;
 };
 
 std::vector<Backdrop::Species> species_of(const Model& model);

@@ -1,4 +1,4 @@
-// A scenario before it is checked, and what the core asks of whoever reads its files.
+// A scenario before validation (Description), and the interface through which the core reads the files it names.
 #pragma once
 
 #include <filesystem>
@@ -13,52 +13,58 @@ namespace drove {
 
 inline constexpr int kScenarioVersion = 1;
 
+// The keys of a [terrain] table that names a file; see docs/scenarios.md.
 struct TerrainRequest {
   std::filesystem::path path;
-  std::vector<double> cell_size;  // None, one or two numbers.
+  std::vector<double> cell_size;  // Empty, one number, or {east, north}.
   std::optional<double> height_scale, height_offset, no_data, resample;
   std::string grid_units = "auto";
   std::optional<std::string> crs;
   std::vector<double> raw_size;   // Columns and rows of a file without a header.
-  std::vector<Coordinates> crop;  // None, or two corners in world coordinates.
+  std::vector<Coordinates> crop;  // Empty, or two corners in world coordinates.
 };
 
+// How to read one species' starting agents from a table file.
 struct TableRequest {
   std::filesystem::path path;
   int dimensions = 2;
   std::string species;
   std::vector<std::string> readers;  // Every species that reads this file.
   std::optional<std::string> time, encoding, decimal;
-  std::map<std::string, std::string> columns;  // From our name to the file's.
-  ColumnSet own_columns;                       // What a table that drove wrote may hold besides.
+  std::map<std::string, std::string> columns;  // Maps drove's column names, such as "x", to the file's headers.
+  ColumnSet own_columns;                       // Further columns to read if drove itself wrote the table.
 };
 
+// One species' starting agents, as read from a table file. The vectors have an entry for each agent.
 struct AgentTable {
   std::string file;
   std::vector<Coordinates> positions;
   std::vector<std::array<float, 3>> velocities;  // Empty if the file has none.
-  std::vector<u32> lines;
-  std::vector<u32> ids;             // Filled if the file's ids are all plain whole numbers,
-  std::vector<std::string> labels;  // and these if they are not.
-  std::array<std::vector<u32>, kernels::kMaxColumns> own_columns;  // By index, from a table that drove wrote.
-  Georeference georeference;  // As given, or as chosen for longitudes and latitudes.
+  std::vector<u32> lines;                        // Line numbers in the file, for error messages.
+  std::vector<u32> ids;                          // The file's ids, if they are all plain integers.
+  std::vector<std::string> labels;               // The file's ids otherwise.
+  // The values of TableRequest::own_columns, by ColumnInfo::index. Empty for a column that the file lacks.
+  std::array<std::vector<u32>, kernels::kMaxColumns> own_columns;
+  Georeference georeference;  // The world's, or else the UTM zone chosen to project longitudes and latitudes.
   std::vector<std::string> warnings;
 };
 
+// Implemented in host/io, so that the core knows no file format.
 class Files {
  public:
   virtual ~Files() = default;
   virtual Terrain terrain(const TerrainRequest& request) const = 0;
   virtual AgentTable agents(const TableRequest& request, const Georeference& georeference) const = 0;
-  // A mask that does not say where it lies is stretched over `world`.
+  // Appends the file's obstacles to `shapes`. A raster with no georeferencing is stretched to cover `world`.
   virtual void add_obstacles(const std::filesystem::path& path, const Georeference& georeference, const Extent& world,
                              Shapes& shapes) const = 0;
   virtual Georeference coordinate_system(const std::string& name) const = 0;
 };
 
-// Keeps the latest result of each slow part of a scenario, so that changing a gain reads no file again.
+// Memoizes the slow parts of reading a scenario, so that changing a parameter does not read the files again.
 class Cache {
  public:
+  // Returns the last result for `part` if it was made from the same `inputs`. Otherwise replaces it with `make()`.
   template <class Make>
   auto get(const std::string& part, const std::string& inputs, Make make) {
     using Result = std::shared_ptr<const decltype(make())>;
@@ -80,7 +86,7 @@ class Cache {
   std::map<std::string, std::pair<std::string, std::shared_ptr<const void>>> results_;
 };
 
-// Maps one world's box onto another's.
+// The transform from the old world's box to the new one's, when a scenario is rescaled.
 struct Stretch {
   Coordinates from, to, factors;  // The old origin, the new one, and the factor along each axis.
   double lengths;                 // The factor for Scaling::kWithWorld.
@@ -89,19 +95,21 @@ struct Stretch {
   double apply(int axis, double x) const { return to[axis] + (x - from[axis]) * factors[axis]; }
 };
 
-// A key that has missed a stretch, because it is in a custom rule's table, and only that rule knows how it scales.
+// A key in a custom rule's table that `stretch` has yet to be applied to. Only the rule knows how its keys scale, and
+// it is not available until `read_model`.
 struct UnscaledKey {
   std::string key;
   Stretch stretch;
 };
 
+// The contents of a Scenario.
 struct Description {
   Value document;
-  std::filesystem::path directory;  // Paths are relative to it.
+  std::filesystem::path directory;  // The base of relative paths in `document`.
   const Files* files = nullptr;
-  std::vector<UnscaledKey> unscaled;       // In the order of the stretches.
-  std::shared_ptr<const Terrain> terrain;  // Given as an array,
-  u64 terrain_serial = 0;                  // and told from others by this.
+  std::vector<UnscaledKey> unscaled;       // In the order in which the stretches must be applied.
+  std::shared_ptr<const Terrain> terrain;  // From Scenario::set_terrain, or null.
+  u64 terrain_serial = 0;                  // Unique to each such terrain, for use in cache keys.
   std::shared_ptr<Cache> cache = std::make_shared<Cache>();
 };
 

@@ -49,6 +49,7 @@ const Value* member(const Value& parent, const std::string& part) {
   return index < list->size() ? &(*list)[index] : nullptr;
 }
 
+// Sets Value::source throughout a tree, wherever it is empty, and enforces the nesting limit.
 void stamp(Value& value, const std::string& source, size_t depth) {
   if (depth > limits::kNesting)
     bad_input("{}: nested deeper than the limit of {}; flatten it", source, limits::kNesting);

@@ -50,7 +50,7 @@ void name_species(Model& model, Section& top, std::vector<Section>& sections) {
   }
 }
 
-// Without a size, the world is the terrain, or else the tables' agents with room around them.
+// The default world covers the terrain, or else the agents from tables plus a margin, or else a 100 m square.
 void choose_default_extent(Model& model) {
   constexpr double kPlain = 100;
   model.size = {kPlain, kPlain, 0};
@@ -109,7 +109,8 @@ void choose_precision(Model& model) {
   model.step.grain = static_cast<float>(grain);
   model.step.grains_per_meter = static_cast<float>(1 / grain);
 
-  // Carry remainders wherever rounding could take more than 2% from a step at 5 cm/s.
+  // Add remainder columns (each position's rounding error) if the world is open, or so large that rounding to a float
+  // could change a step at 5 cm/s by more than 2%.
   const double worst_rounding = spacing_of_floats_at(std::nextafter(longest, 0.0)) / 2;
   const bool carries = !model.is_closed() || worst_rounding > 0.02 * 0.05 * model.dt;
   for (int a = 0; carries && a < model.dimensions(); ++a)

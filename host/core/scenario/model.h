@@ -1,4 +1,4 @@
-// A checked scenario: everything that does not change while a world steps.
+// A validated scenario: everything that does not change while a world steps.
 #pragma once
 
 #include "core/scenario/description.h"
@@ -9,41 +9,42 @@ namespace drove {
 
 class HostRule;
 
+// Where a species' agents are placed at random, and their starting velocities.
 struct Spawn {
-  Coordinates low = {}, high = {};
-  bool is_round = false;  // The disc or ball inside that box.
-  double speed = 0;
-  std::vector<Coordinates> velocity_box;  // None, or two corners.
-  std::string where;
+  Coordinates low = {}, high = {};        // The corners of a box, in world coordinates.
+  bool is_round = false;                  // Use the disc or ball inscribed in the box.
+  double speed = 0;                       // In m/s, in a random direction.
+  std::vector<Coordinates> velocity_box;  // Empty, or the corners of a box from which an added velocity is drawn.
+  std::string where;                      // The source location and key, for error messages.
 };
 
-// For pictures only.
+// How the viewer draws a species. It has no effect on the simulation.
 struct Look {
   enum class Shape : u32 { kAnimal, kPerson, kBird };
   Shape shape = Shape::kAnimal;
-  float length = 1;
+  float length = 1;  // In meters.
 };
 
 struct SpeciesModel {
   std::string name;
   std::string key;  // "species.NAME"
   u32 count = 0;
-  u32 first_id = 0;  // Unless its table has ids.
+  u32 first_id = 0;  // Its ids count up from this, unless `table` has numeric ids.
   Spawn spawn;
-  std::shared_ptr<const AgentTable> table;
+  std::shared_ptr<const AgentTable> table;  // Null if the agents are spawned at random.
   Look look;
-  float threat = 1;
-  std::optional<double> max_slope;
+  float threat = 1;                 // Scales the fear that it causes in agents that flee from it.
+  std::optional<double> max_slope;  // In degrees. Steeper terrain is an obstacle to this species.
   kernels::Species parameters;
 };
 
-// See Needs::search_by.
+// A nearest-agent search that a rule has declared with Needs::search_by.
 struct DeclaredSearch {
-  u64 seekers, sought;
+  u64 seekers, sought;  // Sets of species, with a bit for each.
   float distance;
 };
 
-// A rule's test of each agent that is loaded into a world. If any fail it, the world has one warning.
+// A test that a rule applies to each agent of `species` as it is loaded. All failures are reported in one warning.
 struct AgentCheck {
   u32 species;
   std::function<bool(const RowsView& rows, size_t row)> fails;
@@ -61,51 +62,52 @@ struct Model {
   const CustomRule* custom_rule = nullptr;
   Report report;
   std::vector<ScaledKey> scaled_keys;
-  // Only from `read_model_for_scaling`: the keys of the species' tables that no built-in rule has read.
+  // Set only by `read_model_for_scaling`: the dotted keys of tables within a species that match no built-in rule.
   std::optional<std::vector<std::string>> unknown_tables;
 
-  kernels::Step step;  // Its constants. The engine fills in the memory.
+  kernels::Step step;  // Only the constants are set. The engine fills in the pointers in its own copy.
   double dt = 0;
-  u32 steps = 0;
+  u32 steps = 0;  // The default length of a run.
   Coordinates origin = {}, size = {};
   Georeference georeference;
   std::shared_ptr<const Terrain> terrain;
   std::shared_ptr<const Obstacles> obstacles;
-  std::string ground_signature;  // Differs whenever the terrain or the obstacles do.
+  std::string ground_signature;  // A cache key that changes whenever the terrain or the obstacles do.
 
   std::vector<SpeciesModel> species;
-  kernels::Features features = 0;  // What it needs from the fused kernel.
-  // What any rule could declare, whether or not it is on, so that a column or an event has the same index in every
-  // scenario.
+  kernels::Features features = 0;  // What the steering kernel must support.
+  // The columns and events of all rules, enabled or not, so that each has the same index in every scenario.
   ColumnSet known_columns;
   std::vector<std::string> events;
-  // What the rules that are on have declared.
+  // What this scenario uses, given the rules that are enabled.
   ColumnSet columns;
   std::vector<DeclaredSearch> searches;
   std::vector<std::shared_ptr<const HostRule>> host_rules;
   std::vector<AgentCheck> agent_checks;
-  Value::Table facts;  // Settings that their state depends on, so a checkpoint resumes only if they are the same.
+  Value::Table facts;  // Rule settings that saved state depends on. A checkpoint resumes only if they match.
   size_t agent_count = 0;
-  u32 next_id = 0;
-  std::string where_count;  // The key to blame for too many agents.
+  u32 next_id = 0;          // One more than the highest id of the starting agents.
+  std::string where_count;  // The location and key of the largest species' count, for errors about too many agents.
 
   int dimensions() const { return step.dimensions; }
   bool is_closed() const { return step.boundary != kernels::Boundary::kOpen; }
   bool wraps() const { return step.boundary == kernels::Boundary::kWrap; }
   u64 all_species() const { return ~0ULL >> (64 - species.size()); }
   std::vector<std::string> species_names() const;
-  // The user's own id for an agent, or null if it is just the number.
+  // The agent's id as its table spells it, or null if the table has no text ids.
   const std::string* label(u32 species_index, u32 id) const;
-  Coordinates position(const RowsView& rows, size_t row) const;  // In world coordinates, with the ground's height.
+  // An agent's position in world coordinates, including its remainder. On terrain, z is the height of the ground.
+  Coordinates position(const RowsView& rows, size_t row) const;
 };
 
+// Validates a scenario and reads its files. Throws drove::Error on bad input.
 std::shared_ptr<const Model> read_model(std::shared_ptr<const Description> description,
                                         const CustomRule* custom_rule = nullptr);
 
-// Lets a species have tables that it does not know, since they may be for a custom rule.
+// Like `read_model`, but accepts unknown tables within a species, since they may belong to a custom rule.
 std::shared_ptr<const Model> read_model_for_scaling(const Description& description);
 
-// Both are in order of urgency.
+// Both list the built-in rules in priority order (see kernels::AllRules), and then the custom rule.
 std::vector<kernels::RuleType> rule_types(const CustomRule* custom_rule = nullptr);
 std::vector<std::string> rule_names(const CustomRule* custom_rule = nullptr);
 

@@ -1,10 +1,11 @@
-// The steps of read_model, in their order.
+// The phases of read_model, declared in the order in which they run.
 #pragma once
 
 #include "core/scenario/model.h"
 
 namespace drove {
 
+// Returns the path given by the key `name`, resolved against the scenario's directory. Throws unless it exists locally.
 std::filesystem::path existing_file(const Model& model, Section& section, const char* name);
 
 void list_known_needs(Model& model);

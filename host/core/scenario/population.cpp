@@ -64,7 +64,7 @@ void set_random_velocity(const Model& model, const Spawn& spawn, u32 id, float* 
   }
 }
 
-// Returns whether the agent found a place.
+// Writes the species' agent number `ordinal` to `row`. Returns false if it has no valid position.
 bool make_agent(const Model& model, u32 species, u32 ordinal, Rows& rows, size_t row) {
   const SpeciesModel& kind = model.species[species];
   const AgentTable* table = kind.table.get();
@@ -126,7 +126,8 @@ void place_agent(const Model& model, Rows& rows, size_t row, const Coordinates& 
     const u32 remainder = kernels::remainder_column(a).index;
     const bool carries = rows.columns().has(remainder);
     if (model.wraps() && (carries ? offset : static_cast<float>(offset)) == size) offset = 0;
-    // Summed as the kernels do, so that a position reads back to the same two floats.
+    // Split into a float and a remainder with the kernels' arithmetic, so that a position that is written out and read
+    // back gives the same two floats.
     const auto rough = static_cast<float>(offset);
     const auto rest = static_cast<float>(offset - rough);
     const float rounded = rows.position(row)[a] = carries ? rough + rest : rough;

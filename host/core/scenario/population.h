@@ -1,4 +1,4 @@
-// Puts agents into a world: the scenario's own, and those that a program adds.
+// Creates and positions agents: the scenario's starting ones, and those added through World::add_agents.
 #pragma once
 
 #include "core/scenario/model.h"
@@ -7,12 +7,13 @@ namespace drove {
 
 AgentSource starting_agents(std::shared_ptr<const Model> model, int threads);
 
-// Why an agent of this species cannot stand at these world coordinates, with the remedy; or nothing.
+// An error message if an agent of this species cannot be at `position`, in world coordinates; otherwise nullopt.
 std::optional<std::string> objection_to(const Model& model, u32 species, const Coordinates& position);
 
+// Stores `position`, in world coordinates, as the row's offset from the origin and its remainder.
 void place_agent(const Model& model, Rows& rows, size_t row, const Coordinates& position);
 
-// Moves agents that an obstacle covers to free ground nearby.
+// Moves agents that are inside an obstacle to free ground nearby.
 void evict(const Model& model, Rows& rows);
 
 }  // namespace drove

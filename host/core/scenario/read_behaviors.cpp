@@ -1,4 +1,4 @@
-// How each species senses and moves, and its rules.
+// Reads each species' perception and movement parameters, and configures its rules.
 #include <algorithm>
 #include <cmath>
 #include <numbers>
@@ -15,6 +15,7 @@ using kernels::kNotNegative;
 using kernels::kPositive;
 using kernels::Species;
 
+// Serves a rule's requests for parameters from a Section, and records the keys that rescaling must change.
 class SectionKeys final : public kernels::Keys {
  public:
   SectionKeys(Model& model, Section& section, const kernels::Setting& setting)
@@ -94,7 +95,8 @@ void read_body(Model& model, u32 index, Section& section) {
   SectionKeys keys(model, section, no_setting);
   species.sight = keys.number({"sight", "m", 5, kPositive});
   const double view = section.number({"field_of_view", "degrees", 360, {0, 360}});
-  species.view_cosine = static_cast<float>(std::sin((180 - view) * std::numbers::pi / 360));  // Exact at 180.
+  // cos(view / 2), written as a sine so that 180 degrees gives exactly 0.
+  species.view_cosine = static_cast<float>(std::sin((180 - view) * std::numbers::pi / 360));
   species.max_speed = keys.number({"max_speed", "m/s", 3, kNotNegative});
   if (section.value("max_accel") != nullptr) species.max_accel = keys.number({"max_accel", "m/s^2", 0, {1e-30, 1e30}});
   keys.per_axis({"damping", "1/s", 0, kNotNegative}, species.kept_velocity);

@@ -1,4 +1,4 @@
-// The scenario's terrain and obstacles.
+// Reads the scenario's terrain and obstacles.
 #include <algorithm>
 #include <cmath>
 #include <numbers>

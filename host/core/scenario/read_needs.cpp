@@ -11,7 +11,7 @@ using kernels::ColumnSpec;
 using kernels::RuleType;
 using kernels::Shown;
 
-// Names become CSV headers and HDF5 paths.
+// Names are restricted because they become CSV headers and HDF5 paths.
 void check_name(const RuleType& rule, std::string_view name) {
   if (name.empty() || name.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_") != std::string_view::npos) {
     bad_input("the rule {} declares the name '{}'; use only lower-case letters, digits and underscores", rule.name,
@@ -19,7 +19,7 @@ void check_name(const RuleType& rule, std::string_view name) {
   }
 }
 
-// Asks the rules before they are configured, and notes only their columns and events.
+// The first pass: collects the columns and events of every rule, before any is configured.
 class KnownNeeds final : public kernels::Needs {
  public:
   explicit KnownNeeds(Model& model) : model_(model) {}
@@ -59,7 +59,7 @@ class KnownNeeds final : public kernels::Needs {
                 rule_->name, spec.name);
     }
     columns_.push_back(
-        {.index = spec.order,  // Until `number_columns`.
+        {.index = spec.order,  // A sort key, until `number_columns` assigns the real index.
          .name = spec.name,
          .unit = spec.unit,
          .is_real = is_real,
@@ -82,7 +82,7 @@ class KnownNeeds final : public kernels::Needs {
   std::vector<ColumnInfo> columns_;
 };
 
-// Asks one species' rule once it is configured, and gives it its handles.
+// The second pass: records what one species' configured rule needs, and gives the rule its column and event indices.
 class SpeciesNeeds final : public kernels::Needs {
  public:
   SpeciesNeeds(Model& model, const RuleType& rule, u32 species)
@@ -113,7 +113,8 @@ class SpeciesNeeds final : public kernels::Needs {
     const ColumnInfo* column = model_.known_columns.find(spec.name);
     if (column == nullptr) refuse_unknown(spec.name);
     model_.columns.add(*column);
-    // A resumed run could not work out which numbers the agents had at the start.
+    // Agents are numbered at the start, and a resumed run cannot recover the numbers, so the checkpoint must have been
+    // saved with this rule on.
     if (column->numbered) model_.facts.emplace_back(model_.species[species_].key + "." + rule_.name, "on");
     return column->index;
   }
@@ -128,7 +129,7 @@ class SpeciesNeeds final : public kernels::Needs {
   u64 acts_on_;
 };
 
-// Under MPI, an agent is sent to every rank that is within this distance of it.
+// Sets each species' `sensed_within`. Under MPI, an agent is sent as a ghost to every rank within that distance.
 void set_sensed_distances(Model& model) {
   const auto include = [&](u64 sensed, float distance) {
     for (; sensed != 0; sensed &= sensed - 1) {

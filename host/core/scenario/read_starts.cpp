@@ -1,4 +1,4 @@
-// How each species begins: from a table, or spawned in a region.
+// Reads where each species' starting agents come from: a table file, or random placement in a spawn region.
 #include <algorithm>
 
 #include "core/fail.h"
@@ -55,7 +55,7 @@ void read_region(const Model& model, Section& section, Spawn& spawn) {
     const double middle = center ? (*center)[a] : (low + high) / 2;
     spawn.low[a] = radius ? middle - *radius : box.empty() ? low : box[0][a];
     spawn.high[a] = radius ? middle + *radius : box.empty() ? high : box[1][a];
-    // A circle may hang over the edge, and is cut there.
+    // A round region only needs its center inside the world. Agents are placed in the part that is inside.
     const double slack = 1e-6 * model.size[a];
     const bool outside =
         radius ? middle < low || middle > high : spawn.low[a] < low - slack || spawn.high[a] > high + slack;
@@ -68,7 +68,8 @@ void read_region(const Model& model, Section& section, Spawn& spawn) {
   }
 }
 
-// Ids count on through the species, and step over any that a table has claimed.
+// Gives each species a consecutive range of ids. If a range would include an id from a table, it starts after the
+// highest such id instead.
 void assign_ids(Model& model) {
   struct Claim {
     u32 id, line;

@@ -1,4 +1,4 @@
-// Checked reading of one table of a scenario. Every message names the file, the line and the key.
+// Reads and validates one table of a scenario. Every message names the file, the line and the key.
 #pragma once
 
 #include <array>
@@ -11,15 +11,15 @@ namespace drove {
 
 using Coordinates = std::array<double, 3>;
 
-// A key that was read, whether or not the scenario gives it.
+// A key that was read, with its value or default. `drove info` and the viewer's controls are built from these.
 struct Parameter {
   enum class Kind { kNumber, kWholeNumber, kFlag, kChoice, kPerAxis };
   Kind kind;
   std::string table, name, unit;
-  double value;
+  double value;  // 0 or 1 for a flag, and an index into `options` for a choice.
   kernels::Range range;
   std::vector<std::string> options;
-  std::vector<double> axes;
+  std::vector<double> axes;  // Only for kPerAxis: the value along each axis.
 
   std::string key() const { return table.empty() ? name : table + "." + name; }
 };
@@ -38,7 +38,7 @@ class Section {
   const Value* table() const { return table_; }
   const std::string& path() const { return path_; }
 
-  // Each of these makes the key known to `finish`.
+  // Each of these marks the key as known, so that `finish` accepts it.
   const Value* value(const std::string& name);
   Section section(const std::string& name);
   std::vector<Section> sections(const std::string& name);
@@ -53,12 +53,12 @@ class Section {
   std::vector<Coordinates> points(const char* name, int dimensions);
   std::vector<double> numbers(const char* name, kernels::Range range);
 
-  // The names of the tables that nobody has asked for. `finish` then lets them pass.
+  // Returns the names of the subtables that have not been read, and marks them as known.
   std::vector<std::string> take_unknown_tables();
-  // Refuses any key that was not asked for.
+  // Throws if the table has a key that is not marked as known.
   void finish() const;
 
-  // "file:line: path.name". An empty name stands for the table.
+  // Returns "file:line: path.name", the prefix of a message. An empty name refers to the table itself.
   std::string where(const std::string& name) const;
   [[noreturn]] void refuse(const std::string& name, const std::string& why) const;
   void warn(const std::string& name, const std::string& why) const;

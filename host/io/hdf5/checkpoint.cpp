@@ -11,10 +11,10 @@
 namespace drove {
 namespace {
 
-// The next two layouts are part of checkpoint format 1 (docs/formats.md), whatever the engine keeps in memory.
-// The columns of the table "events", which has a row for each species. Any other event is saved under "counts/".
+// The next two layouts are fixed by checkpoint format 1 (docs/formats.md), independently of the engine's structs.
+// The columns of the dataset "events", which has a row for each species. Any other event is saved under "counts/".
 constexpr std::array kTabledEvents = {"arrivals", "catches", "caught"};
-// A row of the table "orders": the id, 1 if the agent is taken over, and the bits of three floats.
+// A row of the dataset "orders" is one kernels::Command: the id, `takes_over`, and the bits of the vector's 3 floats.
 constexpr size_t kCommandWords = 5;
 
 bool is_tabled(const std::string& event) { return std::ranges::count(kTabledEvents, event) > 0; }
@@ -52,7 +52,7 @@ std::vector<kernels::Command> unpack_commands(const std::vector<u32>& table) {
   return commands;
 }
 
-// What the saved state only makes sense with, as a TOML table.
+// The settings that must be unchanged for a checkpoint to resume, as a TOML table.
 Value facts_of(const Model& model) {
   const auto list = [&](const Coordinates& point) {
     return Value::List(point.begin(), point.begin() + model.dimensions());
@@ -82,6 +82,8 @@ Value facts_of(const Model& model) {
   return facts;
 }
 
+// Collects a document's values by dotted key, for comparison. Skips the run's length, and keys that may hold file
+// paths, since files can move between runs.
 void flatten(const Value& value, const std::string& key, std::map<std::string, std::string>& leaves) {
   const std::string prefix = key.empty() ? "" : key + ".";
   if (const auto* table = as<Value::Table>(&value); table != nullptr && !table->empty()) {
@@ -90,7 +92,7 @@ void flatten(const Value& value, const std::string& key, std::map<std::string, s
              list != nullptr && key == "species" && !list->empty() && as<Value::Table>(list->data()) != nullptr) {
     for (size_t k = 0; k < list->size(); ++k) flatten((*list)[k], prefix + species_name((*list)[k], k), leaves);
   } else if (key != "steps" && key != "obstacles" && !key.ends_with("file") && !key.ends_with("agents")) {
-    leaves[key] = inline_toml(&value);  // Files may have moved; the facts hold their checksums.
+    leaves[key] = inline_toml(&value);
   }
 }
 
@@ -129,7 +131,8 @@ u64 rows_digest(const RowsView& rows, const ColumnSet& columns, size_t first) {
 
 std::string dataset_of(const ColumnInfo& info) { return "agents/" + info.name; }
 
-// A file can be made to match its checksum, and kernels trust what they index with.
+// Kernels index arrays by position and species without checking, and a matching checksum does not rule out a crafted
+// file.
 bool is_valid(const Model& model, const RowsView& rows, size_t row) {
   for (int a = 0; a < rows.dimensions; ++a) {
     const float x = rows.position(row)[a];

@@ -1,4 +1,4 @@
-// A world's whole state in a file. docs/formats.md has the layout.
+// Checkpoints: a world's whole state in an HDF5 file, from which a run can resume. docs/formats.md has the layout.
 #pragma once
 
 #include "core/front_end.h"
@@ -8,20 +8,21 @@ namespace drove {
 
 inline constexpr Format kCheckpointFormat = {"drove checkpoint", 1};
 
-// With a cluster every rank calls this, and rank 0 writes.
+// Under MPI every rank must call this, but only rank 0 writes the file.
 void write_checkpoint(const World& world, const std::filesystem::path& path);
 
 class Checkpoint {
  public:
   explicit Checkpoint(const std::filesystem::path& path);
 
+  // The saved scenario, as TOML.
   const std::string& scenario() const { return scenario_; }
   u32 step() const { return progress_.step; }
   size_t agents() const { return file_.rows("agents/id"); }
 
-  // A line for each key that differs from the saved scenario's.
+  // Returns a message for each key whose value differs between the saved scenario and `model`.
   std::vector<std::string> changes_in(const Model& model) const;
-  // Refuses a model that the state does not fit.
+  // Throws if `model` differs in a setting that the saved state depends on, such as the seed or the world's size.
   World resume(const std::shared_ptr<const Model>& model, const Options& options, Cluster* cluster = nullptr) const;
 
  private:

@@ -12,11 +12,11 @@
 
 namespace drove {
 
-// One data set under /agents.
+// Describes one HDF5 dataset under /agents.
 struct FrameSeries {
   std::string name;
   Element element;
-  size_t width;  // 3 for a vector, and 0 for the contents of `column`.
+  size_t width;  // 3 for position and velocity; 0 for a one-dimensional dataset copied from `column`.
   std::string units;
   u32 column = 0;
 };
@@ -80,7 +80,7 @@ class Recorder::Writer {
     frame_.count += rows.count;
   }
 
-  // The rows are in the file before the entry that points at them.
+  // Flushes the agents' rows before the /frames entry that refers to them, so an interrupted file stays consistent.
   void end_frame(u32 step) {
     frame_.step = step;
     frame_.time = step * model_->dt;
@@ -123,7 +123,7 @@ class Recorder::Writer {
     return text + "</Grid>\n";
   }
 
-  // Each addition overwrites the closing tags, and ends with them again.
+  // Overwrites the XDMF file's closing tags with `text` and writes them again, so that the file stays well-formed XML.
   void extend_index(const std::string& text) {
     const int descriptor = index_.descriptor();
     const off_t end = lseek(descriptor, 0, SEEK_CUR);
@@ -153,7 +153,7 @@ Recorder::Recorder(const World& world, const std::filesystem::path& path) {
   const Cluster* cluster = cluster_of(world);
   if (cluster != nullptr && cluster->rank() != 0) return;
   writer_ = std::make_unique<Writer>(world, path, agents);
-  // Rank 0 queues no more than its own share.
+  // Limit the queue to about one frame, or under MPI to one rank's share of a frame, to bound rank 0's memory.
   most_jobs_ = agents / (cluster != nullptr ? cluster->size() : 1) / kRowsPerPiece + 4;
   thread_ = std::thread([this] { work(); });
 }

@@ -32,7 +32,7 @@ class Recorder {
   void work();
 
   std::unique_ptr<Writer> writer_;
-  size_t most_jobs_ = 0;
+  size_t most_jobs_ = 0;  // The queue length at which `push` blocks.
   std::mutex mutex_;
   std::condition_variable changed_;
   std::deque<Job> jobs_;
