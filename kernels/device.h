@@ -1,4 +1,4 @@
-// What a back end provides: memory, and the running of stages. host/core/engine.cpp puts them in order.
+// What a back end provides: memory, and the running of stages. host/core/engine/engine.cpp puts them in order.
 #pragma once
 
 #include <functional>
@@ -28,16 +28,18 @@ class Device {
   // Zeroed memory, which may outlive the device.
   virtual std::shared_ptr<void> allocate(size_t bytes) = 0;
   virtual void clear(void* target, size_t bytes) = 0;
-  // These two return when the host's memory is free again.
+  // These two block until the copy is done.
   virtual void upload(void* target, const void* source, size_t bytes) = 0;
   virtual void download(void* target, const void* source, size_t bytes) = 0;
   virtual void wait() = 0;
 
-  // Takes what `scan` needs for this many values, so that a step allocates nothing.
+  // Allocates the scratch memory of a `scan` of this many values, so that a step allocates nothing.
   virtual void prepare_scan(u32 count) = 0;
+  // An exclusive prefix sum.
   virtual void scan(const u32* values, u32* offsets, u32 count) = 0;
 
-  // The device knows how many agents are left. `most` is the host's upper bound on a stage's size.
+  // Agents may leave between steps without the host knowing. So `most` is only an upper bound, which sizes the launch,
+  // and the kernels read the true number from `step.status`.
   virtual void run(const Step& step, const Stage& stage, u32 most) = 0;
   virtual void steer(const Step& step, const SteerKernel& kernel, u32 most) = 0;
   // `scratch` has a word for each agent. Its contents mean nothing before or after.

@@ -60,8 +60,8 @@ using StageTimes = std::vector<std::pair<std::string, double>>;
 double time_steps(World& world, u32 steps);
 StageTimes time_stages(World& world, u32 steps);
 
-// Merges per-species statistics into totals and means over all agents. `centroid`, `radius`, `milling`,
-// `nearest_neighbor` and `caught` are left at zero.
+// Merges per-species statistics into totals and means over all agents. `centroid`, `radius`, `milling` and
+// `nearest_neighbor` are left at zero.
 Statistics combined(const std::vector<Statistics>& species);
 
 }  // namespace drove

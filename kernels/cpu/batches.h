@@ -5,8 +5,8 @@
 
 namespace drove::kernels {
 
-// The lanes that can share one walk with the first waiting one: its species, in its row of the table, and so close
-// that the union of their ranges holds no slot twice.
+// Of the `waiting` lanes, those that can be stepped together with the first. They must have its species and its row of
+// the table, and be so close to it that the union of their ranges cannot wrap around the table and hold a slot twice.
 template <class F, int D>
 DROVE_FN Mask<F> lane_group(const Step& step, const Vec<F, D>& position, Word<F> species, Mask<F> waiting) {
   const Axis& axis = step.grid.axes[0];

@@ -1,4 +1,4 @@
-// The CPU back end: threads over the code of one instruction set.
+// The CPU back end. It splits each stage among OpenMP threads, which run the code for one instruction set.
 #include <omp.h>
 
 #include <chrono>
@@ -67,7 +67,7 @@ class CpuDevice final : public Device {
     if (!step.running()) return;
     const u32 count = step.status->moved;
     const int threads = threads_for(count);
-    // Most crowds are so far below the limit that a bound settles it.
+    // Counting the pairs takes a pass of its own, so it is done only if a cheap upper bound is above the limit.
     const u32 fullest = sorter_.count_agents(step, scratch, threads);
     if (fullest >= kCrowdedSlot && most_pairs(step, fullest) > static_cast<double>(step.max_pairs))
       count_pairs(step, threads);

@@ -1,18 +1,20 @@
-// The AVX-512 neighbor loop for dense crowds. Lanes that stand close together see much the same agents, so each
-// candidate goes to all of them. That takes more rounds than the window does, but of half the instructions.
+// The AVX-512 neighbor loop for dense crowds. There the agents of a batch stand close together and have nearly the same
+// neighbors, so each candidate is broadcast to all lanes. That takes more iterations than neighbors_avx512.h, but each
+// has half the instructions.
 #pragma once
 
 #include "kernels/cpu/candidate_walk.h"
 
 namespace drove::kernels::HWY_NAMESPACE {
 
-// A batch is this short from about 60 neighbors for each agent. In 3D its lanes see too little in common.
+// Whether the batch spans less than 0.8 sights along x, which it does from about 60 neighbors for each agent. Only for
+// 2D: in 3D the lanes have too few neighbors in common.
 DROVE_FN bool is_crowd(const Agent<Wide, 2>& agent) {
   const Wide along = agent.position[0] - first_of(agent.position[0], agent.active);
   return !any(agent.active && abs(along) > 0.8f * agent.species.sight);
 }
 
-// The candidates within sight of the box around the lanes, side by side in columns.
+// A buffer of the candidates that are within sight of the lanes' bounding box, with an array for each coordinate.
 template <int D>
 class Crowd {
  public:
@@ -27,7 +29,7 @@ class Crowd {
     high_ = Vec<Wide, D>::make([&](int a) { return -least(-place[a], active); });
   }
 
-  // Rounding keeps order, so no lane measures less than the box does.
+  // Rounding is monotonic, so no lane computes a shorter distance than the box does, and no neighbor is lost.
   template <Filter kFilter>
   DROVE_FN void add(const Sight<kFilter, Wide, D>& sight, u32 first, u32 end) {
     const Body<Wide, D> body = sight.step.now.template body<Wide, D>(first);
@@ -44,14 +46,15 @@ class Crowd {
 
   template <Filter kFilter, class Visit>
   DROVE_FN void visit_and_clear(const Sight<kFilter, Wide, D>& sight, Visit& visit) {
-    const Vec<Wide, D> back = -center;  // An addition can read the candidate from memory.
+    const Vec<Wide, D> back = -center;  // Unlike `candidate - center`, an addition can broadcast it from memory.
     const auto look_at = [&](size_t k) {
       const auto offset = Vec<Wide, D>::make([&](int a) { return back[a] + columns_[a][k]; });
       const Wide square = sight.square(offset);
       const WideMask close = sight.reaches(square);
       return Candidate<Wide, D>{close, only(close, offset), {}, sqrt(square)};
     };
-    // A root takes long, so the rules run one candidate behind, and the last round looks past the end.
+    // Software pipelining: the next candidate's square root starts while the rules run on this one. So the last
+    // iteration reads one entry past the end.
     for (int a = 0; a < D; ++a) columns_[a][count] = 0;
     Candidate<Wide, D> waiting = look_at(0);
     for (size_t k = 0; k < count; ++k) {

@@ -1,4 +1,4 @@
-// The neighbor loop for AVX2: each candidate that some lane sees goes to all lanes.
+// The neighbor loop for AVX2. Each candidate that any lane sees is broadcast to all lanes, under a mask.
 #pragma once
 
 #include <array>

@@ -1,5 +1,5 @@
-// The neighbor loop for AVX-512. One instruction picks for each lane from a window of 32 floats, so each lane can go
-// through its own neighbors, and skip those that only other lanes see.
+// The neighbor loop for AVX-512. One instruction, vpermt2ps, lets each lane pick any of 32 floats. So within a sliding
+// window of 32 candidates, each lane goes through its own neighbors, and skips those that only other lanes see.
 #pragma once
 
 #include <limits>
@@ -9,18 +9,20 @@
 
 namespace drove::kernels::HWY_NAMESPACE {
 
-// The candidates of a batch, side by side in columns. Loads run past the last one, but no lane takes what they find.
+// A buffer of one batch's candidates, with a column for each coordinate. Loads may read past the last candidate, but no
+// lane uses those values.
 template <int D>
 struct Candidates {
   static constexpr u32 kRoom = 20 * kBlock;
   static constexpr size_t kColumn = kRoom + 2 * kBlock;
-  // Where the columns start, so that one pointer reaches them all. Beside each block lie the `SeenBits` seen in it.
+  // The columns' offsets in `table`, so that one pointer to a block reaches all of them. The last column holds each
+  // block's SeenBits.
   static constexpr size_t kPositions = 0, kVelocities = D * kColumn, kIndices = 2 * kVelocities,
                           kSeen = kIndices + kColumn;
 
   alignas(64) float table[kSeen + kColumn];
 
-  // Writes at `place` the friends among a vector of agents from `first` on, and returns their number.
+  // Appends at `place` those agents of the vector at `first` that are friends, and returns their number.
   template <Filter kFilter>
   DROVE_FN size_t put(size_t place, const Sight<kFilter, Wide, D>& sight, u32 first, u32 end) {
     const Body<Wide, D> body = sight.step.now.template body<Wide, D>(first);
@@ -43,7 +45,7 @@ struct Candidates {
     return count_of(kept);
   }
 
-  // Adds those that each lane has within sight, of the half of a block that starts at place `first`.
+  // Tests half a block of candidates, from `first` on, and adds to `seen` those that each lane has within sight.
   template <Filter kFilter>
   static DROVE_FN void look_at(const Sight<kFilter, Wide, D>& sight, const Vec<Wide, D>& center, const float* block,
                                size_t first, SeenBits& seen) {
@@ -51,7 +53,7 @@ struct Candidates {
     for (size_t k = 0; k < kBlock / 2; ++k) {
       const float* one = block + first + k;
       const auto position = Vec<Wide, D>::make([&](int a) { return Wide(one[kPositions + a * kColumn]); });
-      // This way round, the subtraction reads the candidate from memory.
+      // The offset's sign does not matter here. In this order, the subtraction broadcasts the candidate from memory.
       const Wide square = sight.square(sight.offset(position, center));
       seen.add(first + k, sight.reaches(square, sight.kChecksEverything ? kernels::bits_of(one[kIndices]) : kNone));
     }
@@ -59,7 +61,8 @@ struct Candidates {
 
   template <Filter kFilter>
   DROVE_FN void find_seen(const Sight<kFilter, Wide, D>& sight, Vec<Wide, D> center, size_t count) {
-    // Nothing is within sight of NaN, which stands in for inactive lanes and for places past the last candidate.
+    // A NaN coordinate fails every distance test. That masks the inactive lanes, and the entries past the last
+    // candidate.
     const Wide nowhere = std::numeric_limits<float>::quiet_NaN();
     nowhere.store(table + kPositions + count);
     center[0] = select(sight.agent.active, center[0], nowhere);
@@ -86,7 +89,7 @@ DROVE_FN void visit_candidates(const Sight<kFilter, Wide, D>& sight, Candidates<
   candidates.find_seen(sight, center, count);
   const float* block = candidates.table;
   Window window(candidates.seen_in(block), candidates.seen_in(block + kBlock));
-  // A root takes long, so the rules run one neighbor behind.
+  // Software pipelining: the next neighbor's square root starts while the rules run on this one.
   Candidate<Wide, D> waiting = {WideMask(false), Vec<Wide, D>::zero(), Vec<Wide, D>::zero(), 1.0f};
   while (block < candidates.table + count) {
     const WideMask close = window.left();

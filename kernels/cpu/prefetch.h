@@ -1,4 +1,4 @@
-// A step touches many arrays, each so seldom that the CPU does not see a stream in it.
+// Software prefetching. A step reads and writes many arrays at once, more than the hardware's prefetcher follows well.
 #pragma once
 
 #include "kernels/step/agents.h"
@@ -21,7 +21,7 @@ DROVE_FN void prefetch_bodies(const Agents& agents, size_t first) {
   for (size_t k = 0; k < size_t{kCount} * 2 * D; k += kWordsPerLine) prefetch<kAccess>(agents.record<D>(first) + k);
 }
 
-// All that is stored of `kCount` agents from `first` on.
+// The bodies and every column of `kCount` agents, from `first` on.
 template <int D, u32 kCount, Access kAccess>
 DROVE_FN void prefetch_agents(const Agents& agents, size_t first) {
   static_assert(kCount <= kWordsPerLine);
@@ -29,7 +29,7 @@ DROVE_FN void prefetch_agents(const Agents& agents, size_t first) {
   for (u32 column = 0; column < agents.column_count; ++column) prefetch<kAccess>(agents.used_column(column) + first);
 }
 
-// Calls `visit(index)` on [begin, end), and `look_ahead(index)` once for each line of words.
+// Calls `visit(index)` on [begin, end), and `look_ahead(index)` once for every 16 indices: one cache line of words.
 template <class LookAhead, class Visit>
 DROVE_FN void for_each_by_lines(size_t begin, size_t end, LookAhead look_ahead, Visit visit) {
   for (; begin + kWordsPerLine <= end; begin += kWordsPerLine) {

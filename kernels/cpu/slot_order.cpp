@@ -21,7 +21,7 @@ Agents with_columns(const Agents& agents) {
           kColumns < kManyColumns ? kColumns : agents.column_count};
 }
 
-// Those who stayed in a slot come in order, and they are most. So few need this.
+// Insertion sort by id within one slot. Few agents need it, because those that stayed in their slot are still in order.
 template <int D, u32 kColumns>
 __attribute__((flatten, noinline)) void insert(const Step& step, size_t index, size_t place, u32 rank) {
   if (rank >= kLongestInsertion) return;
@@ -56,7 +56,7 @@ __attribute__((flatten)) void move_agents(const Step& step, const u32* ranks, Sl
     const size_t place = starts[keys[index]] + rank;
     const u32 id = from.columns[kId][index];
     copy_agent<D>(from, index, to, place);
-    // The first in a slot meets itself here, which spares a branch that would be mispredicted.
+    // For rank 0, compares the id with itself, to avoid a branch that would often be mispredicted.
     if (to.columns[kId][place - (rank > 0 ? 1 : 0)] > id) [[unlikely]]
       insert<D, kColumns>(step, index, place, rank);
   };
@@ -77,7 +77,8 @@ void move_into_order(const Step& step, const u32* ranks, SlotRange slots, u32 be
   (step.dimensions == 2 ? mover_for<2>(columns, kMore) : mover_for<3>(columns, kMore))(step, ranks, slots, begin, end);
 }
 
-// Until the last of a crowd has come, its ids in `step.now` hold indices into `step.next`.
+// Borrows the slot's id column in `step.now` to collect its agents' indices in `step.next`. After the slot's last
+// agent, it sorts those indices by id, and copies the agents.
 void sort_large_slots(const Step& step, const u32* ranks, SlotRange slots, u32 begin, u32 end) {
   const auto copy = step.dimensions == 2 ? copy_agent<2> : copy_agent<3>;
   const u32* ids = step.next.columns[kId];

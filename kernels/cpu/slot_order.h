@@ -1,13 +1,15 @@
-// The second half of the CPU's counting sort.
+// The second half of the CPU's counting sort, which copies each agent to its sorted place.
 #pragma once
 
 #include "kernels/step/step.h"
 
 namespace drove::kernels {
 
-// How far the sort prefetches: along `step.next`, and along the slots, where some agents land a row farther on.
+// Prefetch distances, in entries: for the input, `step.next`, and for the output. The second is longer, because agents
+// that have moved up one row of cells are written that far ahead.
 inline constexpr size_t kEntriesAhead = 256, kPlacesAhead = 3072;
 
+// Insertion sort is quadratic, so fuller slots than this are sorted with std::sort.
 inline constexpr u32 kLongestInsertion = 128;
 
 struct SlotRange {
@@ -16,11 +18,12 @@ struct SlotRange {
   bool holds(u32 slot) const { return slot - first < end - first; }
 };
 
-// Copies to `step.now`, with ties by id, those entries [begin, end) of `step.next` that lie in `slots`.
-// `ranks` has each entry's rank in its slot, and the calls must come to the entries in that order.
+// Copies to `step.now` those entries [begin, end) of `step.next` that lie in `slots`, ordered by id within each slot.
+// `ranks` says how many entries were counted into the same slot before each one. The calls must cover the entries in
+// the order in which they were counted.
 void move_into_order(const Step& step, const u32* ranks, SlotRange slots, u32 begin, u32 end);
 
-// The same for slots of more than `kLongestInsertion` agents, which `move_into_order` leaves in disorder.
+// The same for slots of more than `kLongestInsertion` agents, which `move_into_order` leaves unsorted.
 void sort_large_slots(const Step& step, const u32* ranks, SlotRange slots, u32 begin, u32 end);
 
 }  // namespace drove::kernels

@@ -10,7 +10,7 @@ constexpr u32 kKeysPerPiece = 2048;
 
 u32 start_of(const Step& step, u32 piece) { return std::min(piece * kKeysPerPiece, step.status->moved); }
 
-// A slot's counter is the next slot's start, which summing the counters leaves there.
+// Slot s is counted in starts[s + 1], so that an inclusive prefix sum in place turns the counts into the starts.
 u32* counters_of(const Step& step) { return step.grid.starts + 1; }
 
 }  // namespace
@@ -24,8 +24,8 @@ void SlotSorter::for_each_band(Work work) {
 template <class Visit>
 void SlotSorter::for_each_foreign_piece(const Band& band, Visit visit) const {
   for (u32 piece = 0; piece < outliers_.size(); ++piece) {
-    const bool home = piece >= band.first_piece && piece < band.end_piece;
-    if (!home && outliers_[piece].lowest < band.slots.end && outliers_[piece].highest >= band.slots.first) visit(piece);
+    const bool own = piece >= band.first_piece && piece < band.end_piece;
+    if (!own && outliers_[piece].lowest < band.slots.end && outliers_[piece].highest >= band.slots.first) visit(piece);
   }
 }
 
@@ -56,7 +56,8 @@ void SlotSorter::move_agents(const Step& step, const u32* ranks) {
   });
 }
 
-// Equal shares of the work, judged by where the agents were one step ago.
+// Gives each band an equal share of the work, judged by where the agents were one step ago. An agent costs about as
+// much as 8 slots.
 void SlotSorter::choose_bands(const Step& step, u32 count) {
   const Grid& grid = step.grid;
   const auto work_before = [&](const u32& start) { return u64{start} * 8 + static_cast<u64>(&start - grid.starts); };

@@ -7,8 +7,9 @@
 
 namespace drove::kernels {
 
-// Each thread takes a band of slots. Agents were in order one step ago, so a band finds nearly all of its own in one
-// stretch of `step.next`, its home, and the rest in a few pieces of other homes.
+// Each thread owns a band of consecutive slots, and is the only one to write to them. `step.next` is cut into pieces of
+// equal size, and each band is given the pieces where its agents were one step ago. Few agents change band in one step,
+// so a thread reads its own pieces, and then only those of the others that hold keys in its band.
 class SlotSorter {
  public:
   // Fills `step.grid.starts`, and returns the size of the fullest slot.
@@ -19,11 +20,11 @@ class SlotSorter {
  private:
   struct Band {
     SlotRange slots;
-    u32 first_piece = 0, end_piece = 0;  // Its home.
+    u32 first_piece = 0, end_piece = 0;  // Its own pieces.
     u32 agents = 0, first_agent = 0;
     u32 fullest = 0;
   };
-  // The span of the keys in a piece that lie outside the band whose home it is.
+  // The lowest and highest of those keys in a piece that lie outside the band that owns the piece.
   struct KeySpan {
     u32 lowest = kNone, highest = 0;
   };

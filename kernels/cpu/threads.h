@@ -1,4 +1,4 @@
-// Parallel loops, in the floating-point mode that the results depend on.
+// Parallel loops. Each thread sets the floating-point mode, because results depend on it.
 #pragma once
 
 #include <algorithm>

@@ -176,7 +176,7 @@ struct Lanes<HWY_NAMESPACE::Wide> {
 
   static DROVE_FN Word count_from(u32 first) { return Word(hwy::HWY_NAMESPACE::Iota(WordTag(), 0)) + first; }
   static DROVE_FN Word load(const u32* source) { return Word(LoadU(WordTag(), source)); }
-  // Rewrites the inactive lanes too, so a batch belongs to one thread.
+  // Stores a whole vector, with the old values in the inactive lanes. So two threads must never share a batch.
   static DROVE_FN void store(u32* target, Word value, Mask active) {
     StoreU(active.all() ? value.raw : select(active, value, load(target)).raw, WordTag(), target);
   }

@@ -1,4 +1,5 @@
-// Which candidates each lane has yet to visit, as bits. Highway 1.0 lacks the instructions used here.
+// The sliding window of neighbors_avx512.h: for each lane, a bit for each candidate that it has yet to visit.
+// It uses intrinsics, because Highway 1.0 lacks these instructions.
 #pragma once
 
 #include <array>
@@ -10,7 +11,7 @@ namespace drove::kernels::HWY_NAMESPACE {
 inline constexpr u32 kBlock = 16;
 static_assert(kBlock == kWideLanes);
 
-// For each lane, a set of places in a block of candidates. Bit 15 is place 0.
+// For each lane, which of a block's 16 candidates it sees. The first is bit 15, so counting leading zeros finds it.
 struct SeenBits {
   WideWord bits = 0U;
 
@@ -25,7 +26,8 @@ struct SeenBits {
   }
 };
 
-// The places left in two blocks. A lane that is through the first goes on in the second, so few lanes idle.
+// The candidates left in two consecutive blocks. A lane that has finished the first block goes on in the second, so
+// few lanes are idle.
 class Window {
  public:
   DROVE_FN Window(const SeenBits& first, const SeenBits& second) : bits_(first.bits << kBlock | second.bits) {}
@@ -37,7 +39,7 @@ class Window {
     return place;
   }
 
-  // Moves on by a block if every lane is through the first, and returns how far it moved.
+  // Slides by one block if every lane has finished the first one. Returns by how many candidates it slid: 0 or 16.
   DROVE_FN u32 slide(const SeenBits& next) {
     u32 all = has_any_of(kNone << kBlock).raw.raw == 0 ? kNone : 0;
     asm("" : "+r"(all));  // Keeps this from becoming a branch, which would be mispredicted.

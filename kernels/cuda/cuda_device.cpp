@@ -1,4 +1,4 @@
-// The CUDA back end: resident state, one stream, and a step replayed as a graph.
+// The CUDA back end. The state stays on the GPU, all work goes to one stream, and a step is replayed as a CUDA graph.
 #include <utility>
 
 #include "kernels/cuda/launch.h"

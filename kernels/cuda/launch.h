@@ -18,7 +18,8 @@ cudaError_t launch_stage(const Step& step, const Stage& stage, u32 most, cudaStr
 // With null `scratch`, only sets `scratch_bytes`.
 cudaError_t launch_scan(void* scratch, size_t& scratch_bytes, const u32* values, u32* offsets, u32 count,
                         cudaStream_t stream);
-// The two halves of the sort. The first lists the ids of each slot, in any order, and the second moves the agents.
+// The two halves of the sort. The first lists the ids in each slot, in any order. The second copies each agent to its
+// rank among those ids.
 cudaError_t launch_place(const Step& step, u32* ids_by_slot, u32 most, cudaStream_t stream);
 cudaError_t launch_order(const Step& step, const u32* ids_by_slot, u32 most, u32 steps_taken, cudaStream_t stream);
 

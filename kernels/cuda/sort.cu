@@ -9,7 +9,8 @@ namespace {
 
 constexpr unsigned kWholeWarp = 0xffffffff;
 
-// Counts each slot back down to zero, ready for the next step.
+// Writes each id into its slot's range. Decrementing the slot's counter gives it a unique place, and leaves the counter
+// at zero for the next step.
 template <int D>
 __global__ void __launch_bounds__(kBlockSize, 1) place_kernel(const __grid_constant__ Step step, u32* ids_by_slot) {
   const u32 index = thread_index();
@@ -26,7 +27,8 @@ __global__ void __launch_bounds__(kBlockSize, 1) place_kernel(const __grid_const
   if (threadIdx.x % 32 == 0) atomicAdd(&step.status->pairs, pairs);
 }
 
-// Each agent finds its own place among the ids of its slot, so a crowded slot is ordered by all its members.
+// The slot's start, plus the number of lower ids in the slot. Each agent's thread counts for itself, so even a crowded
+// slot is sorted in parallel.
 __device__ u32 sorted_place(const Step& step, const u32* ids_by_slot, u32 index, u32 slot) {
   const u32* start = step.grid.starts + slot;
   u32 place = start[0];

@@ -8,7 +8,8 @@
 namespace drove::kernels {
 namespace {
 
-// Enough to fill any GPU. Threads stride over the rest, so a stage that is not due costs little.
+// Enough blocks to fill any GPU; a grid-stride loop covers larger stages. The limit keeps the launch cheap for a stage
+// that has nothing to do on this step.
 constexpr u32 kMostBlocks = 4096;
 
 template <class S>

@@ -6,13 +6,15 @@
 
 namespace drove::kernels {
 
-// Kernels say how many blocks a multiprocessor must hold, because ptxas would otherwise spill to fit more.
+// Every kernel has __launch_bounds__ with a minimum number of blocks. Without one, ptxas spills registers to raise the
+// occupancy.
 inline constexpr u32 kBlockSize = 128;
 
 inline u32 blocks_for(u32 count) { return count == 0 ? 1 : (count - 1) / kBlockSize + 1; }
 __device__ __forceinline__ u32 thread_index() { return blockIdx.x * kBlockSize + threadIdx.x; }
 
-// The general kernel fits 128 registers with no spill, but left alone it takes a few more.
+// Asking for 4 blocks limits a kernel to 128 registers. The general kernel fits them without spilling, but with no
+// limit ptxas gives it a few more, and then only 3 blocks fit.
 template <class Kernel>
 inline constexpr int kBlocksToFit = std::is_same_v<Kernel, KernelFor<feature::kAll>> ? 4 : 1;
 

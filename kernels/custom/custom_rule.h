@@ -11,11 +11,10 @@ struct CustomRule {
   // can be trusted until it has been compared with the library's.
   kernels::u64 headers_checksum = 0;
   kernels::RuleType type = {};
-
-  kernels::u64 library_headers_checksum();
   kernels::SteerKernel kernel;
 };
 
+// Of the kernel headers that the library was compiled from.
 kernels::u64 library_headers_checksum();
 
 }  // namespace drove

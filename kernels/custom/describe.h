@@ -1,3 +1,4 @@
+// Defines drove::custom_rule<R>() for the user's rule.
 #pragma once
 
 #include "drove/rule.hpp"

@@ -1,3 +1,4 @@
+// The fused kernel with the user's rule, compiled once for each instruction set.
 #pragma once
 
 #include "kernels/cpu/steer_batches.h"

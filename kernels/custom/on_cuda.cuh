@@ -1,3 +1,4 @@
+// The fused kernel with the user's rule, compiled by nvcc.
 #pragma once
 
 #include "kernels/cuda/steer_threads.cuh"

@@ -1,5 +1,6 @@
-// The scalar lane: one agent per CUDA thread, and the reference for cpu/wide_lane.h.
-// Every operation is correctly rounded, and no float is ever summed across lanes.
+// Kernel code is written once, over a lane type `F`: a float for one agent, or a SIMD vector for several. This file has
+// the float's operations, and cpu/wide_lane.h has the same ones for vectors.
+// Both give the same bits, because every operation is correctly rounded and no float is ever summed across lanes.
 #pragma once
 
 #include <cmath>
@@ -44,7 +45,8 @@ struct Lanes<float> {
     if (active) *reinterpret_cast<Record<N>*>(target) = record;
   }
 
-  // Calls `work(lane, its values)` for each lane in `where`. It may change the values, and returns a flag.
+  // Calls `work(lane, its values)` for each lane in `where`. `work` may change the values. The bools that it returns
+  // make up the resulting mask.
   template <int N, class Work>
   static DROVE_FN Mask for_each_lane(Mask where, float (&values)[N], const Work& work) {
     return where && work(0U, values);
@@ -62,7 +64,7 @@ DROVE_FN float abs(float x) { return ::fabsf(x); }
 DROVE_FN float floor(float x) { return ::floorf(x); }
 DROVE_FN float round(float x) { return ::rintf(x); }
 
-// Both give `b` where either is NaN or both are zero.
+// Like x86's instructions, `min` and `max` give `b` where either argument is NaN or both are zero.
 template <class T>
 DROVE_FN T min(T a, T b) {
   return a < b ? a : b;
@@ -78,13 +80,14 @@ DROVE_FN T clamp(T x, float low, float high) {
 
 DROVE_FN float select(bool mask, float yes, float no) { return mask ? yes : no; }
 DROVE_FN u32 select(bool mask, u32 yes, u32 no) { return mask ? yes : no; }
+// `x` where the mask is set, and zero elsewhere.
 DROVE_FN float only(bool mask, float x) { return mask ? x : 0.0f; }
 // `x` must be finite even where it is not added.
 DROVE_FN float add_where(bool mask, float sum, float x) { return mask ? sum + x : sum; }
 DROVE_FN bool any(bool mask) { return mask; }
 DROVE_FN u32 count_of(bool mask) { return mask ? 1 : 0; }
 
-// Conversions between whole floats and two's complement words.
+// Conversions between floats and two's complement words. `whole` must be a whole number in [-2^31, 2^31).
 DROVE_FN u32 to_word(float whole) { return static_cast<u32>(static_cast<int>(whole)); }
 DROVE_FN u32 floor_within(float x, float low, float high) {
   return DROVE_ON_TARGET(__float2int_rd(fminf(fmaxf(x, low), high)), to_word(floor(clamp(x, low, high))));
@@ -95,10 +98,11 @@ template <class T>
 DROVE_FN T look_up(const T* table, u32 index) {
   return table[index];
 }
-// Quick where the lanes' indices follow closely on the first one. The table must have padding.
+// Zero where it is not `wanted`. If the lanes' indices all lie within one vector of the first lane's, SIMD lanes need
+// only one load. That load may pass the last entry, so the table needs kPadding spare ones.
 DROVE_FN u32 look_up_near(const u32* table, u32 index, bool wanted) { return wanted ? table[index] : 0; }
 
-// Across the active lanes, of which there is at least one. Words compare as signed here.
+// One value out of all the active lanes, of which there must be at least one. Words compare as signed here.
 DROVE_FN u32 lowest(u32 x, bool /*active*/) { return x; }
 DROVE_FN u32 highest(u32 x, bool /*active*/) { return x; }
 template <class T>

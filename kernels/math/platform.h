@@ -4,8 +4,9 @@
 #include <cstddef>
 #include <cstdint>
 
-// All kernel code is inlined into its entry point, so the linker cannot keep an AVX-512 copy of a function for every
-// caller. GCC does that for `flatten`, but stops at functions that are `always_inline`; Clang needs them to be.
+// Kernel code is compiled once for each instruction set, and must be inlined into its entry point. Otherwise the linker
+// might keep only the AVX-512 copy of a function, which would crash older CPUs. GCC inlines everything into a `flatten`
+// function, unless it meets an `always_inline` one. Clang needs `always_inline`.
 #ifdef __CUDACC__
 #define DROVE_FN __host__ __device__ __forceinline__
 #elif defined(__clang__) && defined(DROVE_SIMD)
@@ -58,7 +59,7 @@ DROVE_FN bool atomic_replace(T* target, T expected, T desired) {
                          __sync_bool_compare_and_swap(target, expected, desired));
 }
 
-// Looks before it writes, so that the many threads that change nothing do not contend.
+// Reads first, and writes only a lower value. Most calls change nothing, and so do not contend for the cache line.
 template <class T>
 DROVE_FN void atomic_min(T* target, T value) {
   for (T seen = atomic_load(target); value < seen; seen = atomic_load(target)) {

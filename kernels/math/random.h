@@ -5,7 +5,7 @@
 
 namespace drove::kernels {
 
-// The numbers are part of the result: append, never reorder.
+// Each purpose has its own stream of random numbers. Its value goes into the key, so reordering these changes results.
 enum class Purpose : u32 {
   kPlace,
   kPlaceHeight,
@@ -41,7 +41,8 @@ DROVE_FN void threefry(u32 key0, u32 key1, W& x0, W& x1) {
   }
 }
 
-// The unit vector at `turns` whole circles from east, for `turns` in [-1/2, 1/2].
+// The unit vector at an angle of `turns` * 360 degrees, counterclockwise from east. `turns` must be in [-1/2, 1/2].
+// The C library's sine and cosine would differ between devices.
 template <class F>
 DROVE_FN Vec<F, 2> direction_at(F turns) {
   // Taylor series of the half angle, which stays within a quarter circle; then the double-angle formulas.

@@ -26,7 +26,7 @@ struct FixedSum {
   }
 };
 
-// What one pass over a species adds up. Each pass names its own sums.
+// The results of one Reduction stage, which says what each sum means.
 struct Totals {
   static constexpr int kSums = 9;
   FixedSum sums[kSums];

@@ -1,4 +1,4 @@
-// A vector of two or three lanes.
+// A small vector, such as a position. Each component is a lane type.
 #pragma once
 
 #include <type_traits>
@@ -80,7 +80,7 @@ DROVE_FN F length(const Vec<F, D>& v) {
 
 template <class F, int D>
 DROVE_FN Mask<F> is_zero(const Vec<F, D>& v) {
-  return dot(v, v) < 1e-32f;  // Shorter vectors have no direction that survives squaring.
+  return dot(v, v) < 1e-32f;  // Below this, the squares lose too much to underflow for `unit` to be right.
 }
 
 template <class F, int D>
@@ -88,7 +88,7 @@ DROVE_FN Vec<F, D> unit(const Vec<F, D>& v) {
   return only(!is_zero(v), v * (1.0f / length(v)));
 }
 
-// An overflowed length gives NaN and not zero, so that the step's guard sees it.
+// `limit` must not be negative. If the length overflows, the result is NaN and not zero, so that the step reports it.
 template <class F, int D>
 DROVE_FN Vec<F, D> clamp_length(const Vec<F, D>& v, F limit) {
   if (Lanes<F>::kWidth > 1 && !any(!(dot(v, v) < limit * limit))) return v;  // The same bits, without the wait.

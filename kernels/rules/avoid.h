@@ -18,19 +18,19 @@ struct Avoid : Rule {
 
   template <class A>
   DROVE_FN typename A::Vector steer(A& agent, const Notes<A>& /*notes*/) const {
-    auto wish = A::Vector::zero();
+    auto acceleration = A::Vector::zero();
     if constexpr (A::kDimensions == 2) {
-      if (agent.step.walls.starts == nullptr) return wish;
-      agent.one_by_one(agent.active, wish, [&](auto& one, Point& result) {
+      if (agent.step.walls.starts == nullptr) return acceleration;
+      agent.one_by_one(agent.active, acceleration, [&](auto& one, Point& result) {
         const Point heading = unit(one.velocity);
         const Hit hit = one.step.walls.first_hit(one.species_index, one.position, heading * distance);
         if (!hit) return;
-        // Along the wall, the way it already leans; to its left if it comes straight on.
+        // Of the two directions along the wall, the one closer to its heading. Head-on, it turns left.
         const Point along = dot(left_of(hit.normal), heading) > 0 ? left_of(hit.normal) : -left_of(hit.normal);
         result = unit(along + hit.normal) * ((1 - hit.fraction) * one.species.max_speed);
       });
     }
-    return wish;
+    return acceleration;
   }
 };
 

@@ -24,15 +24,15 @@ struct Cruise : Rule {
     auto heading = unit(agent.velocity);
     const auto resting = is_zero(agent.velocity);
     if (any(resting)) heading = select(resting, agent.random_direction(Purpose::kSetOff), heading);
-    auto wish = heading * (speed - length(agent.velocity));
+    auto acceleration = heading * (speed - length(agent.velocity));
     if (push[0] > 0 || push[1] > 0) {
       const auto draw = agent.random(Purpose::kWander);
-      wish += A::Vector::planar(push[0] * draw.symmetric(0), push[1] * draw.symmetric(1));
+      acceleration += A::Vector::planar(push[0] * draw.symmetric(0), push[1] * draw.symmetric(1));
     }
     if constexpr (A::kDimensions == 3) {
-      if (push[2] > 0) wish[2] = wish[2] + push[2] * agent.random(Purpose::kWanderHeight).symmetric(0);
+      if (push[2] > 0) acceleration[2] = acceleration[2] + push[2] * agent.random(Purpose::kWanderHeight).symmetric(0);
     }
-    return wish;
+    return acceleration;
   }
 };
 

@@ -1,4 +1,4 @@
-// Run from the nearest enemy, part before it, and spread out in fear (Wilburn, 2021).
+// Run from the nearest enemy, and keep more distance from neighbors while afraid (Wilburn, 2021).
 #pragma once
 
 #include "kernels/rules/rule.h"
@@ -14,7 +14,8 @@ struct Flee : Rule {
   Mode mode = Mode::kLinear;
   float distance = 1;
   bool split = false;
-  float fear = 0, fading = 0;
+  float fear = 0;
+  float fading = 0;  // The share of its fear that an agent keeps in one step.
   u64 enemies = 0;
   Search enemy_search;
   Column<float> current_fear;
@@ -62,6 +63,7 @@ struct Flee : Rule {
   }
 
  private:
+  // The way to escape with `split`: 45 degrees to the side from an enemy that comes head-on, and else straight away.
   template <class A, class Enemy>
   static DROVE_FN typename A::Vector parted(A& agent, const typename A::Vector& toward, const Enemy& enemy) {
     using Real = typename A::Real;
@@ -71,7 +73,7 @@ struct Flee : Rule {
     if (!any(ahead > kCos45)) return -toward;
     const auto head_on = ahead > kCos45 && dot(enemy.velocity(), toward) <= 0.0f;
     const auto own_side = heading - toward * ahead;
-    // Those exactly in line take turns.
+    // An agent that heads exactly at the enemy is on neither side, so even ids go left and odd ones right.
     const auto either_side = left_of(toward) * select((agent.id() & 1U) == 0U, Real(1.0f), Real(-1.0f));
     const auto side = unit(select(length(own_side) < 1e-4f, either_side, own_side));
     return select(head_on, unit(side - toward), -toward);

@@ -38,8 +38,8 @@ struct Formation : Rule {
         goal.on ? goal.rule.template guide<D>(time) : Goal::Guide<D>{Vector::from(start), Vector::planar(1, 0), 0, 0};
     const Vector left = is_zero(left_of(guide.heading)) ? Vector::planar(0, 1) : unit(left_of(guide.heading));
 
-    auto wish = A::Vector::zero();
-    agent.one_by_one(agent.active, wish, [&](auto& one, Vector& result) {
+    auto acceleration = A::Vector::zero();
+    agent.one_by_one(agent.active, acceleration, [&](auto& one, Vector& result) {
       const u32 row = one.get(place) / columns;
       const float ahead = (middle_row - static_cast<float>(row)) * spacing;
       const float aside =
@@ -47,7 +47,7 @@ struct Formation : Rule {
       const Vector target = mad(guide.heading, ahead, mad(left, aside, guide.position));
       result = one.offset_to(target) + (guide.heading * guide.speed - one.velocity);
     });
-    return wish;
+    return acceleration;
   }
 };
 

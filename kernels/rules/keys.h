@@ -20,11 +20,12 @@ inline constexpr Range kFraction = {0, 1};
 // What Scenario::scale_to and --terrain do with a value that the scenario gives.
 enum class Scaling {
   kFixed,      // Anything that belongs to the animal, such as a distance that it keeps.
-  kWithWorld,  // The size of a place, such as a goal's radius.
+  kWithWorld,  // A length that grows with the world, such as a goal's radius.
   kWithHerd,   // A number of agents side by side. It grows as the herd's width does, and stays a whole number.
   kPoint,      // World coordinates. `Keys::point` and `Keys::points` have this.
 };
 
+// `fallback` is the default value.
 struct Key {
   const char* name;
   const char* unit;
@@ -56,7 +57,7 @@ class Keys {
   virtual float number(const Key& key) = 0;
   virtual int whole_number(const Key& key) = 0;
   virtual bool flag(const char* name) = 0;
-  // One number for every axis, or one each.
+  // The scenario gives either one number for all axes, or a list with one for each.
   virtual void per_axis(const Key& key, float (&values)[3]) = 0;
   // World coordinates, given back as offsets from the origin. Each leaves its output alone if the key is absent.
   virtual bool point(const char* name, float (&position)[3]) = 0;

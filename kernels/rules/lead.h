@@ -38,13 +38,13 @@ struct Lead : Rule {
     using Real = typename A::Real;
     constexpr float kFrontEdge = 0.5f;  // On a straight edge, the mean direction to the neighbors has length 2 / pi.
     const auto outward = -agent.mean(notes.directions);
-    // The herd's heading and not its own, or leaders would set off on every side and cancel.
+    // Uses the neighbors' heading. With their own, leaders would set off on every side, and their pulls would cancel.
     const auto heading = unit(select(is_zero(notes.velocities), outward, notes.velocities));
     const auto lucky = agent.random(Purpose::kLead).uniform(0) < chance * agent.step.dt;
     const auto idle = agent.get(time_left) <= 0.0f;
     const Real left = select(idle && lucky && dot(outward, heading) > kFrontEdge, Real(duration), agent.get(time_left));
     agent.set(time_left, max(left - agent.step.dt, Real(0.0f)));
-    // A leader that has lost its herd lets up.
+    // A leader with no neighbors left stops accelerating, so that the herd can catch up.
     return only(left > 0.0f && agent.neighbors > 0.0f, heading * agent.species.max_speed);
   }
 };

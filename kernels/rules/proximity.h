@@ -36,7 +36,7 @@ struct Proximity : Rule {
     if (spread > 0)
       notes.preferred = notes.preferred * (1.0f + spread * agent.random(Purpose::kSpread, 0U).symmetric(0));
     if (drift > 0) {
-      // Straight lines between random values, so that it needs no state.
+      // Interpolates linearly between random values, one for each `drift_time`, so nothing has to be stored.
       const auto phase = min(agent.time() / drift_time, typename A::Real(0x1p30f));
       const auto knot = to_word(floor(phase));
       const auto from = agent.random(Purpose::kDrift, knot).symmetric(0);

@@ -13,7 +13,7 @@ namespace drove::kernels {
 struct Rule {
   static constexpr float kDefaultGain = 1;
   static constexpr bool kGathers = false;
-  // Passes of its own over its fields, which its part in host/core/rules runs. Only for built-in rules.
+  // The extra stages that the rule's HostRule runs, such as those that update a field. Only built-in rules have any.
   using Stages = TypeList<>;
 
   // On the host: reads the rule's keys, apart from `gain`.
@@ -25,10 +25,10 @@ struct Rule {
   template <class A>
   struct Notes {};
 
-  // Looks at anything but the neighbors, and may leave word for other rules in the agent.
+  // Looks at anything but the neighbors, and may set the members of Agent that other rules read.
   template <class A, class N>
   DROVE_FN void sense(A& /*agent*/, N& /*notes*/) const {}
-  // Runs once every rule has sensed, so it can read what they left.
+  // Runs after every rule's `sense`, so it can read those members.
   template <class A, class N>
   DROVE_FN void before_neighbors(const A& /*agent*/, N& /*notes*/) const {}
   // Runs for each neighbor, if `kGathers` is set.

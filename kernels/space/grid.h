@@ -1,31 +1,36 @@
-// The uniform grid, folded into a table, and the walk over the table's ranges around a position.
+// The uniform grid as a spatial hash, and the walk over the agents around a position.
+//
+// A cell's coordinates, each taken modulo a power of two, give its slot in a table. So the table's size can follow the
+// number of agents and not the world's area, and cells that are side by side along x have consecutive slots. Agents
+// are sorted by slot. Those from a distant cell that shares a slot fail the distance test.
 #pragma once
 
 #include "kernels/math/vec.h"
 
 namespace drove::kernels {
 
-// A narrow axis wraps within two sights. It has one cell, and each pair finds its own nearest image.
-enum class Seams : u32 { kAbsent, kWide, kNarrow };
+// Whether an axis is periodic. A narrow one is shorter than two sights, so an agent could see another in both
+// directions. It has a single cell, and the neighbor loop takes the nearest image of each pair.
+enum class Wrapping : u32 { kAbsent, kWide, kNarrow };
 
 struct Axis {
   float cells_per_meter = 0;
   float first_cell = 0, last_cell = 0;
-  u32 mask = 0;   // A cell's place in the table is `cell & mask`.
-  u32 slots = 1;  // The table's extent; less than mask + 1 only where every cell has its own slot.
-  u32 stride = 1;
+  u32 mask = 0;      // A cell's coordinate in the table is `cell & mask`.
+  u32 slots = 1;     // The table's extent along this axis: mask + 1, or the number of cells if that is less.
+  u32 stride = 1;    // Slots from one coordinate to the next.
   float period = 0;  // The world's size where it wraps.
-  Seams seams = Seams::kAbsent;
+  Wrapping wrapping = Wrapping::kAbsent;
 };
 
 struct Grid {
   Axis axes[3];
   u32 slots = 1;
   bool wraps = false;
-  u32* starts = nullptr;  // slots + 1 offsets.
+  u32* starts = nullptr;  // Slot s holds the sorted agents from starts[s] up to starts[s + 1].
 };
 
-// Never decreases with x, so the cells of x - r and x + r enclose everything within r, whatever the rounding.
+// Monotonic in x. So whatever the rounding, everything within r of x lies between the cells of x - r and x + r.
 template <class F>
 DROVE_FN Word<F> cell_of(const Axis& axis, F x) {
   return floor_within(x * axis.cells_per_meter, axis.first_cell, axis.last_cell);
@@ -43,22 +48,22 @@ DROVE_FN Word<F> slot_of(const Grid& grid, const Vec<F, D>& position) {
 }
 
 // The runs of consecutive slots, along one axis, that are within `radius` of an active lane. Nearly always there is
-// one. The table's end cuts it in two, and each seam of a wrapping world within reach adds another.
+// one. A run that passes the table's end is cut in two, and each periodic boundary within reach adds another.
 template <class F>
 class Runs {
  public:
   u32 first = 0, end = 0;
-  F center = 0.0f;  // The coordinate to measure from, moved by a period across a seam.
-  bool several = false;
+  F center = 0.0f;  // The coordinate to measure from. For a run across a periodic boundary, it is moved by a period.
+  bool several = false;  // Whether there is more than one run.
 
   DROVE_FN Runs(const Axis& axis, F x, Mask<F> active, float radius)
       : axis_(axis), x_(x), active_(active), radius_(radius) {}
 
   // Not in the constructor, because GCC's `flatten` leaves a large one out of line.
-  DROVE_FN void start(bool has_seams) {
+  DROVE_FN void start(bool wraps) {
     enter(0);
     several = past_table_ > 0;
-    if (has_seams && any(reaches(-1) || reaches(1))) {
+    if (wraps && any(reaches(-1) || reaches(1))) {
       first_side_ = any(reaches(-1)) ? -1 : 0;
       last_side_ = any(reaches(1)) ? 1 : 0;
       several = true;
@@ -97,7 +102,8 @@ class Runs {
     Word<F> low = cell_of(axis_, center - radius_);
     Word<F> high = cell_of(axis_, center + radius_);
     if constexpr (Lanes<F>::kWidth > 1) {
-      // Lanes that are far apart in the world can be side by side in the table, so unite their spans there.
+      // The lanes are side by side in the table, but may be far apart in the world. So take the union of their spans
+      // in the table's coordinates.
       const Word<F> folded_away = cell_of(axis_, center) & ~axis_.mask;
       low = low - folded_away;
       high = high - folded_away;
@@ -114,7 +120,7 @@ class Runs {
   Mask<F> active_;
   float radius_;
   int side_ = 0, first_side_ = 0, last_side_ = 0;
-  u32 past_table_ = 0;
+  u32 past_table_ = 0;  // How many slots of this run lie past the table's end, and so continue at its start.
 };
 
 // How a walk treats a narrow axis: once through its one cell, or once for every image within reach.
@@ -144,14 +150,14 @@ DROVE_FN void walk_along(const Grid& grid, Runs<F> (&runs)[D], u32 base, Visit& 
 }
 
 // Calls `visit(begin, end, center)` for the ranges of sorted agents that hold everyone within `radius` of an active
-// lane, in the order of their true cells.
+// lane. They come in the order of their cells in the world, so the table's size does not change the order of any sum.
 template <class F, int D, class Visit>
 DROVE_FN void walk(const Grid& grid, const Vec<F, D>& position, Mask<F> active, float radius, Images images,
                    const Visit& visit) {
   const auto runs_along = [&](int a) {
     const Axis& axis = grid.axes[a];
     Runs<F> runs(axis, position[a], active, radius);
-    runs.start(images == Images::kAll ? grid.wraps : axis.seams == Seams::kWide);
+    runs.start(images == Images::kAll ? grid.wraps : axis.wrapping == Wrapping::kWide);
     return runs;
   };
   if constexpr (D == 2) {
@@ -163,7 +169,7 @@ DROVE_FN void walk(const Grid& grid, const Vec<F, D>& position, Mask<F> active, 
   }
 }
 
-// The shortest of a difference's images.
+// The minimum-image convention: adds the multiple of `period` that makes `difference` shortest.
 template <class F>
 DROVE_FN F nearest_image(F difference, float period) {
   return mad(round(difference / period), F(-period), difference);

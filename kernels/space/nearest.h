@@ -1,4 +1,5 @@
-// The nearest agent of some species, at any range. Ties go to the lower id, so the index used makes no difference.
+// Finds the nearest agent of some species, at any range. Ties go to the lower id, so the result is the same whether the
+// main grid or the coarse one is searched.
 #pragma once
 
 #include "kernels/rules/needs.h"
@@ -9,7 +10,7 @@ namespace drove::kernels {
 template <class F, int D>
 class Nearest {
  public:
-  // Searches around agents `first` and onward, which never find themselves.
+  // The lanes hold the agents from index `first` on. None of them finds itself.
   DROVE_FN Nearest(const Step& step, u32 first, const Vec<F, D>& position, Mask<F> active, u64 species, float radius)
       : step_(step), self_(Lanes<F>::count_from(first)), species_(species), square_(radius * radius) {
     const u64 few = species & step.coarse.species;
@@ -19,9 +20,10 @@ class Nearest {
   }
 
   DROVE_FN Mask<F> found() const { return found_; }
+  // The radius, where nobody was found.
   DROVE_FN F distance() const { return sqrt(square_); }
   DROVE_FN Vec<F, D> direction() const { return only(found_ && !is_zero(offset_), offset_ * (1.0f / distance())); }
-  // Its entry in a table with one for each species.
+  // `table[s]`, where s is the species of the agent that was found.
   DROVE_FN F of_species(const float* table) const {
     const bool one_species = (species_ & (species_ - 1)) == 0;
     return one_species ? F(table[lowest_bit(species_)]) : look_up(table, look_up(step_.now.columns[kSpecies], index()));
@@ -44,7 +46,8 @@ class Nearest {
     index_ = select(better, Word<F>(other), index_);
   }
 
-  // Someone is often close by, so start at `reach` and double it.
+  // Searches within `reach`, and doubles it up to `radius` for the lanes that have found nobody. The nearest agent is
+  // usually much closer than `radius`.
   template <class Visit>
   DROVE_FN void search(const Grid& grid, const Vec<F, D>& position, Mask<F> waiting, float reach, float radius,
                        const Visit& visit) {
@@ -55,7 +58,7 @@ class Nearest {
     }
   }
 
-  // Lanes that stand close together share one walk.
+  // Splits the lanes into groups that lie within one cell of each other, and searches once for each group.
   DROVE_FN void search_coarse_grid(const Vec<F, D>& position, Mask<F> waiting, float radius) {
     const CoarseGrid& coarse = step_.coarse;
     const bool seeks_all = (coarse.species & ~species_) == 0;
@@ -88,7 +91,7 @@ class Nearest {
   u64 species_;
   F square_;
   Vec<F, D> offset_ = Vec<F, D>::zero();
-  Word<F> id_ = 0U;  // No id is lower, so an agent exactly at the radius is not taken.
+  Word<F> id_ = 0U;  // Starts at 0 so that an agent exactly at the radius loses the tie, and is not found.
   Word<F> index_ = kNone;
   Mask<F> found_;
 };

@@ -1,4 +1,4 @@
-// Square or oblong cells over the ground plane, counted from the south-west.
+// A grid of rectangular cells over the ground plane, counted from the south-west.
 #pragma once
 
 #include "kernels/math/vec.h"
@@ -36,7 +36,7 @@ struct Raster {
   }
 };
 
-// Bilinear interpolation between cell centers; level with the outermost centers beyond them.
+// Bilinear interpolation between cell centers. Beyond the outermost centers, it keeps their values.
 template <class F>
 class Bilinear {
  public:

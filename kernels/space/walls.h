@@ -9,13 +9,13 @@ namespace drove::kernels {
 struct Wall {
   Point from, to;
   float radius;
-  u64 species;  // Whom it stops: a steep slope stops only some.
+  u64 species;  // A bit for each species that it stops. The edge of a steep slope stops only some.
 };
 
 struct Hit {
-  float fraction = 2;  // Of the move; above 1 where nothing is met.
+  float fraction = 2;  // How much of the move is made before the hit. Above 1 if nothing is hit.
   Point normal = {};
-  bool round = false;
+  bool round = false;  // The wall is a circle.
 
   DROVE_FN explicit operator bool() const { return fraction <= 1; }
 };
@@ -48,6 +48,8 @@ struct Walls {
   }
 
  private:
+  // Both of these replace `hit` if they find an earlier one. `start` is relative to the disc's center, or to the first
+  // end of the edge.
   DROVE_FN void meet_disc(Point start, Point move, float radius, Hit& hit) const {
     const float approach = -dot(start, move);
     if (!(approach > 0)) return;

@@ -1,4 +1,5 @@
-// Builds the coarse index: count, scan, place. Its order within a cell does not matter.
+// Builds the coarse grid by a counting sort: this stage counts, the device takes a prefix sum, and this stage runs
+// again to place the agents. Their order within a cell does not matter.
 #pragma once
 
 #include "kernels/stages/stage.h"
@@ -6,7 +7,7 @@
 namespace drove::kernels {
 
 struct FillCoarseGrid : PerAgent {
-  bool counted;
+  bool counted;  // False for the first pass.
 
   template <class F, int D>
   static DROVE_FN Mask<F> concerns(const Step& step, u32 first) {
@@ -19,7 +20,7 @@ struct FillCoarseGrid : PerAgent {
     const CoarseGrid& coarse = step.coarse;
     const Vec<float, D> position = step.now.body<float, D>(index).position;
     const u32 slot = slot_of(coarse.grid, position);
-    // Placing counts back down, which leaves zeros for the next step.
+    // The second pass subtracts 1 (adding kNone wraps around), which leaves the counters at zero for the next step.
     const u32 before = atomic_add(coarse.counts + slot, counted ? kNone : 1);
     if (!counted) return;
     coarse.members[coarse.grid.starts[slot] + before - 1] = {{position[0], position[1], position[D - 1]}, index};

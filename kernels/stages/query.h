@@ -1,4 +1,4 @@
-// The host's question of who is near a point.
+// World::within: finds the agents near a point.
 #pragma once
 
 #include "kernels/stages/stage.h"

@@ -1,4 +1,4 @@
-// Calls a stage for one index, in whichever of the forms of stage.h it has.
+// Calls a stage for one index, through its `run` or its `run_on`; see stage.h.
 #pragma once
 
 #include "kernels/stages/stage.h"

@@ -1,4 +1,4 @@
-// Sums over a species.
+// The stages behind World::statistics, the neighbor counts and the map of visits.
 #pragma once
 
 #include "kernels/space/nearest.h"
@@ -40,8 +40,8 @@ DROVE_FN Word<F> count_neighbors(const Agent<F, D>& agent) {
 }
 
 struct SumSpacing : Reduction {
-  enum { kNeighbors, kWithFellow, kNearest, kSums };
-  static constexpr float kSights = 16;  // How far an agent looks for its nearest fellow.
+  enum { kNeighbors, kWithNearest, kNearest, kSums };
+  static constexpr float kSights = 16;  // The range of the search for the nearest agent of the same species, in sights.
   u32 species;
 
   template <class F, int D>
@@ -51,13 +51,13 @@ struct SumSpacing : Reduction {
 
   template <class F, int D>
   DROVE_FN void run_on(Agent<F, D> agent, Totals& totals) const {
-    const Nearest<F, D> fellow(agent.step, agent.index, agent.position, agent.active, 1ULL << species,
-                               kSights * agent.species.sight);
-    Vec<F, 2> found = {{float_from(count_neighbors(agent)), select(fellow.found(), fellow.distance(), F(-1.0f))}};
+    const Nearest<F, D> closest(agent.step, agent.index, agent.position, agent.active, 1ULL << species,
+                                kSights * agent.species.sight);
+    Vec<F, 2> found = {{float_from(count_neighbors(agent)), select(closest.found(), closest.distance(), F(-1.0f))}};
     agent.one_by_one(agent.active, found, [&](const auto& /*one*/, const Vec<float, 2>& lane) {
       totals.sums[kNeighbors].whole += bits_of(lane[0]);
       if (lane[1] < 0) return;
-      ++totals.sums[kWithFellow].whole;
+      ++totals.sums[kWithNearest].whole;
       totals.sums[kNearest].add(lane[1]);
     });
   }

@@ -6,7 +6,7 @@
 
 namespace drove::kernels {
 
-// Gives a slot to entries of `step.next` that the host wrote there.
+// Computes the sort keys of agents that the host has written into `step.next`.
 struct Enter {
   u32 first, count;
 
@@ -20,7 +20,7 @@ struct Enter {
   }
 };
 
-// Takes the place of a move: this process's own agents go to `step.next` as they are.
+// Copies this rank's own agents to `step.next` unmoved, so that they can be sorted again without taking a step.
 struct StandStill : PerAgent {
   template <int D>
   DROVE_FN void run(const Step& step, u32 index) const {
@@ -43,10 +43,10 @@ struct SelectBorder {
   template <class F>
   static DROVE_FN F reach_of(const Species& species, float sights, F x) {
     const float sensed = 1.01f * max(species.sensed_within, sights * species.sight);
-    return mad(abs(x), F(0x1p-20f), F(sensed));  // Above all rounding.
+    return mad(abs(x), F(0x1p-20f), F(sensed));  // Both margins are larger than any rounding error.
   }
 
-  // Also true of any lane whose species differs from the first one's.
+  // Uses the reach of the first lane's species. Lanes of other species are all kept, and `run` tests them one by one.
   template <class F, int D>
   DROVE_FN Mask<F> concerns(const Step& step, u32 first) const {
     if constexpr (Lanes<F>::kWidth > 1) prefetch_bodies<D, Lanes<F>::kWidth, kToRead>(step.next, size_t{first} + 256);
@@ -55,8 +55,8 @@ struct SelectBorder {
     const float period = step.grid.axes[subdomain.axis].period;
     const u32 species = step.next.species(first);
     const F reach = reach_of(step.species[species], sights, max(abs(x), F(period)));
-    const Mask<F> near_seam = Mask<F>(period > 0) && (x < reach || x + reach > period);
-    const Mask<F> deep_inside = x - reach >= subdomain.low && x + reach < subdomain.high && !near_seam;
+    const Mask<F> near_boundary = Mask<F>(period > 0) && (x < reach || x + reach > period);
+    const Mask<F> deep_inside = x - reach >= subdomain.low && x + reach < subdomain.high && !near_boundary;
     return !(deep_inside && step.next.species<F>(first) == species);
   }
 

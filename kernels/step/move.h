@@ -34,16 +34,19 @@ DROVE_FN F walking_cost(const Species& species, F slope) {
   return cost;
 }
 
+// Rounds to a multiple of Step::grain.
 template <class F>
 DROVE_FN F on_grain(const Step& step, F x) {
   return round(x * step.grains_per_meter) * step.grain;
 }
 
-// Brings a coordinate back into a closed world, however many times it crossed it.
+// Wraps or reflects a coordinate back into a closed world, even from several of the world's lengths outside it.
+// `carries` says whether the world keeps remainders.
 template <class F>
 DROVE_FN void cross_edge(const Step& step, int axis, bool carries, Exact<F>& x, F& velocity) {
   const float size = step.size[axis];
-  if (!any(!(bits_of(x.value) < bits_of(size)))) return;  // As words, negative floats are the largest.
+  // One comparison tests 0 <= x < size, because negative floats are the largest when read as unsigned words.
+  if (!any(!(bits_of(x.value) < bits_of(size)))) return;
   const bool wraps = step.boundary == Boundary::kWrap;
   const Mask<F> at_edge = x.value == size && (wraps ? x.remainder >= 0.0f : x.remainder > 0.0f);
   const Mask<F> outside = x.value < 0.0f || x.value > size || at_edge;
@@ -65,7 +68,7 @@ DROVE_FN bool meet_walls(const BasicAgent<float, 2>& one, Point& target, Point& 
   const Step& step = one.step;
   const Point move = one.offset_to(target);
   Hit hit;
-  // A move across a seam is checked on both sides of it.
+  // A move across a periodic boundary is checked twice: from where it starts, and from the image of that point.
   const int sides = is_zero(move - (target - one.position)) ? 1 : 2;
   DROVE_NO_UNROLL
   for (int side = 0; side < sides && !hit; ++side) {
@@ -76,7 +79,7 @@ DROVE_FN bool meet_walls(const BasicAgent<float, 2>& one, Point& target, Point& 
   const Point along = left_of(hit.normal);
   float slide = dot(move, along);
   velocity = mad(hit.normal, -min(dot(velocity, hit.normal), 0.0f), velocity);
-  // Straight at a circle's center there is no side to slide to, so pick one.
+  // An agent that heads straight at a circle's center would not slide at all, and would be stuck. So nudge it aside.
   if (hit.round && abs(slide) < 0.01f * length(move)) slide = -0.1f * length(move);
   const Point slid = mad(along, slide, hit.normal * (0.5f * step.walls.skin));
   target = Point::make([&](int a) { return one.position[a] + on_grain(step, slid[a]); });
@@ -136,13 +139,15 @@ DROVE_FN Body<F, D> move(Agent<F, D>& agent, Vec<F, D> velocity) {
     }
   }
 
+  // Reports the lowest id whose state is not finite. The sort then keeps the old state.
   auto nothing = Vec<F, 1>::zero();
   agent.one_by_one(!finite, nothing, [](auto& one, auto&) {
     atomic_min(&one.step.status->faulty_id, one.id());
     one.remove(true);
   });
 
-  // Wide lanes add zeros that scalar ones skip, so a zero's sign must not reach the state. Denormals are slow.
+  // SIMD lanes add zeros where scalar lanes add nothing, which can turn -0 into +0. Adding 0 here makes every stored
+  // zero +0. Tiny velocities become 0, because damping would turn them into denormals, which are slow.
   const Body<F, D> body = {position + Vec<F, D>::zero(),
                            Vec<F, D>::make([&](int a) { return only(abs(velocity[a]) > 1e-15f, velocity[a]); })};
   DROVE_UNROLL

@@ -1,4 +1,4 @@
-// The pass over an agent's neighbors. Each SIMD width has its own `visit_neighbors`, in cpu/.
+// The neighbor loop for scalar lanes, and so for CUDA. Each SIMD width has its own `visit_neighbors`, in cpu/.
 #pragma once
 
 #include "kernels/step/sight.h"
@@ -21,7 +21,7 @@ DROVE_FN void visit_neighbors(const Sight<kFilter, float, D>& sight, Visit& visi
       DROVE_NO_UNROLL
       for (; record < last; ++record) meet(load_body<float, D>(record->values));
     } else {
-      // A small body is worth repeating, to have two loads in flight.
+      // The fast loops are short, so they are unrolled by two, which keeps two loads in flight.
       if ((end - index) % 2 != 0) meet(load_body<float, D>(record++->values));
       DROVE_NO_UNROLL
       for (; record < last; record += 2) {

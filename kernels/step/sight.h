@@ -8,7 +8,8 @@ namespace drove::kernels {
 // What a loop must check besides the distance. Only kEverything leaves out the agent itself.
 enum class Filter { kNothing, kFriends, kEverything };
 
-// A friend within sight, whom the field of view may yet hide. The offset is zero where it is not `close`.
+// An agent that has been tested for distance and species, but not yet against the field of view. `close` marks the
+// lanes where it passed, and the offset is zero in the others.
 template <class F, int D>
 struct Candidate {
   Mask<F> close;
@@ -41,14 +42,14 @@ class Sight {
     walk(step.grid, agent.position, agent.active, agent.species.sight, Images::kEachAgentOnce, visit);
   }
 
-  // Of the candidates from `first` on, one to a lane.
+  // Here each lane stands for one candidate, from index `first` on.
   DROVE_FN Mask<F> are_friends(u32 first) const {
     return checks_species_ ? is_among(friends_, Lanes<F>::load(step.now.columns[kSpecies] + first)) : Mask<F>(true);
   }
 
   DROVE_FN Vector offset(const Vector& from, const Vector& to) const {
     return Vector::make([&](int a) {
-      const bool folds = kChecksEverything && step.grid.axes[a].seams == Seams::kNarrow;
+      const bool folds = kChecksEverything && step.grid.axes[a].wrapping == Wrapping::kNarrow;
       return folds ? nearest_image(to[a] - from[a], step.size[a]) : to[a] - from[a];
     });
   }
@@ -63,6 +64,7 @@ class Sight {
     return kChecksEverything ? reaches(square) && !(Lanes<F>::count_from(agent.index) == index) : reaches(square);
   }
 
+  // Applies the field of view, and gives what a rule's `gather` gets.
   DROVE_FN auto neighbor(Candidate<F, D> other) const {
     if (view_cosine_ > -1) {
       const Mask<F> ahead = dot(other.offset, heading_) >= other.distance * view_cosine_;

@@ -5,7 +5,8 @@
 
 namespace drove::kernels {
 
-// Pairs are counted only for agents in slots this full: the cost of all others is linear in their number.
+// The sort refuses a state whose next step would test more than `max_pairs` pairs. It counts the pairs only of agents
+// in slots this full, because only such slots can make a step's cost quadratic.
 inline constexpr u32 kCrowdedSlot = 16;
 
 // The pairs that entry `index` of `step.next` would test, if its slot is crowded.
@@ -19,12 +20,12 @@ DROVE_FN u64 crowded_pairs(const Step& step, u32 index, u32 slot_size) {
   return pairs;
 }
 
-// Whether the guards let the sort replace the state.
+// Whether the moved agents may replace the state: all are finite, and they are not too crowded.
 DROVE_FN bool may_commit(const Step& step) {
   return step.status->faulty_id == kNone && step.status->pairs <= step.max_pairs;
 }
 
-// Run by one thread, once the slots are scanned and the pairs are counted.
+// Completes the step, or records why it failed. One thread calls it, after the prefix sum and the count of pairs.
 DROVE_FN void commit(const Step& step, u32 steps_taken) {
   Status& status = *step.status;
   if (may_commit(step)) {
@@ -35,7 +36,7 @@ DROVE_FN void commit(const Step& step, u32 steps_taken) {
   }
 }
 
-// Run by one thread as the agents move.
+// Resets the status for the next sort. One thread calls it, at the start of the fused kernel.
 DROVE_FN void begin_moving(const Step& step) {
   if (!step.running()) return;
   step.status->moved = step.status->count;

@@ -17,18 +17,19 @@ enum class Fault : u32 { kNoFault, kNotFinite, kCrowded };
 // A position whose coordinates' sizes add up to this counts as not finite. Below it, squares cannot overflow.
 inline constexpr float kFarthest = 1e15f;
 
-// Lives on the device, so that a batch of steps needs no word from the host. A fault is sticky.
+// Kept in device memory, so that many steps can run without waiting for the host. Once `fault` is set, all later
+// kernels do nothing until the host clears it.
 struct Status {
   u32 step = 0;
   u32 count = 0;  // Agents in `Step::now`.
   u32 moved = 0;  // Entries in `Step::next`, including those that the sort will drop.
   Fault fault = Fault::kNoFault;
-  u32 faulty_id = kNone;
-  u32 selected = 0;
-  u64 pairs = 0;
+  u32 faulty_id = kNone;  // The lowest id whose state is not finite.
+  u32 selected = 0;       // How many agents the last SelectBorder or FindWithin found.
+  u64 pairs = 0;          // See kCrowdedSlot.
 };
 
-// The host's say over one agent.
+// From World::push or World::take_over, for one agent.
 struct Command {
   u32 id;
   u32 takes_over;  // Then `vector` is the velocity; otherwise it is an added acceleration.
@@ -45,7 +46,8 @@ struct alignas(16) CoarseEntry {
   u32 index;  // In `Step::now`.
 };
 
-// A coarse index of the species that are few but are sensed from afar, such as predators.
+// A second grid, with larger cells, that holds only the rare species that others search for, such as predators.
+// A long search in it skips the many agents of the other species.
 struct CoarseGrid {
   Grid grid;
   u64 species = 0;
@@ -53,7 +55,8 @@ struct CoarseGrid {
   CoarseEntry* members = nullptr;
 };
 
-// The strip of the world that this process moves. Agents outside it are ghosts: seen, and then dropped.
+// The strip of the world whose agents this MPI rank moves. Any agents outside it are ghosts: copies from other ranks,
+// which count as neighbors for one step and are then dropped.
 struct Subdomain {
   int axis = -1;  // Negative where there is one process.
   float low = 0, high = 0;
@@ -89,7 +92,7 @@ struct Step {
   Agents next;  // Moved, and not sorted yet.
   Grid grid;
   u32* keys = nullptr;    // The slot of each entry of `next`, or kNone to drop it.
-  u32* counts = nullptr;  // For a device that counts slots while it moves agents; zero between steps.
+  u32* counts = nullptr;  // Only on a GPU: the fused kernel counts each slot's agents here. Zero between steps.
   Status* status = nullptr;
 
   const Species* species = nullptr;

@@ -45,7 +45,7 @@ Statistics measure_species(const Engine& engine, u32 species) {
   result.polarization = norm(result.heading);
   result.milling = norm(turn);
   result.neighbors = mean(spacing, SumSpacing::kNeighbors, count);
-  result.nearest_neighbor = mean(spacing, SumSpacing::kNearest, spacing.sums[SumSpacing::kWithFellow].whole);
+  result.nearest_neighbor = mean(spacing, SumSpacing::kNearest, spacing.sums[SumSpacing::kWithNearest].whole);
   return result;
 }
 
@@ -75,6 +75,7 @@ Statistics combined(const std::vector<Statistics>& species) {
     all.neighbors += share * one.neighbors;
     all.arrivals += one.arrivals;
     all.catches += one.catches;
+    all.caught += one.caught;
   }
   all.polarization = norm(all.heading);
   return all;

@@ -35,7 +35,7 @@ kernels::Grid make_grid(const Model& model, const Request& request, const Bounds
     axis.cells_per_meter = (a == 0 ? kColumnsPerHeight : 1) / request.height;
     axis.period = grid.wraps ? model.step.size[a] : 0;
     const bool narrow = request.folds_narrow_axes && is_narrow(model, a);
-    if (grid.wraps) axis.seams = narrow ? kernels::Seams::kNarrow : kernels::Seams::kWide;
+    if (grid.wraps) axis.wrapping = narrow ? kernels::Wrapping::kNarrow : kernels::Wrapping::kWide;
     axis.first_cell = model.is_closed() ? 0 : -kFarthestCell;
     axis.last_cell = model.is_closed() ? std::min(std::floor(model.step.size[a] * axis.cells_per_meter), kFarthestCell)
                                        : kFarthestCell;

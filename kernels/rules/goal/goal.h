@@ -48,7 +48,8 @@ struct Goal : Rule {
     arrival = needs.event("arrivals");
   }
 
-  // Where a traveler is after `time`, who left the species' start at the goal's speed. A formation follows it.
+  // An imaginary agent that leaves the species' start at time 0, and goes straight from waypoint to waypoint at the
+  // goal's speed. A formation is laid out around it.
   template <int D>
   struct Guide {
     Vec<float, D> position, heading;
@@ -86,6 +87,7 @@ struct Goal : Rule {
   DROVE_FN typename A::Vector steer(A& agent, const Notes<A>& /*notes*/) const {
     auto wanted = A::Vector::zero();
     agent.one_by_one(agent.active, wanted, [&](auto& one, auto& velocity) { velocity = travel(one); });
+    // It stops for its herd while the way back to the herd leads away from the goal.
     const auto waiting = dot(agent.to_rejoin, wanted) < 0.0f;
     return only(!waiting, wanted) - agent.velocity;
   }
@@ -113,7 +115,7 @@ struct Goal : Rule {
   template <class One>
   DROVE_FN void pass(One& one, u32 passed) const {
     one.set(waypoints_passed, passed + 1);
-    // Circling a single point is one arrival, not one for each step.
+    // Only the last waypoint is an arrival. A loop with a single point would arrive on every step, so it counts once.
     if ((passed + 1) % count != 0 || (count == 1 && passed > 0)) return;
     one.count(arrival, true);
     one.remove(on_arrival == Arrival::kLeave);

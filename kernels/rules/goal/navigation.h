@@ -1,4 +1,5 @@
-// The way to a goal around obstacles, read from a field of path lengths that the host has marched.
+// The way to a goal around obstacles. It is read from a field of path lengths, which the host computes by fast
+// marching.
 #pragma once
 
 #include "kernels/space/walls.h"
@@ -8,7 +9,8 @@ namespace drove::kernels {
 struct NavigationCell {
   static constexpr float kUnreachable = 1e30f;
   float distance;
-  Point direction;  // Zero beside a wall, where the cell's center may not be on the agent's side.
+  // Zero in a cell beside a wall, because an agent there may be on the other side of the wall from the cell's center.
+  Point direction;
 };
 
 struct Navigation {
@@ -21,6 +23,7 @@ struct Navigation {
     const Point stored = field[raster.index(position)].direction;
     if (!is_zero(stored)) return stored;
 
+    // Beside a wall, head for the best of the nine nearest cell centers that can be reached in a straight line.
     const int column = raster.cell(0, position[0]);
     const int row = raster.cell(1, position[1]);
     float shortest = NavigationCell::kUnreachable;

@@ -1,4 +1,4 @@
-// Sound's tiles in square blocks, so that the ground far from any caller costs next to nothing.
+// Groups sound's tiles into square blocks, so that building the field can skip the blocks far from any caller.
 #pragma once
 
 #include "kernels/space/raster.h"
@@ -13,9 +13,10 @@ DROVE_FN int wrapped(int x, int period) { return x >= 0 && x < period ? x : (x %
 
 // Each flag is set where it is not 0.
 struct SoundBlock {
-  u32 occupied;
-  u32 loud;    // Within earshot of an occupied block.
-  u32 listed;  // Within earshot of a loud one. On the tiles of all others, the field and its sums are zero.
+  u32 occupied;  // Holds a caller.
+  u32 loud;      // Within earshot of an occupied block, so its tiles may hear something.
+  u32 listed;    // Within earshot of a loud block, so its sums are read. In all other blocks, the field and sums are
+                 // zero.
 };
 
 struct SoundBlocks {
@@ -31,13 +32,14 @@ struct SoundBlocks {
   DROVE_FN u32 index(Tile tile) const { return static_cast<u32>(tile.y / kSide * across[0] + tile.x / kSide); }
   DROVE_FN SoundBlock& at(Tile tile) const { return flags[index(tile)]; }
 
-  // The tiles of the listed blocks, numbered in turn. Some may lie past the world's edge.
+  // A stage runs over the tiles of all listed blocks, which these two number. Some may lie past the world's edge.
   DROVE_FN u32 listed_tiles() const { return *list_size * kTiles; }
   DROVE_FN Tile listed_tile(u32 number) const {
     const Tile first = corner(list[number / kTiles]);
     return {first.x + static_cast<int>(number % kSide), first.y + static_cast<int>(number % kTiles / kSide)};
   }
 
+  // Sets a flag, and returns whether this call was the one that set it.
   static DROVE_FN bool raise(u32& flag) { return atomic_load(&flag) == 0 && atomic_replace(&flag, 0U, 1U); }
 
   DROVE_FN void mark_around(u32 block, int earshot, const Raster& tiles, bool wraps) const {
@@ -54,7 +56,8 @@ struct SoundBlocks {
     return {static_cast<int>(block) % across[0] * kSide, static_cast<int>(block) / across[0] * kSide};
   }
 
-  // Counts in tiles, because the blocks before a seam may be narrow.
+  // Visits the blocks within `reach` tiles of this one. It steps in tiles and not in whole blocks, because in a
+  // wrapping world the last block of a row may be narrower than the others.
   template <class Visit>
   DROVE_FN void for_each_near(u32 block, int reach, const Raster& tiles, bool wraps, Visit visit) const {
     const auto along = [&](int first, int extent, auto visit_one) {

@@ -1,20 +1,23 @@
-// The calls of one species, summed on tiles. Only a window around the callers is kept.
+// The loudness of one species' calls on each tile. It is stored only for a window: the box around all that they reach.
+// Calls on open ground are added up from a summed-area table. Calls near a wall spread by a flood fill.
 #pragma once
 
 #include "kernels/rules/sound/blocks.h"
 
 namespace drove::kernels {
 
-inline constexpr int kMaxIntensity = 64;  // A row of a flood is one 128-bit word.
+// A flood keeps each row of tiles in one 128-bit word, so a call reaches at most 63 tiles each way.
+inline constexpr int kMaxIntensity = 64;
 
-inline constexpr u32 kLoudest = kNone >> 3;  // Listeners need three bits of their own.
+// Limited to 29 bits, because `listen` packs a 3-bit tie-break below it.
+inline constexpr u32 kLoudest = kNone >> 3;
 
-// Aligned, so that one atomic adds to both.
+// What is heard on one tile. Aligned, so that one 64-bit atomic addition updates both members.
 struct alignas(u64) Heard {
   u32 loudness = 0, callers = 0;
 };
 
-// The high corner is negated, so that one atomic minimum serves all four.
+// A box of tiles. The high corner is negated, so that `atomic_min` can grow the box on all four sides.
 struct SoundWindow {
   int low[2], negated_high[2];
 
@@ -33,6 +36,7 @@ struct AreaSums {
   int columns, rows;
   bool wraps;
 
+  // The total over the square of tiles within `reach` of `tile`.
   DROVE_FN u32 around(Tile tile, int reach) const {
     const Tile low = {tile.x - reach, tile.y - reach};
     const Tile high = {tile.x + reach, tile.y + reach};
@@ -65,10 +69,12 @@ struct SoundField {
   Raster tiles;
   bool wraps = false;
   int intensity = 0;
-  const u32* blocked_sums = nullptr;  // Both null on open ground.
+  // The summed-area table of the tiles that a wall touches, and a flag for each. Both are null without obstacles.
+  const u32* blocked_sums = nullptr;
   const unsigned char* blocked = nullptr;
   SoundWindow* window = nullptr;
-  u32* caller_sums = nullptr;  // Both cover the window.
+  // Both cover the window. `caller_sums` first counts each tile's callers, and then becomes their summed-area table.
+  u32* caller_sums = nullptr;
   Heard* heard = nullptr;
   SoundBlocks blocks;
 
@@ -92,23 +98,24 @@ struct SoundField {
     });
   }
 
-  // Adds the calls in `caller_sums`, which meet no wall.
+  // Adds the calls that were not flooded, because no wall is within their reach.
   DROVE_FN void add_open_calls(Tile tile, Heard& sum) const {
     const AreaSums callers = {caller_sums, window->extent(0), window->extent(1), wraps};
     const Tile local = {tile.x - window->low[0], tile.y - window->low[1]};
     const u32 count = callers.around(local, intensity - 1);
-    // With this many callers, the floods' total may have wrapped.
+    // With this many flooded callers, their 32-bit total may have overflowed, so it saturates.
     u64 loudness = u64{sum.callers} * static_cast<u32>(intensity) > kNone ? kLoudest : sum.loudness;
-    // A call of strength s lies in s of these nested squares.
+    // A caller d tiles away is heard with strength intensity - d, and it lies in exactly that many of these squares.
     for (int reach = 0; reach < intensity && count > 0; ++reach) loudness += callers.around(local, reach);
     sum = {static_cast<u32>(min<u64>(loudness, kLoudest)), sum.callers + count};
   }
 
-  // From one open tile to another that is `direct` steps away as the crow flies; `intensity` if it is out of earshot.
+  // The steps from one open tile to another, around walls, or `intensity` if that is out of earshot. `direct` is the
+  // number of steps without walls.
   DROVE_FN int steps_between(Tile source, Tile target, int direct) const {
     if (is_clear(source, direct)) return direct;
     int result = intensity;
-    // The way round is usually short, and a short flood is cheap.
+    // The detour is usually short, so start with a small flood, and double its reach until it finds the target.
     for (int reach = direct; result == intensity && reach < 2 * (intensity - 1); reach *= 2) {
       flood(source, min(reach, intensity - 1), [&](Tile tile, int steps) {
         if (tile.x == target.x && tile.y == target.y) result = steps;
@@ -120,7 +127,8 @@ struct SoundField {
  private:
   using Row = __uint128_t;
 
-  // Breadth first, a row of tiles at a time. Where the world wraps, the host has made sure that no tile comes twice.
+  // A breadth-first search with a bit for each tile, which calls `visit(tile, steps)`. No tile is visited twice in a
+  // wrapping world, because the host refuses an intensity that would reach around it.
   template <class Visit>
   DROVE_FN void flood(Tile center, int reach, Visit visit) const {
     const int side = 2 * reach + 1;

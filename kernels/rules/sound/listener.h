@@ -20,19 +20,22 @@ class Listener {
     const Word<F> call = agent.get(call_tile);
     called_ = !(call == kNone);
     source_ = {{to_float(call & 0xffffU), to_float(call >> 16)}};
-    tile_ = Place::make(
+    tile_ = TileCoordinates::make(
         [&](int a) { return floor(clamp(field_.tiles.coordinate(a, agent.position[a]), 0, across(a) - 1)); });
   }
 
+  // No walls and no wrapping.
   DROVE_FN bool is_plain() const { return field_.blocked == nullptr && !field_.wraps; }
 
-  // On the tile that far from its own. Closed tiles are silent, and so are lanes that are not `wanted`.
+  // What it would hear on the tile that is `east` and `north` tiles from its own. Nothing on a tile that a wall
+  // touches, or in lanes that are not `wanted`.
   template <bool kPlain = false, class A>
   DROVE_FN Hearing<F> hear(A& agent, float east, float north, Mask<F> wanted) const {
-    Place place = tile_ + Place::planar(east, north);
+    TileCoordinates place = tile_ + TileCoordinates::planar(east, north);
     if (!kPlain && field_.wraps)
-      place = Place::make([&](int a) { return place[a] - floor(place[a] / across(a)) * across(a); });
-    const Place local = Place::make([&](int a) { return place[a] - static_cast<float>(window_.low[a]); });
+      place = TileCoordinates::make([&](int a) { return place[a] - floor(place[a] / across(a)) * across(a); });
+    const TileCoordinates local =
+        TileCoordinates::make([&](int a) { return place[a] - static_cast<float>(window_.low[a]); });
     const auto is_within = [&](int a) { return to_word(local[a]) < static_cast<u32>(window_.extent(a)); };
     const Mask<F> known = wanted && is_within(0) && is_within(1);
     const Word<F> index = (to_word(local[1]) * static_cast<u32>(window_.extent(0)) + to_word(local[0])) << 1;
@@ -45,13 +48,14 @@ class Listener {
   }
 
  private:
-  using Place = Vec<F, 2>;
+  using TileCoordinates = Vec<F, 2>;
 
   DROVE_FN float across(int axis) const { return static_cast<float>(field_.tiles.cells[axis]); }
 
+  // How loud the listener's own call is on the tile `place`.
   template <bool kPlain, class A>
-  DROVE_FN F own_strength(A& agent, const Place& place, Mask<F> wanted) const {
-    const Place apart = Place::make([&](int a) {
+  DROVE_FN F own_strength(A& agent, const TileCoordinates& place, Mask<F> wanted) const {
+    const TileCoordinates apart = TileCoordinates::make([&](int a) {
       const F direct = abs(place[a] - source_[a]);
       return !kPlain && field_.wraps ? min(direct, across(a) - direct) : direct;
     });
@@ -71,7 +75,7 @@ class Listener {
   const SoundField& field_;
   SoundWindow window_;
   Column<u32> call_tile_;
-  Place tile_, source_;
+  TileCoordinates tile_, source_;
   Mask<F> called_;
 };
 

@@ -58,7 +58,8 @@ struct Sound : Rule {
   }
 
  private:
-  // The way to the loudest tile around, or zero if it is content. `turn` changes the order in which ties fall.
+  // The direction to the loudest of the 8 tiles around, or zero if it hears enough already. `turn` is a random word
+  // that breaks ties.
   template <class A, class F = typename A::Real>
   DROVE_FN Vec<F, 2> listen(A& agent, Mask<F> listens, Word<F> turn) const {
     const Listener<F> listener(agent, field, call_tile);
@@ -69,7 +70,8 @@ struct Sound : Rule {
     auto way = Vec<F, 2>::zero();
     if (!any(drawn)) return way;
 
-    Word<F> best = 7U;  // Loudness above a side's rank, so that one comparison picks the tile and breaks ties.
+    // A score is the loudness, followed by 3 bits of tie-break. Starting at 7 means that a silent tile never wins.
+    Word<F> best = 7U;
     const auto try_side = [&]<bool kPlain>(int side, std::bool_constant<kPlain>) {
       const auto east = static_cast<float>(east_of(side));
       const auto north = static_cast<float>(east_of(side + 6));
@@ -79,7 +81,7 @@ struct Sound : Rule {
       way = select(best < score, Vec<F, 2>::planar(east * scale, north * scale), way);
       best = select(best < score, score, best);
     };
-    // Unrolled, the sides share most of their arithmetic; but a flood is too large to repeat.
+    // Unrolling lets the 8 sides share most of their arithmetic. With walls, it would also copy the flood 8 times.
     if (listener.is_plain()) {
       DROVE_UNROLL
       for (int side = 0; side < 8; ++side) try_side(side, std::true_type());
@@ -90,7 +92,8 @@ struct Sound : Rule {
     return way;
   }
 
-  // Sides count counterclockwise from east; two bits hold each one's step plus one.
+  // The step along x, -1, 0 or 1, of a side. Sides count counterclockwise from east. The constant is a table of those
+  // steps plus one, with 2 bits for each.
   static DROVE_FN int east_of(int side) { return (0x901a >> (side % 8 * 2) & 3) - 1; }
 };
 

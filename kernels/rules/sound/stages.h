@@ -1,4 +1,4 @@
-// Builds the sound field of one species, on the steps when its memory has run out.
+// Rebuilds the sound field of one species, once every `memory` steps.
 #pragma once
 
 #include "kernels/rules/sound/field.h"
@@ -7,7 +7,18 @@
 namespace drove::kernels {
 
 struct BuildSound {
-  enum class Phase { kErase, kReset, kLocate, kMark, kCount, kFlood, kSumRows, kSumColumns, kSpread };
+  // In the order in which they run.
+  enum class Phase {
+    kErase,    // Zeroes the tiles that the last build wrote.
+    kReset,    // Clears the blocks' flags and the window.
+    kLocate,   // Finds the callers' blocks, and grows the window around them.
+    kMark,     // Flags the blocks within earshot.
+    kCount,    // Counts the callers on each tile.
+    kFlood,    // Spreads the calls that are near a wall, and takes them out of the counts.
+    kSumRows,  // With the next one, turns the counts into a summed-area table.
+    kSumColumns,
+    kSpread,  // Adds the remaining calls from that table.
+  };
   Phase phase;
   u32 species;
   u32 memory;  // The steps from one build to the next.
@@ -49,7 +60,7 @@ struct BuildSound {
   }
 
  private:
-  // Across a seam the window is the whole world; elsewhere it starts empty and grows around the callers.
+  // In a wrapping world the window is the whole world. Otherwise it starts empty, and `locate` grows it.
   DROVE_FN void reset(u32 block) const {
     field.blocks.flags[block] = {};
     if (block > 0) return;
@@ -84,7 +95,8 @@ struct BuildSound {
     if (field.is_open(tile)) atomic_add(field.caller_sums + field.window->index(tile), 1U);
   }
 
-  // Along one row or column of the window. Skipping blocks spoils no box that lies wholly in listed ones.
+  // A prefix sum along one row or column of the window. It skips the blocks that are not listed, which leaves their
+  // entries wrong. But `spread` only reads boxes that lie wholly in listed blocks, and their totals are right.
   DROVE_FN void accumulate(int axis, int line) const {
     const SoundWindow window = *field.window;
     const int stride = axis == 0 ? 1 : window.extent(0);
@@ -100,7 +112,7 @@ struct BuildSound {
     }
   }
 
-  // Calls `work(tile, place in the window)`, unless the tile's block juts out of the window there.
+  // Calls `work(tile, place in the window)`, unless the tile is outside the window.
   template <class Work>
   DROVE_FN void on_listed_tile(u32 index, const Work& work) const {
     const Tile tile = field.blocks.listed_tile(index);
