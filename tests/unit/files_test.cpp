@@ -40,6 +40,7 @@ TEST(Files, AnotherScenarioIsToldWhatDiffers) {
               }),
               HasSubstr("world.size is [90, 70] in the checkpoint and [90, 80] now"));
   EXPECT_THAT(error_of([&] { compare("terrain.generate.relief", 5); }), HasSubstr("terrain is"));
+  EXPECT_THAT(error_of([&] { compare("obstacles", Value::List()); }), HasSubstr("obstacles is"));
   EXPECT_THAT(compare("species.wolf.max_speed", 6),
               ElementsAre(HasSubstr("species.wolf.max_speed is 5 in the checkpoint and 6 now")));
 }

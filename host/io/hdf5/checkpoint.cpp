@@ -82,8 +82,14 @@ Value facts_of(const Model& model) {
   return facts;
 }
 
-// Collects a document's values by dotted key, for comparison. Skips the run's length, and keys that may hold file
-// paths, since files can move between runs.
+// A resumed run may have another length, and its files may have moved. The facts hold the files' checksums: that of the
+// obstacles is a string, where a scenario has a list.
+bool is_compared(const std::string& key, const Value& value) {
+  if (key == "obstacles") return as<std::string>(&value) != nullptr;
+  return key != "steps" && !key.ends_with("file") && !key.ends_with("agents");
+}
+
+// Collects a document's values by dotted key, for comparison.
 void flatten(const Value& value, const std::string& key, std::map<std::string, std::string>& leaves) {
   const std::string prefix = key.empty() ? "" : key + ".";
   if (const auto* table = as<Value::Table>(&value); table != nullptr && !table->empty()) {
@@ -91,7 +97,7 @@ void flatten(const Value& value, const std::string& key, std::map<std::string, s
   } else if (const auto* list = as<Value::List>(&value);
              list != nullptr && key == "species" && !list->empty() && as<Value::Table>(list->data()) != nullptr) {
     for (size_t k = 0; k < list->size(); ++k) flatten((*list)[k], prefix + species_name((*list)[k], k), leaves);
-  } else if (key != "steps" && key != "obstacles" && !key.ends_with("file") && !key.ends_with("agents")) {
+  } else if (is_compared(key, value)) {
     leaves[key] = inline_toml(&value);
   }
 }
