@@ -80,6 +80,7 @@ TEST(Scenarios, WrittenOutTheyReadBackTheSame) {
                                      3);
   EXPECT_EQ(World(Scenario::parse(scenario.to_toml()), device()).state_hash(), World(scenario, device()).state_hash());
   EXPECT_EQ(Scenario::parse(scenario.to_toml()).to_toml(), scenario.to_toml());
+  EXPECT_THAT(Scenario::parse(Scenario::parse("dt = -0.0").to_toml()).to_toml(), HasSubstr("dt = -0.0"));
 }
 
 // The manual gives each key once, and may not fall behind the code.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <cmath>
 #include <numeric>
 #include <utility>
 
@@ -173,6 +174,8 @@ std::string inline_toml(const Value* value) {
   if (value == nullptr) return {};
   if (const auto* flag = as<bool>(value)) return *flag ? "true" : "false";
   if (const auto* whole = as<std::int64_t>(value)) return std::to_string(*whole);
+  // "-0" would be read back as the integer 0.
+  if (const auto* number = as<double>(value); number != nullptr && *number == 0 && std::signbit(*number)) return "-0.0";
   if (const auto* number = as<double>(value)) return fmt::format("{}", *number);
   if (const auto* text = as<std::string>(value)) return quoted(*text);
   std::vector<std::string> items;
