@@ -1,3 +1,4 @@
+#include <atomic>
 #include <chrono>
 #include <cmath>
 
@@ -20,7 +21,7 @@ struct SharedWorld {
   }
 
   World world;
-  int dimensions;
+  std::atomic<int> dimensions;  // A copy that can be read without waiting for the world.
   std::mutex mutex;
 };
 
@@ -195,7 +196,7 @@ void bind_results(nb::module_& module) {
       .def_ro("catches", &Statistics::catches, "How many prey it has caught since the start.")
       .def_ro("caught", &Statistics::caught, "How many of its agents hunters have caught since the start.")
       .def_ro("centroid", &Statistics::centroid,
-              "The mean position as [x, y, z], in world coordinates (m). In 2D, z is 0. A wrapping world's seam "
+              "The mean position as [x, y, z], in world coordinates (m). In 2D, z is 0. Wrapping "
               "is ignored.")
       .def_ro("heading", &Statistics::heading,
               "The mean of the agents' headings as [x, y, z], so at most 1 long. In 2D, z is 0.")
@@ -238,8 +239,8 @@ void bind_reading(nb::class_<SharedWorld>& world) {
                    "How many steps have been completed since the start. restore() sets it to the snapshot's.")
       .def_prop_ro("time", reader(&World::time),
                    "The simulated time, in s: steps_taken times the scenario's present dt.")
-      .def_ro("dimensions", &SharedWorld::dimensions,
-              "2 for a world on the ground, with or without terrain, and 3 for one in space.")
+      .def_prop_ro("dimensions", reader(&World::dimensions),
+                   "2 for a world on the ground, with or without terrain, and 3 for one in space.")
       .def_prop_ro("origin", reader(&World::origin),
                    "The world's south-west (and in 3D, lowest) corner as [x, y, z], in world coordinates (m). "
                    "`positions` holds offsets from it. In 2D, z is 0.")
@@ -381,7 +382,12 @@ void bind_editing(nb::class_<SharedWorld>& world) {
           "the food and sound fields, and each take_over() and push().")
       .def(
           "restore",
-          [](SharedWorld& self, const SavedState& saved) { self.with([&](World& w) { w.restore(saved.snapshot); }); },
+          [](SharedWorld& self, const SavedState& saved) {
+            self.with([&](World& w) {
+              w.restore(saved.snapshot);
+              self.dimensions = w.dimensions();
+            });
+          },
           "snapshot"_a,
           "Replaces the whole state, scenario included, with the snapshot's. It may be from another world, "
           "on any back end, and can be used again.");

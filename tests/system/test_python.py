@@ -56,6 +56,12 @@ def test_editing_a_world():
     assert world.steps_taken == 0 and world.statistics()["a"].count == 2 and world.groups() == {"a": [1, 1]}
 
 
+def test_restoring_a_3d_snapshot_makes_a_2d_world_3d():
+    world = drove.World(drove.Scenario("bench/flock").scale_to(10))
+    world.restore(drove.World(drove.Scenario("bench/birds").scale_to(20)).save())
+    assert world.dimensions == 3 and len(world.within([0, 0, 0], 1e6)) == 20
+
+
 def test_mistakes_raise_and_change_nothing():
     world = drove.World("pockets")
     before = world.state_hash()
