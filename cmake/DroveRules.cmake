@@ -30,16 +30,12 @@ endfunction()
 # Compiles the sources once for each instruction set, as the object libraries `name`_0 (scalar), _1 (AVX2) and _2 (AVX-512).
 function(_drove_add_per_simd name with_simd out_targets)
   set(flags_0 "")
-  # Under older tunings GCC copies a vector in halves, and the load that follows stalls.
+  # Tuned for Haswell, GCC 12 copies a vector in two halves, and the load that follows stalls. -mtune gains 2 to 6%.
   set(flags_1 -march=haswell -maes -mtune=skylake-avx512)
   set(flags_2 -march=skylake-avx512 -maes -mprefer-vector-width=512)
   if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
-    # Skylake decodes a jump across 32 bytes slowly, and allocating registers by regions spills in the hottest loop.
-    list(APPEND flags_2 -Wa,-mbranches-within-32B-boundaries -fira-region=one)
-    if(CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 12)
-      # Or it copies a struct of vectors in halves.
-      list(APPEND flags_2 -mmove-max=512 -mstore-max=512)
-    endif()
+    # GCC 12's default register allocation spills in the neighbor loop, which costs flock 3% more instructions.
+    list(APPEND flags_2 -fira-region=one)
   endif()
   set(levels 0)
   if(with_simd)
@@ -53,6 +49,7 @@ function(_drove_add_per_simd name with_simd out_targets)
     target_compile_options(${name}_${level} PRIVATE ${flags_${level}})
     if(level GREATER 0)
       target_link_libraries(${name}_${level} PRIVATE hwy::hwy)
+      # Clang's `flatten` inlines only one level deep; kernels/math/platform.h says why all must be inlined.
       target_compile_options(${name}_${level} PRIVATE "$<$<CXX_COMPILER_ID:Clang>:SHELL:-mllvm -inline-threshold=1000000>")
     endif()
     list(APPEND targets ${name}_${level})
@@ -60,13 +57,11 @@ function(_drove_add_per_simd name with_simd out_targets)
   set(${out_targets} ${targets} PARENT_SCOPE)
 endfunction()
 
-# drove_add_rule(<target> <Type> <header>) fuses the rule <Type> into drove's step, and links the result to <target>,
-# which gets it from drove::custom_rule<Type>(). CUDA code is made if the project has enabled that language.
-function(drove_add_rule target type header)
+# Makes the static library `name`, with the fused kernels for one rule.
+function(_drove_compile_rule name type header)
   get_target_property(headers drove::drove DROVE_RULE_HEADERS)
   get_target_property(with_simd drove::drove DROVE_WITH_SIMD)
   get_filename_component(header ${header} ABSOLUTE)
-  string(MAKE_C_IDENTIFIER ${target}_${type} name)
   set(source ${CMAKE_CURRENT_BINARY_DIR}/${name})
   file(CONFIGURE OUTPUT ${source}_cpu.cpp CONTENT "#include \"${header}\"\n#include \"kernels/custom/on_cpu.h\"\n")
   file(CONFIGURE OUTPUT ${source}_cuda.cu CONTENT "#include \"${header}\"\n#include \"kernels/custom/on_cuda.cuh\"\n")
@@ -88,6 +83,14 @@ function(drove_add_rule target type header)
       target_sources(${name} PRIVATE $<TARGET_OBJECTS:${part}>)
     endif()
   endforeach()
+endfunction()
+
+# drove_add_rule(<target> <Type> <header>) fuses the rule <Type> into drove's step, and links the result to <target>,
+# which gets it from drove::custom_rule<Type>(). CUDA code is made if the project has enabled that language.
+function(drove_add_rule target type header)
+  string(MAKE_C_IDENTIFIER ${target}_${type} name)
+  _drove_compile_rule(${name} ${type} ${header})
+  get_target_property(headers drove::drove DROVE_RULE_HEADERS)
   target_include_directories(${target} SYSTEM PRIVATE ${headers})
   target_link_libraries(${target} PRIVATE ${name} drove::drove)
 endfunction()

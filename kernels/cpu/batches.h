@@ -1,7 +1,7 @@
 // Splits a batch of consecutive sorted agents into groups that share one walk over the grid.
 #pragma once
 
-#include "kernels/step/step.h"
+#include "kernels/step/agent.h"
 
 namespace drove::kernels {
 
@@ -17,22 +17,16 @@ DROVE_FN Mask<F> lane_group(const Step& step, const Vec<F, D>& position, Word<F>
          column - first_of(column, waiting) < (folded ? axis.slots / 2 : axis.slots);
 }
 
-// A cursor that stays at a batch until its companies are done. That makes one flat loop: GCC would hoist much out of an
-// inner one, which nearly always runs once.
-template <class F>
-struct Batch {
-  u32 first;
-  Mask<F> done = Mask<F>(false);
-
-  DROVE_FN Mask<F> undone(u32 end) const { return Lanes<F>::count_from(first) < end && !done; }
-
-  DROVE_FN void advance(Mask<F> waiting, Mask<F> group) {
-    done = done || group;
-    if (any(waiting && !group)) [[unlikely]]
-      return;
-    first += Lanes<F>::kWidth;
-    done = Mask<F>(false);
+// Calls `visit(agent)` once for each group among the `waiting` lanes of the batch at `first`. There is nearly always
+// one group, and more where the batch spans several species or rows of the grid.
+template <class F, int D, class Visit>
+DROVE_FN void for_each_group(const Step& step, u32 first, const Body<F, D>& body, Mask<F> waiting, const Visit& visit) {
+  const Word<F> species = step.now.species<F>(first);
+  while (any(waiting)) {
+    const Mask<F> group = lane_group(step, body.position, species, waiting);
+    visit(Agent<F, D>(step, first_of(species, group), first, group, body));
+    waiting = waiting && !group;
   }
-};
+}
 
 }  // namespace drove::kernels

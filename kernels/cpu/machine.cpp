@@ -39,10 +39,10 @@ size_t available_host_bytes() {
 std::shared_ptr<void> allocate_pages(size_t bytes) {
   constexpr size_t kCacheLine = 64;
   constexpr size_t kHugePage = size_t{2} << 20;
-  bytes = (bytes / kCacheLine + 1) * kCacheLine;
   if (bytes < kHugePage) {
-    void* memory = std::aligned_alloc(kCacheLine, bytes);
-    if (memory == nullptr) throw std::bad_alloc();
+    // Unlike aligned_alloc, this needs no rounding up of the size, which would hide overruns from AddressSanitizer.
+    void* memory = nullptr;
+    if (posix_memalign(&memory, kCacheLine, std::max<size_t>(bytes, 1)) != 0) throw std::bad_alloc();
     return {std::memset(memory, 0, bytes), std::free};
   }
   void* memory = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);

@@ -7,9 +7,9 @@
 namespace drove::kernels {
 
 std::string cpu_name();
-// What this process may still take, within the limits of the machine, its container and its own.
+// The least of the machine's free memory, the container's limit and the process's limit.
 size_t available_host_bytes();
-// Zeroed pages, which cost nothing until they are touched.
+// Zeroed memory. Large blocks take no physical memory until they are touched.
 std::shared_ptr<void> allocate_pages(size_t bytes);
 
 }  // namespace drove::kernels

@@ -3,13 +3,13 @@
 
 #include <array>
 #include <bit>
-#include <utility>
 
 #include "kernels/cpu/candidate_walk.h"
 
 namespace drove::kernels::HWY_NAMESPACE {
 
-// For each byte, the places of its set bits. Under GCC, Highway's own table is copied on every call.
+// For each byte, the positions of its set bits. Highway 1.0's CompressStore has such a table, but GCC 12 copies it to
+// the stack on every call, which makes a step of flock 23% slower.
 inline constexpr auto kSetBits = [] {
   std::array<std::array<std::uint8_t, 8>, 256> table = {};
   for (unsigned byte = 0; byte < table.size(); ++byte) {
@@ -44,7 +44,7 @@ DROVE_FN WideMask seen_by_any(const Sight<kFilter, Wide, D>& sight, u32 first, c
 template <Filter kFilter, int D, class Visit>
 DROVE_FN void visit_neighbors(const Sight<kFilter, Wide, D>& sight, Visit& visit) {
   constexpr u32 kRoom = 256;
-  u32 list[kRoom + kWideLanes + 1];
+  u32 list[kRoom + kWideLanes];
   size_t count = 0;
   Vec<Wide, D> center;
   float centers[D][kWideLanes];
@@ -54,12 +54,8 @@ DROVE_FN void visit_neighbors(const Sight<kFilter, Wide, D>& sight, Visit& visit
     for (int a = 0; a < D; ++a) place[a].store(centers[a]);
   };
   const auto visit_listed = [&] {
-    // Latency limits this loop, so it finds each record one round ahead.
-    list[count] = 0;
-    const float* next = sight.step.now.template record<D>(list[0]);
     for (size_t k = 0; k < count; ++k) {
-      const auto other = broadcast_body<Wide, D>(std::exchange(next, sight.step.now.template record<D>(list[k + 1])));
-      asm("" : "+r"(next));
+      const auto other = broadcast_body<Wide, D>(sight.step.now.template record<D>(list[k]));
       const Vec<Wide, D> offset = sight.offset(center, other.position);
       const Wide square = sight.square(offset);
       const WideMask close = sight.reaches(square, list[k]);

@@ -12,7 +12,8 @@ enum Access { kToRead, kToWrite };
 template <Access kAccess>
 DROVE_FN void prefetch(const void* address) {
   __builtin_prefetch(address, kAccess);
-  asm volatile("");  // GCC drops a call to a function that only prefetches.
+  // GCC 12 takes a function that only prefetches to have no effect, and removes the calls to it.
+  asm volatile("");
 }
 
 template <int D, u32 kCount, Access kAccess>

@@ -13,47 +13,25 @@
 
 namespace drove::kernels::HWY_NAMESPACE {
 
-// WORKAROUND out_of_line
+// For GCC 12, which runs out of registers in a loop that is inlined into the whole kernel. Keeping the loop apart gains
+// 10% on flock with AVX2.
 template <class Pass, class VisitAll = VisitNeighbors, class A, class Notes>
 __attribute__((flatten, noinline)) void run_out_of_line(A& agent, Notes& notes) {
   Pass::run(agent, notes, VisitAll());
 }
 
-#if HWY_STATIC_TARGET == HWY_AVX3
-
-// The function gets copies. Given the originals' addresses, the caller could not keep them in registers.
-template <class Pass, class Notes>
-DROVE_FN void run_on_crowd(Agent<Wide, 2>& agent, Notes& notes) {
-  using Rules = typename Pass::Rules;
-  Agent<Wide, 2> copy(agent.step, agent.species_index, agent.index, agent.active, {agent.position, agent.velocity});
-  AllNotes<Rules, Agent<Wide, 2>> copied;
-  copied.template copy_from<Rules>(notes);
-  run_out_of_line<Pass, VisitCrowd>(copy, copied);
-  notes.template copy_from<Rules>(copied);
-  agent.neighbors = copy.neighbors;
-}
-
 template <class Pass, class Kernel, int D, class Notes>
 DROVE_FN void run_pass(Agent<Wide, D>& agent, Notes& notes) {
+#if HWY_STATIC_TARGET == HWY_AVX3
   if constexpr (D == 2 && !Pass::kGeneral) {
     if (is_crowd(agent)) [[unlikely]]
-      return run_on_crowd<Pass>(agent, notes);
+      return run_out_of_line<Pass, VisitCrowd>(agent, notes);
   }
-  // AVX-512 has twice the registers, which is enough for the smaller kernel to inline its loops.
-  if constexpr (Kernel::kGeneralLoop) {
-    run_out_of_line<Pass>(agent, notes);
-  } else {
-    Pass::run(agent, notes);
-  }
-}
-
-#else
-
-template <class Pass, class Kernel, int D, class Notes>
-DROVE_FN void run_pass(Agent<Wide, D>& agent, Notes& notes) {
+  // AVX-512 has twice the registers, enough to inline the flocking kernel's loops. That saves 5% of flock's
+  // instructions.
+  if constexpr (!Kernel::kGeneralLoop) return Pass::run(agent, notes);
+#endif
   run_out_of_line<Pass>(agent, notes);
 }
-
-#endif
 
 }  // namespace drove::kernels::HWY_NAMESPACE

@@ -21,7 +21,8 @@ struct SeenBits {
       for (u32 k = 0; k < kBlock; ++k) table[k] = 0x8000U >> k;
       return table;
     }();
-    // Given the intrinsic, GCC adds a copy to each. Given a memory operand, it keeps every closure in memory.
+    // For GCC 12, which adds a register copy to each _mm512_mask_or_epi32: 6% more instructions on flock. The table
+    // is passed as an address, because an "m" operand makes GCC keep the surrounding lambdas' captures in memory.
     asm("vpord %a2%{1to16%}, %0, %0%{%1%}" : "+v"(bits.raw.raw) : "Yk"(where.raw.raw), "p"(&kBits[place]));
   }
 };
@@ -40,9 +41,9 @@ class Window {
   }
 
   // Slides by one block if every lane has finished the first one. Returns by how many candidates it slid: 0 or 16.
+  // It uses a mask, because a branch here would often be mispredicted.
   DROVE_FN u32 slide(const SeenBits& next) {
-    u32 all = has_any_of(kNone << kBlock).raw.raw == 0 ? kNone : 0;
-    asm("" : "+r"(all));  // Keeps this from becoming a branch, which would be mispredicted.
+    const u32 all = has_any_of(kNone << kBlock).raw.raw == 0 ? kNone : 0;
     bits_.raw.raw =
         _mm512_mask_or_epi32(bits_.raw.raw, static_cast<__mmask16>(all), (bits_ << kBlock).raw.raw, next.bits.raw.raw);
     return all & kBlock;

@@ -21,7 +21,7 @@ inline constexpr Range kFraction = {0, 1};
 enum class Scaling {
   kFixed,      // Anything that belongs to the animal, such as a distance that it keeps.
   kWithWorld,  // A length that grows with the world, such as a goal's radius.
-  kWithHerd,   // A number of agents side by side. It grows as the herd's width does, and stays a whole number.
+  kWithHerd,   // A count across the herd, such as a formation's columns. It stays a whole number.
   kPoint,      // World coordinates. `Keys::point` and `Keys::points` have this.
 };
 

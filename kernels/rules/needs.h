@@ -21,7 +21,8 @@ struct ColumnSpec {
   double initial = 0;
   bool numbered = false;  // Instead of `initial`, each species' agents start with 0, 1, 2 and so on.
   Shown shown = Shown::kEverywhere;
-  // The order of columns is part of the state hash and of tables, so released columns fix theirs. The rest follow.
+  // A sort key. The state hash and tables depend on the columns' order, so the columns of earlier releases set it.
+  // Leave it unset for a new one.
   u32 order = kNone;
 };
 
@@ -53,7 +54,8 @@ class Needs {
   // The index of the species that the rule is being set up for.
   virtual u32 own_species() const = 0;
 
-  // Columns and events must be declared whatever the rule's parameters are: files are read before the parameters.
+  // Declare columns and events unconditionally. `declare` is also called once before `configure`, to learn the names
+  // that tables of agents may use.
   template <class T>
   Column<T> column(const ColumnSpec& spec) {
     static_assert(std::is_same_v<T, float> || std::is_same_v<T, u32>, "a column holds a float or a u32");
@@ -70,7 +72,7 @@ class Needs {
     return {sought, distance};
   }
 
-  // Runs the rule's `after_move` on the agents of these species, and not on those of its own.
+  // Runs the rule's `after_move` on the agents of these species. The default is its own species.
   virtual void act_after_move_on(u64 species) = 0;
 
  protected:

@@ -18,7 +18,7 @@ struct Rule {
 
   // On the host: reads the rule's keys, apart from `gain`.
   void configure(Keys& /*keys*/) {}
-  // On the host: declares the rule's columns, events and searches.
+  // On the host: declares the rule's columns, events and searches. It also runs once before `configure`; see needs.h.
   void declare(Needs& /*needs*/) {}
 
   // What the rule keeps for one agent during one step.

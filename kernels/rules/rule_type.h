@@ -11,10 +11,10 @@ namespace drove::kernels {
 struct RuleType {
   const char* name;
   float default_gain;
-  Features feature;  // None for a custom rule, which brings a kernel of its own.
+  Features feature;  // Zero for a custom rule, which brings a kernel of its own.
   // Switches the rule on for a species, and reads its keys.
   void (*configure)(Keys& keys, Species& species);
-  // With a null species, it asks the rule as it is before `configure`.
+  // If `species` is null, it calls `declare` on a default-constructed rule.
   void (*declare)(Needs& needs, Species* species);
   SetupBase& (*setup)(Species& species);
   // The cheapest neighbor loop that can serve the rule as this species has configured it.

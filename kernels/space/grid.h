@@ -56,11 +56,8 @@ class Runs {
   F center = 0.0f;  // The coordinate to measure from. For a run across a periodic boundary, it is moved by a period.
   bool several = false;  // Whether there is more than one run.
 
-  DROVE_FN Runs(const Axis& axis, F x, Mask<F> active, float radius)
-      : axis_(axis), x_(x), active_(active), radius_(radius) {}
-
-  // Not in the constructor, because GCC's `flatten` leaves a large one out of line.
-  DROVE_FN void start(bool wraps) {
+  DROVE_FN Runs(const Axis& axis, F x, Mask<F> active, float radius, bool wraps)
+      : axis_(axis), x_(x), active_(active), radius_(radius) {
     enter(0);
     several = past_table_ > 0;
     if (wraps && any(reaches(-1) || reaches(1))) {
@@ -102,8 +99,8 @@ class Runs {
     Word<F> low = cell_of(axis_, center - radius_);
     Word<F> high = cell_of(axis_, center + radius_);
     if constexpr (Lanes<F>::kWidth > 1) {
-      // The lanes are side by side in the table, but may be far apart in the world. So take the union of their spans
-      // in the table's coordinates.
+      // Lanes in adjacent slots may be whole lengths of the table apart in the world. Subtract those lengths before
+      // taking the union of their spans.
       const Word<F> folded_away = cell_of(axis_, center) & ~axis_.mask;
       low = low - folded_away;
       high = high - folded_away;
@@ -133,8 +130,6 @@ DROVE_FN void walk_along(const Grid& grid, Runs<F> (&runs)[D], u32 base, Visit& 
   do {
     if constexpr (A == 0) {
       const auto center = Vec<F, D>::make([&](int a) { return runs[a].center; });
-      // For the batches that follow along this row.
-      if constexpr (Lanes<F>::kWidth > 1) __builtin_prefetch(grid.starts + base + run.end + 24);
       visit(grid.starts[base + run.first], grid.starts[base + run.end], center);
     } else {
       const u32 stride = grid.axes[A].stride;
@@ -156,9 +151,8 @@ DROVE_FN void walk(const Grid& grid, const Vec<F, D>& position, Mask<F> active, 
                    const Visit& visit) {
   const auto runs_along = [&](int a) {
     const Axis& axis = grid.axes[a];
-    Runs<F> runs(axis, position[a], active, radius);
-    runs.start(images == Images::kAll ? grid.wraps : axis.wrapping == Wrapping::kWide);
-    return runs;
+    const bool wraps = images == Images::kAll ? grid.wraps : axis.wrapping == Wrapping::kWide;
+    return Runs<F>(axis, position[a], active, radius, wraps);
   };
   if constexpr (D == 2) {
     Runs<F> runs[] = {runs_along(0), runs_along(1)};

@@ -1,5 +1,5 @@
-// Finds the nearest agent of some species, at any range. Ties go to the lower id, so the result is the same whether the
-// main grid or the coarse one is searched.
+// Finds the nearest agent of some species within a radius. Ties go to the lower id, so the result is the same whether
+// the main grid or the coarse one is searched.
 #pragma once
 
 #include "kernels/rules/needs.h"

@@ -18,6 +18,7 @@ using EngineStages =
 template <class... Rules>
 using StagesOf = Join<typename Rules::Stages...>;
 
-using Stage = Join<EngineStages, AllRules::Apply<StagesOf>>::Apply<std::variant>;
+using AllStages = Join<EngineStages, AllRules::Apply<StagesOf>>;
+using Stage = AllStages::Apply<std::variant>;
 
 }  // namespace drove::kernels

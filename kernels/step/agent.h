@@ -53,7 +53,7 @@ struct BasicAgent {
 
   DROVE_FN Real time() const { return static_cast<float>(step.status->step) * step.dt; }
   DROVE_FN Draw<F> random(Purpose purpose) const { return random(purpose, step.status->step); }
-  // With `counter` in place of the step's number, for values that must last longer than a step.
+  // With `counter` in place of the step's number. The same counter gives the same numbers on every step.
   DROVE_FN Draw<F> random(Purpose purpose, Word<F> counter) const { return {step.seed, purpose, id(), counter}; }
   DROVE_FN Vector random_direction(Purpose purpose) const { return random(purpose).template direction<D>(); }
 
@@ -79,7 +79,7 @@ struct Agent : BasicAgent<F, D> {
   // Rules tell each other these. They are written only in `sense` and read only after it, so the order of the rules
   // does not matter.
   F spacing = 1.0f;                         // Multiplies the distance that it keeps from others.
-  Vec<F, D> to_rejoin = Vec<F, D>::zero();  // The way back to its herd, where it has lost touch.
+  Vec<F, D> to_rejoin = Vec<F, D>::zero();  // The direction to its herd, if a rule wants it to go there.
   F enemy_clearance = 0.0f;                 // No enemy is closer than this.
 
   // The mean over the neighbors, from their sum.
@@ -87,7 +87,8 @@ struct Agent : BasicAgent<F, D> {
 
   // For logic that branches too much for SIMD lanes: runs `work(one, result)` on each agent where `wanted`.
   // On every back end, `one` is a new BasicAgent<float, D> as the step began, and `result` is that agent's part of
-  // `values`, which is the only way to pass anything else in or out. `one.remove` takes effect.
+  // `values`. Pass per-agent inputs and results through it, and capture only what all lanes share. `one.set`,
+  // `one.count` and `one.remove` take effect.
   template <int N, class Work>
   DROVE_FN void one_by_one(Mask<F> wanted, Vec<F, N>& values, const Work& work) {
     const Step& step = this->step;

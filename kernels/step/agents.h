@@ -60,7 +60,7 @@ struct Agents {
     return records<D>()[index].values;
   }
 
-  // Agent `index` and, in a wide lane, those after it.
+  // Agent `index` and, in a SIMD vector, those after it.
   template <class F, int D>
   DROVE_FN Body<F, D> body(size_t index) const {
     return load_body<F, D>(record<D>(index));

@@ -1,8 +1,8 @@
 // The one pass over an agent's neighbors, which feeds every rule's `gather`.
 //
 // The general loop checks which rules are on and which mode each has, applies the field of view, and leaves out the
-// agent itself. The two fast loops do none of that: they gather for a fixed list of rules in their plain modes, count
-// the agent among its own neighbors, and have each rule cancel that beforehand.
+// agent itself. The two fast loops do none of that: they gather for a fixed list of rules, each in the mode that its
+// `is_plain` names. They also visit the agent itself, so `discount_self` starts each sum at minus what that adds.
 #pragma once
 
 #include "kernels/step/neighbors.h"
@@ -15,7 +15,8 @@ struct NeighborPass {
   using Rules = LoopRules;
   static constexpr bool kGeneral = kFilter == Filter::kEverything;
 
-  // The loop's body. It holds its own copies of the parameters and the sums, so that they can stay in registers.
+  // The loop's body. It holds copies of the parameters and the sums, because GCC 12 keeps them in registers only then.
+  // That gains 7% in the flock scene with AVX2.
   template <class A>
   struct Gatherer {
     typename Rules::template Apply<Setups> setups;

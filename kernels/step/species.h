@@ -11,7 +11,7 @@ inline constexpr size_t kMaxCustomRuleBytes = 256;
 struct SetupBase {
   bool on = false;
   float gain = 0;
-  // The species whose copy of the rule runs its `after_move` on this species' agents. Usually just this one.
+  // A bit for each species whose `after_move` runs on this species' agents: usually its own, but for prey the hunter's.
   u64 acted_on_by = 0;
 };
 

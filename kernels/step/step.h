@@ -14,7 +14,7 @@ inline constexpr u32 kMaxSpecies = 64;
 enum class Boundary : u32 { kReflect, kWrap, kOpen };
 enum class Fault : u32 { kNoFault, kNotFinite, kCrowded };
 
-// A position whose coordinates' sizes add up to this counts as not finite. Below it, squares cannot overflow.
+// A position with |x| + |y| + |z| at or above this counts as not finite. Below it, squares cannot overflow.
 inline constexpr float kFarthest = 1e15f;
 
 // Kept in device memory, so that many steps can run without waiting for the host. Once `fault` is set, all later
@@ -98,7 +98,7 @@ struct Step {
   const Species* species = nullptr;
   u32 species_count = 0;
   u64* events = nullptr;              // For each event, a counter for each species.
-  const float* threats = nullptr;     // Of each species.
+  const float* threats = nullptr;     // How frightening each species is to those that flee.
   const Command* commands = nullptr;  // Sorted by id.
   u32 command_count = 0;
 

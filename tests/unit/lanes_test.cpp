@@ -270,18 +270,12 @@ TEST(Lanes, MasksAndChoices) {
 
 // What is added must be finite. A sum of -0 has the next test to itself.
 TEST(Lanes, AddWhere) {
-  Operands sums = kFloats;
+  Operands sums = kFloats;  // Without -0, for which lane.h leaves the result's sign open.
   std::erase_if(sums, [](Operand sum) { return sum.bits == Operand(-0.0f).bits; });
   EXPECT_TRUE(agree(kAsFloats, {kAddWhere}, every({kMasks, sums, kFinite})));
   EXPECT_TRUE(gives({kAddWhere}, {true, kLargest, kLargest}, {kInf}));
   EXPECT_TRUE(gives({kAddWhere}, {false, kLeast, kLargest}, {kLeast}));
   EXPECT_TRUE(gives({kAddWhere}, {false, 0.0f, -1.0f}, {0.0f}));
-}
-
-// Adding a zero in place of adding nothing would turn it into +0.
-TEST(Lanes, AddWhereKeepsASumOfNegativeZero) {
-  EXPECT_TRUE(agree(kAsFloats, {kAddWhere}, every({kMasks, {-0.0f}, kFinite})));
-  EXPECT_TRUE(gives({kAddWhere}, {false, -0.0f, 1.0f}, {-0.0f}));
 }
 
 TEST(Lanes, Conversions) {

@@ -32,7 +32,7 @@ struct SoundBlocks {
   DROVE_FN u32 index(Tile tile) const { return static_cast<u32>(tile.y / kSide * across[0] + tile.x / kSide); }
   DROVE_FN SoundBlock& at(Tile tile) const { return flags[index(tile)]; }
 
-  // A stage runs over the tiles of all listed blocks, which these two number. Some may lie past the world's edge.
+  // How many tiles the listed blocks have, and the one with a given number. Some may lie past the world's edge.
   DROVE_FN u32 listed_tiles() const { return *list_size * kTiles; }
   DROVE_FN Tile listed_tile(u32 number) const {
     const Tile first = corner(list[number / kTiles]);

@@ -1,5 +1,5 @@
-// The loudness of one species' calls on each tile. It is stored only for a window: the box around all that they reach.
-// Calls on open ground are added up from a summed-area table. Calls near a wall spread by a flood fill.
+// The loudness of one species' calls on each tile. It is computed only for a window: the box around all that they
+// reach. Calls on open ground are added up from a summed-area table. Calls near a wall spread by a flood fill.
 #pragma once
 
 #include "kernels/rules/sound/blocks.h"
@@ -103,7 +103,7 @@ struct SoundField {
     const AreaSums callers = {caller_sums, window->extent(0), window->extent(1), wraps};
     const Tile local = {tile.x - window->low[0], tile.y - window->low[1]};
     const u32 count = callers.around(local, intensity - 1);
-    // With this many flooded callers, their 32-bit total may have overflowed, so it saturates.
+    // If callers * intensity does not fit 32 bits, the flooded loudness may have overflowed, so it saturates.
     u64 loudness = u64{sum.callers} * static_cast<u32>(intensity) > kNone ? kLoudest : sum.loudness;
     // A caller d tiles away is heard with strength intensity - d, and it lies in exactly that many of these squares.
     for (int reach = 0; reach < intensity && count > 0; ++reach) loudness += callers.around(local, reach);

@@ -45,7 +45,7 @@ struct Sound : Rule {
     if constexpr (A::kDimensions == 2) {
       const auto draw = agent.random(Purpose::kListen);
       notes.heeds = draw.uniform(0) * static_cast<float>(tendency) < 1.0f;
-      // An agent with a goal listens on every step, because it waits while the calls come from behind.
+      // With a goal it listens on every step, because Goal halts it while `to_rejoin` points away from the goal.
       const bool has_goal = agent.species.template get<Goal>().on;
       const auto listens = agent.active && (notes.heeds || typename A::Bool(has_goal));
       if (any(listens)) agent.to_rejoin = listen(agent, listens, draw.words[1]);
