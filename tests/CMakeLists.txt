@@ -5,9 +5,17 @@ if(NOT DROVE_FILES)
   list(FILTER sources EXCLUDE REGEX files_test)
 endif()
 
+# The sanitizers already cover the fused kernel, and a second copy of it would take them minutes to compile.
+if(DROVE_FILES AND NOT CMAKE_CXX_FLAGS MATCHES -fsanitize=)
+  _drove_compile_rule(drove_test_rule Probe unit/probe.h)
+else()
+  add_library(drove_test_rule INTERFACE)
+  list(FILTER sources EXCLUDE REGEX custom_rule_test)
+endif()
+
 add_subdirectory(lanes)
 add_executable(drove_tests ${sources} ${PROJECT_SOURCE_DIR}/host/c/drove.cpp)
-target_link_libraries(drove_tests PRIVATE drove_test_lanes drove_io GTest::gmock GTest::gtest_main)
+target_link_libraries(drove_tests PRIVATE drove_test_lanes drove_test_rule drove_io GTest::gmock GTest::gtest_main)
 target_compile_definitions(drove_tests PRIVATE DROVE_SOURCE="${PROJECT_SOURCE_DIR}" DROVE_FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")
 # Quicker to compile, except for the reference, which is slow to run.
 _drove_compile_in_batches(drove_tests)

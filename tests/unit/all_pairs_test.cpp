@@ -232,7 +232,7 @@ TEST(AllPairs, ACrowdThatThinsOut) {
   EXPECT_GT(expect_agreement(scenario.erase("species.a.proximity"), starts), 0.9);
 }
 
-// More friends than a batch holds at once, with strangers between them, and on both sides of a seam.
+// More friends than a batch holds at once, with strangers between them, and on both sides of the world's edge.
 TEST(AllPairs, ACrowdOfTwoSpeciesAcrossASeam) {
   Scenario scenario = boids({11, 11}, "wrap", 900);
   const Table strangers = {{"name", "b"}, {"count", 150},   {"sight", 5},

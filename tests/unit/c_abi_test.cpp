@@ -198,7 +198,7 @@ TEST(CAbi, SetsAndRemovesAScenariosKeys) {
   EXPECT_THAT(drove_scenario_set(scenario, "world.origin", "[1,"), IsBadCInput("not a TOML value"));
   EXPECT_THAT(drove_scenario_set(scenario, "species.c.count", "1"), IsBadCInput("no entry 'c'"));
 
-  // The default step of 0.1 s takes it 1 m east, which is 0.5 m past the seam at x = 110.
+  // The default step of 0.1 s takes it 1 m east, which is 0.5 m past the edge at x = 110.
   const CAbiWorld world(scenario, {{{109.5, 30}, {10, 0}}});
   EXPECT_EQ(drove_world_step(world, 1), DROVE_OK);
   EXPECT_THAT(world.position(0), IsVector(10.5, 30));

@@ -23,7 +23,7 @@ class Engine {
   Engine& operator=(const Engine&) = delete;
 
   // Queues steps. `finish` waits for them, and throws if one faulted (a non-finite state, or too many neighbor pairs).
-  // The state from before that step is kept.
+  // The state from before that step is kept. `enqueue` calls `finish` first, and under MPI after every step.
   void enqueue(u32 steps);
   void finish();
   // Runs `steps` steps, timing each stage.

@@ -45,7 +45,7 @@ class HostRule {
 
   const HostRuleType& type;
   const std::string name;  // Unique in a model. Checkpoints save the state under it, so it must never change.
-  // Identifies the shape of the state, which survives a change of scenario only if `name` and `layout` stay the same.
+  // Describes the arrays' shape. Their contents survive a change of scenario only if `name` and `layout` stay the same.
   const std::string layout;
 };
 

@@ -102,7 +102,8 @@ void move_everything(Description& description, const Model& before, const Stretc
     move_spawn(child(&species[k], "spawn"), before, before.species[k].spawn, stretch, spawn_growth);
 }
 
-// In proportion, by largest remainder; and nobody dies out while there are enough to go round.
+// Divides `agents` among the species in proportion, by the largest remainder method. A species that had any keeps at
+// least one, as long as another can spare it.
 std::vector<size_t> share_out(const Model& model, size_t agents) {
   std::vector<size_t> counts;
   std::vector<u64> remainders;
@@ -126,7 +127,7 @@ std::vector<size_t> share_out(const Model& model, size_t agents) {
   return counts;
 }
 
-// Libraries differ in the last bit of a cube root, and the result must not.
+// Newton's method. std::cbrt differs in its last bit between C libraries, which would change the simulation.
 double cube_root(double x) {
   double root = std::max(x, 1.0);
   for (int k = 0; k < 100; ++k) root -= (root - x / (root * root)) / 3;
@@ -155,7 +156,7 @@ void scale_agents(Description& description, size_t agents) {
 
   const double ratio = static_cast<double>(agents) / static_cast<double>(model->agent_count);
   const double growth = model->dimensions() == 2 ? std::sqrt(ratio) : cube_root(ratio);
-  // Real ground keeps its size, and so does all that lies on it.
+  // Terrain or obstacles from a file have a fixed size. Then the world and its places stay, and only the herds grow.
   const auto* obstacles = as<Value::List>(child(&document, "obstacles"));
   const bool is_real = description.terrain || find_key(document, "terrain.file") != nullptr ||
                        (obstacles != nullptr && std::ranges::any_of(*obstacles, [](const Value& one) {
@@ -167,7 +168,7 @@ void scale_agents(Description& description, size_t agents) {
   if (!is_real)
     set_key(document, "world.size",
             as_point({model->size[0] * growth, model->size[1] * growth, model->size[2] * growth}, model->dimensions()));
-  // Generated hills get coarser before they outweigh the agents.
+  // Generated hills get larger cells once they would take more memory than the agents.
   const double most_cells = std::clamp(static_cast<double>(agents), 0x1p23, limits::kRasterCells / 2);
   const double cells = model->terrain && !is_real ? static_cast<double>(model->terrain->extent.cells()) * ratio : 0;
   if (cells > most_cells && ratio > 1)
@@ -195,7 +196,7 @@ void move_onto_terrain(Description& description, const std::filesystem::path& fi
     return before->origin[a] >= after->origin[a] &&
            before->origin[a] + before->size[a] <= after->origin[a] + after->size[a];
   };
-  // A world that the user has put on this very ground stays where it is.
+  // If the scenario's world already lies within this terrain, its coordinates are meant for it, and stay.
   if (before->origin != Coordinates{} && lies_within(0) && lies_within(1)) return;
   erase_key(document, "world.size");
   erase_key(document, "world.origin");
@@ -207,6 +208,9 @@ void move_onto_terrain(Description& description, const std::filesystem::path& fi
 Description with_custom_keys_scaled(const Model& model) {
   Description description = *model.description;
   for (const UnscaledKey& unscaled : std::exchange(description.unscaled, {})) {
+    if (find_key(description.document, unscaled.key) == nullptr) {
+      bad_input("{} was to be scaled, but its species has been renamed since; rename it before scaling", unscaled.key);
+    }
     const auto scaled = std::ranges::find(model.scaled_keys, unscaled.key, &ScaledKey::key);
     if (scaled != model.scaled_keys.end()) scale_key(description.document, *scaled, unscaled.stretch);
   }
