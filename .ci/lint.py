@@ -56,6 +56,19 @@ def layers_hold() -> bool:
     return not breaches
 
 
+def rules_stay_in_their_folders() -> bool:
+    (listed,) = re.findall(r"using AllRules = TypeList<(.*?)>", (ROOT / "kernels/rules/all.h").read_text(), re.S)
+    any_rule = "|".join(re.findall(r"\w+", listed))
+    breaches = [
+        f"{source}: only the rules folders may name {rule}; see 'What a rule owns' in docs/architecture.md"
+        for source in tracked("kernels", "host/core", ":!kernels/rules", ":!host/core/rules")
+        for rule in re.findall(rf"\b({any_rule})\b", re.sub("//.*", "", (ROOT / source).read_text()))
+    ]
+    for breach in breaches:
+        print(breach)
+    return not breaches
+
+
 def folders_are_small() -> bool:
     sizes = Counter(Path(source).parent for source in tracked())
     crowded = [folder for folder, size in sizes.items() if size > MOST_FILES_IN_A_FOLDER]
@@ -99,7 +112,8 @@ def main() -> int:
         [*python, "ruff", "format", "--no-cache", *([] if fix else ["--check"]), *tracked("*.py")],
         [*python, "ruff", "check", "--no-cache", *(["--fix"] if fix else []), *tracked("*.py")],
     ]
-    results = [layers_hold(), folders_are_small(), *(passes(*command) for command in commands)]
+    results = [layers_hold(), rules_stay_in_their_folders(), folders_are_small()]
+    results += [passes(*command) for command in commands]
     typed = [path for path in tracked("*.py") if not path.startswith(("tests/", "host/"))]
     commands = [*tidy_commands(), [*python, "mypy", "--cache-dir", str(BUILD / "mypy"), *typed, "build/python/drove"]]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
