@@ -99,7 +99,7 @@ typedef struct drove_statistics {
   uint64_t catches;
   /** How many of its agents hunters have caught since the start. */
   uint64_t caught;
-  /** The mean position, in world coordinates (m). In 2D, z is 0. A wrapping world's seam is ignored. */
+  /** The mean position, in world coordinates (m). In 2D, z is 0. Wrapping is ignored. */
   double centroid[3];
   /** The root mean square distance from the centroid, in m. */
   double radius;

@@ -103,7 +103,7 @@ struct Statistics {
   std::uint64_t catches = 0;
   /// How many of its agents hunters have caught since the start.
   std::uint64_t caught = 0;
-  /// The mean position, in world coordinates (m). In 2D, z is 0. A wrapping world's seam is ignored.
+  /// The mean position, in world coordinates (m). In 2D, z is 0. Wrapping is ignored.
   std::array<double, 3> centroid = {};
   /// The mean of the agents' headings, so at most 1 long. In 2D, z is 0.
   std::array<double, 3> heading = {};
