@@ -17,8 +17,9 @@ struct Alignment : Rule {
 
   template <class A>
   struct Notes {
+    // With kNearest it holds just the nearest velocity. A second vector would make the 3D GPU kernel spill registers.
     typename A::Vector sum = A::Vector::zero();
-    Closest<A> closest;
+    typename A::Real nearest_distance = kFarthest;
   };
 
   template <class A, class Other>
@@ -28,7 +29,7 @@ struct Alignment : Rule {
     } else if (mode == Mode::kHeading) {
       notes.sum += unit(other.velocity);
     } else if (mode == Mode::kNearest) {
-      notes.closest.offer(other, other.velocity);
+      keep_if_closer(other, other.velocity, notes.nearest_distance, notes.sum);
     } else {
       notes.sum = mad(other.velocity, only(other.is_apart(), other.inverse_distance), notes.sum);
     }
@@ -37,8 +38,7 @@ struct Alignment : Rule {
   template <class A>
   DROVE_FN typename A::Vector steer(A& agent, const Notes<A>& notes) const {
     if (mode == Mode::kMean) return only(agent.neighbors > 0.0f, agent.mean(notes.sum) - agent.velocity);
-    if (mode == Mode::kInverseDistance) return notes.sum;
-    return mode == Mode::kHeading ? unit(notes.sum) : unit(notes.closest.value);
+    return mode == Mode::kInverseDistance ? notes.sum : unit(notes.sum);
   }
 
   DROVE_FN bool is_plain() const { return mode == Mode::kMean; }

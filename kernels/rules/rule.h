@@ -56,7 +56,16 @@ struct Rule {
   DROVE_FN void discount_self(const A& /*agent*/, N& /*notes*/) const {}
 };
 
-// Keeps a value from the closest neighbor. Of two at the same distance, the first in cell order wins.
+// Where `other` is closer than `distance`, replaces that with its distance, and `kept` with `candidate`. Of two
+// neighbors at the same distance, the first in cell order wins.
+template <class Other, class Real, class Vector>
+DROVE_FN void keep_if_closer(const Other& other, const Vector& candidate, Real& distance, Vector& kept) {
+  const auto closer = other.seen && other.distance < distance;
+  distance = select(closer, other.distance, distance);
+  kept = select(closer, candidate, kept);
+}
+
+// Keeps a value from the closest neighbor.
 template <class A>
 struct Closest {
   typename A::Real distance = kFarthest;
@@ -64,9 +73,7 @@ struct Closest {
 
   template <class Other>
   DROVE_FN void offer(const Other& other, const typename A::Vector& candidate) {
-    const auto closer = other.seen && other.distance < distance;
-    distance = select(closer, other.distance, distance);
-    value = select(closer, candidate, value);
+    keep_if_closer(other, candidate, distance, value);
   }
 };
 
