@@ -41,7 +41,7 @@ double fastest(const std::function<void()>& draw) {
 
 void measure(const char* scene) {
   const Settings settings = {.framing = Framing::kWorld, .options = resolve({}), .notify = [](const std::string&) {}};
-  const Offscreen screen(settings.size, false, settings.notify);
+  const Offscreen screen(settings.size, false, settings.options.device, settings.notify);
   const std::unique_ptr<Source> source = open_world(Scenario::load(scene), settings.options);
   Painter painter(settings.options);
   Interop interop = {painter.cuda(), settings.notify};

@@ -40,6 +40,12 @@ def nanoseconds(*words: object, under: Words = (), backend: str = "cpu") -> floa
     return 1e9 / float(run(*words, under=under, backend=backend)["agent_steps_per_second"])
 
 
+def warm_gpu_nanoseconds(*words: object) -> float:
+    """The same on a GPU, where a single run would be a few cold milliseconds."""
+    report = json.loads(output([DROVE, "bench", *words, "--backend", "cuda", "--repeats", 1, "--json"]))
+    return 1e9 / float(report["results"][0]["agent_steps_per_second"])
+
+
 def peak_bytes(words: Words) -> int:
     """The resident memory of the largest process that the command starts."""
     # A child's peak RSS starts at its parent's size, so launch the command from a small intermediate process.

@@ -25,6 +25,7 @@ from harness import (
     peak_bytes,
     report,
     run,
+    warm_gpu_nanoseconds,
 )
 
 CELL_LIST = [BUILD / "bin" / "cell_list"]
@@ -40,7 +41,8 @@ def race(scene: str, rivals: dict[str, Words], variants: dict[str, Words], repea
     for rival in rivals.values():
         match.check(rival)
     measures: dict[str, Callable[[], float]] = {
-        name: partial(nanoseconds, f"bench/{scene}", *flags, backend=backend) for name, flags in variants.items()
+        name: partial(nanoseconds if backend == "cpu" else warm_gpu_nanoseconds, f"bench/{scene}", *flags)
+        for name, flags in variants.items()
     }
     measures |= {name: partial(match.play, rival, match.steps) for name, rival in rivals.items()}
     times = medians(measures, repeats)
@@ -66,7 +68,7 @@ def gpu(repeats: int) -> None:
     if not json.loads(output([DROVE, "info", "--json"]))["cuda"]["devices"]:
         return print("  there is no GPU")
     on_gpu: dict[str, Words] = {name: ["env", "PEER_DEVICE=cuda", *PYTHON_PEERS[name]] for name in ("taichi", "warp")}
-    race("flock", {"textbook": TEXTBOOK, **on_gpu}, AS_IT_COMES, repeats, "cuda")
+    race("flock", {"textbook": ["env", "PEER_SECONDS=0.25", *TEXTBOOK], **on_gpu}, AS_IT_COMES, repeats, "cuda")
 
 
 def costs(cases: dict[str, Words], repeats: int, targets: dict[str, str] | None = None) -> None:
@@ -239,6 +241,7 @@ def registers(_: int) -> None:
         for name, spilled, used in re.findall(pattern, output(["sh", "-c", command], BENCH.parent), re.S):
             warps = min(65536 // (-(-int(used) // 8) * 256) // 4 * 4, most_warps)
             kernel = f"{'general' if str(2**64 - 1) in name else 'flocking'} {'2D' if 'Li2E' in name else '3D'}"
+            kernel += " with floods" if "Lb1E" in name else ""
             print(f"  {architecture} {kernel}: {used} registers, {spilled} spilled, occupancy {warps / most_warps:.0%}")
 
 

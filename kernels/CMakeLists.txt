@@ -31,7 +31,7 @@ if(DROVE_SIMD)
 endif()
 
 if(DROVE_CUDA)
-  target_sources(drove_kernels PRIVATE cuda/cuda_device.cpp cuda/sort.cu cuda/stages.cu cuda/steer.cu)
+  target_sources(drove_kernels PRIVATE cuda/cuda_device.cpp cuda/current_device.cpp cuda/sort.cu cuda/stages.cu cuda/steer.cu)
   target_include_directories(drove_kernels SYSTEM PUBLIC $<$<COMPILE_LANGUAGE:CXX>:${CUDAToolkit_INCLUDE_DIRS}>)
   if(CMAKE_CUDA_RUNTIME_LIBRARY STREQUAL Shared)
     target_link_libraries(drove_kernels PUBLIC CUDA::cudart)

@@ -4,17 +4,13 @@
 #include <functional>
 #include <memory>
 #include <span>
-#include <stdexcept>
 #include <string>
 
+#include "kernels/device_error.h"
 #include "kernels/stages/all.h"
 #include "kernels/step/steer_kernel.h"
 
 namespace drove::kernels {
-
-struct DeviceError : std::runtime_error {
-  using std::runtime_error::runtime_error;
-};
 
 // Work is queued in order. Running out of memory throws std::bad_alloc, and other failures DeviceError.
 class Device {
@@ -24,6 +20,8 @@ class Device {
   virtual bool is_host() const = 0;
   virtual std::string name() const = 0;
   virtual size_t available_bytes() const = 0;
+  // How many threads it can hold at once. A GPU's driver reserves a kernel's stack for each of them.
+  virtual u32 resident_threads() const = 0;
 
   // Zeroed memory, which may outlive the device.
   virtual std::shared_ptr<void> allocate(size_t bytes) = 0;
@@ -67,5 +65,7 @@ struct CudaDevices {
 CudaDevices find_cuda_devices();
 // Without a stream, it makes its own.
 std::unique_ptr<Device> make_cuda_device(int ordinal, void* stream);
+// Makes later work on the cudaStream_t `then` wait for the work that is now queued on `first`.
+void order_cuda_streams(int ordinal, void* first, void* then);
 
 }  // namespace drove::kernels

@@ -18,7 +18,7 @@ class FrameRenderer {
         settings_(settings),
         display_(settings.display_for(source)),
         with_legend_(with_legend),
-        screen_(settings.size, true, settings.notify),
+        screen_(settings.size, true, settings.options.device, settings.notify),
         gui_(std::max(static_cast<float>(settings.size.y) / 720, 0.8f)),
         painter_(settings.options),
         interop_{painter_.cuda(), settings.notify} {

@@ -7,6 +7,7 @@
 
 #include <chrono>
 #include <cstdio>
+#include <cstdlib>
 
 #include "job.h"
 
@@ -99,11 +100,10 @@ int main(int argc, char** argv) {
   thrust::device_vector<float2> accelerations(count);
   thrust::device_vector<unsigned> keys(count), order(count), ids(count), sorted_ids(count);
   thrust::device_vector<int2> ranges(across * across);
-  thrust::sequence(ids.begin(), ids.end());
+  const thrust::device_vector<float4> first_state = agents;
   const auto raw = [](auto& vector) { return vector.data().get(); };
 
-  const auto start = std::chrono::steady_clock::now();
-  for (long step = 0; step < job.steps; ++step) {
+  const auto step = [&] {
     hash<<<blocks, kBlock>>>(raw(agents), count, scene, across, raw(keys));
     thrust::sequence(order.begin(), order.end());
     thrust::sort_by_key(keys.begin(), keys.end(), order.begin());
@@ -116,9 +116,27 @@ int main(int argc, char** argv) {
       rule<<<blocks, kBlock>>>(raw(sorted), count, raw(ranges), scene, across, raw(accelerations));
     }
     move<<<blocks, kBlock>>>(raw(sorted), raw(accelerations), count, scene, raw(agents));
-  }
-  if (cudaDeviceSynchronize() != cudaSuccess) return 1;
-  std::printf("%f\n", std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
+  };
+  // The mean time of the job, over as many runs as fill `seconds`.
+  const auto mean_seconds = [&](double seconds) {
+    double total = 0;
+    int runs = 0;
+    do {
+      agents = first_state;
+      thrust::sequence(ids.begin(), ids.end());
+      const auto start = std::chrono::steady_clock::now();
+      for (long k = 0; k < job.steps; ++k) step();
+      if (cudaDeviceSynchronize() != cudaSuccess) std::exit(1);
+      total += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+      ++runs;
+    } while (total < seconds);
+    return total / runs;
+  };
+  // With PEER_SECONDS it warms the GPU up for that long, and then times for as long. Without, the job runs once.
+  const char* wanted = std::getenv("PEER_SECONDS");
+  const double seconds = wanted != nullptr ? std::atof(wanted) : 0;
+  if (seconds > 0) mean_seconds(seconds);
+  std::printf("%f\n", mean_seconds(seconds));
 
   thrust::scatter(agents.begin(), agents.end(), ids.begin(), sorted.begin());
   thrust::copy(sorted.begin(), sorted.end(), state);

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <chrono>
 
 #include "cli/bench_report.h"
 #include "cli/console.h"
@@ -41,6 +42,27 @@ std::vector<Options> devices_of(const BenchArguments& arguments) {
   return devices;
 }
 
+// The mean seconds that the steps take from a restart, over as many runs as make a steady figure: a GPU finishes a
+// scene in milliseconds.
+template <class Restart>
+double mean_seconds(const Restart& restart, std::uint32_t steps) {
+  using Clock = std::chrono::steady_clock;
+  constexpr auto kEnoughStepping = std::chrono::milliseconds(250);
+  constexpr auto kLongestWithRestarts = std::chrono::seconds(3);
+  const auto start = Clock::now();
+  Clock::duration stepping = {};
+  double total = 0;
+  int runs = 0;
+  do {
+    World& world = restart();
+    const auto before = Clock::now();
+    total += time_steps(world, steps);
+    stepping += Clock::now() - before;
+    ++runs;
+  } while (stepping < kEnoughStepping && Clock::now() - start < kLongestWithRestarts);
+  return total / runs;
+}
+
 Json measure_on(const Options& options, const std::shared_ptr<const Model>& model, const BenchArguments& arguments) {
   // Every repeat starts from the same state. One world exists at a time, so that the largest sizes fit in memory.
   Snapshot settled;
@@ -61,10 +83,12 @@ Json measure_on(const Options& options, const std::shared_ptr<const Model>& mode
 
   const std::uint32_t steps = std::max(model->steps, 1U);
   std::vector<double> times;
-  for (std::uint32_t k = 0; k < arguments.repeats; ++k) times.push_back(time_steps(restart(), steps) / steps * 1e3);
+  const bool on_cpu = options.backend == Backend::kCpu;
+  if (!on_cpu && arguments.warmup > 0) mean_seconds(restart, steps);  // An idle GPU takes a while to raise its clocks.
+  for (std::uint32_t k = 0; k < arguments.repeats; ++k)
+    times.push_back((on_cpu ? time_steps(restart(), steps) : mean_seconds(restart, steps)) / steps * 1e3);
   std::ranges::sort(times);
   const double median = (times[times.size() / 2] + times[(times.size() - 1) / 2]) / 2;
-  const bool on_cpu = options.backend == Backend::kCpu;
   Json json = {{"agents", model->agent_count},
                {"steps", steps},
                {"backend", name_of(options.backend)},

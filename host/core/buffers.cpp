@@ -43,14 +43,21 @@ RowsView AgentBuffer::in_place(size_t count) const {
 }
 
 void check_memory(const Device& device, size_t agents, int dimensions, const ColumnSet& columns,
-                  const std::string& where) {
+                  const std::string& where, size_t reserved) {
   // Per agent: a sort key, a scratch word, and up to 1.4 hash-table slots of two words each.
   constexpr size_t kSortBytes = 20;
   constexpr size_t kNotWorthChecking = size_t{1} << 20;
   constexpr double kGiB = 1 << 30;
   const size_t per_agent = 2 * AgentBuffer::bytes_per_agent(dimensions, columns) + kSortBytes;
-  if (agents * per_agent < kNotWorthChecking) return;
-  const size_t available = device.available_bytes();
+  if (agents * per_agent + reserved < kNotWorthChecking) return;
+  const size_t free = device.available_bytes();
+  if (reserved >= free) {
+    bad_input(
+        "{}: this scenario's kernels need {:.3g} GiB of the GPU for their stacks, and {:.3g} GiB is free; free some, "
+        "or use the backend cpu",
+        where, static_cast<double>(reserved) / kGiB, static_cast<double>(free) / kGiB);
+  }
+  const size_t available = free - reserved;
   if (agents * per_agent <= available) return;
   bad_input(
       "{}: {} agents need {:.3g} GiB of memory, and {} has {:.3g} GiB free; use at most {} agents, or more MPI ranks",

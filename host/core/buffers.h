@@ -68,7 +68,8 @@ class AgentBuffer {
 };
 
 // Throws if the agents and their sort buffers would not fit in device memory. `where` prefixes the message.
+// `reserved` is what the driver will take of the free memory.
 void check_memory(const Device& device, size_t agents, int dimensions, const ColumnSet& columns,
-                  const std::string& where);
+                  const std::string& where, size_t reserved = 0);
 
 }  // namespace drove

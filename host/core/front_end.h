@@ -46,6 +46,9 @@ std::vector<T> copy_to_host(const World& world, const T* source, size_t count) {
 // An image of the first field whose HostRuleType::overlay is `overlay`, or an empty image if the world has none.
 FieldImage field_image(const World& world, std::string_view overlay);
 
+// Makes later work on the cudaStream_t `then` wait for the work that is now queued on `first`. It does not block.
+void order_streams(int device, void* first, void* then);
+
 // Like World::release for every agent, including any that have left the world.
 void release_all(World& world);
 

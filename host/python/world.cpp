@@ -5,6 +5,7 @@
 #include "core/devices.h"
 #include "core/front_end.h"
 #include "python/bindings.h"
+#include "python/device_array.h"
 
 namespace drove::python {
 namespace {
@@ -23,14 +24,11 @@ struct SharedWorld {
   World world;
   std::atomic<int> dimensions;  // A copy that can be read without waiting for the world.
   std::mutex mutex;
+  std::shared_ptr<void> alive = std::make_shared<int>();  // For DeviceArray::world.
 };
 
 struct SavedState {
   Snapshot snapshot;
-};
-
-struct DeviceArray {
-  nb::ndarray<nb::array_api> array;
 };
 
 // The member as a function that takes its turn on the world.
@@ -107,9 +105,11 @@ auto host_array(const T* View::*member, bool is_vector) {
 
 std::map<std::string, DeviceArray> device_arrays(SharedWorld& self) {
   const View view = reader(&World::view)(self);
+  const Options options = self.with([](const World& world) { return options_of(world); });
   if (!view.on_device) bad_input("this world runs on the CPU; use world.positions, or make it with backend='cuda'");
   const auto wrap = [&](const auto* data, bool is_vector) {
-    return DeviceArray{in_place<nb::ndarray<nb::array_api>>(view, data, is_vector, options_of(self.world).device)};
+    return DeviceArray{in_place<nb::ndarray<nb::array_api>>(view, data, is_vector, options.device), options.stream,
+                       self.alive};
   };
   std::map<std::string, DeviceArray> arrays = {{"positions", wrap(view.positions, true)},
                                                {"velocities", wrap(view.velocities, true)},
@@ -117,23 +117,6 @@ std::map<std::string, DeviceArray> device_arrays(SharedWorld& self) {
                                                {"energies", wrap(view.energies, false)}};
   if (view.species != nullptr) arrays.emplace("species_indices", wrap(view.species, false));
   return arrays;
-}
-
-nb::dict cuda_array_interface(const DeviceArray& self) {
-  nb::list shape;
-  nb::list strides;
-  for (size_t k = 0; k < self.array.ndim(); ++k) {
-    shape.append(self.array.shape(k));
-    strides.append(self.array.stride(k) * sizeof(float));
-  }
-  nb::dict description;
-  description["shape"] = nb::tuple(shape);
-  description["strides"] = nb::tuple(strides);
-  description["typestr"] = self.array.dtype() == nb::dtype<float>() ? "<f4" : "<u4";
-  // Not marked read-only, because PyTorch refuses such arrays.
-  description["data"] = nb::make_tuple(reinterpret_cast<std::uintptr_t>(self.array.data()), false);
-  description["version"] = 3;
-  return description;
 }
 
 State gather(SharedWorld& self) {
@@ -214,22 +197,7 @@ void bind_results(nb::module_& module) {
               "The mean number of neighbors: agents of its `friends` that are within its `sight` and field of "
               "view.")
       .def_ro("energy", &Statistics::energy, "The mean energy that an agent has spent on moving so far, in J/kg.");
-  nb::class_<DeviceArray>(
-      module, "DeviceArray",
-      "An array in CUDA memory, from World.device_arrays(), for torch.from_dlpack, cupy.asarray and "
-      "their like. Do not write to it.")
-      .def(
-          "__dlpack__",
-          [](DeviceArray& self, const nb::kwargs& options) {
-            return self.array.cast(nb::rv_policy::reference).attr("__dlpack__")(**options);
-          },
-          "Exports the array without a copy, as a DLPack capsule. A library's from_dlpack() calls this.")
-      .def(
-          "__dlpack_device__",
-          [](const DeviceArray& self) { return nb::make_tuple(self.array.device_type(), self.array.device_id()); },
-          "Where the memory is, for DLPack: a pair of 2, which means CUDA, and the GPU's number.")
-      .def_prop_ro("__cuda_array_interface__", cuda_array_interface,
-                   "The array's address, shape, type and strides in bytes, as version 3 of the CUDA Array Interface.");
+  bind_device_array(module);
 }
 
 void bind_reading(nb::class_<SharedWorld>& world) {
@@ -397,7 +365,7 @@ void create(SharedWorld* self, nb::handle source, const std::string& backend, in
             std::uintptr_t stream) {
   const Scenario scenario = to_scenario(source);
   const Options options = {backend_named(backend), threads, Simd::kAuto, device,
-                           reinterpret_cast<void*>(stream)};  // NOLINT(performance-no-int-to-ptr)
+                           stream_from(stream == 0 ? kLegacyStream : stream)};
   const nb::gil_scoped_release released;
   new (self) SharedWorld(World(scenario, options));
 }
@@ -419,7 +387,8 @@ void bind_world(nb::module_& module) {
            "The other arguments choose where it runs, and do not change the result. `backend` is 'cpu', "
            "'cuda', or 'auto' for a GPU if one can be used. `threads` is how many CPU threads to use; with 0 "
            "it is all, unless OMP_NUM_THREADS is set. `device` is the GPU's number, from 0. `stream` is a "
-           "cudaStream_t as a number, which must outlive the world; with 0 the world makes its own.")
+           "cudaStream_t as a number, which must outlive the world; 0 is CUDA's default stream, which "
+           "PyTorch and CuPy also use unless they are told otherwise.")
       .def("step", step, "steps"_a = 1,
            "Takes this many steps, each of the scenario's dt seconds, and returns when they are done.\n\n"
            "Other Python threads run meanwhile, and Ctrl-C stops it between steps. Raises Error if a guard "

@@ -29,6 +29,7 @@ class CpuDevice final : public Device {
   bool is_host() const override { return true; }
   std::string name() const override { return cpu_name(); }
   size_t available_bytes() const override { return available_host_bytes(); }
+  u32 resident_threads() const override { return static_cast<u32>(threads_); }
 
   std::shared_ptr<void> allocate(size_t bytes) override { return allocate_pages(bytes); }
   void clear(void* target, size_t bytes) override { std::memset(target, 0, bytes); }

@@ -3,19 +3,59 @@
 
 #include "kernels/cuda/launch.h"
 #include "kernels/cuda/runtime.h"
+#include "kernels/device.h"
 
 namespace drove::kernels {
 namespace {
+
+// "The NVIDIA driver supports CUDA 12.2, and drove was built with CUDA 13.0", with the remedy.
+std::string versions_and_remedy() {
+  int driver = 0;
+  cudaDriverGetVersion(&driver);
+  if (driver == 0) return "no NVIDIA driver is installed";
+  const auto dotted = [](int version) {
+    return std::to_string(version / 1000) + "." + std::to_string(version % 1000 / 10);
+  };
+  return "the NVIDIA driver supports CUDA " + dotted(driver) + ", and drove was built with CUDA " +
+         dotted(CUDART_VERSION) + "; update the driver, or build drove on this machine with a toolkit that it supports";
+}
+
+void check_kernels_load() {
+  const cudaError_t result = probe_kernels();
+  if (result == cudaErrorUnsupportedPtxVersion) {
+    cudaGetLastError();
+    throw DeviceError("drove has no machine code for this GPU, and the driver cannot compile its PTX: " +
+                      versions_and_remedy());
+  }
+  check(result, "load drove's kernels (they need compute capability 7.5 and a current driver)");
+}
+
+Owned<cudaEvent_t> record_event(cudaStream_t stream) {
+  cudaEvent_t event = nullptr;
+  check(cudaEventCreate(&event), "create an event");
+  Owned<cudaEvent_t> owner(event, cudaEventDestroy);
+  check(cudaEventRecord(event, stream), "record an event");
+  return owner;
+}
 
 class CudaDevice final : public Device {
  public:
   CudaDevice(int ordinal, cudaStream_t stream) : ordinal_(ordinal), stream_(stream) {
     const CurrentDevice current(ordinal_);
-    check(probe_kernels(), "load drove's kernels (they need compute capability 7.5 and a current driver)");
+    int current_ordinal = -1;
+    check(cudaGetDevice(&current_ordinal), "find the current device");
+    if (current_ordinal != ordinal_) check(cudaSetDevice(ordinal_), "use the device");  // Says why it is not current.
+    check_kernels_load();
     cudaStream_t own = nullptr;
     check(cudaStreamCreateWithFlags(&own, cudaStreamNonBlocking), "create a stream");
     own_stream_.reset(own);
     if (stream_ == nullptr) stream_ = own;
+  }
+
+  ~CudaDevice() override {
+    const CurrentDevice current(ordinal_);
+    graph_.reset();
+    own_stream_.reset();
   }
 
   bool is_host() const override { return false; }
@@ -34,11 +74,22 @@ class CudaDevice final : public Device {
     return free;
   }
 
+  u32 resident_threads() const override {
+    int processors = 0;
+    int threads = 0;
+    check(cudaDeviceGetAttribute(&processors, cudaDevAttrMultiProcessorCount, ordinal_), "describe the device");
+    check(cudaDeviceGetAttribute(&threads, cudaDevAttrMaxThreadsPerMultiProcessor, ordinal_), "describe the device");
+    return static_cast<u32>(processors * threads);
+  }
+
   std::shared_ptr<void> allocate(size_t bytes) override {
     const CurrentDevice current(ordinal_);
     void* memory = nullptr;
     check(cudaMalloc(&memory, std::max<size_t>(bytes, 1)), "allocate");
-    std::shared_ptr<void> owner(memory, cudaFree);
+    std::shared_ptr<void> owner(memory, [ordinal = ordinal_](void* freed) {
+      const CurrentDevice owning(ordinal);
+      cudaFree(freed);
+    });
     clear(memory, bytes);
     return owner;
   }
@@ -53,7 +104,10 @@ class CudaDevice final : public Device {
   void download(void* target, const void* source, size_t bytes) override {
     copy(target, source, bytes, cudaMemcpyDeviceToHost);
   }
-  void wait() override { check(cudaStreamSynchronize(stream_), "finish its work"); }
+  void wait() override {
+    const CurrentDevice current(ordinal_);
+    check(cudaStreamSynchronize(stream_), "finish its work");
+  }
 
   void prepare_scan(u32 count) override {
     const CurrentDevice current(ordinal_);
@@ -89,16 +143,30 @@ class CudaDevice final : public Device {
 
   void repeat(u32 times, const std::function<void()>& work) override {
     const CurrentDevice current(ordinal_);
-    if (!graph_) record(work);
-    for (u32 k = 0; k < times; ++k) check(cudaGraphLaunch(graph_.get(), stream_), "launch a step");
+    for (u32 k = 0; k < times; ++k) {
+      // CUDA loads a kernel at its first launch, which can take seconds. So the work first runs without a graph, and
+      // the capture stays short.
+      if (!graph_ && has_run_ && may_capture_) may_capture_ = capture(work);
+      if (graph_) {
+        check(cudaGraphLaunch(graph_.get(), stream_), "launch a step");
+      } else {
+        work();
+        has_run_ = true;
+      }
+    }
   }
-  void forget_work() override { graph_.reset(); }
+
+  void forget_work() override {
+    const CurrentDevice current(ordinal_);
+    graph_.reset();
+    has_run_ = false;
+  }
 
   double time(const std::function<void()>& work) override {
     const CurrentDevice current(ordinal_);
-    const Owned<cudaEvent_t> start = mark();
+    const Owned<cudaEvent_t> start = record_event(stream_);
     work();
-    const Owned<cudaEvent_t> end = mark();
+    const Owned<cudaEvent_t> end = record_event(stream_);
     check(cudaEventSynchronize(end.get()), "finish its work");
     float milliseconds = 0;
     check(cudaEventElapsedTime(&milliseconds, start.get(), end.get()), "read a timer");
@@ -115,39 +183,38 @@ class CudaDevice final : public Device {
     wait();
   }
 
-  Owned<cudaEvent_t> mark() {
-    cudaEvent_t event = nullptr;
-    check(cudaEventCreate(&event), "create a timer");
-    Owned<cudaEvent_t> owner(event, cudaEventDestroy);
-    check(cudaEventRecord(event, stream_), "start a timer");
-    return owner;
-  }
-
-  // Records on its own stream, because the caller's may be one that cannot be captured.
-  void record(const std::function<void()>& work) {
-    check(cudaStreamBeginCapture(own_stream_.get(), cudaStreamCaptureModeThreadLocal), "record a step");
-    cudaStream_t callers = std::exchange(stream_, own_stream_.get());
-    std::exception_ptr failure;
-    try {
-      work();
-    } catch (...) {
-      failure = std::current_exception();
-    }
-    stream_ = callers;
+  // Makes a graph of the work, on drove's own stream, because the caller's may be one that cannot be captured.
+  // A device-wide synchronization on another thread makes both itself and the capture fail. So after one failure this
+  // device does without graphs. Any real fault then shows again in the plain launches.
+  bool capture(const std::function<void()>& work) {
     cudaGraph_t graph = nullptr;
-    const cudaError_t result = cudaStreamEndCapture(own_stream_.get(), &graph);
+    bool whole = cudaStreamBeginCapture(own_stream_.get(), cudaStreamCaptureModeThreadLocal) == cudaSuccess;
+    if (whole) {
+      cudaStream_t callers = std::exchange(stream_, own_stream_.get());
+      try {
+        work();
+      } catch (const std::exception&) {
+        whole = false;
+      }
+      stream_ = callers;
+      whole = cudaStreamEndCapture(own_stream_.get(), &graph) == cudaSuccess && whole;
+    }
     const Owned<cudaGraph_t> owner(graph, cudaGraphDestroy);
-    if (failure) std::rethrow_exception(failure);
-    check(result, "record a step");
     cudaGraphExec_t executable = nullptr;
-    check(cudaGraphInstantiateWithFlags(&executable, graph, 0), "prepare a step");
-    graph_.reset(executable);
+    if (whole && cudaGraphInstantiateWithFlags(&executable, graph, 0) == cudaSuccess) {
+      graph_.reset(executable);
+      return true;
+    }
+    cudaGetLastError();
+    return false;
   }
 
   int ordinal_;
   cudaStream_t stream_;
   Owned<cudaStream_t> own_stream_{nullptr, cudaStreamDestroy};
   Owned<cudaGraphExec_t> graph_{nullptr, cudaGraphExecDestroy};
+  bool has_run_ = false;  // The present work has been launched without a graph.
+  bool may_capture_ = true;
   std::shared_ptr<void> scan_scratch_;
   size_t scan_bytes_ = 0;
 };
@@ -159,12 +226,18 @@ CudaDevices find_cuda_devices() {
   const cudaError_t result = cudaGetDeviceCount(&count);
   if (result == cudaSuccess && count > 0) return {count, ""};
   cudaGetLastError();
-  if (result == cudaErrorInsufficientDriver) return {0, "no NVIDIA driver is installed, or it is too old"};
+  if (result == cudaErrorInsufficientDriver) return {0, versions_and_remedy()};
   return {0, cudaGetErrorString(result == cudaSuccess ? cudaErrorNoDevice : result)};
 }
 
 std::unique_ptr<Device> make_cuda_device(int ordinal, void* stream) {
   return std::make_unique<CudaDevice>(ordinal, static_cast<cudaStream_t>(stream));
+}
+
+void order_cuda_streams(int ordinal, void* first, void* then) {
+  const CurrentDevice current(ordinal);
+  const Owned<cudaEvent_t> done = record_event(static_cast<cudaStream_t>(first));
+  check(cudaStreamWaitEvent(static_cast<cudaStream_t>(then), done.get(), 0), "make a stream wait");
 }
 
 }  // namespace drove::kernels

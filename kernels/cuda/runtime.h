@@ -6,7 +6,8 @@
 #include <memory>
 #include <string>
 
-#include "kernels/device.h"
+#include "kernels/device_error.h"
+#include "kernels/math/platform.h"
 
 namespace drove::kernels {
 
@@ -17,23 +18,29 @@ inline void check(cudaError_t result, const char* action) {
   throw DeviceError(std::string("CUDA failed to ") + action + ": " + cudaGetErrorString(result));
 }
 
-// Makes a device current for a scope. If that fails, so does the checked call that follows.
+// Makes a device current for a scope, and then leaves the thread as it was. Every CUDA call needs one, including those
+// that free something: with no current context, the runtime would create one on device 0.
 class CurrentDevice {
  public:
-  explicit CurrentDevice(int ordinal) noexcept {
-    switched_ =
-        cudaGetDevice(&previous_) == cudaSuccess && previous_ != ordinal && cudaSetDevice(ordinal) == cudaSuccess;
-  }
-  ~CurrentDevice() {
-    if (switched_) cudaSetDevice(previous_);
-  }
+  explicit CurrentDevice(int ordinal) noexcept;
+  ~CurrentDevice();
   CurrentDevice(const CurrentDevice&) = delete;
   CurrentDevice& operator=(const CurrentDevice&) = delete;
 
  private:
+  enum class Switch { kNotNeeded, kByDriver, kByRuntime };
+  Switch switch_ = Switch::kNotNeeded;
   int previous_ = 0;
-  bool switched_ = false;
+  int driver_device_ = 0;
 };
+
+// Returns the launch's own result. After <<<>>>, cudaGetLastError could return an earlier error of the host program.
+template <class... Parameters>
+cudaError_t launch(void (*kernel)(Parameters...), u32 blocks, u32 threads, cudaStream_t stream,
+                   const std::type_identity_t<Parameters>&... arguments) {
+  void* addresses[] = {const_cast<Parameters*>(&arguments)...};
+  return cudaLaunchKernel(reinterpret_cast<const void*>(kernel), blocks, threads, addresses, 0, stream);
+}
 
 template <class Handle>
 using Owned = std::unique_ptr<std::remove_pointer_t<Handle>, cudaError_t (*)(Handle)>;

@@ -2,12 +2,11 @@
 #include <cub/device/device_scan.cuh>
 
 #include "kernels/cuda/launch.h"
-#include "kernels/cuda/steer_threads.cuh"
+#include "kernels/cuda/threads.cuh"
+#include "kernels/step/sort.h"
 
 namespace drove::kernels {
 namespace {
-
-constexpr unsigned kWholeWarp = 0xffffffff;
 
 // Writes each id into its slot's range. Decrementing the slot's counter gives it a unique place, and leaves the counter
 // at zero for the next step.
@@ -22,9 +21,8 @@ __global__ void __launch_bounds__(kBlockSize, 1) place_kernel(const __grid_const
     ids_by_slot[start[1] - atomicSub(step.counts + slot, 1)] = step.next.columns[kId][index];
   }
   if (!__any_sync(kWholeWarp, size >= kCrowdedSlot)) return;
-  u64 pairs = crowded_pairs<D>(step, index, size);
-  for (int lanes = 16; lanes > 0; lanes /= 2) pairs += __shfl_down_sync(kWholeWarp, pairs, lanes);
-  if (threadIdx.x % 32 == 0) atomicAdd(&step.status->pairs, pairs);
+  const u64 pairs = warp_sum(crowded_pairs<D>(step, index, size));
+  if (is_first_in_warp()) atomicAdd(&step.status->pairs, pairs);
 }
 
 // The slot's start, plus the number of lower ids in the slot. Each agent's thread counts for itself, so even a crowded
@@ -61,19 +59,18 @@ cudaError_t probe_kernels() {
 
 cudaError_t launch_scan(void* scratch, size_t& scratch_bytes, const u32* values, u32* offsets, u32 count,
                         cudaStream_t stream) {
+  cudaGetLastError();  // CUB would return an earlier error of the host program as its own.
   return cub::DeviceScan::ExclusiveSum(scratch, scratch_bytes, values, offsets, count, stream);
 }
 
 cudaError_t launch_place(const Step& step, u32* ids_by_slot, u32 most, cudaStream_t stream) {
-  (step.dimensions == 2 ? place_kernel<2> : place_kernel<3>)<<<blocks_for(most), kBlockSize, 0, stream>>>(step,
-                                                                                                          ids_by_slot);
-  return cudaGetLastError();
+  return launch(step.dimensions == 2 ? place_kernel<2> : place_kernel<3>, blocks_for(most), kBlockSize, stream, step,
+                ids_by_slot);
 }
 
 cudaError_t launch_order(const Step& step, const u32* ids_by_slot, u32 most, u32 steps_taken, cudaStream_t stream) {
-  (step.dimensions == 2 ? order_kernel<2> : order_kernel<3>)<<<blocks_for(most), kBlockSize, 0, stream>>>(
-      step, ids_by_slot, steps_taken);
-  return cudaGetLastError();
+  return launch(step.dimensions == 2 ? order_kernel<2> : order_kernel<3>, blocks_for(most), kBlockSize, stream, step,
+                ids_by_slot, steps_taken);
 }
 
 }  // namespace drove::kernels

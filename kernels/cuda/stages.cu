@@ -1,9 +1,8 @@
 // One kernel for each entry of kernels/stages/all.h.
 #include <algorithm>
-#include <cub/block/block_reduce.cuh>
 
 #include "kernels/cuda/launch.h"
-#include "kernels/cuda/steer_threads.cuh"
+#include "kernels/cuda/threads.cuh"
 
 namespace drove::kernels {
 namespace {
@@ -11,6 +10,25 @@ namespace {
 // Enough blocks to fill any GPU; a grid-stride loop covers larger stages. The limit keeps the launch cheap for a stage
 // that has nothing to do on this step.
 constexpr u32 kMostBlocks = 4096;
+
+// Adds up the totals of each warp, then of each block, so that few threads contend for `target`.
+template <int kSums>
+__device__ void merge_over_block(Totals& totals, Totals* target) {
+  __shared__ u64 of_block[kSums][2];
+  if (threadIdx.x < kSums) of_block[threadIdx.x][0] = of_block[threadIdx.x][1] = 0;
+  __syncthreads();
+  DROVE_UNROLL
+  for (int k = 0; k < kSums; ++k) {
+    const FixedSum sum = {warp_sum(totals.sums[k].whole), warp_sum(totals.sums[k].fraction)};
+    if (!is_first_in_warp()) continue;
+    atomicAdd(&of_block[k][0], sum.whole);
+    atomicAdd(&of_block[k][1], sum.fraction);
+  }
+  __syncthreads();
+  if (threadIdx.x >= kSums) return;
+  atomicAdd(&target->sums[threadIdx.x].whole, of_block[threadIdx.x][0]);
+  atomicAdd(&target->sums[threadIdx.x].fraction, of_block[threadIdx.x][1]);
+}
 
 template <class S>
 __global__ void __launch_bounds__(kBlockSize, 1)
@@ -20,14 +38,7 @@ __global__ void __launch_bounds__(kBlockSize, 1)
     Totals totals;
     for (u32 index = thread_index(); index < size; index += gridDim.x * kBlockSize)
       run_stage(stage, step, index, totals);
-    using BlockSum = cub::BlockReduce<u64, kBlockSize>;
-    __shared__ typename BlockSum::TempStorage scratch[S::kSums][2];
-#pragma unroll
-    for (int k = 0; k < S::kSums; ++k) {
-      totals.sums[k] = {BlockSum(scratch[k][0]).Sum(totals.sums[k].whole),
-                        BlockSum(scratch[k][1]).Sum(totals.sums[k].fraction)};
-    }
-    if (threadIdx.x == 0) totals.merge_into(stage.target);
+    merge_over_block<S::kSums>(totals, stage.target);
   } else {
     for (u32 index = thread_index(); index < size; index += gridDim.x * kBlockSize) run_stage(stage, step, index);
   }
@@ -37,8 +48,8 @@ __global__ void __launch_bounds__(kBlockSize, 1)
 
 cudaError_t launch_stage(const Step& step, const Stage& stage, u32 most, cudaStream_t stream) {
   const u32 blocks = std::min(blocks_for(most), kMostBlocks);
-  std::visit([&](const auto& one) { stage_kernel<<<blocks, kBlockSize, 0, stream>>>(step, one); }, stage);
-  return cudaGetLastError();
+  return std::visit(
+      [&]<class S>(const S& one) { return launch(stage_kernel<S>, blocks, kBlockSize, stream, step, one); }, stage);
 }
 
 }  // namespace drove::kernels

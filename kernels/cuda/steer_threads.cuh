@@ -1,24 +1,18 @@
 // The fused kernel on a GPU: one thread for each sorted agent.
 #pragma once
 
+#include "kernels/cuda/threads.cuh"
 #include "kernels/step/sort.h"
 #include "kernels/step/steer.h"
 
 namespace drove::kernels {
-
-// Every kernel has __launch_bounds__ with a minimum number of blocks. Without one, ptxas spills registers to raise the
-// occupancy.
-inline constexpr u32 kBlockSize = 128;
-
-inline u32 blocks_for(u32 count) { return count == 0 ? 1 : (count - 1) / kBlockSize + 1; }
-__device__ __forceinline__ u32 thread_index() { return blockIdx.x * kBlockSize + threadIdx.x; }
 
 // Asking for 4 blocks limits a kernel to 128 registers. The general kernel fits them without spilling, but with no
 // limit ptxas gives it a few more, and then only 3 blocks fit.
 template <class Kernel>
 inline constexpr int kBlocksToFit = std::is_same_v<Kernel, KernelFor<feature::kAll>> ? 4 : 1;
 
-template <class Kernel, int D>
+template <class Kernel, int D, bool kLargeStack>
 __global__ void __launch_bounds__(kBlockSize, kBlocksToFit<Kernel>) steer_kernel(const __grid_constant__ Step step) {
   const u32 index = thread_index();
   if (index == 0) begin_moving(step);
@@ -26,7 +20,9 @@ __global__ void __launch_bounds__(kBlockSize, kBlocksToFit<Kernel>) steer_kernel
   const Body<float, D> body = step.now.body<float, D>(index);
   u32 slot = kNone;
   if (step.subdomain.owns(body.position)) {
-    slot = steer_and_move<Kernel>(Agent<float, D>(step, step.now.species(index), index, true, body));
+    Agent<float, D> agent(step, step.now.species(index), index, true, body);
+    agent.has_large_stack = kLargeStack;
+    slot = steer_and_move<Kernel>(agent);
   }
   step.keys[index] = slot;
   if (slot != kNone) atomicAdd(step.counts + slot, 1);
@@ -34,9 +30,12 @@ __global__ void __launch_bounds__(kBlockSize, kBlocksToFit<Kernel>) steer_kernel
 
 template <class Kernel>
 int steer_on_cuda(const Step& step, u32 count, void* stream) {
-  const auto kernel = step.dimensions == 2 ? steer_kernel<Kernel, 2> : steer_kernel<Kernel, 3>;
-  void* arguments[] = {const_cast<Step*>(&step)};
-  return cudaLaunchKernel(kernel, blocks_for(count), kBlockSize, arguments, 0, static_cast<cudaStream_t>(stream));
+  auto kernel = step.dimensions == 2 ? steer_kernel<Kernel, 2, false> : steer_kernel<Kernel, 3, false>;
+  // Only walls lead to it, and they are 2D.
+  if constexpr (Kernel::kWalls) {
+    if (step.needs_large_stack) kernel = steer_kernel<Kernel, 2, true>;
+  }
+  return launch(kernel, blocks_for(count), kBlockSize, static_cast<cudaStream_t>(stream), step);
 }
 
 }  // namespace drove::kernels

@@ -5,33 +5,43 @@
 
 namespace drove::kernels {
 
-// Sets `Status::selected` to the number found.
-struct FindWithin : Once {
+// Each index is one worker. All workers walk the same ranges, and deal the agents in them out in turn.
+// Adds the number found to `Status::selected`.
+struct FindWithin {
+  u32 workers;
   float point[3];
   float radius;
-  // Both have room for every agent.
+  // Both have room for every agent, and are filled in any order.
   u32* ids;
   u32* squared_distances;  // As the bits of floats.
 
+  DROVE_FN u32 size(const Step& step) const { return step.running() ? workers : 0; }
+
   template <int D>
-  DROVE_FN void run(const Step& step, u32 /*index*/) const {
-    u32 found = 0;
-    const auto position = Vec<float, D>::from(point);
-    walk(step.grid, position, true, radius, Images::kAll, [&](u32 begin, u32 end, const auto& center) {
-      for (u32 other = begin; other < end; ++other) {
-        const Vec<float, D> offset = step.now.body<float, D>(other).position - center;
-        bool wanted = dot(offset, offset) < radius * radius && found < step.status->count;
-        DROVE_UNROLL
-        for (int a = 0; a < D; ++a) {
-          const bool is_nearest_image = 2 * offset[a] >= -step.size[a] && 2 * offset[a] < step.size[a];
-          wanted = wanted && (is_nearest_image || !step.grid.wraps);
-        }
-        if (!wanted) continue;
-        ids[found] = step.now.columns[kId][other];
-        squared_distances[found++] = bits_of(dot(offset, offset));
-      }
-    });
-    step.status->selected = found;
+  DROVE_FN void run(const Step& step, u32 worker) const {
+    u32 skip = worker;  // The agents before this worker's next one.
+    walk(step.grid, Vec<float, D>::from(point), true, radius, Images::kAll,
+         [&](u32 begin, u32 end, const auto& center) {
+           for (; skip < end - begin; skip += workers) consider(step, begin + skip, center);
+           skip -= end - begin;
+         });
+  }
+
+ private:
+  template <int D>
+  DROVE_FN void consider(const Step& step, u32 other, const Vec<float, D>& center) const {
+    const Vec<float, D> offset = step.now.body<float, D>(other).position - center;
+    bool wanted = dot(offset, offset) < radius * radius;
+    DROVE_UNROLL
+    for (int a = 0; a < D; ++a) {
+      const bool is_nearest_image = 2 * offset[a] >= -step.size[a] && 2 * offset[a] < step.size[a];
+      wanted = wanted && (is_nearest_image || !step.grid.wraps);
+    }
+    if (!wanted) return;
+    const u32 place = atomic_add(&step.status->selected, 1U);
+    if (place >= step.status->count) return;
+    ids[place] = step.now.columns[kId][other];
+    squared_distances[place] = bits_of(dot(offset, offset));
   }
 };
 

@@ -82,6 +82,8 @@ struct Agent : BasicAgent<F, D> {
   Vec<F, D> to_rejoin = Vec<F, D>::zero();  // The direction to its herd, if a rule wants it to go there.
   F enemy_clearance = 0.0f;                 // No enemy is closer than this.
 
+  bool has_large_stack = true;  // A constant in each kernel; see kLargeStackBytes.
+
   // The mean over the neighbors, from their sum.
   DROVE_FN Vec<F, D> mean(const Vec<F, D>& sum) const { return sum * (1.0f / max(neighbors, F(1.0f))); }
 

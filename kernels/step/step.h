@@ -17,6 +17,11 @@ enum class Fault : u32 { kNoFault, kNotFinite, kCrowded };
 // A position with |x| + |y| + |z| at or above this counts as not finite. Below it, squares cannot overflow.
 inline constexpr float kFarthest = 1e15f;
 
+// A GPU's driver reserves a kernel's stack for every thread that the GPU can hold, which at this size comes to about
+// 1 GB. So code that needs a large stack, such as a flood fill, goes under `if (agent.has_large_stack)`, and is
+// compiled only into the kernel for worlds that set Step::needs_large_stack.
+inline constexpr size_t kLargeStackBytes = 4608;
+
 // Kept in device memory, so that many steps can run without waiting for the host. Once `fault` is set, all later
 // kernels do nothing until the host clears it.
 struct Status {
@@ -87,6 +92,7 @@ struct Step {
   float grain = 0, grains_per_meter = 0;
   u64 max_pairs = 0;
   float longest_sight = 0;
+  bool needs_large_stack = false;  // See kLargeStackBytes.
 
   Agents now;   // Sorted by slot, then id: the state between steps.
   Agents next;  // Moved, and not sorted yet.

@@ -55,6 +55,10 @@ class RegisteredBuffer final : public SharedBuffer {
 class Link final : public CudaLink {
  public:
   explicit Link(int device) : device_(device) {}
+  ~Link() override {
+    const CurrentDevice current(device_);
+    pinned_.reset();
+  }
 
   std::unique_ptr<SharedBuffer> share(unsigned gl_buffer, std::string& problem) override {
     const CurrentDevice current(device_);
@@ -69,8 +73,8 @@ class Link final : public CudaLink {
 
   void run(const PaintJob& job, PaintJob::Pass pass) override {
     const CurrentDevice current(device_);
-    paint_kernel<<<job.count / kBlockSize + 1, kBlockSize>>>(job, pass);
-    check(cudaGetLastError(), "launch the painting");
+    check(kernels::launch(paint_kernel, job.count / kBlockSize + 1, kBlockSize, nullptr, job, pass),
+          "launch the painting");
     check(cudaStreamSynchronize(nullptr), "paint the agents");
   }
 

@@ -12,13 +12,22 @@
 namespace drove::viewer {
 namespace {
 
-// A display for each EGL device, GPUs first, and then Mesa's surfaceless display.
-std::vector<EGLDisplay> candidate_displays() {
+// EGL and CUDA number the GPUs differently, and only CUDA follows CUDA_VISIBLE_DEVICES.
+bool is_cuda_device(EGLDeviceEXT device, int ordinal) {
+  const auto query = reinterpret_cast<PFNEGLQUERYDEVICEATTRIBEXTPROC>(eglGetProcAddress("eglQueryDeviceAttribEXT"));
+  EGLAttrib found = -1;
+  return query != nullptr && query(device, EGL_CUDA_DEVICE_NV, &found) == EGL_TRUE && found == ordinal;
+}
+
+// A display for each EGL device: the wanted GPU, the other GPUs, software renderers. Then Mesa's surfaceless display.
+std::vector<EGLDisplay> candidate_displays(int cuda_device) {
   std::vector<EGLDisplay> displays;
   std::array<EGLDeviceEXT, 16> devices = {};
   EGLint count = 0;
   const auto query = reinterpret_cast<PFNEGLQUERYDEVICESEXTPROC>(eglGetProcAddress("eglQueryDevicesEXT"));
   if (query != nullptr) query(devices.size(), devices.data(), &count);
+  std::stable_partition(devices.begin(), devices.begin() + count,
+                        [&](EGLDeviceEXT device) { return is_cuda_device(device, cuda_device); });
   for (EGLDeviceEXT device : std::span(devices).first(count))
     displays.push_back(eglGetPlatformDisplay(EGL_PLATFORM_DEVICE_EXT, device, nullptr));
   displays.push_back(eglGetPlatformDisplay(EGL_PLATFORM_SURFACELESS_MESA, nullptr, nullptr));
@@ -28,7 +37,7 @@ std::vector<EGLDisplay> candidate_displays() {
 }  // namespace
 
 struct Offscreen::Context {
-  Context() {
+  explicit Context(int cuda_device) {
     const std::array<EGLint, 9> wanted = {EGL_CONTEXT_MAJOR_VERSION,
                                           3,
                                           EGL_CONTEXT_MINOR_VERSION,
@@ -38,7 +47,7 @@ struct Offscreen::Context {
                                           EGL_CONTEXT_OPENGL_DEBUG,
                                           wants_gl_debug() ? EGL_TRUE : EGL_FALSE,
                                           EGL_NONE};
-    for (EGLDisplay candidate : candidate_displays()) {
+    for (EGLDisplay candidate : candidate_displays(cuda_device)) {
       if (eglInitialize(candidate, nullptr, nullptr) == EGL_FALSE) continue;
       display = candidate;
       eglBindAPI(EGL_OPENGL_API);
@@ -77,8 +86,8 @@ struct Offscreen::Target {
   Object color{glGenRenderbuffers, glDeleteRenderbuffers}, depth{glGenRenderbuffers, glDeleteRenderbuffers};
 };
 
-Offscreen::Offscreen(glm::ivec2 size, bool smooth, const Notify& notify)
-    : size_(size), context_(std::make_unique<Context>()) {
+Offscreen::Offscreen(glm::ivec2 size, bool smooth, int cuda_device, const Notify& notify)
+    : size_(size), context_(std::make_unique<Context>(cuda_device)) {
   load_opengl(eglGetProcAddress, notify);
   resolved_ = std::make_unique<Target>(size, 0);
   drawn_ = std::make_unique<Target>(size, smooth ? 4 : 0);

@@ -10,7 +10,8 @@ namespace drove::viewer {
 
 class Offscreen {
  public:
-  Offscreen(glm::ivec2 size, bool smooth, const Notify& notify);
+  // Prefers the GPU that CUDA numbers `cuda_device`.
+  Offscreen(glm::ivec2 size, bool smooth, int cuda_device, const Notify& notify);
   ~Offscreen();
 
   // RGB, from the top row down.

@@ -13,8 +13,10 @@ Canvas SpriteBuffer::open(size_t count, Interop& interop) {
     if (interop.cuda != nullptr) shared_ = interop.cuda->share(buffer_, problem);
     if (!problem.empty()) {
       interop.cuda = nullptr;
-      interop.notify("CUDA and OpenGL cannot share a buffer here (" + problem +
-                     "), so each frame is copied through pinned memory");
+      interop.notify(
+          "CUDA and OpenGL cannot share a buffer here (" + problem +
+          "), so each frame is copied through pinned memory. If OpenGL is on another GPU, as on a laptop with two, "
+          "set __NV_PRIME_RENDER_OFFLOAD=1 and __GLX_VENDOR_LIBRARY_NAME=nvidia to draw on the NVIDIA card");
     }
   }
   if (shared_) return {shared_->map(), capacity_, true};

@@ -71,6 +71,10 @@ FieldImage field_image(const World& world, std::string_view overlay) {
   return {};
 }
 
+void order_streams(int device, void* first, void* then) {
+  guarded([&] { kernels::order_cuda_streams(device, first, then); });
+}
+
 void release_all(World& world) { engine_of(world).set_commands({}); }
 
 void start_counting_visits(World& world, const kernels::Raster& raster) { engine_of(world).count_visits(raster); }

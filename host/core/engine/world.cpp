@@ -17,7 +17,9 @@ std::vector<AgentId> find_within(const Engine& engine, std::span<const double> p
   if (std::ssize(point) != model.dimensions())
     bad_input("a point has {} numbers in this world, not {}", model.dimensions(), point.size());
   if (!(radius >= 0)) bad_input("the radius is {}; use 0 or more", radius);
-  kernels::FindWithin query = {{},
+  // On a GPU, even a query for everyone gives each worker only about 64 agents.
+  const u32 agents = engine.status().count;
+  kernels::FindWithin query = {engine.device().is_host() ? 1 : std::clamp(agents / 64, 128U, 1U << 18),
                                {},
                                static_cast<float>(std::min(radius, 10.0 * kernels::kFarthest)),
                                engine.scratch().data(),
@@ -29,8 +31,10 @@ std::vector<AgentId> find_within(const Engine& engine, std::span<const double> p
     if (model.wraps()) offset -= model.size[a] * std::floor(offset / model.size[a]);
     query.point[a] = static_cast<float>(offset);
   }
-  engine.device().run(engine.step(), query, 1);
-  const u32 count = download(engine.device(), engine.step().status, 1)[0].selected;
+  u32* selected = &engine.step().status->selected;
+  engine.device().clear(selected, sizeof *selected);
+  engine.device().run(engine.step(), query, query.workers);
+  const u32 count = std::min(download(engine.device(), selected, 1)[0], agents);
   std::vector<AgentId> ids = download(engine.device(), query.ids, count);
   const std::vector<u32> squares = download(engine.device(), query.squared_distances, count);
   // Sort by distance, then id. The bit patterns of non-negative floats have the same order as their values.

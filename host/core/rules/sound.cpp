@@ -56,6 +56,10 @@ class Calls final : public HostRule {
     field.window = memory.array<SoundWindow>(1);
     field.caller_sums = memory.array<u32>(field.tiles.size());
     field.heard = memory.array<kernels::Heard>(field.tiles.size() + kernels::kPadding);
+    const auto parts_along = [&](int a) {
+      return kernels::SumSound::parts_for(field.tiles.cells[a]) * field.tiles.cells[1 - a];
+    };
+    field.part_totals = memory.array<u32>(std::max(parts_along(0), parts_along(1)));
     kernels::SoundBlocks& blocks = field.blocks;
     for (int a = 0; a < 2; ++a) blocks.across[a] = (field.tiles.cells[a] - 1) / kernels::SoundBlocks::kSide + 1;
     blocks.flags = memory.array<kernels::SoundBlock>(blocks.size());
@@ -72,7 +76,7 @@ class Calls final : public HostRule {
     const SoundField& field = sound.field;
     const auto memory = static_cast<u32>(sound.memory);
     const auto phase = [&](Phase which, u32 most) {
-      world.run(kernels::BuildSound{which, species_, memory, field, sound.call_tile}, most);
+      world.run(kernels::BuildSound{{memory, field}, which, species_, sound.call_tile}, most);
     };
     const bool merges_ranks = world.cluster != nullptr && world.status.step % memory == 0;
     phase(Phase::kErase, field.tiles.size());
@@ -82,9 +86,14 @@ class Calls final : public HostRule {
     phase(Phase::kMark, field.blocks.size());
     phase(Phase::kCount, world.status.count);
     if (merges_ranks) world.sum_over_ranks(field.caller_sums, window_in(world).size());
-    if (barriers_) phase(Phase::kFlood, field.tiles.size());
-    phase(Phase::kSumRows, field.tiles.cells[1]);
-    phase(Phase::kSumColumns, field.tiles.cells[0]);
+    if (barriers_) world.run(kernels::FloodSound{{memory, field}}, field.tiles.size());
+    for (const int axis : {0, 1}) {
+      // The CPU has few threads, and a line for each is enough.
+      const u32 parts = world.device.is_host() ? 1 : kernels::SumSound::parts_for(field.tiles.cells[axis]);
+      const u32 most = parts * field.tiles.cells[1 - axis];
+      if (parts > 1) world.run(kernels::SumSound{{memory, field}, axis, parts, false}, most);
+      world.run(kernels::SumSound{{memory, field}, axis, parts, true}, most);
+    }
     phase(Phase::kSpread, field.tiles.size());
   }
 
@@ -187,6 +196,7 @@ void read_sound(Model& model, u32 index, const Section& table) {
                                              fmt::format("{} {}", model.ground_signature, sound.tile),
                                              [&] { return find_sound_barriers(*model.obstacles, index, tiles); });
   }
+  if (barriers) model.step.needs_large_stack = true;  // For the floods.
   model.facts.emplace_back(species.key + ".sound.tile", sound.tile);
   model.facts.emplace_back(species.key + ".sound.intensity", sound.intensity);
   const SoundField shape = {.tiles = tiles, .wraps = model.wraps(), .intensity = sound.intensity};

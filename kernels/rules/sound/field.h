@@ -3,6 +3,7 @@
 #pragma once
 
 #include "kernels/rules/sound/blocks.h"
+#include "kernels/step/step.h"
 
 namespace drove::kernels {
 
@@ -76,6 +77,7 @@ struct SoundField {
   // Both cover the window. `caller_sums` first counts each tile's callers, and then becomes their summed-area table.
   u32* caller_sums = nullptr;
   Heard* heard = nullptr;
+  u32* part_totals = nullptr;  // Scratch memory for SumSound.
   SoundBlocks blocks;
 
   DROVE_FN Tile canonical(Tile tile) const {
@@ -135,6 +137,7 @@ struct SoundField {
     const auto tile_of = [&](int x, int y) { return canonical({center.x + x - reach, center.y + y - reach}); };
     Row unvisited[2 * kMaxIntensity];
     Row front[2 * kMaxIntensity];
+    static_assert(sizeof unvisited + sizeof front < kLargeStackBytes);
     for (int y = 0; y < side; ++y) {
       unvisited[y] = front[y] = 0;
       for (int x = side - 1; x >= 0; --x) unvisited[y] = unvisited[y] << 1 | (is_open(tile_of(x, y)) ? 1 : 0);

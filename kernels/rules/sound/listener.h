@@ -61,7 +61,7 @@ class Listener {
     });
     const auto intensity = static_cast<float>(field_.intensity);
     Vec<F, 3> way = {{max(apart[0], apart[1]), place[0], place[1]}};  // The steps to the place, and the place.
-    if (!kPlain && field_.blocked != nullptr) {
+    if (!kPlain && agent.has_large_stack && field_.blocked != nullptr) {
       agent.one_by_one(wanted && way[0] > 1.0f && way[0] < intensity, way, [&](auto& one, Vec<float, 3>& lane) {
         const u32 call = one.get(call_tile_);
         const Tile source = {static_cast<int>(call & 0xffff), static_cast<int>(call >> 16)};

@@ -12,7 +12,7 @@ struct Goal;
 struct Sound : Rule {
   static constexpr const char* kName = "sound";
   static constexpr int kMostTilesAcross = 65535;  // `call_tile` has 16 bits for each coordinate.
-  using Stages = TypeList<BuildSound>;
+  using Stages = TypeList<BuildSound, FloodSound, SumSound>;
 
   enum class Grouping { kLoose, kTight };
   Grouping grouping = Grouping::kLoose;

@@ -6,31 +6,38 @@
 
 namespace drove::kernels {
 
-struct BuildSound {
-  // In the order in which they run.
+struct SoundStage {
+  u32 memory;  // The steps from one build to the next.
+  SoundField field;
+
+  DROVE_FN bool is_due(const Step& step) const { return step.running() && step.status->step % memory == 0; }
+
+  // Calls `work(tile, place in the window)`, unless the tile is outside the window.
+  template <class Work>
+  DROVE_FN void on_listed_tile(u32 index, const Work& work) const {
+    const Tile tile = field.blocks.listed_tile(index);
+    if (const u32 place = field.window->index(tile); place != kNone) work(tile, place);
+  }
+};
+
+struct BuildSound : SoundStage {
+  // In the order in which they run. FloodSound and SumSound come before the last.
   enum class Phase {
-    kErase,    // Zeroes the tiles that the last build wrote.
-    kReset,    // Clears the blocks' flags and the window.
-    kLocate,   // Finds the callers' blocks, and grows the window around them.
-    kMark,     // Flags the blocks within earshot.
-    kCount,    // Counts the callers on each tile.
-    kFlood,    // Spreads the calls that are near a wall, and takes them out of the counts.
-    kSumRows,  // With the next one, turns the counts into a summed-area table.
-    kSumColumns,
-    kSpread,  // Adds the remaining calls from that table.
+    kErase,   // Zeroes the tiles that the last build wrote.
+    kReset,   // Clears the blocks' flags and the window.
+    kLocate,  // Finds the callers' blocks, and grows the window around them.
+    kMark,    // Flags the blocks within earshot.
+    kCount,   // Counts the callers on each tile.
+    kSpread,  // Adds the calls that were not flooded, from the summed-area table.
   };
   Phase phase;
   u32 species;
-  u32 memory;  // The steps from one build to the next.
-  SoundField field;
   Column<u32> call_tile;
 
   DROVE_FN u32 size(const Step& step) const {
-    if (!step.running() || step.status->step % memory != 0) return 0;
+    if (!is_due(step)) return 0;
     if (phase == Phase::kReset || phase == Phase::kMark) return field.blocks.size();
     if (phase == Phase::kLocate || phase == Phase::kCount) return step.status->count;
-    if (phase == Phase::kSumRows) return static_cast<u32>(field.window->extent(1));
-    if (phase == Phase::kSumColumns) return static_cast<u32>(field.window->extent(0));
     return field.blocks.listed_tiles();
   }
 
@@ -46,13 +53,8 @@ struct BuildSound {
           return mark(index);
         case Phase::kCount:
           return count(step, index);
-        case Phase::kSumRows:
-        case Phase::kSumColumns:
-          return accumulate(phase == Phase::kSumRows ? 0 : 1, static_cast<int>(index));
         case Phase::kErase:
           return on_listed_tile(index, [&](Tile /*tile*/, u32 place) { erase(place); });
-        case Phase::kFlood:
-          return on_listed_tile(index, [&](Tile tile, u32 place) { flood(tile, place); });
         case Phase::kSpread:
           return on_listed_tile(index, [&](Tile tile, u32 place) { spread(tile, place); });
       }
@@ -95,44 +97,74 @@ struct BuildSound {
     if (field.is_open(tile)) atomic_add(field.caller_sums + field.window->index(tile), 1U);
   }
 
-  // A prefix sum along one row or column of the window. It skips the blocks that are not listed, which leaves their
-  // entries wrong. But `spread` only reads boxes that lie wholly in listed blocks, and their totals are right.
-  DROVE_FN void accumulate(int axis, int line) const {
-    const SoundWindow window = *field.window;
-    const int stride = axis == 0 ? 1 : window.extent(0);
-    const int other = window.low[1 - axis] + line;
-    const int end = window.low[axis] + window.extent(axis);
-    u32 sum = 0;
-    for (int at = window.low[axis]; at < end; at += SoundBlocks::left_in_block(at)) {
-      const Tile tile = axis == 0 ? Tile{at, other} : Tile{other, at};
-      if (field.blocks.at(tile).listed == 0) continue;
-      u32* value = field.caller_sums + window.index(tile);
-      for (int left = min(SoundBlocks::left_in_block(at), end - at); left > 0; --left, value += stride)
-        *value = sum += *value;
-    }
-  }
-
-  // Calls `work(tile, place in the window)`, unless the tile is outside the window.
-  template <class Work>
-  DROVE_FN void on_listed_tile(u32 index, const Work& work) const {
-    const Tile tile = field.blocks.listed_tile(index);
-    if (const u32 place = field.window->index(tile); place != kNone) work(tile, place);
-  }
-
   DROVE_FN void erase(u32 place) const {
     field.caller_sums[place] = 0;
     field.heard[place] = {};
   }
 
-  DROVE_FN void flood(Tile tile, u32 place) const {
-    u32& callers = field.caller_sums[place];
-    if (callers == 0 || field.is_clear(tile, field.intensity - 1)) return;
-    field.flood_call(tile, callers);
-    callers = 0;
-  }
-
   DROVE_FN void spread(Tile tile, u32 place) const {
     if (field.blocks.at(tile).loud != 0) field.add_open_calls(tile, field.heard[place]);
+  }
+};
+
+// Spreads the calls that are near a wall, and takes them out of the counts. It is a stage of its own because it needs a
+// large stack, and runs only where there are walls.
+struct FloodSound : SoundStage {
+  DROVE_FN u32 size(const Step& step) const { return is_due(step) ? field.blocks.listed_tiles() : 0; }
+
+  template <int D>
+  DROVE_FN void run(const Step& /*step*/, u32 index) const {
+    if constexpr (D == 2) {
+      on_listed_tile(index, [&](Tile tile, u32 place) {
+        u32& callers = field.caller_sums[place];
+        if (callers == 0 || field.is_clear(tile, field.intensity - 1)) return;
+        field.flood_call(tile, callers);
+        callers = 0;
+      });
+    }
+  }
+};
+
+// A prefix sum along each row of the window, or along each column. Both together turn the counts into a summed-area
+// table. To keep a GPU's threads short, each line is cut into parts: a first pass adds up each part, and a second
+// writes the sums, starting from the totals of the parts before. With one part, only the second pass is needed.
+//
+// It skips the blocks that are not listed, which leaves their entries wrong. But only boxes that lie wholly in listed
+// blocks are read, and their totals are right.
+struct SumSound : SoundStage {
+  int axis;
+  u32 parts;
+  bool writes;  // The second pass.
+
+  static u32 parts_for(int tiles) { return min(max(static_cast<u32>(tiles) / 32, 1U), 256U); }
+
+  DROVE_FN u32 lines() const { return static_cast<u32>(field.window->extent(1 - axis)); }
+  DROVE_FN u32 size(const Step& step) const { return is_due(step) ? lines() * parts : 0; }
+
+  template <int D>
+  DROVE_FN void run(const Step& /*step*/, u32 index) const {
+    if constexpr (D == 2) {
+      const SoundWindow window = *field.window;
+      const u32 line = index % lines();
+      const u32 part = index / lines();
+      const auto start_of = [&](u32 k) { return window.low[axis] + static_cast<int>(window.extent(axis) * k / parts); };
+      u32 sum = 0;
+      for (u32 earlier = line; writes && earlier < index; earlier += lines()) sum += field.part_totals[earlier];
+
+      const int stride = axis == 0 ? 1 : window.extent(0);
+      const int other = window.low[1 - axis] + static_cast<int>(line);
+      const int end = start_of(part + 1);
+      for (int at = start_of(part); at < end; at += SoundBlocks::left_in_block(at)) {
+        const Tile tile = axis == 0 ? Tile{at, other} : Tile{other, at};
+        if (field.blocks.at(tile).listed == 0) continue;
+        u32* value = field.caller_sums + window.index(tile);
+        for (int left = min(SoundBlocks::left_in_block(at), end - at); left > 0; --left, value += stride) {
+          sum += *value;
+          if (writes) *value = sum;
+        }
+      }
+      if (!writes) field.part_totals[index] = sum;
+    }
   }
 };
 
