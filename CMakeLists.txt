@@ -1,12 +1,12 @@
-cmake_minimum_required(VERSION 3.25)
+cmake_minimum_required(VERSION 3.22...3.25)
 project(drove VERSION 0.1.0 DESCRIPTION "Herds, flocks and crowds of millions" LANGUAGES C CXX)
 
-include(CheckLanguage)
 include(CMakeDependentOption)
 include(GNUInstallDirs)
 
-check_language(CUDA)
-cmake_dependent_option(DROVE_CUDA "The CUDA back end" ON CMAKE_CUDA_COMPILER OFF)
+# A part that is on, but whose libraries are missing, is left out with a notice; see cmake/Dependencies.cmake.
+option(DROVE_CUDA "The CUDA back end" ON)
+option(DROVE_ALL_GPUS "Machine code for every major GPU architecture, and not only for this machine's" OFF)
 cmake_dependent_option(DROVE_SIMD "AVX2 and AVX-512 lanes, through Highway" ON
   "CMAKE_SYSTEM_PROCESSOR MATCHES x86_64|AMD64" OFF)
 option(DROVE_FILES "Terrain and obstacle files (GDAL), recordings and checkpoints (HDF5)" ON)
@@ -19,6 +19,8 @@ cmake_dependent_option(DROVE_BENCH "The peers and programs of bench/" OFF DROVE_
 option(DROVE_WERROR "Warnings are errors" OFF)
 option(DROVE_FUZZ "The libFuzzer targets; needs Clang" OFF)
 
+include(cmake/Dependencies.cmake)
+include(cmake/Cuda.cmake)
 include(cmake/Toolchain.cmake)
 include(cmake/DroveRules.cmake)
 

@@ -18,7 +18,7 @@ LAYERS = {
     "kernels": [],
     "host/core": ["kernels"],
     "host/io": ["kernels", "core"],
-    "host/mpi": ["kernels", "core"],
+    "host/mpi": ["kernels", "core", "io"],
     "host/c": ["core", "io"],
     "host/python": ["core", "io"],
     "viewer": ["kernels", "core", "io"],

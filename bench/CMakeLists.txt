@@ -1,5 +1,3 @@
-find_package(OpenMP REQUIRED COMPONENTS CXX)
-
 # The peers are built with the usual optimization flags, and not with drove's flags for exact arithmetic.
 add_executable(cell_list peers/cell_list.cpp)
 target_compile_options(cell_list PRIVATE -O3 -march=native -fno-math-errno -ffp-contract=fast -Wall -Wextra $<$<BOOL:${DROVE_WERROR}>:-Werror>)
@@ -11,5 +9,5 @@ endif()
 
 if(DROVE_VIEWER)
   add_executable(frame_cost frame_cost.cpp)
-  target_link_libraries(frame_cost PRIVATE drove_viewer)
+  target_link_libraries(frame_cost PRIVATE drove_graphics)
 endif()

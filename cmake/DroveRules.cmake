@@ -1,6 +1,6 @@
 # How kernel code is compiled, for drove itself and for users' rules. It is installed with the package.
 
-# CMake 3.25.1 does not know how to ask nvcc for C++20.
+# CMake before 3.25.2 does not know how to ask nvcc for C++20.
 foreach(kind STANDARD EXTENSION)
   set(CMAKE_CUDA20_${kind}_COMPILE_OPTION -std=c++20 CACHE INTERNAL "")
 endforeach()

@@ -1,4 +1,4 @@
-# Languages, and the settings that all of drove's own targets share.
+# The settings that all of drove's own targets share.
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
 endif()
@@ -13,22 +13,43 @@ set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 
-if(DROVE_CUDA)
-  if(NOT DEFINED CMAKE_CUDA_ARCHITECTURES AND NOT DEFINED ENV{CUDAARCHS})
-    # Machine code for each major architecture that this nvcc knows, and PTX for those that come later.
-    execute_process(COMMAND ${CMAKE_CUDA_COMPILER} --list-gpu-arch OUTPUT_VARIABLE known)
-    string(REGEX MATCHALL "_(75|[89]0|1[0-9]0)" majors "${known}")
-    list(TRANSFORM majors REPLACE "_(.*)" "\\1-real")
-    set(CMAKE_CUDA_ARCHITECTURES 75-virtual ${majors} CACHE STRING "CUDA architectures")
-  endif()
-  enable_language(CUDA)
-  find_package(CUDAToolkit 12 REQUIRED)
+if(PROJECT_IS_TOP_LEVEL)
+  find_program(DROVE_CCACHE ccache)
+  foreach(language C CXX CUDA)
+    if(DROVE_CCACHE AND NOT DEFINED CMAKE_${language}_COMPILER_LAUNCHER)
+      set(CMAKE_${language}_COMPILER_LAUNCHER ${DROVE_CCACHE})
+    endif()
+  endforeach()
 endif()
 
 # Most of a host file's compile time is its headers, so such files are compiled several at a time.
 option(DROVE_UNITY "Compile the host's sources in batches" ON)
 function(_drove_compile_in_batches)
   set_target_properties(${ARGN} PROPERTIES UNITY_BUILD ${DROVE_UNITY} UNITY_BUILD_BATCH_SIZE 12)
+endfunction()
+
+# Where the modules and the bundled libraries are installed, and the way there from the program.
+set(module_dir ${CMAKE_INSTALL_LIBDIR}/drove)
+file(RELATIVE_PATH modules_from_program ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/drove)
+
+# A part that is loaded when it is first used; see host/io/modules.h. It has its own copy of what it uses of drove.
+function(_drove_add_module name)
+  add_library(drove_${name} MODULE ${ARGN})
+  _drove_compile_in_batches(drove_${name})
+  set_target_properties(drove_${name} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/drove INSTALL_RPATH $ORIGIN)
+  target_link_libraries(drove_${name} PRIVATE drove_io)
+  target_link_options(drove_${name} PRIVATE LINKER:--no-undefined LINKER:--as-needed LINKER:--exclude-libs,ALL)
+  add_dependencies(drove_modules drove_${name})
+  set_property(TARGET drove_modules APPEND PROPERTY DROVE_MODULES drove_${name})
+endfunction()
+add_custom_target(drove_modules)
+set_property(TARGET drove_modules PROPERTY DROVE_MODULES "")
+
+# The licenses of the small libraries that a prefix or a wheel may carry.
+function(_drove_install_notices destination component)
+  foreach(package libfmt-dev libtomlplusplus-dev libhwy-dev libgomp1 libpng-dev libstb-dev libimgui-dev)
+    install(FILES /usr/share/doc/${package}/copyright DESTINATION ${destination} RENAME ${package} COMPONENT ${component} OPTIONAL)
+  endforeach()
 endfunction()
 
 add_library(drove_settings INTERFACE)

@@ -1,9 +1,7 @@
-find_package(OpenMP REQUIRED COMPONENTS CXX)
-
 add_library(drove_kernels STATIC custom/checksum.cpp cpu/cpu_device.cpp cpu/machine.cpp cpu/slot_order.cpp cpu/slot_sorter.cpp)
 _drove_exact_arithmetic(drove_kernels)
 target_compile_options(drove_kernels PRIVATE $<$<COMPILE_LANGUAGE:CXX>:-O3>)
-target_link_libraries(drove_kernels PUBLIC drove_settings OpenMP::OpenMP_CXX)
+target_link_libraries(drove_kernels PUBLIC drove_settings OpenMP::OpenMP_CXX ${CMAKE_DL_LIBS})
 _drove_checksum_headers(${PROJECT_SOURCE_DIR} checksum)
 set_source_files_properties(custom/checksum.cpp PROPERTIES COMPILE_DEFINITIONS DROVE_HEADERS_CHECKSUM=${checksum})
 # Sanitized, the sort's unrolled copy loops take minutes to optimize.

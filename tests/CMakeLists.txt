@@ -1,12 +1,12 @@
 find_package(GTest REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS unit/*.cpp)
-if(NOT DROVE_FILES)
+if(NOT DROVE_GDAL OR NOT DROVE_HDF5)
   list(FILTER sources EXCLUDE REGEX files_test)
 endif()
 
 # The sanitizers already cover the fused kernel, and a second copy of it would take them minutes to compile.
-if(DROVE_FILES AND NOT CMAKE_CXX_FLAGS MATCHES -fsanitize=)
+if(DROVE_HDF5 AND NOT CMAKE_CXX_FLAGS MATCHES -fsanitize=)
   _drove_compile_rule(drove_test_rule Probe unit/probe.h)
 else()
   add_library(drove_test_rule INTERFACE)
@@ -17,6 +17,7 @@ add_subdirectory(lanes)
 add_executable(drove_tests ${sources} ${PROJECT_SOURCE_DIR}/host/c/drove.cpp)
 target_link_libraries(drove_tests PRIVATE drove_test_lanes drove_test_rule drove_io GTest::gmock GTest::gtest_main)
 target_compile_definitions(drove_tests PRIVATE DROVE_SOURCE="${PROJECT_SOURCE_DIR}" DROVE_FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")
+add_dependencies(drove_tests drove_modules)
 # Quicker to compile, except for the reference, which is slow to run.
 _drove_compile_in_batches(drove_tests)
 target_compile_options(drove_tests PRIVATE -O0)
@@ -41,12 +42,13 @@ foreach(suite IN LISTS suites)
   set_tests_properties(cpu.${suite} PROPERTIES FAIL_REGULAR_EXPRESSION " 0 tests from"
     ENVIRONMENT LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.txt)
   if(DROVE_CUDA AND NOT suite IN_LIST only_on_the_cpu)
-    add_test(NAME cuda.${suite} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/on_gpu ${run})
+    add_test(NAME cuda.${suite} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/with_cuda ${run})
     set_tests_properties(cuda.${suite} PROPERTIES SKIP_RETURN_CODE 77 FAIL_REGULAR_EXPRESSION " 0 tests from")
   endif()
 endforeach()
 
-if(DROVE_PYTHON AND DROVE_VIEWER AND DROVE_MPI)
+if(DROVE_PYTHON AND DROVE_VIEWER AND DROVE_MPI AND DROVE_GDAL AND DROVE_HDF5)
+  add_subdirectory(stand_ins)
   file(GLOB scripts CONFIGURE_DEPENDS system/test_*.py)
   foreach(script IN LISTS scripts)
     string(REGEX REPLACE ".*/test_(.*).py" "system.\\1" name ${script})

@@ -1,11 +1,3 @@
-# Do not search PATH: Taichi's wheel leaves a broken GLFW package in the Python environment.
-find_package(glfw3 3.3 REQUIRED NO_SYSTEM_ENVIRONMENT_PATH)
-find_package(glm REQUIRED)
-find_package(PNG REQUIRED)
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(drove_gui REQUIRED IMPORTED_TARGET imgui egl)
-find_program(GLAD glad REQUIRED)
-
 set(glad ${CMAKE_CURRENT_BINARY_DIR}/glad)
 add_custom_command(OUTPUT ${glad}/src/gl.c ${glad}/include/glad/gl.h VERBATIM
   COMMAND ${CMAKE_COMMAND} -E env --unset=PYTHONPATH --unset=PYTHONNOUSERSITE
@@ -31,8 +23,8 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 if(DROVE_CUDA)
   list(TRANSFORM sources REPLACE no_cuda_link.cpp cuda_link.cu)
 endif()
-add_library(drove_viewer STATIC ${sources} ${CMAKE_CURRENT_BINARY_DIR}/shaders.cpp)
-_drove_exact_arithmetic(drove_viewer)
-_drove_compile_in_batches(drove_viewer)
-target_compile_definitions(drove_viewer PRIVATE GLFW_INCLUDE_NONE)
-target_link_libraries(drove_viewer PUBLIC drove_io drove_glad glm::glm PRIVATE glfw PNG::PNG PkgConfig::drove_gui ${CMAKE_DL_LIBS})
+add_library(drove_graphics STATIC ${sources} ${CMAKE_CURRENT_BINARY_DIR}/shaders.cpp)
+_drove_exact_arithmetic(drove_graphics)
+_drove_compile_in_batches(drove_graphics)
+target_compile_definitions(drove_graphics PRIVATE GLFW_INCLUDE_NONE)
+target_link_libraries(drove_graphics PUBLIC drove_io drove_glad glm::glm PRIVATE glfw PNG::PNG PkgConfig::drove_imgui PkgConfig::drove_egl ${CMAKE_DL_LIBS})

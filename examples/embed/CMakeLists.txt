@@ -1,5 +1,5 @@
 # A project of its own: cmake -S examples/embed -B build-embed -DCMAKE_PREFIX_PATH=<where drove is installed>
-cmake_minimum_required(VERSION 3.25)
+cmake_minimum_required(VERSION 3.22)
 project(drove_examples LANGUAGES C CXX)
 
 find_package(drove REQUIRED)

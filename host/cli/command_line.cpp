@@ -246,8 +246,8 @@ int dispatch(int argc, char** argv, Cluster* cluster) {
   if (*run_command) return run(to_run, cluster);
   if (*sweep_command) return sweep(to_sweep, cluster);
   if (!is_root) return 0;
-  if (*view_command) return view(to_view);
-  if (*render_command) return render(to_view);
+  if (*view_command) return viewer_commands("view").view(to_view);
+  if (*render_command) return viewer_commands("render").render(to_view);
   if (*bench_command) return bench(to_bench);
   return *info_command ? info(to_describe) : examples(to_list);
 }

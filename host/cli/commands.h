@@ -7,6 +7,7 @@
 
 #include "core/ranks/cluster.h"
 #include "drove/world.hpp"
+#include "io/modules.h"
 
 namespace drove::cli {
 
@@ -77,7 +78,17 @@ int sweep(const SweepArguments& arguments, Cluster* cluster);
 int info(const InfoArguments& arguments);
 int examples(const ExamplesArguments& arguments);
 int bench(const BenchArguments& arguments);
-int view(const ViewArguments& arguments);
-int render(const ViewArguments& arguments);
+
+struct ViewerCommands {
+  int (*view)(const ViewArguments& arguments);
+  int (*render)(const ViewArguments& arguments);
+};
+
+inline const ViewerCommands& viewer_commands(std::string_view command) {
+  constexpr Module kViewer = {
+      "viewer", "viewer", "libglfw3, libegl1, libpng16-16 and libstb0",
+      "libglfw3-dev, libimgui-dev, libstb-dev, libglm-dev, libegl-dev, libpng-dev and python3-glad"};
+  return *static_cast<const ViewerCommands*>(load_module(kViewer, command));
+}
 
 }  // namespace drove::cli

@@ -71,11 +71,11 @@ Json describe_scenario(const InfoArguments& arguments) {
 }
 
 Json describe_hdf5(const std::string& path) {
-  const Hdf5Reader file(path);
-  const std::string format = file.text_attribute("/", "format");
+  const std::unique_ptr<Hdf5Reader> file = hdf5(path).open(path);
+  const std::string format = file->text_attribute("/", "format");
   Json json = {{"kind", format == kCheckpointFormat.name ? "checkpoint" : "recording"},
-               {"version", static_cast<int>(file.attribute("/", "version", 1)[0])},
-               {"drove_version", file.text_attribute("/", "drove_version")}};
+               {"version", static_cast<int>(file->attribute("/", "version", 1)[0])},
+               {"drove_version", file->text_attribute("/", "drove_version")}};
   if (format == kCheckpointFormat.name) {
     const Checkpoint checkpoint(path);
     json.update({{"step", checkpoint.step()}, {"agents", checkpoint.agents()}});
@@ -135,7 +135,7 @@ int info(const InfoArguments& arguments) {
     json = describe_machine();
   } else if (extension == ".toml" || !std::filesystem::exists(arguments.file, ignored)) {
     json = describe_scenario(arguments);
-  } else if (extension == ".h5" || (Hdf5Reader::is_hdf5(arguments.file) && extension != ".nc")) {
+  } else if (extension == ".h5" || (is_hdf5(arguments.file) && extension != ".nc")) {
     json = describe_hdf5(arguments.file);
   } else {
     json = describe_terrain_file(arguments);

@@ -37,6 +37,10 @@ void warn_if_misnamed(const char* flag, const std::string& path, std::string_vie
 
 void Outputs::check(const RunArguments& arguments) {
   std::error_code ignored;
+  // A library that is missing must show before the run, and not when its results are due.
+  if (!arguments.map.empty()) geo("--map");
+  if (!arguments.checkpoint.empty()) hdf5("--checkpoint");
+  if (!arguments.record.empty()) hdf5("--record");
   std::map<fs::path, std::string> taken;
   for (const auto& [flag, path] :
        {std::pair("the scenario", arguments.scenario.scenario), {"--terrain", arguments.scenario.terrain}}) {
@@ -134,7 +138,8 @@ void Outputs::write_map() const {
   std::vector<float> seconds(visits.size());
   std::ranges::transform(visits, seconds.begin(),
                          [&](u64 count) { return static_cast<float>(static_cast<double>(count) * model->dt); });
-  if (writes_) write_file(arguments_.map, encode_geotiff(map_extent_, model->georeference, seconds, "agent-seconds"));
+  if (writes_)
+    write_file(arguments_.map, geo("--map").encode_geotiff(map_extent_, model->georeference, seconds, "agent-seconds"));
 }
 
 void Outputs::finish() {

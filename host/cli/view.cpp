@@ -1,4 +1,4 @@
-// The `view` and `render` commands.
+// The `view` and `render` commands. With the viewer, they are a module; see io/modules.h.
 #include <algorithm>
 #include <charconv>
 
@@ -56,7 +56,7 @@ viewer::Settings settings_of(const ViewArguments& arguments) {
 
 std::unique_ptr<viewer::Source> open_source(const ViewArguments& arguments, viewer::Settings& settings) {
   const ScenarioArguments& given = arguments.scenario;
-  if (extension_of(given.scenario) != ".h5" && !Hdf5Reader::is_hdf5(given.scenario)) {
+  if (extension_of(given.scenario) != ".h5" && !is_hdf5(given.scenario)) {
     check_agents_fit(given.agents, settings.options);
     std::unique_ptr<viewer::Source> source = viewer::open_world(load_scenario(given), settings.options);
     settings.options = options_of(*source->world());
@@ -78,8 +78,6 @@ u32 steps_to_render(viewer::Source& source, std::optional<std::int64_t> last_ste
   while (frames + 1 < source.frame_count() && (!last_step || source.step_of(frames + 1) <= *last_step)) ++frames;
   return frames;
 }
-
-}  // namespace
 
 int view(const ViewArguments& arguments) {
   viewer::Settings settings = settings_of(arguments);
@@ -108,4 +106,10 @@ int render(const ViewArguments& arguments) {
   return exit_status(stop_signal());
 }
 
+}  // namespace
 }  // namespace drove::cli
+
+DROVE_MODULE_ENTRY {
+  static constexpr drove::cli::ViewerCommands kCommands = {drove::cli::view, drove::cli::render};
+  return &kCommands;
+}

@@ -1,5 +1,7 @@
 #include "core/buffers.h"
 
+#include <algorithm>
+
 #include "core/fail.h"
 
 namespace drove {

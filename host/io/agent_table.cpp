@@ -232,13 +232,13 @@ class TableReader {
 void project(AgentTable& table) {
   if (table.positions.empty()) return;
   if (table.georeference.wkt.empty()) {
-    const auto [code, system] = utm_zone_at(table.positions.front());
+    const auto [code, system] = geo(table.file).utm_zone_at(table.positions.front());
     table.georeference = system;
     table.warnings.push_back(fmt::format(
         "{}: longitude and latitude are projected to {}; set world.crs or terrain.crs to choose another system",
         table.file, code));
   }
-  if (!project_degrees(table.positions, table.georeference)) {
+  if (!geo(table.file).project_degrees(table.positions, table.georeference)) {
     bad_input(
         "{}: its longitudes and latitudes lie outside the world's coordinate system; check that the two columns are "
         "not swapped",

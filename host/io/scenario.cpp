@@ -19,15 +19,17 @@ namespace {
 
 class LocalFiles final : public Files {
  public:
-  Terrain terrain(const TerrainRequest& request) const override { return read_terrain(request); }
+  Terrain terrain(const TerrainRequest& request) const override {
+    return geo(request.path.string()).read_terrain(request);
+  }
   AgentTable agents(const TableRequest& request, const Georeference& georeference) const override {
     return read_agent_table(request, georeference);
   }
   void add_obstacles(const std::filesystem::path& path, const Georeference& georeference, const Extent& world,
                      Shapes& shapes) const override {
-    read_obstacle_file(path, georeference, world, shapes);
+    geo(path.string()).read_obstacle_file(path, georeference, world, shapes);
   }
-  Georeference coordinate_system(const std::string& name) const override { return projected_system(name); }
+  Georeference coordinate_system(const std::string& name) const override { return geo(name).projected_system(name); }
 };
 
 std::shared_ptr<const Description> describe(Value document, std::filesystem::path directory) {

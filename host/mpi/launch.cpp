@@ -1,133 +1,35 @@
 #include "mpi/launch.h"
 
-#include <mpi.h>
+#include <cstdlib>
 
-#include <algorithm>
-#include <climits>
-#include <thread>
-
-#include "core/fail.h"
+#include "drove/error.hpp"
+#include "io/modules.h"
 #include "kernels/device.h"
 
 namespace drove {
 namespace {
 
-// MPI's default handler ends all ranks if a call fails, so no call needs a check.
-class MpiCluster final : public Cluster {
- public:
-  MpiCluster() {
-    MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
-    MPI_Comm_size(MPI_COMM_WORLD, &size_);
-    MPI_Comm machine = MPI_COMM_NULL;
-    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, rank_, MPI_INFO_NULL, &machine);
-    MPI_Comm_rank(machine, &rank_on_machine_);
-    MPI_Comm_size(machine, &ranks_on_machine_);
-    MPI_Comm_free(&machine);
+// How many ranks a launcher has started, or 0 without one.
+long launched_ranks() {
+  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"}) {
+    if (const char* count = std::getenv(name)) return std::strtol(count, nullptr, 10);
   }
-
-  int rank() const override { return rank_; }
-  int size() const override { return size_; }
-  int rank_on_machine() const override { return rank_on_machine_; }
-  int own_threads() const override {
-    return std::clamp(static_cast<int>(std::thread::hardware_concurrency()) / ranks_on_machine_, 1,
-                      kernels::default_cpu_threads());
-  }
-  Traffic traffic() const override { return traffic_; }
-
-  void sum(std::span<u64> values) override { reduce(values, MPI_UNSIGNED_LONG_LONG, MPI_SUM); }
-  void sum(std::span<u32> values) override { reduce(values, MPI_UINT32_T, MPI_SUM); }
-  void minimum(std::span<int> values) override { reduce(values, MPI_INT, MPI_MIN); }
-
-  std::vector<Message> exchange(const std::vector<Message>& outgoing) override {
-    std::vector<int> sending(size_);
-    std::vector<int> receiving(size_);
-    for (int k = 0; k < size_; ++k) sending[k] = count_of(outgoing[k].size());
-    MPI_Alltoall(sending.data(), 1, MPI_INT, receiving.data(), 1, MPI_INT, MPI_COMM_WORLD);
-    ++traffic_.collectives;
-
-    std::vector<Message> incoming(size_);
-    std::vector<MPI_Request> requests;
-    requests.reserve(size_t{2} * size_);
-    for (int k = 0; k < size_; ++k) {
-      incoming[k].resize(receiving[k]);
-      if (receiving[k] > 0)
-        MPI_Irecv(incoming[k].data(), receiving[k], MPI_UINT32_T, k, 0, MPI_COMM_WORLD, &requests.emplace_back());
-      if (sending[k] > 0)
-        MPI_Isend(outgoing[k].data(), sending[k], MPI_UINT32_T, k, 0, MPI_COMM_WORLD, &requests.emplace_back());
-      if (sending[k] == 0 || k == rank_) continue;
-      traffic_.bytes += outgoing[k].size() * sizeof(u32);
-      ++traffic_.messages;
-    }
-    MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
-    return incoming;
-  }
-
- private:
-  static int count_of(size_t count) {
-    if (count > INT_MAX) fail("a message of {} words is past MPI's limit; use more ranks", count);
-    return static_cast<int>(count);
-  }
-
-  template <class T>
-  void reduce(std::span<T> values, MPI_Datatype type, MPI_Op operation) {
-    MPI_Allreduce(MPI_IN_PLACE, values.data(), count_of(values.size()), type, operation, MPI_COMM_WORLD);
-    traffic_.bytes += values.size_bytes();
-    ++traffic_.collectives;
-  }
-
-  int rank_ = 0, size_ = 1, rank_on_machine_ = 0, ranks_on_machine_ = 1;
-  Traffic traffic_;
-};
-
-// Reports an error once: a failed rank notifies all higher ranks, and only the lowest failed rank prints its error.
-class FirstFailure {
- public:
-  FirstFailure() {
-    MPI_Comm_dup(MPI_COMM_WORLD, &failures_);
-    MPI_Comm_rank(failures_, &rank_);
-    MPI_Comm_size(failures_, &size_);
-  }
-
-  // Returns only if all ranks have failed, as they do on bad input. Otherwise the others would block on this rank
-  // forever, so the lowest failed rank calls MPI_Abort after a timeout.
-  void settle(const Ending& ending) {
-    for (int higher = rank_ + 1; higher < size_; ++higher) {
-      MPI_Request notice = MPI_REQUEST_NULL;
-      MPI_Isend(nullptr, 0, MPI_BYTE, higher, 0, failures_, &notice);
-      MPI_Request_free(&notice);
-    }
-    MPI_Request everyone = MPI_REQUEST_NULL;
-    MPI_Ibarrier(failures_, &everyone);
-    constexpr double kTimeoutSeconds = 2;
-    for (const double start = MPI_Wtime();; std::this_thread::sleep_for(std::chrono::milliseconds(5))) {
-      int all_failed = 0;
-      int lower_failed = 0;
-      MPI_Test(&everyone, &all_failed, MPI_STATUS_IGNORE);
-      if (all_failed != 0) break;
-      MPI_Iprobe(MPI_ANY_SOURCE, 0, failures_, &lower_failed, MPI_STATUS_IGNORE);
-      if (lower_failed == 0 && MPI_Wtime() - start > kTimeoutSeconds) MPI_Abort(MPI_COMM_WORLD, ending.report());
-    }
-    for (int lower = 0; lower < rank_; ++lower) MPI_Recv(nullptr, 0, MPI_BYTE, lower, 0, failures_, MPI_STATUS_IGNORE);
-    if (rank_ == 0) ending.report();
-  }
-
- private:
-  MPI_Comm failures_ = MPI_COMM_NULL;
-  int rank_ = 0, size_ = 1;
-};
+  const char* tasks = std::getenv("SLURM_STEP_NUM_TASKS");
+  return std::getenv("PMIX_RANK") != nullptr && tasks != nullptr ? std::strtol(tasks, nullptr, 10) : 0;
+}
 
 }  // namespace
 
-int launch(const std::function<Ending(Cluster*)>& program) {
+int launch(const Program& program) {
   if (launched_ranks() == 0) return program(nullptr).report();
-  int provided = 0;
-  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
-  MpiCluster cluster;
-  FirstFailure failure;
-  const Ending ending = program(&cluster);
-  if (!ending.error.empty()) failure.settle(ending);
-  MPI_Finalize();
-  return ending.status;
+  const Mpi* mpi = nullptr;
+  try {
+    constexpr Module kMpi = {"mpi", "MPI", "openmpi-bin", "libopenmpi-dev"};
+    mpi = static_cast<const Mpi*>(load_module(kMpi, "without MPI, each rank would repeat the whole run"));
+  } catch (const Error& error) {
+    return launched_ranks() > 1 ? Ending{2, error.what()}.report() : program(nullptr).report();
+  }
+  return mpi->run_as_rank(program, kernels::default_cpu_threads());
 }
 
 }  // namespace drove

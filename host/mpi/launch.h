@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cstdio>
-#include <cstdlib>
 #include <functional>
 #include <string>
 
@@ -21,16 +20,14 @@ struct Ending {
   }
 };
 
-// How many ranks a launcher has started, or 0 without one.
-inline long launched_ranks() {
-  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"}) {
-    if (const char* count = std::getenv(name)) return std::strtol(count, nullptr, 10);
-  }
-  const char* tasks = std::getenv("SLURM_STEP_NUM_TASKS");
-  return std::getenv("PMIX_RANK") != nullptr && tasks != nullptr ? std::strtol(tasks, nullptr, 10) : 0;
-}
+using Program = std::function<Ending(Cluster*)>;
+
+// The interface of module.cpp.
+struct Mpi {
+  int (*run_as_rank)(const Program& program, int most_threads);
+};
 
 // Reports an error once, ends every rank if one fails, and returns the exit status.
-int launch(const std::function<Ending(Cluster*)>& program);
+int launch(const Program& program);
 
 }  // namespace drove

@@ -1,6 +1,7 @@
 // The CPU back end. It splits each stage among OpenMP threads, which run the code for one instruction set.
 #include <omp.h>
 
+#include <algorithm>
 #include <chrono>
 #include <cstring>
 #include <numeric>

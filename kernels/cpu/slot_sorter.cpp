@@ -1,5 +1,7 @@
 #include "kernels/cpu/slot_sorter.h"
 
+#include <algorithm>
+
 #include "kernels/cpu/prefetch.h"
 #include "kernels/cpu/threads.h"
 

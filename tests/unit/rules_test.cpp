@@ -1,4 +1,6 @@
 // Each rule against values worked out from its formula.
+#include <algorithm>
+
 #include "kernels/math/random.h"
 #include "support.h"
 

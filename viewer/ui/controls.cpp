@@ -1,18 +1,16 @@
 #include "viewer/ui/controls.h"
 
-#include <GLFW/glfw3.h>
-#include <imgui.h>
-
 #include <algorithm>
 #include <glm/gtc/type_ptr.hpp>
 
 #include "viewer/render/colors.h"
+#include "viewer/ui/keys.h"
 
 namespace drove::viewer {
 namespace {
 
 struct Binding {
-  int key;  // 0 for an entry that only appears in the help; its input is handled by the code below.
+  ImGuiKey key;  // kNone for an entry that only appears in the help; its input is handled by the code below.
   const char *label, *help;
   void (*act)(Session&);
 };
@@ -23,30 +21,31 @@ Enum after(Enum value, size_t count) {
 }
 
 constexpr std::array<Binding, 22> kBindings = {{
-    {GLFW_KEY_SPACE, "Space", "Pause, or go on", [](Session& s) { s.paused = !s.paused; }},
-    {GLFW_KEY_N, "N", "Take a single step", [](Session& s) { s.single_step(); }},
-    {GLFW_KEY_EQUAL, "=", "Faster", [](Session& s) { s.speed = std::min(s.speed * 2, 1024.0f); }},
-    {GLFW_KEY_MINUS, "-", "Slower", [](Session& s) { s.speed = s.speed > 0 ? std::max(s.speed / 2, 1 / 64.0f) : 8; }},
-    {GLFW_KEY_R, "R", "Start again", [](Session& s) { s.reset(); }},
-    {0, "Drag", "Orbit", nullptr},
-    {0, "Right drag", "Pan", nullptr},
-    {0, "Wheel", "Zoom to the cursor", nullptr},
-    {GLFW_KEY_T, "T", "Look from the top", [](Session& s) { s.camera.frame(Framing::kTop, s.shot()); }},
-    {GLFW_KEY_F, "F", "Frame the herd", [](Session& s) { s.camera.frame(Framing::kHerd, s.shot()); }},
-    {0, "Click", "Inspect an agent", nullptr},
-    {GLFW_KEY_L, "L", "Follow it", [](Session& s) { s.following = !s.following; }},
-    {GLFW_KEY_ESCAPE, "Esc", "Let it go", [](Session& s) { s.shows_help ? void(s.shows_help = false) : s.deselect(); }},
-    {GLFW_KEY_P, "P", "Drive a predator, or the inspected agent", [](Session& s) { s.toggle_driving(); }},
-    {0, "W A S D", "Steer it; or use the arrows, or hold the left button", nullptr},
-    {GLFW_KEY_G, "G, click", "Move the goal; or Shift and click", [](Session& s) { s.places_goal = !s.places_goal; }},
-    {GLFW_KEY_C, "C", "Next coloring",
+    {key::kSpace, "Space", "Pause, or go on", [](Session& s) { s.paused = !s.paused; }},
+    {key::letter('N'), "N", "Take a single step", [](Session& s) { s.single_step(); }},
+    {key::kEqual, "=", "Faster", [](Session& s) { s.speed = std::min(s.speed * 2, 1024.0f); }},
+    {key::kMinus, "-", "Slower", [](Session& s) { s.speed = s.speed > 0 ? std::max(s.speed / 2, 1 / 64.0f) : 8; }},
+    {key::letter('R'), "R", "Start again", [](Session& s) { s.reset(); }},
+    {key::kNone, "Drag", "Orbit", nullptr},
+    {key::kNone, "Right drag", "Pan", nullptr},
+    {key::kNone, "Wheel", "Zoom to the cursor", nullptr},
+    {key::letter('T'), "T", "Look from the top", [](Session& s) { s.camera.frame(Framing::kTop, s.shot()); }},
+    {key::letter('F'), "F", "Frame the herd", [](Session& s) { s.camera.frame(Framing::kHerd, s.shot()); }},
+    {key::kNone, "Click", "Inspect an agent", nullptr},
+    {key::letter('L'), "L", "Follow it", [](Session& s) { s.following = !s.following; }},
+    {key::kEscape, "Esc", "Let it go", [](Session& s) { s.shows_help ? void(s.shows_help = false) : s.deselect(); }},
+    {key::letter('P'), "P", "Drive a predator, or the inspected agent", [](Session& s) { s.toggle_driving(); }},
+    {key::kNone, "W A S D", "Steer it; or use the arrows, or hold the left button", nullptr},
+    {key::letter('G'), "G, click", "Move the goal; or Shift and click",
+     [](Session& s) { s.places_goal = !s.places_goal; }},
+    {key::letter('C'), "C", "Next coloring",
      [](Session& s) { s.look(after(s.display.coloring, kColoringNames.size()), s.display.overlay); }},
-    {GLFW_KEY_O, "O", "Next overlay",
+    {key::letter('O'), "O", "Next overlay",
      [](Session& s) { s.look(s.display.coloring, after(s.display.overlay, overlay_names().size())); }},
-    {0, "Ctrl S", "Save the tuned scenario", nullptr},
-    {GLFW_KEY_TAB, "Tab", "Hide or show the panel", [](Session& s) { s.shows_panel = !s.shows_panel; }},
-    {GLFW_KEY_H, "H", "This help", [](Session& s) { s.shows_help = !s.shows_help; }},
-    {0, "Q", "Quit", nullptr},
+    {key::kNone, "Ctrl S", "Save the tuned scenario", nullptr},
+    {key::kTab, "Tab", "Hide or show the panel", [](Session& s) { s.shows_panel = !s.shows_panel; }},
+    {key::letter('H'), "H", "This help", [](Session& s) { s.shows_help = !s.shows_help; }},
+    {key::kNone, "Q", "Quit", nullptr},
 }};
 
 glm::vec2 to_pixels(ImVec2 point) {
@@ -58,12 +57,12 @@ glm::vec3 steering(const Session& session) {
   const ImGuiIO& io = ImGui::GetIO();
   const Camera& camera = session.camera;
   const Scenery& scenery = *session.shot().scenery;
-  const auto held = [](int letter, int arrow) {
+  const auto held = [](ImGuiKey letter, ImGuiKey arrow) {
     return ImGui::IsKeyDown(letter) || ImGui::IsKeyDown(arrow) ? 1.0f : 0.0f;
   };
   const glm::vec3 ahead = scenery.is_flat() ? glm::cross(glm::vec3(0, 0, 1), camera.right()) : camera.forward();
-  glm::vec3 way = ahead * (held(GLFW_KEY_W, GLFW_KEY_UP) - held(GLFW_KEY_S, GLFW_KEY_DOWN)) +
-                  camera.right() * (held(GLFW_KEY_D, GLFW_KEY_RIGHT) - held(GLFW_KEY_A, GLFW_KEY_LEFT));
+  glm::vec3 way = ahead * (held(key::letter('W'), key::kUp) - held(key::letter('S'), key::kDown)) +
+                  camera.right() * (held(key::letter('D'), key::kRight) - held(key::letter('A'), key::kLeft));
   if (io.MouseDown[0] && !io.WantCaptureMouse) {
     const glm::vec3 position = glm::make_vec3(session.shot().inspected.position.axes);
     way = scenery.hit(camera.eye(), camera.ray(to_pixels(io.MousePos)), position.z).value_or(position) - position;
@@ -97,15 +96,15 @@ void Controls::handle_mouse(Session& session) {
 bool Controls::handle(Session& session) {
   const ImGuiIO& io = ImGui::GetIO();
   if (io.WantTextInput) return true;
-  if (ImGui::IsKeyPressed(GLFW_KEY_Q, false)) return false;
+  if (ImGui::IsKeyPressed(key::letter('Q'), false)) return false;
   if (!session.shot().scenery) return true;
   if (!io.WantCaptureMouse) handle_mouse(session);
   if (io.KeyCtrl) {
-    if (ImGui::IsKeyPressed(GLFW_KEY_S, false)) session.save_scenario();
+    if (ImGui::IsKeyPressed(key::letter('S'), false)) session.save_scenario();
     return true;
   }
   for (const Binding& binding : kBindings) {
-    if (binding.key != 0 && ImGui::IsKeyPressed(binding.key, false)) binding.act(session);
+    if (binding.key != key::kNone && ImGui::IsKeyPressed(binding.key, false)) binding.act(session);
   }
   if (session.is_driving()) session.drive(steering(session));
   return true;

@@ -1,6 +1,6 @@
 #include "core/fail.h"
+#include "io/gdal/functions.h"
 #include "io/gdal/session.h"
-#include "io/geo.h"
 
 namespace drove {
 

@@ -4,8 +4,8 @@
 #include <numbers>
 
 #include "core/fail.h"
+#include "io/gdal/functions.h"
 #include "io/gdal/session.h"
-#include "io/geo.h"
 
 namespace drove {
 namespace {

@@ -6,8 +6,8 @@
 #include "core/fail.h"
 #include "core/limits.h"
 #include "io/gdal/band.h"
+#include "io/gdal/functions.h"
 #include "io/gdal/projection.h"
-#include "io/geo.h"
 #include "io/text.h"
 #include "kernels/cpu/machine.h"
 

@@ -156,53 +156,53 @@ void write_checkpoint(const World& world, const std::filesystem::path& path) {
   const size_t chunk = std::min<size_t>(world.size(), kRowsPerPiece);
   if (cluster != nullptr && cluster->rank() != 0) return read_agents_by_id(world, {});
 
-  Hdf5Writer file(path, kCheckpointFormat, false);
+  const std::unique_ptr<Hdf5Writer> file = hdf5(path).create(path, kCheckpointFormat, false);
   const std::string scenario = world.scenario().to_toml();
   const std::string facts = to_toml(facts_of(model));
-  file.attribute("/", "drove_version", version());
-  file.attribute("/", "step", std::vector{progress.step});
-  file.attribute("/", "next_id", std::vector{progress.next_id});
-  file.text("scenario", scenario);
-  file.text("facts", facts);
-  file.array("events", pack_events(progress.events), kTabledEvents.size());
+  file->attribute("/", "drove_version", version());
+  file->attribute("/", "step", std::vector{progress.step});
+  file->attribute("/", "next_id", std::vector{progress.next_id});
+  file->text("scenario", scenario);
+  file->text("facts", facts);
+  file->array("events", pack_events(progress.events), kTabledEvents.size());
   for (const auto& [name, counts] : progress.events) {
-    if (!is_tabled(name)) file.array("counts/" + name, counts);
+    if (!is_tabled(name)) file->array("counts/" + name, counts);
   }
-  file.array("orders", pack_commands(progress.commands), kCommandWords);
-  for (const auto& [name, words] : progress.fields) file.array("fields/" + name, words);
+  file->array("orders", pack_commands(progress.commands), kCommandWords);
+  for (const auto& [name, words] : progress.fields) file->array("fields/" + name, words);
 
-  file.create("agents/body", Element::kFloat, size_t{2} * model.dimensions(), chunk);
+  file->create("agents/body", Element::kFloat, size_t{2} * model.dimensions(), chunk);
   for (const ColumnInfo& info : model.columns)
-    file.create(dataset_of(info), info.is_real ? Element::kFloat : Element::kWord, 0, chunk);
+    file->create(dataset_of(info), info.is_real ? Element::kFloat : Element::kWord, 0, chunk);
   u64 agents_digest = 0;
   size_t written = 0;
   read_agents_by_id(world, [&](const RowsView& rows) {
-    file.append("agents/body", rows.bodies, rows.count);
-    for (const ColumnInfo& info : model.columns) file.append(dataset_of(info), rows.columns[info.index], rows.count);
+    file->append("agents/body", rows.bodies, rows.count);
+    for (const ColumnInfo& info : model.columns) file->append(dataset_of(info), rows.columns[info.index], rows.count);
     agents_digest += rows_digest(rows, model.columns, written);
     written += rows.count;
   });
-  file.array("checksums", std::vector{header_digest(scenario, facts, progress), agents_digest});
-  file.flush();
+  file->array("checksums", std::vector{header_digest(scenario, facts, progress), agents_digest});
+  file->flush();
 }
 
-Checkpoint::Checkpoint(const std::filesystem::path& path) : name_(path.string()), file_(path) {
-  file_.expect(kCheckpointFormat);
-  scenario_ = file_.text("scenario");
-  facts_ = file_.text("facts");
+Checkpoint::Checkpoint(const std::filesystem::path& path) : name_(path.string()), file_(hdf5(path).open(path)) {
+  file_->expect(kCheckpointFormat);
+  scenario_ = file_->text("scenario");
+  facts_ = file_->text("facts");
   const auto word = [&](const char* name) {
-    return static_cast<u32>(std::clamp<double>(file_.attribute("/", name, 1)[0], 0, kernels::kNone));
+    return static_cast<u32>(std::clamp<double>(file_->attribute("/", name, 1)[0], 0, kernels::kNone));
   };
   progress_.step = word("step");
   progress_.next_id = word("next_id");
-  progress_.events = unpack_events(file_.read_all<u64>("events", kTabledEvents.size()));
-  for (const std::string& name : file_.members("counts"))
-    progress_.events.emplace(name, file_.read_all<u64>("counts/" + name));
-  progress_.commands = unpack_commands(file_.read_all<u32>("orders", kCommandWords));
-  for (const std::string& name : file_.members("fields"))
-    progress_.fields[name] = file_.read_all<u32>("fields/" + name);
-  const std::vector<u64> checksums = file_.read<u64>("checksums", 0, 2);
-  if (checksums[0] != header_digest(scenario_, facts_, progress_)) file_.refuse_damaged("its header");
+  progress_.events = unpack_events(file_->read_all<u64>("events", kTabledEvents.size()));
+  for (const std::string& name : file_->members("counts"))
+    progress_.events.emplace(name, file_->read_all<u64>("counts/" + name));
+  progress_.commands = unpack_commands(file_->read_all<u32>("orders", kCommandWords));
+  for (const std::string& name : file_->members("fields"))
+    progress_.fields[name] = file_->read_all<u32>("fields/" + name);
+  const std::vector<u64> checksums = file_->read<u64>("checksums", 0, 2);
+  if (checksums[0] != header_digest(scenario_, facts_, progress_)) file_->refuse_damaged("its header");
   agents_digest_ = checksums[1];
 }
 
@@ -215,7 +215,7 @@ void Checkpoint::check_fit(const Model& model) const {
         name_, fmt::join(misfits, "; "));
   }
   for (const auto& [name, counts] : progress_.events) {
-    if (counts.size() != model.species.size()) file_.refuse_damaged("the table of events");
+    if (counts.size() != model.species.size()) file_->refuse_damaged("the table of events");
   }
 }
 
@@ -228,30 +228,30 @@ std::vector<std::string> Checkpoint::changes_in(const Model& model) const {
 void Checkpoint::read_agents(const Model& model, const RowSink& sink) const {
   ColumnSet saved;
   for (const ColumnInfo& info : model.known_columns) {
-    if (file_.has(dataset_of(info))) saved.add(info);
+    if (file_->has(dataset_of(info))) saved.add(info);
   }
   const size_t count = agents();
   u64 sum = 0;
   for (size_t first = 0; first < count; first += kRowsPerPiece) {
     Rows rows(model.dimensions(), saved, std::min<size_t>(kRowsPerPiece, count - first));
-    std::ranges::copy(file_.read<float>("agents/body", first, rows.size(), rows.view().stride()), rows.position(0));
+    std::ranges::copy(file_->read<float>("agents/body", first, rows.size(), rows.view().stride()), rows.position(0));
     for (const ColumnInfo& info : saved) {
       u32* words = rows.column(info.index);
       if (info.is_real) {
-        std::ranges::transform(file_.read<float>(dataset_of(info), first, rows.size()), words,
+        std::ranges::transform(file_->read<float>(dataset_of(info), first, rows.size()), words,
                                [](float x) { return kernels::bits_of(x); });
       } else {
-        std::ranges::copy(file_.read<u32>(dataset_of(info), first, rows.size()), words);
+        std::ranges::copy(file_->read<u32>(dataset_of(info), first, rows.size()), words);
       }
     }
     const RowsView view = rows.view();
     for (size_t row = 0; row < view.count; ++row) {
-      if (!is_valid(model, view, row)) file_.refuse_damaged("an agent");
+      if (!is_valid(model, view, row)) file_->refuse_damaged("an agent");
     }
     sum += rows_digest(view, saved, first);
     sink(view);
   }
-  if (sum != agents_digest_) file_.refuse_damaged("the table of agents");
+  if (sum != agents_digest_) file_->refuse_damaged("the table of agents");
 }
 
 World Checkpoint::resume(const std::shared_ptr<const Model>& model, const Options& options, Cluster* cluster) const {

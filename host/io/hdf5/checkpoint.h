@@ -18,7 +18,7 @@ class Checkpoint {
   // The saved scenario, as TOML.
   const std::string& scenario() const { return scenario_; }
   u32 step() const { return progress_.step; }
-  size_t agents() const { return file_.rows("agents/id"); }
+  size_t agents() const { return file_->rows("agents/id"); }
 
   // Returns a message for each key whose value differs between the saved scenario and `model`.
   std::vector<std::string> changes_in(const Model& model) const;
@@ -30,7 +30,7 @@ class Checkpoint {
   void read_agents(const Model& model, const RowSink& sink) const;
 
   std::string name_;
-  Hdf5Reader file_;
+  std::unique_ptr<Hdf5Reader> file_;
   std::string scenario_, facts_;
   Progress progress_;
   u64 agents_digest_ = 0;

@@ -1,14 +1,17 @@
-// The subset of HDF5 that drove's formats need: attributes, strings, and arrays of rows.
+// The subset of HDF5 that drove's formats need: attributes, strings, and arrays of rows. The module in
+// io/hdf5/module/ implements it.
 #pragma once
 
 #include <cstdint>
-#include <map>
+#include <filesystem>
+#include <fstream>
 #include <memory>
 #include <span>
 #include <string>
 #include <vector>
 
-#include "io/output_file.h"
+#include "core/fail.h"
+#include "io/modules.h"
 
 namespace drove {
 
@@ -35,21 +38,21 @@ struct Format {
 
 class Hdf5Writer {
  public:
-  // With `grows`, uses the oldest HDF5 file format, which has no "open for writing" flag for a crash to leave set.
-  Hdf5Writer(const std::filesystem::path& path, Format format, bool grows);
-  ~Hdf5Writer();
+  virtual ~Hdf5Writer() = default;
 
-  void attribute(const std::string& object, const char* name, const std::string& text);
+  virtual void attribute(const std::string& object, const char* name, const std::string& text) = 0;
   template <class T>
   void attribute(const std::string& object, const char* name, const std::vector<T>& values) {
     write_attribute(object, name, element_of<T>(), values.data(), values.size());
   }
-  void text(const std::string& name, const std::string& text);
-  void texts(const std::string& name, const std::vector<std::string>& texts);
+  virtual void text(const std::string& name, const std::string& text) = 0;
+  virtual void texts(const std::string& name, const std::vector<std::string>& texts) = 0;
 
   // A width of 0 makes it one-dimensional.
-  void create(const std::string& name, Element element, size_t width, size_t chunk_rows, bool deflates = false);
-  void append(const std::string& name, const void* values, size_t rows);
+  void create(const std::string& name, Element element, size_t width, size_t chunk_rows, bool deflates = false) {
+    create_array(name, element, width, chunk_rows, deflates);
+  }
+  virtual void append(const std::string& name, const void* values, size_t rows) = 0;
   template <class T>
   void array(const std::string& name, const std::vector<T>& values, size_t width = 0, bool deflates = false) {
     const size_t rows = values.size() / std::max<size_t>(width, 1);
@@ -58,34 +61,35 @@ class Hdf5Writer {
   }
 
   // Flushes everything written so far. The first call also renames the temporary file to its final path.
-  void flush();
+  virtual void flush() = 0;
 
  private:
   static constexpr size_t kChunkValues = 1 << 18;
-  void write_attribute(const std::string& object, const char* name, Element element, const void* values, size_t count);
-
-  struct State;
-  std::unique_ptr<State> state_;
+  virtual void create_array(const std::string& name, Element element, size_t width, size_t chunk_rows,
+                            bool deflates) = 0;
+  virtual void write_attribute(const std::string& object, const char* name, Element element, const void* values,
+                               size_t count) = 0;
 };
 
 // Throws an input error for anything that is missing or unreadable.
 class Hdf5Reader {
  public:
-  explicit Hdf5Reader(const std::filesystem::path& path);
-  ~Hdf5Reader();
+  virtual ~Hdf5Reader() = default;
 
-  static bool is_hdf5(const std::filesystem::path& path);
-  void expect(Format format) const;
-  [[noreturn]] void refuse_damaged(const std::string& part) const;
+  virtual void expect(Format format) const = 0;
+  [[noreturn]] void refuse_damaged(const std::string& part) const {
+    bad_input("{}: {} is unreadable, so the file is cut short, corrupted or not from drove; use another copy",
+              file_name(), part);
+  }
 
-  bool has(const std::string& name) const;
+  virtual bool has(const std::string& name) const = 0;
   // What a group holds; nothing if there is no such group.
-  std::vector<std::string> members(const std::string& group) const;
-  size_t rows(const std::string& name) const;
-  std::string text_attribute(const std::string& object, const char* name) const;
-  std::vector<double> attribute(const std::string& object, const char* name, size_t count) const;
-  std::vector<std::string> texts(const std::string& name) const;
-  std::string text(const std::string& name) const;
+  virtual std::vector<std::string> members(const std::string& group) const = 0;
+  virtual size_t rows(const std::string& name) const = 0;
+  virtual std::string text_attribute(const std::string& object, const char* name) const = 0;
+  virtual std::vector<double> attribute(const std::string& object, const char* name, size_t count) const = 0;
+  virtual std::vector<std::string> texts(const std::string& name) const = 0;
+  std::string text(const std::string& name) const { return texts(name).front(); }
 
   template <class T>
   std::vector<T> read(const std::string& name, size_t first, size_t count, size_t width = 1) const {
@@ -100,12 +104,28 @@ class Hdf5Reader {
   }
 
  private:
-  void check_range(const std::string& name, size_t first, size_t count, size_t row_bytes) const;
-  void read_into(const std::string& name, Element element, size_t first, size_t count, size_t width,
-                 void* values) const;
-
-  struct State;
-  std::unique_ptr<State> state_;
+  virtual const std::string& file_name() const = 0;
+  virtual void check_range(const std::string& name, size_t first, size_t count, size_t row_bytes) const = 0;
+  virtual void read_into(const std::string& name, Element element, size_t first, size_t count, size_t width,
+                         void* values) const = 0;
 };
+
+struct Hdf5 {
+  // With `grows`, uses the oldest HDF5 file format, which has no "open for writing" flag for a crash to leave set.
+  std::unique_ptr<Hdf5Writer> (*create)(const std::filesystem::path& path, Format format, bool grows);
+  std::unique_ptr<Hdf5Reader> (*open)(const std::filesystem::path& path);
+};
+
+// `needed_by` is the file or flag that an error names.
+inline const Hdf5& hdf5(const std::filesystem::path& needed_by) {
+  return *static_cast<const Hdf5*>(load_module({"hdf5", "HDF5", "hdf5-tools", "libhdf5-dev"}, needed_by.string()));
+}
+
+inline bool is_hdf5(const std::filesystem::path& path) {
+  std::error_code ignored;
+  std::string start(4, '\0');
+  return is_regular_file(path, ignored) && std::ifstream(path, std::ios::binary).read(start.data(), 4) &&
+         start == "\x89HDF";
+}
 
 }  // namespace drove

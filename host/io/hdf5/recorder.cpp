@@ -8,6 +8,7 @@
 #include "core/front_end.h"
 #include "core/guarded.h"
 #include "io/hdf5/recording.h"
+#include "io/output_file.h"
 #include "io/text.h"
 
 namespace drove {
@@ -45,17 +46,17 @@ class Recorder::Writer {
   Writer(const World& world, const std::filesystem::path& path, size_t agents)
       : model_(model_of(world)),
         name_(path.filename().string()),
-        file_(path, kRecordingFormat, true),
+        file_(hdf5(path).create(path, kRecordingFormat, true)),
         index_(xdmf_path(path)),
         series_(series_of(*model_)) {
-    write_recording_header(file_, *model_);
+    write_recording_header(*file_, *model_);
     for (const FrameSeries& series : series_) {
-      file_.create(dataset_of(series), series.element, series.width, std::clamp<size_t>(agents, 256, kRowsPerPiece));
-      file_.attribute(dataset_of(series), "units", series.units);
+      file_->create(dataset_of(series), series.element, series.width, std::clamp<size_t>(agents, 256, kRowsPerPiece));
+      file_->attribute(dataset_of(series), "units", series.units);
     }
-    file_.create("frames", Element::kFrame, 0, 128);
-    file_.attribute("frames", "units", "step: 1, time: s, first and count: rows of /agents");
-    file_.flush();
+    file_->create("frames", Element::kFrame, 0, 128);
+    file_->attribute("frames", "units", "step: 1, time: s, first and count: rows of /agents");
+    file_->flush();
     extend_index(
         "<?xml version='1.0'?>\n<Xdmf Version='2.0'><Domain><Grid Name='agents' GridType='Collection' "
         "CollectionType='Temporal'>\n");
@@ -69,13 +70,13 @@ class Recorder::Writer {
       positions[row] = model_->position(rows, row);
       std::copy_n(rows.velocity(row), rows.dimensions, velocities[row].begin());
     }
-    file_.append("agents/position", positions.data(), rows.count);
-    file_.append("agents/velocity", velocities.data(), rows.count);
+    file_->append("agents/position", positions.data(), rows.count);
+    file_->append("agents/velocity", velocities.data(), rows.count);
     const std::vector<u32> zeros(rows.count);
     for (const FrameSeries& series : series_) {
       if (series.width == 0)
-        file_.append(dataset_of(series),
-                     rows.columns[series.column] != nullptr ? rows.columns[series.column] : zeros.data(), rows.count);
+        file_->append(dataset_of(series),
+                      rows.columns[series.column] != nullptr ? rows.columns[series.column] : zeros.data(), rows.count);
     }
     frame_.count += rows.count;
   }
@@ -84,9 +85,9 @@ class Recorder::Writer {
   void end_frame(u32 step) {
     frame_.step = step;
     frame_.time = step * model_->dt;
-    file_.flush();
-    file_.append("frames", &frame_, 1);
-    file_.flush();
+    file_->flush();
+    file_->append("frames", &frame_, 1);
+    file_->flush();
     if (frame_.count > 0) extend_index(xdmf_frame());
     frame_.first += std::exchange(frame_.count, 0);
   }
@@ -138,7 +139,7 @@ class Recorder::Writer {
 
   std::shared_ptr<const Model> model_;
   std::string name_;
-  Hdf5Writer file_;
+  std::unique_ptr<Hdf5Writer> file_;
   OutputFile index_;
   std::vector<FrameSeries> series_;
   FrameEntry frame_ = {};

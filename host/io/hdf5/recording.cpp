@@ -84,46 +84,46 @@ void write_recording_header(Hdf5Writer& file, const Model& model) {
   if (!backdrop.obstacles.empty()) write_raster(file, "obstacles", backdrop.obstacle_extent, backdrop.obstacles);
 }
 
-Recording::Recording(const std::filesystem::path& path) : file_(path) {
-  file_.expect(kRecordingFormat);
-  frames_ = file_.read_all<FrameEntry>("frames");
+Recording::Recording(const std::filesystem::path& path) : file_(hdf5(path).open(path)) {
+  file_->expect(kRecordingFormat);
+  frames_ = file_->read_all<FrameEntry>("frames");
 }
 
 Frame Recording::read(size_t index) const {
   if (index >= frames_.size()) bad_input("there is no frame {}; the recording has {}", index, frames_.size());
   const size_t first = frames_[index].first;
   const size_t count = frames_[index].count;
-  return {file_.read<u32>("agents/id", first, count),
-          file_.read<u32>("agents/species", first, count),
-          file_.read<double>("agents/position", first, count, 3),
-          file_.read<float>("agents/velocity", first, count, 3),
-          file_.read<float>("agents/energy", first, count),
-          file_.has("agents/fear") ? file_.read<float>("agents/fear", first, count) : std::vector<float>()};
+  return {file_->read<u32>("agents/id", first, count),
+          file_->read<u32>("agents/species", first, count),
+          file_->read<double>("agents/position", first, count, 3),
+          file_->read<float>("agents/velocity", first, count, 3),
+          file_->read<float>("agents/energy", first, count),
+          file_->has("agents/fear") ? file_->read<float>("agents/fear", first, count) : std::vector<float>()};
 }
 
 Backdrop Recording::backdrop() const {
   Backdrop backdrop;
-  backdrop.dimensions = file_.attribute("/", "dimensions", 1)[0] == 3 ? 3 : 2;
-  std::ranges::copy(file_.attribute("/", "origin", 3), backdrop.origin.begin());
-  std::ranges::copy(file_.attribute("/", "size", 3), backdrop.size.begin());
+  backdrop.dimensions = file_->attribute("/", "dimensions", 1)[0] == 3 ? 3 : 2;
+  std::ranges::copy(file_->attribute("/", "origin", 3), backdrop.origin.begin());
+  std::ranges::copy(file_->attribute("/", "size", 3), backdrop.size.begin());
   const std::vector<std::string> names = species();
-  if (names.size() > kernels::kMaxSpecies) file_.refuse_damaged("species/name");
+  if (names.size() > kernels::kMaxSpecies) file_->refuse_damaged("species/name");
   for (size_t k = 0; k < names.size(); ++k) {
-    const std::vector<double> traits = file_.read<double>("species/traits", k, 1, kTraits);
+    const std::vector<double> traits = file_->read<double>("species/traits", k, 1, kTraits);
     if (!(traits[0] >= 0 && traits[0] <= limits::kAgents && traits[3] >= 0 && traits[3] <= 2))
-      file_.refuse_damaged("species/traits");
+      file_->refuse_damaged("species/traits");
     const Look look = {static_cast<Look::Shape>(traits[3]), static_cast<float>(traits[4])};
     backdrop.species.push_back(
         {names[k], static_cast<u32>(traits[0]), static_cast<float>(traits[1]), static_cast<float>(traits[2]), look});
   }
-  if (file_.has("terrain")) {
+  if (file_->has("terrain")) {
     const auto terrain = std::make_shared<Terrain>();
-    terrain->heights = read_raster<float>(file_, "terrain", terrain->extent);
+    terrain->heights = read_raster<float>(*file_, "terrain", terrain->extent);
     terrain->finish();
     backdrop.terrain = terrain;
   }
-  if (file_.has("obstacles"))
-    backdrop.obstacles = read_raster<std::uint8_t>(file_, "obstacles", backdrop.obstacle_extent);
+  if (file_->has("obstacles"))
+    backdrop.obstacles = read_raster<std::uint8_t>(*file_, "obstacles", backdrop.obstacle_extent);
   return backdrop;
 }
 

@@ -23,13 +23,13 @@ class Recording {
 
   const std::vector<FrameEntry>& frames() const { return frames_; }
   Frame read(size_t index) const;
-  std::vector<std::string> species() const { return file_.texts("species/name"); }
-  std::string scenario() const { return file_.text("scenario"); }
-  std::string crs() const { return file_.text("crs"); }
+  std::vector<std::string> species() const { return file_->texts("species/name"); }
+  std::string scenario() const { return file_->text("scenario"); }
+  std::string crs() const { return file_->text("crs"); }
   Backdrop backdrop() const;
 
  private:
-  Hdf5Reader file_;
+  std::unique_ptr<Hdf5Reader> file_;
   std::vector<FrameEntry> frames_;
 };
 

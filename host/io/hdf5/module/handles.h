@@ -74,4 +74,8 @@ inline std::pair<Id, Id> select_rows(hid_t dataset, hsize_t first, hsize_t count
   return {std::move(in_file), std::move(in_memory)};
 }
 
+// The members of Hdf5.
+std::unique_ptr<Hdf5Writer> create_hdf5(const std::filesystem::path& path, Format format, bool grows);
+std::unique_ptr<Hdf5Reader> open_hdf5(const std::filesystem::path& path);
+
 }  // namespace drove

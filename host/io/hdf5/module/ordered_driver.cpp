@@ -1,7 +1,7 @@
 // New data is written at once, beyond the end-of-file address in the superblock, where no reader looks. Changes to
 // existing metadata are buffered until the flush, and then written in an order in which each refers only to data that
 // is already in the file.
-#include "io/hdf5/ordered_driver.h"
+#include "io/hdf5/module/ordered_driver.h"
 
 #include <unistd.h>
 
