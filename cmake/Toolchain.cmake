@@ -22,10 +22,10 @@ if(PROJECT_IS_TOP_LEVEL)
   endforeach()
 endif()
 
-# Most of a host file's compile time is its headers, so such files are compiled several at a time.
-option(DROVE_UNITY "Compile the host's sources in batches" ON)
+# Most of a small file's compile time is its headers, so such files are compiled several at a time.
+option(DROVE_UNITY "Compile the sources in batches" ON)
 function(_drove_compile_in_batches)
-  set_target_properties(${ARGN} PROPERTIES UNITY_BUILD ${DROVE_UNITY} UNITY_BUILD_BATCH_SIZE 12)
+  set_target_properties(${ARGN} PROPERTIES UNITY_BUILD ${DROVE_UNITY} UNITY_BUILD_BATCH_SIZE 20)
 endfunction()
 
 # Where the modules and the bundled libraries are installed, and the way there from the program.

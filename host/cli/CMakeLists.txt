@@ -9,6 +9,8 @@ _drove_compile_in_batches(drove_cli_common drove_cli)
 set_target_properties(drove_cli PROPERTIES OUTPUT_NAME drove INSTALL_RPATH $ORIGIN/${modules_from_program})
 target_link_libraries(drove_cli PRIVATE drove_cli_common CLI11::CLI11 nlohmann_json::nlohmann_json)
 target_link_options(drove_cli PRIVATE LINKER:--as-needed)
+# Nothing here is hot, and optimizing CLI11 and the JSON library would take longer than any kernel does.
+target_compile_options(drove_cli PRIVATE $<$<CONFIG:Release>:-Og>)
 add_dependencies(drove_cli drove_modules)
 
 if(DROVE_VIEWER)

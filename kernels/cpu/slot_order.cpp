@@ -9,8 +9,8 @@
 namespace drove::kernels {
 namespace {
 
-// The copy loop is compiled for each number of columns from 2 to 11, and once for 12 or more.
-constexpr u32 kFewestColumns = kEnergy + 1, kManyColumns = 12;
+// The copy loop is compiled for each number of columns from 2 to 6, and once for 7 or more.
+constexpr u32 kFewestColumns = kEnergy + 1, kManyColumns = 7;
 
 // Only the members that a copy needs, with a constant number of columns, so that the copy needs no inner loop.
 // With GCC 12 that takes 3% off a step of flock.

@@ -99,7 +99,8 @@ bool Controls::handle(Session& session) {
   if (ImGui::IsKeyPressed(key::letter('Q'), false)) return false;
   if (!session.shot().scenery) return true;
   if (!io.WantCaptureMouse) handle_mouse(session);
-  if (io.KeyCtrl) {
+  // Not io.KeyCtrl, which newer versions read from the keyboard as it is now, and not from the queued events.
+  if (ImGui::IsKeyDown(key::kLeftCtrl) || ImGui::IsKeyDown(key::kRightCtrl)) {
     if (ImGui::IsKeyPressed(key::letter('S'), false)) session.save_scenario();
     return true;
   }

@@ -18,6 +18,8 @@ inline constexpr ImGuiKey kSpace = DROVE_KEY(SPACE, Space), kTab = DROVE_KEY(TAB
 inline constexpr ImGuiKey kEqual = DROVE_KEY(EQUAL, Equal), kMinus = DROVE_KEY(MINUS, Minus);
 inline constexpr ImGuiKey kUp = DROVE_KEY(UP, UpArrow), kDown = DROVE_KEY(DOWN, DownArrow);
 inline constexpr ImGuiKey kLeft = DROVE_KEY(LEFT, LeftArrow), kRight = DROVE_KEY(RIGHT, RightArrow);
+inline constexpr ImGuiKey kLeftCtrl = DROVE_KEY(LEFT_CONTROL, LeftCtrl),
+                          kRightCtrl = DROVE_KEY(RIGHT_CONTROL, RightCtrl);
 
 constexpr ImGuiKey letter(char capital) { return static_cast<ImGuiKey>(DROVE_KEY(A, A) + (capital - 'A')); }
 

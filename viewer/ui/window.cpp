@@ -69,13 +69,12 @@ class Window {
   GLFWwindow* handle_ = nullptr;
 };
 
-// Before 1.87, Dear ImGui samples the key state once per frame, so it would miss a press and release between two slow
-// frames. For those versions, key events are queued here, and passed on one per frame.
+// Dear ImGui samples the key state once per frame, so between two slow frames it would miss a press and release, or the
+// order of Ctrl and S. Key events are therefore queued, and passed on one per frame.
 class Input {
  public:
   explicit Input(GLFWwindow* window) : window_(window) {
     ImGui_ImplGlfw_InitForOpenGL(window, true);
-    if (IMGUI_VERSION_NUM >= 18700) return;
     glfwSetWindowUserPointer(window, this);
     glfwSetKeyCallback(window, [](GLFWwindow* source, int key, int, int action, int) {
       if (key >= 0 && action != GLFW_REPEAT)
