@@ -114,7 +114,7 @@ def main() -> int:
     ]
     results = [layers_hold(), rules_stay_in_their_folders(), folders_are_small()]
     results += [passes(*command) for command in commands]
-    typed = [path for path in tracked("*.py") if not path.startswith(("tests/", "host/"))]
+    typed = [path for path in tracked("*.py") if not path.startswith(("tests/", "host/python/drove/"))]
     commands = [*tidy_commands(), [*python, "mypy", "--cache-dir", str(BUILD / "mypy"), *typed, "build/python/drove"]]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         results += pool.map(lambda command: passes(*command), commands)

@@ -67,8 +67,9 @@ def gpu(repeats: int) -> None:
     """drove against a textbook CUDA implementation, Taichi and Warp, on a real GPU."""
     if not json.loads(output([DROVE, "info", "--json"]))["cuda"]["devices"]:
         return print("  there is no GPU")
-    on_gpu: dict[str, Words] = {name: ["env", "PEER_DEVICE=cuda", *PYTHON_PEERS[name]] for name in ("taichi", "warp")}
-    race("flock", {"textbook": ["env", "PEER_SECONDS=0.25", *TEXTBOOK], **on_gpu}, AS_IT_COMES, repeats, "cuda")
+    warm = ["env", "PEER_SECONDS=0.25"]
+    on_gpu: dict[str, Words] = {name: [*warm, "PEER_DEVICE=cuda", *PYTHON_PEERS[name]] for name in ("taichi", "warp")}
+    race("flock", {"textbook": [*warm, *TEXTBOOK], **on_gpu}, AS_IT_COMES, repeats, "cuda")
 
 
 def costs(cases: dict[str, Words], repeats: int, targets: dict[str, str] | None = None) -> None:

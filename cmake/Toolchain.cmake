@@ -36,7 +36,7 @@ file(RELATIVE_PATH modules_from_program ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INS
 function(_drove_add_module name)
   add_library(drove_${name} MODULE ${ARGN})
   _drove_compile_in_batches(drove_${name})
-  set_target_properties(drove_${name} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/drove INSTALL_RPATH $ORIGIN)
+  set_target_properties(drove_${name} PROPERTIES LIBRARY_OUTPUT_DIRECTORY $<TARGET_FILE_DIR:drove>/drove INSTALL_RPATH $ORIGIN)
   target_link_libraries(drove_${name} PRIVATE drove_io)
   target_link_options(drove_${name} PRIVATE LINKER:--no-undefined LINKER:--as-needed LINKER:--exclude-libs,ALL)
   add_dependencies(drove_modules drove_${name})

@@ -13,7 +13,7 @@ add_library(drove_io STATIC ${io_sources} ${format_sources} ${CMAKE_CURRENT_BINA
 target_link_libraries(drove_io PUBLIC drove_core PRIVATE tomlplusplus::tomlplusplus)
 target_compile_definitions(drove_io PRIVATE DROVE_MODULES_FROM_PROGRAM="${modules_from_program}")
 _drove_compile_in_batches(drove_core drove_io)
-# The small modules use these. In a batch, they would bring the whole engine into each module.
+# The GDAL and HDF5 modules link these. In a batch, they would bring the whole engine into each module.
 set_source_files_properties(core/geometry/terrain.cpp io/output_file.cpp io/text.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 if(DROVE_GDAL)

@@ -1,7 +1,7 @@
 add_library(drove_kernels STATIC custom/checksum.cpp cpu/cpu_device.cpp cpu/machine.cpp cpu/slot_order.cpp cpu/slot_sorter.cpp)
 _drove_exact_arithmetic(drove_kernels)
 _drove_compile_in_batches(drove_kernels)
-# The small modules use this. In a batch, it would bring both back ends into each module.
+# The GDAL module links this. In a batch, it would bring both back ends into that module.
 set_source_files_properties(cpu/machine.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_compile_options(drove_kernels PRIVATE $<$<COMPILE_LANGUAGE:CXX>:-O3>)
 target_link_libraries(drove_kernels PUBLIC drove_settings OpenMP::OpenMP_CXX ${CMAKE_DL_LIBS})

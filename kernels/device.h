@@ -20,8 +20,8 @@ class Device {
   virtual bool is_host() const = 0;
   virtual std::string name() const = 0;
   virtual size_t available_bytes() const = 0;
-  // How many threads it can hold at once. A GPU's driver reserves a kernel's stack for each of them.
-  virtual u32 resident_threads() const = 0;
+  // How much more of that a GPU's driver will reserve, when a kernel with a stack of this size is launched.
+  virtual size_t bytes_for_stacks(size_t stack_bytes) const = 0;
 
   // Zeroed memory, which may outlive the device.
   virtual std::shared_ptr<void> allocate(size_t bytes) = 0;
@@ -45,6 +45,8 @@ class Device {
 
   // Queues `work` several times. The device may record it once and replay it until `forget_work`.
   virtual void repeat(u32 times, const std::function<void()>& work) = 0;
+  // Records it at once, so that a timing can leave that out. Its kernels should have run before.
+  virtual void record(const std::function<void()>& work) = 0;
   virtual void forget_work() = 0;
   // Runs `work` to its end, and returns the seconds that the device spent on it.
   virtual double time(const std::function<void()>& work) = 0;

@@ -33,7 +33,7 @@ const void* load_module(const Module& module, std::string_view needed_by) {
   // From libdrove.so; from a module or the Python package; from the program, as built and as installed.
   for (const char* folder : {"drove", ".", "../lib/drove", DROVE_MODULES_FROM_PROGRAM}) {
     const fs::path path = kOwnFolder / folder / file;
-    if (std::error_code ignored; !is_regular_file(path, ignored)) continue;
+    if (std::error_code ignored; kOwnFolder.empty() || !is_regular_file(path, ignored)) continue;
     void* library = dlopen(path.c_str(), RTLD_NOW | RTLD_LOCAL);
     void* entry = library != nullptr ? dlsym(library, "drove_module_entry") : nullptr;
     if (entry != nullptr) return reinterpret_cast<const void* (*)()>(entry)();

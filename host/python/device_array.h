@@ -15,7 +15,7 @@ inline void* stream_from(std::uintptr_t number) {
 struct DeviceArray {
   nb::ndarray<nb::array_api> array;
   void* stream;  // The world's, on which steps that write the array may be queued.
-  // Expires with the world, which finishes its steps first. The stream may be destroyed after that.
+  // Once the world is gone no steps are queued, and `stream` must not be used.
   std::weak_ptr<void> world;
 };
 

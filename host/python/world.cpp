@@ -21,10 +21,10 @@ struct SharedWorld {
     return use(world);
   }
 
+  std::shared_ptr<void> alive = std::make_shared<int>();  // For DeviceArray::world. It outlasts `world`.
   World world;
   std::atomic<int> dimensions;  // A copy that can be read without waiting for the world.
   std::mutex mutex;
-  std::shared_ptr<void> alive = std::make_shared<int>();  // For DeviceArray::world.
 };
 
 struct SavedState {

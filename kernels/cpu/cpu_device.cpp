@@ -30,7 +30,7 @@ class CpuDevice final : public Device {
   bool is_host() const override { return true; }
   std::string name() const override { return cpu_name(); }
   size_t available_bytes() const override { return available_host_bytes(); }
-  u32 resident_threads() const override { return static_cast<u32>(threads_); }
+  size_t bytes_for_stacks(size_t /*stack_bytes*/) const override { return 0; }
 
   std::shared_ptr<void> allocate(size_t bytes) override { return allocate_pages(bytes); }
   void clear(void* target, size_t bytes) override { std::memset(target, 0, bytes); }
@@ -80,6 +80,7 @@ class CpuDevice final : public Device {
   void repeat(u32 times, const std::function<void()>& work) override {
     for (u32 k = 0; k < times; ++k) work();
   }
+  void record(const std::function<void()>& /*work*/) override {}
   void forget_work() override {}
 
   double time(const std::function<void()>& work) override {

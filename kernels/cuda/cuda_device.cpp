@@ -1,4 +1,5 @@
 // The CUDA back end. The state stays on the GPU, all work goes to one stream, and a step is replayed as a CUDA graph.
+#include <algorithm>
 #include <utility>
 
 #include "kernels/cuda/launch.h"
@@ -74,12 +75,16 @@ class CudaDevice final : public Device {
     return free;
   }
 
-  u32 resident_threads() const override {
+  // The driver keeps a stack for every thread that the GPU can hold, and raises their size as kernels need.
+  size_t bytes_for_stacks(size_t stack_bytes) const override {
+    const CurrentDevice current(ordinal_);
+    size_t reserved = 0;
+    check(cudaDeviceGetLimit(&reserved, cudaLimitStackSize), "describe the device");
     int processors = 0;
     int threads = 0;
     check(cudaDeviceGetAttribute(&processors, cudaDevAttrMultiProcessorCount, ordinal_), "describe the device");
     check(cudaDeviceGetAttribute(&threads, cudaDevAttrMaxThreadsPerMultiProcessor, ordinal_), "describe the device");
-    return static_cast<u32>(processors * threads);
+    return (stack_bytes - std::min(reserved, stack_bytes)) * processors * threads;
   }
 
   std::shared_ptr<void> allocate(size_t bytes) override {
@@ -146,7 +151,7 @@ class CudaDevice final : public Device {
     for (u32 k = 0; k < times; ++k) {
       // CUDA loads a kernel at its first launch, which can take seconds. So the work first runs without a graph, and
       // the capture stays short.
-      if (!graph_ && has_run_ && may_capture_) may_capture_ = capture(work);
+      if (has_run_) record(work);
       if (graph_) {
         check(cudaGraphLaunch(graph_.get(), stream_), "launch a step");
       } else {
@@ -154,6 +159,12 @@ class CudaDevice final : public Device {
         has_run_ = true;
       }
     }
+  }
+
+  void record(const std::function<void()>& work) override {
+    if (graph_ || !may_capture_) return;
+    const CurrentDevice current(ordinal_);
+    may_capture_ = capture(work);
   }
 
   void forget_work() override {

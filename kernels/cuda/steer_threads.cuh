@@ -31,7 +31,7 @@ __global__ void __launch_bounds__(kBlockSize, kBlocksToFit<Kernel>) steer_kernel
 template <class Kernel>
 int steer_on_cuda(const Step& step, u32 count, void* stream) {
   auto kernel = step.dimensions == 2 ? steer_kernel<Kernel, 2, false> : steer_kernel<Kernel, 3, false>;
-  // Only walls lead to it, and they are 2D.
+  // Only worlds with walls need the large stack, and those are 2D.
   if constexpr (Kernel::kWalls) {
     if (step.needs_large_stack) kernel = steer_kernel<Kernel, 2, true>;
   }

@@ -5,7 +5,7 @@
 
 namespace drove::kernels {
 
-// Each index is one worker. All workers walk the same ranges, and deal the agents in them out in turn.
+// Each index is a worker. Of the agents in the ranges around the point, worker k tests k, k + workers, and so on.
 // Adds the number found to `Status::selected`.
 struct FindWithin {
   u32 workers;

@@ -6,14 +6,19 @@ import re
 import sys
 
 import pytest
-from support import BUILD, EVERYTHING, SMALL, call, counts, drove, run, softgpu
+from support import BUILD, EVERYTHING, ROOT, SMALL, call, counts, drove, run, softgpu
 
 SMALL_FLOCK = ("bench/flock", "--agents", SMALL[0][1], "--steps", SMALL[0][2])
 
 
 def two_gpus(**variables):
     stand_in = BUILD / "tests" / "stand_ins" / "libcuda.so.1"
-    return ("env", f"LD_PRELOAD={stand_in}", *(f"STAND_IN_{key}={value}" for key, value in variables.items()), *softgpu())
+    return (
+        "env",
+        f"LD_PRELOAD={stand_in}",
+        *(f"STAND_IN_{key}={value}" for key, value in variables.items()),
+        *softgpu(),
+    )
 
 
 def notes(done):
@@ -75,45 +80,8 @@ for call in (world.step, world.step, world.statistics, lambda: world.nearest([0,
 
 
 # The emulator runs a stream's work only when something waits for it, so a missing dependency always shows.
-ORDERING = """
-import ctypes, drove, numpy as np
-cuda, pointer = ctypes.CDLL(None), ctypes.c_void_p
-world, twin = drove.World("pockets", backend="cuda"), drove.World("pockets", backend="cpu")
-array = world.device_arrays()["positions"]
-address, stream = (array.__cuda_array_interface__[key] for key in ("data", "stream"))
-assert stream == 1
-copy, host = pointer(), np.empty((200, 4), np.float32)
-assert cuda.cudaMalloc(ctypes.byref(copy), ctypes.c_size_t(3200)) == 0
-
-def copy_on(stream):
-    assert cuda.cudaMemcpyAsync(copy, pointer(address[0]), ctypes.c_size_t(3200), 3, stream) == 0
-
-def copied(stream):
-    assert cuda.cudaMemcpyAsync(pointer(host.ctypes.data), copy, ctypes.c_size_t(3200), 2, stream) == 0
-    assert cuda.cudaStreamSynchronize(stream) == 0
-    return (host[:, :2] == twin.positions).all()
-
-copy_on(None)
-world.step(2)
-assert copied(None), "the step overtook a reader on the default stream"
-
-reader = pointer()
-assert cuda.cudaStreamCreateWithFlags(ctypes.byref(reader), 1) == 0
-world.step_async(2)
-twin.step(4)
-array.__dlpack__(stream=reader.value)
-copy_on(reader)
-assert copied(reader), "the reader overtook the steps"
-
-world.remove_agents(world.ids)
-assert world.device_arrays()["ids"].__cuda_array_interface__["data"][0] == 0
-del world
-assert array.__cuda_array_interface__["stream"] is None
-"""
-
-
 def test_python_orders_steps_with_the_streams_of_other_libraries():
-    call(*softgpu(), sys.executable, "-c", ORDERING)
+    call(*softgpu(), sys.executable, ROOT / "tests" / "stream_order.py")
 
 
 def test_the_stack_for_floods_is_budgeted_only_where_there_are_floods():

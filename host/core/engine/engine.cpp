@@ -51,18 +51,25 @@ void Engine::sort(u32 steps_taken) {
   device_->run(step_, kernels::FillCoarseGrid{{}, true}, most);
 }
 
+void Engine::run_step() {
+  run_stages([](const char*, const auto& stage) { stage(); });
+}
+
+void Engine::record_step() {
+  if (cluster_ == nullptr) device_->record([this] { run_step(); });
+}
+
 void Engine::enqueue(u32 steps) {
   finish();
   if (static_cast<double>(status_.step) + steps > limits::kSteps)
     bad_input("steps: a world takes at most {:.0f} in all; use fewer", limits::kSteps);
-  const auto one_step = [this] { run_stages([](const char*, const auto& stage) { stage(); }); };
   if (cluster_ == nullptr) {
     queued_ = steps > 0;
-    device_->repeat(steps, one_step);
+    device_->repeat(steps, [this] { run_step(); });
     return;
   }
   for (u32 k = 0; k < steps; ++k) {
-    one_step();
+    run_step();
     queued_ = true;
     finish();
   }

@@ -26,6 +26,8 @@ class Engine {
   // The state from before that step is kept. `enqueue` calls `finish` first, and under MPI after every step.
   void enqueue(u32 steps);
   void finish();
+  // Has a GPU capture its graph now, and not during the first steps.
+  void record_step();
   // Runs `steps` steps, timing each stage.
   StageTimes profile(u32 steps);
 
@@ -81,6 +83,7 @@ class Engine {
   // engine.cpp
   template <class Wrap>
   void run_stages(Wrap wrap);
+  void run_step();
   void add_visits();
   void sort(u32 steps_taken);
   void resort(float sights);

@@ -39,9 +39,8 @@ Engine::Engine(std::shared_ptr<const Model> model, const Options& resolved, cons
   }
 
   const size_t share = cluster_ != nullptr ? source.count / cluster_->size() * 17 / 16 : source.count;
-  const bool reserves_stacks = model_->step.needs_large_stack && !device_->is_host();
   check_memory(*device_, share, model_->dimensions(), model_->columns, model_->where_count,
-               reserves_stacks ? device_->resident_threads() * kernels::kLargeStackBytes : 0);
+               model_->step.needs_large_stack ? device_->bytes_for_stacks(kernels::kLargeStackBytes) : 0);
   if (cluster_ != nullptr) divide(source);
   reserve(share, 0);
   const Census census = load(source);

@@ -82,7 +82,7 @@ std::vector<u64> visits_of(const World& world) { return engine_of(world).visits(
 
 double time_steps(World& world, u32 steps) {
   Engine& engine = engine_of(world);
-  engine.enqueue(0);  // Makes a GPU capture its CUDA graph before the timing starts.
+  engine.record_step();
   const double seconds = engine.device().time([&] { engine.enqueue(steps); });
   engine.finish();
   return seconds;

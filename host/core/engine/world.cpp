@@ -17,9 +17,9 @@ std::vector<AgentId> find_within(const Engine& engine, std::span<const double> p
   if (std::ssize(point) != model.dimensions())
     bad_input("a point has {} numbers in this world, not {}", model.dimensions(), point.size());
   if (!(radius >= 0)) bad_input("the radius is {}; use 0 or more", radius);
-  // On a GPU, even a query for everyone gives each worker only about 64 agents.
+  // On a GPU, a worker for every 64 agents. Their number is limited, because each of them walks all the ranges.
   const u32 agents = engine.status().count;
-  kernels::FindWithin query = {engine.device().is_host() ? 1 : std::clamp(agents / 64, 128U, 1U << 18),
+  kernels::FindWithin query = {engine.device().is_host() ? 1 : std::clamp(agents / 64, 128U, 1U << 15),
                                {},
                                static_cast<float>(std::min(radius, 10.0 * kernels::kFarthest)),
                                engine.scratch().data(),
