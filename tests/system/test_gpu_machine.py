@@ -87,7 +87,7 @@ def test_python_orders_steps_with_the_streams_of_other_libraries():
 def test_the_stack_for_floods_is_budgeted_only_where_there_are_floods():
     small_gpu = softgpu("--memory", "64M", "--stats", "counts.json")
     assert "for their stacks" in drove("run", EVERYTHING, "--backend", "cuda", under=small_gpu, status=2).stderr
-    for scenario, *words in (("wolves",), ("corral",), (EVERYTHING, "--set", "obstacles=[]")):
+    for scenario, *words in (("wolves",), ("corral",), ("pockets", "--set", "species.sheep.sound={}")):
         run(scenario, *words, "--agents", 200, "--steps", 2, "--backend", "cuda", under=small_gpu)
         assert [name for name in counts()["kernels"] if re.search("Flood|steer_kernel.*true>", name)] == []
 
