@@ -7,8 +7,8 @@ include(GNUInstallDirs)
 # A part that is on, but whose libraries are missing, is left out with a notice; see cmake/Dependencies.cmake.
 option(DROVE_CUDA "The CUDA back end" ON)
 option(DROVE_ALL_GPUS "Machine code for every major GPU architecture, and not only for this machine's" OFF)
-cmake_dependent_option(DROVE_SIMD "AVX2 and AVX-512 lanes, through Highway" ON
-  "CMAKE_SYSTEM_PROCESSOR MATCHES x86_64|AMD64" OFF)
+cmake_dependent_option(DROVE_SIMD "AVX2 and AVX-512 lanes, or NEON lanes, through Highway" ON
+  "CMAKE_SYSTEM_PROCESSOR MATCHES x86_64|AMD64|aarch64|arm64" OFF)
 option(DROVE_FILES "Terrain and obstacle files (GDAL), recordings and checkpoints (HDF5)" ON)
 cmake_dependent_option(DROVE_CLI "The drove program" ${PROJECT_IS_TOP_LEVEL} DROVE_FILES OFF)
 cmake_dependent_option(DROVE_VIEWER "drove view and drove render" ON DROVE_CLI OFF)

@@ -44,7 +44,7 @@ endif()
 if(DROVE_SIMD)
   find_package(hwy QUIET)
 endif()
-_drove_needs(DROVE_SIMD "AVX2 and AVX-512, so several times slower" libhwy-dev hwy_FOUND)
+_drove_needs(DROVE_SIMD "SIMD lanes, so several times slower on x86" libhwy-dev hwy_FOUND)
 
 set(DROVE_GDAL ${DROVE_FILES})
 set(DROVE_HDF5 ${DROVE_FILES})

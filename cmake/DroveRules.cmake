@@ -27,7 +27,8 @@ function(_drove_checksum_headers root out_checksum)
   set(${out_checksum} 0x${checksum}ULL PARENT_SCOPE)
 endfunction()
 
-# Compiles the sources once for each instruction set, as the object libraries `name`_0 (scalar), _1 (AVX2) and _2 (AVX-512).
+# Compiles the sources once for each instruction set, as the object libraries `name`_0 (scalar), and then
+# _1 (AVX2) and _2 (AVX-512), or _3 (NEON). kernels/cpu/compiled_simds.h lists the same.
 function(_drove_add_per_simd name with_simd out_targets)
   set(flags_0 "")
   # Tuned for Haswell, GCC 12 copies a vector in two halves, and the load that follows stalls. -mtune gains 2 to 6%.
@@ -37,10 +38,17 @@ function(_drove_add_per_simd name with_simd out_targets)
     # GCC 12's default register allocation spills in the neighbor loop, which costs flock 3% more instructions.
     list(APPEND flags_2 -fira-region=one)
   endif()
+  # NEON needs no -march. The first definition turns off Highway's dispatch at run time, with which it demands the AES
+  # instructions that some ARM64 CPUs lack. The second keeps it from choosing SVE in a build for a CPU that has it.
+  set(flags_3 -DTOOLCHAIN_MISS_SYS_AUXV_H "-DHWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
   set(levels 0)
   if(with_simd)
     find_package(hwy REQUIRED)
-    list(APPEND levels 1 2)
+    if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
+      list(APPEND levels 3)
+    else()
+      list(APPEND levels 1 2)
+    endif()
   endif()
   foreach(level IN LISTS levels)
     add_library(${name}_${level} OBJECT ${ARGN})

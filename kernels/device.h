@@ -57,6 +57,7 @@ class Device {
 
 bool cpu_supports(Simd simd);
 int default_cpu_threads();
+// The CPU must support `simd`.
 std::unique_ptr<Device> make_cpu_device(Simd simd, int threads);
 
 struct CudaDevices {

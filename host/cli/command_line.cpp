@@ -51,7 +51,7 @@ void add_scenario(CLI::App& command, ScenarioArguments& arguments,
 void add_device(CLI::App& command, DeviceArguments& arguments) {
   command.add_option("--backend", arguments.backend, "auto takes a GPU if there is one")->type_name("auto|cpu|cuda");
   add_count(command, "--threads", arguments.threads, "CPU threads (default: all)", 0, 1024);
-  command.add_option("--simd", arguments.simd, "auto, scalar, avx2 or avx512")->type_name("NAME");
+  command.add_option("--simd", arguments.simd, "auto, scalar, avx2, avx512 or neon")->type_name("NAME");
   add_count(command, "--device", arguments.device, "Which GPU, from 0", 0, 1024);
 }
 

@@ -109,9 +109,7 @@ void add_lines(std::string& text, const Json& json, int indent) {
 Json describe_machine() {
   Json json = {{"version", version()},
                {"cpu", {{"name", kernels::cpu_name()}, {"threads", kernels::default_cpu_threads()}}}};
-  for (const Simd simd : {Simd::kScalar, Simd::kAvx2, Simd::kAvx512}) {
-    if (is_available(simd)) json["cpu"]["simd"].push_back(name_of(simd));
-  }
+  for (const Simd simd : available_simds()) json["cpu"]["simd"].push_back(name_of(simd));
   json["cpu"]["free_bytes"] = kernels::available_host_bytes();
   const kernels::CudaDevices cuda = kernels::find_cuda_devices();
   json["cuda"]["devices"] = Json::array();

@@ -11,9 +11,8 @@ namespace drove {
 namespace {
 
 constexpr std::array kBackendNames = {"auto", "cpu", "cuda"};
-constexpr std::array kSimdNames = {"auto", "scalar", "avx2", "avx512"};
-
-kernels::Simd target_of(Simd simd) { return static_cast<kernels::Simd>(static_cast<int>(simd) - 1); }
+constexpr std::array kSimdNames = {"auto", "scalar", "avx2", "avx512", "neon"};
+static_assert(kSimdNames.size() == 1 + kernels::kSimdCount);
 
 int index_in(const std::vector<std::string>& names, const std::string& name, const char* what) {
   const auto found = std::ranges::find(names, name);
@@ -40,7 +39,16 @@ std::string problem_with_cuda(const Options& options) {
 
 const char* name_of(Backend backend) { return kBackendNames.at(static_cast<size_t>(backend)); }
 const char* name_of(Simd simd) { return kSimdNames.at(static_cast<size_t>(simd)); }
-bool is_available(Simd simd) { return kernels::cpu_supports(target_of(simd)); }
+kernels::Simd target_of(Simd simd) { return static_cast<kernels::Simd>(static_cast<int>(simd) - 1); }
+
+std::vector<Simd> available_simds() {
+  std::vector<Simd> available;
+  for (size_t k = 1; k < kSimdNames.size(); ++k) {
+    const auto simd = static_cast<Simd>(k);
+    if (kernels::cpu_supports(target_of(simd))) available.push_back(simd);
+  }
+  return available;
+}
 
 Backend backend_named(const std::string& name) {
   return static_cast<Backend>(index_in({kBackendNames.begin(), kBackendNames.end()}, name, "backend"));
@@ -54,13 +62,13 @@ Options resolve(Options options, std::string* why_cpu) {
     bad_input("threads: {} is out of range; use 1 to {}, or 0 for all", options.threads, limits::kThreads);
   if (options.threads == 0) options.threads = kernels::default_cpu_threads();
 
-  const auto usable = [&](Simd simd) {
-    return is_available(simd) &&
-           (options.rule == nullptr || options.rule->kernel.cpu[static_cast<int>(target_of(simd))] != nullptr);
-  };
-  if (options.simd == Simd::kAuto)
-    options.simd = usable(Simd::kAvx512) ? Simd::kAvx512 : usable(Simd::kAvx2) ? Simd::kAvx2 : Simd::kScalar;
-  if (!usable(options.simd)) bad_input("simd: this CPU or this build has no {}; use auto", name_of(options.simd));
+  std::vector<Simd> usable = available_simds();
+  std::erase_if(usable, [&](Simd simd) {
+    return options.rule != nullptr && options.rule->kernel.cpu[static_cast<int>(target_of(simd))] == nullptr;
+  });
+  if (options.simd == Simd::kAuto) options.simd = usable.empty() ? Simd::kScalar : usable.back();
+  if (std::ranges::find(usable, options.simd) == usable.end())
+    bad_input("simd: this CPU or this build has no {}; use auto", name_of(options.simd));
 
   if (options.backend == Backend::kCpu) return options;
   const std::string problem = problem_with_cuda(options);

@@ -1,6 +1,8 @@
 // Chooses and creates the CPU or CUDA device that a user's Options ask for.
 #pragma once
 
+#include <vector>
+
 #include "drove/world.hpp"
 #include "kernels/device.h"
 
@@ -13,7 +15,10 @@ std::unique_ptr<kernels::Device> make_device(const Options& resolved);
 
 const char* name_of(Backend backend);
 const char* name_of(Simd simd);
-bool is_available(Simd simd);
+// Those that both this CPU and this build have, from the scalar one to the widest.
+std::vector<Simd> available_simds();
+// The kernels' name for any but kAuto.
+kernels::Simd target_of(Simd simd);
 Backend backend_named(const std::string& name);
 Simd simd_named(const std::string& name);
 

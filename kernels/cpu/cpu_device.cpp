@@ -6,10 +6,11 @@
 #include <cstring>
 #include <numeric>
 
-#ifdef DROVE_HAS_SIMD
+#if defined(DROVE_HAS_SIMD) && defined(__x86_64__)
 #include <hwy/targets.h>
 #endif
 
+#include "kernels/cpu/compiled_simds.h"
 #include "kernels/cpu/entry_points.h"
 #include "kernels/cpu/machine.h"
 #include "kernels/cpu/slot_sorter.h"
@@ -134,21 +135,25 @@ class CpuDevice final : public Device {
 }  // namespace
 
 bool cpu_supports(Simd simd) {
-#ifdef DROVE_HAS_SIMD
+#if defined(DROVE_HAS_SIMD) && defined(__x86_64__)
   static const auto targets = hwy::SupportedTargets();
-  if (simd != Simd::kScalar) return (targets & (simd == Simd::kAvx2 ? HWY_AVX2 : HWY_AVX3)) != 0;
+  if (simd == Simd::kAvx2) return (targets & HWY_AVX2) != 0;
+  if (simd == Simd::kAvx512) return (targets & HWY_AVX3) != 0;
 #endif
-  return simd == Simd::kScalar;
+  // The others need only be compiled: every ARM64 CPU has NEON.
+  bool compiled = false;
+  CompiledSimds::for_each([&]<Simd kSimd>(SimdTag<kSimd>*) { compiled = compiled || simd == kSimd; });
+  return compiled;
 }
 
 int default_cpu_threads() { return omp_get_max_threads(); }
 
-std::unique_ptr<Device> make_cpu_device([[maybe_unused]] Simd simd, int threads) {
-#ifdef DROVE_HAS_SIMD
-  if (simd == Simd::kAvx512) return std::make_unique<CpuDevice<Simd::kAvx512>>(threads);
-  if (simd == Simd::kAvx2) return std::make_unique<CpuDevice<Simd::kAvx2>>(threads);
-#endif
-  return std::make_unique<CpuDevice<Simd::kScalar>>(threads);
+std::unique_ptr<Device> make_cpu_device(Simd simd, int threads) {
+  std::unique_ptr<Device> device;
+  CompiledSimds::for_each([&]<Simd kSimd>(SimdTag<kSimd>*) {
+    if (simd == kSimd) device = std::make_unique<CpuDevice<kSimd>>(threads);
+  });
+  return device;
 }
 
 }  // namespace drove::kernels

@@ -8,7 +8,7 @@
 #include "kernels/cpu/crowd_avx512.h"
 #include "kernels/cpu/neighbors_avx512.h"
 #else
-#include "kernels/cpu/neighbors_avx2.h"
+#include "kernels/cpu/neighbors_broadcast.h"
 #endif
 
 namespace drove::kernels::HWY_NAMESPACE {

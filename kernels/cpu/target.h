@@ -6,7 +6,6 @@
 
 #if DROVE_SIMD != 0
 #include "kernels/cpu/run_pass.h"
-static_assert(HWY_STATIC_TARGET == (DROVE_SIMD == 1 ? HWY_AVX2 : HWY_AVX3));
 #endif
 
 namespace drove::kernels {
@@ -17,6 +16,10 @@ constexpr Simd kTarget = static_cast<Simd>(DROVE_SIMD);
 using TargetLane = float;
 #else
 using TargetLane = HWY_NAMESPACE::Wide;
+static_assert(kTarget != Simd::kAvx2 || HWY_STATIC_TARGET == HWY_AVX2);
+static_assert(kTarget != Simd::kAvx512 || HWY_STATIC_TARGET == HWY_AVX3);
+// Later versions of Highway have several targets for NEON.
+static_assert(kTarget != Simd::kNeon || (HWY_ARCH_ARM_A64 && !HWY_HAVE_SCALABLE && Lanes<TargetLane>::kWidth == 4));
 #endif
 
 }  // namespace drove::kernels

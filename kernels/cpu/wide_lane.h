@@ -82,12 +82,18 @@ struct Wide {
   friend DROVE_FN WideMask operator>=(Wide a, Wide b) { return b <= a; }
 };
 
-// On these targets MulAdd is fused, and Min and Max are exactly lane.h's compare and select.
-static_assert(HWY_STATIC_TARGET == HWY_AVX2 || HWY_STATIC_TARGET == HWY_AVX3);
+// On these targets MulAdd is fused, and the root and the division are correctly rounded. On 32-bit ARM they are not.
+static_assert(HWY_STATIC_TARGET == HWY_AVX2 || HWY_STATIC_TARGET == HWY_AVX3 || HWY_ARCH_ARM_A64);
 
 DROVE_FN Wide mad(Wide a, Wide b, Wide c) { return Wide(hn::MulAdd(a.raw, b.raw, c.raw)); }
+// x86's Min and Max are exactly lane.h's compare and select. Those of NEON ignore a NaN, and put -0 below +0.
+#if HWY_ARCH_X86
 DROVE_FN Wide min(Wide a, Wide b) { return Wide(hn::Min(a.raw, b.raw)); }
 DROVE_FN Wide max(Wide a, Wide b) { return Wide(hn::Max(a.raw, b.raw)); }
+#else
+DROVE_FN Wide min(Wide a, Wide b) { return Wide(hn::IfThenElse((a < b).raw, a.raw, b.raw)); }
+DROVE_FN Wide max(Wide a, Wide b) { return Wide(hn::IfThenElse((a > b).raw, a.raw, b.raw)); }
+#endif
 DROVE_FN Wide sqrt(Wide x) { return Wide(hn::Sqrt(x.raw)); }
 DROVE_FN Wide abs(Wide x) { return Wide(hn::Abs(x.raw)); }
 DROVE_FN Wide floor(Wide x) { return Wide(hn::Floor(x.raw)); }
@@ -110,8 +116,8 @@ DROVE_FN WideWord bits_of(Wide x) { return WideWord(hn::BitCast(WordTag(), x.raw
 DROVE_FN Wide float_from(WideWord x) { return Wide(hn::BitCast(FloatTag(), x.raw)); }
 DROVE_FN Wide to_float(WideWord word) { return Wide(hn::ConvertTo(FloatTag(), word.as_signed())); }
 
-// Highway 1.0 has no masked addition, and its conversion to integers takes four more instructions to saturate. With GCC
-// 12, these versions save 4% of flock's instructions with AVX-512, and 8% of its time with AVX2.
+// Highway 1.0 has no masked addition, and on x86 its conversion to integers takes four more instructions to saturate.
+// With GCC 12, these versions save 4% of flock's instructions with AVX-512, and 8% of its time with AVX2.
 #if HWY_STATIC_TARGET == HWY_AVX3
 DROVE_FN Wide add_where(WideMask mask, Wide sum, Wide x) {
   return Wide(hn::Vec<FloatTag>{_mm512_mask_add_ps(sum.raw.raw, mask.raw.raw, sum.raw.raw, x.raw.raw)});
@@ -123,7 +129,11 @@ DROVE_FN WideWord floor_within(Wide x, float low, float high) {
 }
 #else
 DROVE_FN Wide add_where(WideMask mask, Wide sum, Wide x) { return mad(x, only(mask, 1.0f), sum); }
+#if HWY_STATIC_TARGET == HWY_AVX2
 DROVE_FN WideWord to_word(Wide whole) { return WideWord(hn::Vec<WordTag>{_mm256_cvttps_epi32(whole.raw.raw)}); }
+#else
+DROVE_FN WideWord to_word(Wide whole) { return WideWord(hn::BitCast(WordTag(), hn::ConvertTo(IntTag(), whole.raw))); }
+#endif
 DROVE_FN WideWord floor_within(Wide x, float low, float high) { return to_word(floor(clamp(x, low, high))); }
 #endif
 
@@ -173,7 +183,7 @@ struct Lanes<HWY_NAMESPACE::Wide> {
   using FloatTag = HWY_NAMESPACE::FloatTag;
   using WordTag = HWY_NAMESPACE::WordTag;
   static constexpr u32 kWidth = HWY_NAMESPACE::kWideLanes;
-  // The AVX2 neighbor loop shows all lanes the same agent. The AVX-512 one shows each lane its own.
+  // The broadcast neighbor loop shows all lanes the same agent. The AVX-512 one shows each lane its own.
   using NeighborIndex = std::conditional_t<HWY_STATIC_TARGET == HWY_AVX3, Word, u32>;
 
   static DROVE_FN Word count_from(u32 first) { return Word(hwy::HWY_NAMESPACE::Iota(WordTag(), 0)) + first; }

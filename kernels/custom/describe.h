@@ -2,6 +2,7 @@
 #pragma once
 
 #include "drove/rule.hpp"
+#include "kernels/cpu/compiled_simds.h"
 #include "kernels/custom/entry_points.h"
 
 template <>
@@ -16,11 +17,9 @@ const drove::CustomRule* drove::custom_rule<::DROVE_RULE>() {
     rule.headers_checksum = DROVE_HEADERS_CHECKSUM;
     rule.type = kernels::rule_type<R>();
     rule.kernel.features = kernels::feature::kAll;
-    rule.kernel.cpu[0] = kernels::steer_custom_on_cpu<R, kernels::Simd::kScalar>;
-#ifdef DROVE_HAS_SIMD
-    rule.kernel.cpu[1] = kernels::steer_custom_on_cpu<R, kernels::Simd::kAvx2>;
-    rule.kernel.cpu[2] = kernels::steer_custom_on_cpu<R, kernels::Simd::kAvx512>;
-#endif
+    kernels::CompiledSimds::for_each([&]<kernels::Simd kSimd>(kernels::SimdTag<kSimd>*) {
+      rule.kernel.cpu[static_cast<int>(kSimd)] = kernels::steer_custom_on_cpu<R, kSimd>;
+    });
 #ifdef DROVE_HAS_CUDA
     rule.kernel.cuda = kernels::steer_custom_on_cuda<R>;
 #endif

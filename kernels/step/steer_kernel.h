@@ -5,8 +5,9 @@
 
 namespace drove::kernels {
 
-enum class Simd { kScalar, kAvx2, kAvx512 };
-inline constexpr int kSimdCount = 3;
+// In the order of the public enum. Of two that one CPU can have, the wider comes later.
+enum class Simd { kScalar, kAvx2, kAvx512, kNeon };
+inline constexpr int kSimdCount = 4;
 
 // Steps the agents from `begin`, a multiple of every lane width, to `end`.
 using CpuSteer = void (*)(const Step& step, u32 begin, u32 end);

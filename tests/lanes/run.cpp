@@ -2,19 +2,18 @@
 
 #include "core/buffers.h"
 #include "core/devices.h"
+#include "kernels/cpu/compiled_simds.h"
 
 namespace drove::kernels::lane_tests {
 namespace {
 
-void run_job([[maybe_unused]] const Options& options, const Job& job) {
+void run_job(const Options& options, const Job& job) {
 #ifdef DROVE_HAS_CUDA
   if (options.backend == Backend::kCuda) return run_on_cuda(job);
 #endif
-#ifdef DROVE_HAS_SIMD
-  if (options.simd == drove::Simd::kAvx512) return run_on_cpu<Simd::kAvx512>(job);
-  if (options.simd == drove::Simd::kAvx2) return run_on_cpu<Simd::kAvx2>(job);
-#endif
-  run_on_cpu<Simd::kScalar>(job);
+  CompiledSimds::for_each([&]<Simd kSimd>(SimdTag<kSimd>*) {
+    if (target_of(options.simd) == kSimd) run_on_cpu<kSimd>(job);
+  });
 }
 
 Buffer<u32> copy_to(Device& device, const std::vector<u32>& words) {

@@ -1,4 +1,5 @@
 import json
+import platform
 import signal
 from pathlib import Path
 from xml.etree import ElementTree
@@ -40,7 +41,8 @@ def test_out_and_json_keep_the_contract():
         ("render herd --agents 1.9e9 --out herd.png", "--agents"),
         ("run herd --set species.dear.sight=2", "did you mean 'deer'"),
         ("run herd --set species.deer.sight=inf", "--set: species.deer.sight: inf is not finite"),
-        ("run herd --simd neon", "unknown instruction set"),
+        ("run herd --simd sse2", "unknown instruction set"),
+        (f"run herd --simd {'avx2' if platform.machine() == 'aarch64' else 'neon'}", "this CPU or this build has no"),
         ("run herd --steps 4e9 --out no/folder/a.csv", "no/folder/a.csv: cannot write"),
         ("run herd --steps 4e9 --out a --stats a", "give each its own file"),
         ("run murmuration --set terrain.generate={}", "needs a 2D world"),

@@ -148,6 +148,7 @@ AssertionResult gives(const Call& call, const Operands& operands, const Operands
 
 u32 width_of(const Options& options) {
   if (options.backend == Backend::kCuda || options.simd == drove::Simd::kScalar) return 1;
+  if (options.simd == drove::Simd::kNeon) return 4;
   return options.simd == drove::Simd::kAvx2 ? 8 : 16;
 }
 
@@ -408,13 +409,13 @@ TEST(Lanes, LookUp) {
   }
 }
 
-// The quick way reaches one vector past the first wanted index, so the jumps end on both sides of 8 and of 16.
+// The quick way reaches one vector past the first wanted index, so the jumps end on both sides of 4, 8 and 16.
 TEST(Lanes, LookUpNearIsRightAlsoFarAway) {
   constexpr u32 kStart = 20;
   const std::vector<u32> table = table_of(2 * kStart + kMostLanes);
   std::vector<Cases> layouts = {under_many_masks([](u32 k) { return Operands{k % kMostLanes}; }),
                                 under_many_masks([](u32 k) { return Operands{kStart - k % kMostLanes}; })};
-  for (const int jump : {-1, 0, 7, 8, 15, 16})
+  for (const int jump : {-1, 0, 3, 4, 7, 8, 15, 16})
     layouts.push_back(under_many_masks([&](u32 k) { return Operands{k % 4 == 3 ? kStart + jump : kStart}; }));
   for (Cases& cases : layouts) {
     std::vector<u32> wanted;

@@ -11,9 +11,7 @@ std::vector<Options> devices() {
   const char* backend = std::getenv("DROVE_TEST_BACKEND");
   if (backend != nullptr && std::string(backend) == "cuda") return {{Backend::kCuda}};
   std::vector<Options> all;
-  for (const Simd simd : {Simd::kScalar, Simd::kAvx2, Simd::kAvx512}) {
-    if (is_available(simd)) all.push_back({Backend::kCpu, 1, simd});
-  }
+  for (const Simd simd : available_simds()) all.push_back({Backend::kCpu, 1, simd});
   return all;
 }
 

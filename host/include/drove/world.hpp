@@ -32,6 +32,7 @@ enum class Simd {
   kScalar,  ///< None: one agent at a time. It works on every CPU.
   kAvx2,    ///< AVX2, with 8 floats in a vector.
   kAvx512,  ///< AVX-512, with 16 floats in a vector.
+  kNeon,    ///< NEON on ARM64, with 4 floats in a vector.
 };
 
 /// Where a world runs, and with which custom rule. Only `rule` changes the result.

@@ -1,4 +1,4 @@
-// The neighbor loop for AVX2. Each candidate that any lane sees is broadcast to all lanes, under a mask.
+// The neighbor loop for AVX2 and NEON. Each candidate that any lane sees is broadcast to all lanes, under a mask.
 #pragma once
 
 #include <array>
@@ -8,12 +8,12 @@
 
 namespace drove::kernels::HWY_NAMESPACE {
 
-// For each byte, the positions of its set bits. Highway 1.0's CompressStore has such a table, but GCC 12 copies it to
+// For each mask, the positions of its set bits. Highway 1.0's CompressStore has such a table, but GCC 12 copies it to
 // the stack on every call, which makes a step of flock 23% slower.
 inline constexpr auto kSetBits = [] {
-  std::array<std::array<std::uint8_t, 8>, 256> table = {};
-  for (unsigned byte = 0; byte < table.size(); ++byte) {
-    for (unsigned rest = byte, k = 0; rest != 0; rest &= rest - 1, ++k) table[byte][k] = std::countr_zero(rest);
+  std::array<std::array<std::uint8_t, kWideLanes>, 1U << kWideLanes> table = {};
+  for (unsigned mask = 0; mask < table.size(); ++mask) {
+    for (unsigned rest = mask, k = 0; rest != 0; rest &= rest - 1, ++k) table[mask][k] = std::countr_zero(rest);
   }
   return table;
 }();
