@@ -5,6 +5,7 @@ target_link_libraries(cell_list PRIVATE OpenMP::OpenMP_CXX)
 
 if(DROVE_CUDA)
   add_executable(textbook_cuda peers/textbook.cu)
+  target_compile_options(textbook_cuda PRIVATE --use_fast_math)
 endif()
 
 if(DROVE_VIEWER)

@@ -1,4 +1,4 @@
-// The plain cell list: a counting sort that moves the agents into cell order, and a scalar loop under OpenMP.
+// The plain cell list: a counting sort that moves the agents into cell order, and scalar loops under OpenMP.
 #include <omp.h>
 
 #include <algorithm>
@@ -6,6 +6,8 @@
 #include <cmath>
 #include <cstdio>
 #include <numeric>
+#include <span>
+#include <vector>
 
 #include "job.h"
 
@@ -34,8 +36,13 @@ class CellList {
     const double start = omp_get_wtime();
     for (long step = 0; step < job_.steps; ++step) {
       sort();
-#pragma omp parallel for schedule(dynamic, 1024)
-      for (size_t k = 0; k < agents_.size(); ++k) agents_[k] = moved(sorted_[k], steer(k));
+#pragma omp parallel
+      {
+        std::vector<Neighbor> room;
+#pragma omp for schedule(dynamic, 1024)
+        for (size_t k = 0; k < agents_.size(); ++k)
+          agents_[k] = moved(sorted_[k], steer(sorted_[k], neighbors(k, room)));
+      }
     }
     const double seconds = omp_get_wtime() - start;
     for (const Agent& agent : agents_)
@@ -49,9 +56,10 @@ class CellList {
     Vector p, v;
     unsigned id;
   };
-  struct Sums {
-    Vector force = {}, velocity = {}, offset = {};
-    int count = 0;
+  struct Neighbor {
+    Vector offset;
+    float square;
+    int index;
   };
 
   int cell(float x) const {
@@ -72,31 +80,6 @@ class CellList {
     for (size_t k = 0; k < agents_.size(); ++k) sorted_[starts_[cells_[k]] + places_[k]] = agents_[k];
   }
 
-  void gather(size_t self, const Vector& center, int first_cell, int last_cell, Sums& sums) const {
-    const Scene scene = scene_;
-    const float inverse_distance = 1 / scene.separation_distance;
-    for (size_t j = starts_[first_cell], end = starts_[last_cell + 1]; j < end; ++j) {
-      Vector d;
-      float square = 0;
-      for (int a = 0; a < D; ++a) {
-        d[a] = sorted_[j].p[a] - center[a];
-        square += d[a] * d[a];
-      }
-      if (square >= scene.sight * scene.sight || j == self) continue;
-      const float r = std::sqrt(square);
-      const float excess = r - scene.proximity_distance;
-      const float pull = scene.proximity_gain * excess * std::abs(excess) -
-                         scene.separation_gain * std::max(1 - r * inverse_distance, 0.0f);
-      const float weight = pull / std::max(r, 1e-20f);
-      for (int a = 0; a < D; ++a) {
-        sums.force[a] += weight * d[a];
-        sums.velocity[a] += sorted_[j].v[a];
-        sums.offset[a] += d[a];
-      }
-      ++sums.count;
-    }
-  }
-
   // Returns false where the cell is outside a world that does not wrap.
   bool wrap(int& index, float& center) const {
     if (index >= 0 && index < across_) return true;
@@ -105,27 +88,61 @@ class CellList {
     return kWraps;
   }
 
-  // Each row of three cells is one range.
-  Vector steer(size_t self) const {
-    const Agent& me = sorted_[self];
-    const int x = cell(me.p[0]);
-    Sums sums;
+  // Lists the agents in sight, in `room`. Each row of three cells is one range.
+  std::span<const Neighbor> neighbors(int self, std::vector<Neighbor>& room) const {
+    const float sight_squared = scene_.sight * scene_.sight;
+    size_t count = 0;
+    const auto search = [&](const Vector center, int first_cell, int last_cell) {
+      const int begin = starts_[first_cell], end = starts_[last_cell + 1];
+      if (const size_t most = count + (end - begin); room.size() < most) room.resize(most);
+      for (int j = begin; j < end; ++j) {
+        Neighbor& other = room[count];
+        float square = 0;
+        for (int a = 0; a < D; ++a) {
+          other.offset[a] = sorted_[j].p[a] - center[a];
+          square += other.offset[a] * other.offset[a];
+        }
+        other.square = square;
+        other.index = j;
+        // A CPU cannot predict who is in sight, so there is no branch: the next agent overwrites one that is not.
+        count += (square < sight_squared) & (j != self);
+      }
+    };
+    const Vector p = sorted_[self].p;
+    const int x = cell(p[0]);
     for (int k = 0; k < (D == 2 ? 3 : 9); ++k) {
-      Vector center = me.p;
-      int y = cell(me.p[1]) + k % 3 - 1;
-      int z = D == 3 ? cell(me.p[D - 1]) + k / 3 - 1 : 0;
+      Vector center = p;
+      int y = cell(p[1]) + k % 3 - 1;
+      int z = D == 3 ? cell(p[D - 1]) + k / 3 - 1 : 0;
       if (!wrap(y, center[1]) || !wrap(z, center[D - 1])) continue;
       const int row = (z * across_ + y) * across_;
-      gather(self, center, row + std::max(x - 1, 0), row + std::min(x + 1, across_ - 1), sums);
+      search(center, row + std::max(x - 1, 0), row + std::min(x + 1, across_ - 1));
       if (int beyond = x == 0 ? -1 : x + 1; kWraps && (x == 0 || x == across_ - 1) && wrap(beyond, center[0]))
-        gather(self, center, row + beyond, row + beyond, sums);
+        search(center, row + beyond, row + beyond);
     }
-    const float share = sums.count > 0 ? 1.0f / static_cast<float>(sums.count) : 0;
-    for (int a = 0; a < D && sums.count > 0; ++a) {
-      sums.force[a] +=
-          scene_.alignment_gain * (sums.velocity[a] * share - me.v[a]) + scene_.cohesion_gain * sums.offset[a] * share;
+    return {room.data(), count};
+  }
+
+  Vector steer(const Agent& me, std::span<const Neighbor> others) const {
+    Vector force = {}, velocity = {}, offset = {};
+    if (others.empty()) return force;
+    const float inverse_distance = 1 / scene_.separation_distance;
+    for (const Neighbor& other : others) {
+      const float r = std::sqrt(other.square);
+      const float excess = r - scene_.proximity_distance;
+      const float pull = scene_.proximity_gain * excess * std::abs(excess) -
+                         scene_.separation_gain * std::max(1 - r * inverse_distance, 0.0f);
+      const float weight = pull / std::max(r, 1e-20f);
+      for (int a = 0; a < D; ++a) {
+        force[a] += weight * other.offset[a];
+        velocity[a] += sorted_[other.index].v[a];
+        offset[a] += other.offset[a];
+      }
     }
-    return sums.force;
+    const float share = 1 / static_cast<float>(others.size());
+    for (int a = 0; a < D; ++a)
+      force[a] += scene_.alignment_gain * (velocity[a] * share - me.v[a]) + scene_.cohesion_gain * offset[a] * share;
+    return force;
   }
 
   Agent moved(Agent agent, const Vector& acceleration) const {

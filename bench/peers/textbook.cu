@@ -1,6 +1,9 @@
 // The flock scene as CUDA textbooks have it: thrust::sort_by_key, cell starts, and a kernel for each rule.
+#include <thrust/binary_search.h>
 #include <thrust/device_vector.h>
+#include <thrust/execution_policy.h>
 #include <thrust/gather.h>
+#include <thrust/iterator/counting_iterator.h>
 #include <thrust/scatter.h>
 #include <thrust/sequence.h>
 #include <thrust/sort.h>
@@ -25,39 +28,34 @@ __global__ void hash(const float4* agents, int count, Scene scene, int across, u
   if (i < count) keys[i] = cell(agents[i].y, scene, across) * across + cell(agents[i].x, scene, across);
 }
 
-__global__ void find_ranges(const unsigned* keys, int count, int2* ranges) {
-  const int i = blockIdx.x * kBlock + threadIdx.x;
-  if (i >= count) return;
-  if (i == 0 || keys[i - 1] != keys[i]) ranges[keys[i]].x = i;
-  if (i == count - 1 || keys[i + 1] != keys[i]) ranges[keys[i]].y = i + 1;
-}
-
 template <Rule kRule>
-__global__ void apply(const float4* agents, int count, const int2* ranges, Scene scene, int across,
+__global__ void apply(const float4* agents, int count, const int* starts, Scene scene, int across,
                       float2* accelerations) {
   const int i = blockIdx.x * kBlock + threadIdx.x;
   if (i >= count) return;
   const float4 me = agents[i];
   const int column = cell(me.x, scene, across);
   const int row = cell(me.y, scene, across);
+  const int west = max(column - 1, 0), east = min(column + 2, across);
+  const float reach = kRule == kSeparation ? fminf(scene.separation_distance, scene.sight) : scene.sight;
+  const float inverse_distance = 1 / scene.separation_distance;
   float2 sum = {0, 0};
-  int neighbors = 0;
+  // The agent meets itself, which adds nothing to the sum and one to the count.
+  int neighbors = -1;
   for (int y = max(row - 1, 0); y <= min(row + 1, across - 1); ++y) {
-    for (int x = max(column - 1, 0); x <= min(column + 1, across - 1); ++x) {
-      const int2 range = ranges[y * across + x];
-      for (int j = range.x; j < range.y; ++j) {
-        const float4 other = agents[j];
-        float2 term = {other.x - me.x, other.y - me.y};
-        const float square = term.x * term.x + term.y * term.y;
-        if (square >= scene.sight * scene.sight || j == i) continue;
-        const float r = fmaxf(sqrtf(square), 1e-20f);
-        float weight = 1;
-        if (kRule == kSeparation) weight = -fmaxf(1 - r / scene.separation_distance, 0) / r;
-        if (kRule == kProximity) weight = (r - scene.proximity_distance) * fabsf(r - scene.proximity_distance) / r;
-        if (kRule == kAlignment) term = {other.z - me.z, other.w - me.w};
-        sum = {sum.x + weight * term.x, sum.y + weight * term.y};
-        ++neighbors;
-      }
+    for (int j = starts[y * across + west], end = starts[y * across + east]; j < end; ++j) {
+      const float4 other = agents[j];
+      float2 term = {other.x - me.x, other.y - me.y};
+      const float square = term.x * term.x + term.y * term.y;
+      if (square >= reach * reach) continue;
+      const float inverse_r = rsqrtf(fmaxf(square, 1e-30f));
+      const float excess = square * inverse_r - scene.proximity_distance;
+      float weight = 1;
+      if (kRule == kSeparation) weight = inverse_distance - inverse_r;
+      if (kRule == kProximity) weight = excess * fabsf(excess) * inverse_r;
+      if (kRule == kAlignment) term = {other.z - me.z, other.w - me.w};
+      sum = {sum.x + weight * term.x, sum.y + weight * term.y};
+      ++neighbors;
     }
   }
   const float gains[] = {scene.separation_gain, scene.alignment_gain, scene.cohesion_gain, scene.proximity_gain};
@@ -99,21 +97,23 @@ int main(int argc, char** argv) {
   thrust::device_vector<float4> agents(state, state + count), sorted(count);
   thrust::device_vector<float2> accelerations(count);
   thrust::device_vector<unsigned> keys(count), order(count), ids(count), sorted_ids(count);
-  thrust::device_vector<int2> ranges(across * across);
+  thrust::device_vector<int> starts(across * across + 1);
   const thrust::device_vector<float4> first_state = agents;
   const auto raw = [](auto& vector) { return vector.data().get(); };
 
   const auto step = [&] {
+    const auto queued = thrust::cuda::par_nosync;
     hash<<<blocks, kBlock>>>(raw(agents), count, scene, across, raw(keys));
-    thrust::sequence(order.begin(), order.end());
-    thrust::sort_by_key(keys.begin(), keys.end(), order.begin());
-    thrust::gather(order.begin(), order.end(), agents.begin(), sorted.begin());
-    thrust::gather(order.begin(), order.end(), ids.begin(), sorted_ids.begin());
+    thrust::sequence(queued, order.begin(), order.end());
+    thrust::sort_by_key(queued, keys.begin(), keys.end(), order.begin());
+    thrust::gather(queued, order.begin(), order.end(), agents.begin(), sorted.begin());
+    thrust::gather(queued, order.begin(), order.end(), ids.begin(), sorted_ids.begin());
     ids.swap(sorted_ids);
-    cudaMemsetAsync(raw(ranges), 0, ranges.size() * sizeof(int2));
-    find_ranges<<<blocks, kBlock>>>(raw(keys), count, raw(ranges));
+    // An empty cell gets a start too, so that a row of three cells is one range.
+    const thrust::counting_iterator<unsigned> cells(0);
+    thrust::lower_bound(queued, keys.begin(), keys.end(), cells, cells + starts.size(), starts.begin());
     for (const auto rule : {apply<kSeparation>, apply<kAlignment>, apply<kCohesion>, apply<kProximity>}) {
-      rule<<<blocks, kBlock>>>(raw(sorted), count, raw(ranges), scene, across, raw(accelerations));
+      rule<<<blocks, kBlock>>>(raw(sorted), count, raw(starts), scene, across, raw(accelerations));
     }
     move<<<blocks, kBlock>>>(raw(sorted), raw(accelerations), count, scene, raw(agents));
   };

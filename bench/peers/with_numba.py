@@ -1,4 +1,4 @@
-"""The flock scene in Numba: a counting sort into cell order, and a parallel loop with fast math."""
+"""The flock scene in Numba: a counting sort into cell order, and a parallel, vectorized loop with fast math."""
 
 import numpy as np
 from numba import njit, prange
@@ -6,7 +6,10 @@ from numba import njit, prange
 from . import job
 from .job import ACROSS, COUNT
 
-f32 = np.float32
+# Numba checks a signed index for wraparound at every access, and an unsigned one never.
+f32, u64 = np.float32, np.uint64
+# The neighbor loop's length is a multiple of this, so that it has no scalar remainder.
+LANES = 8
 SIZE, DT, SIGHT, MAX_SPEED = f32(job.SIZE), f32(job.DT), f32(job.SIGHT), f32(job.MAX_SPEED)
 SEPARATION, SPACE, PROXIMITY, PREFERRED = f32(job.SEPARATION), f32(job.SPACE), f32(job.PROXIMITY), f32(job.PREFERRED)
 ALIGNMENT, COHESION = f32(job.ALIGNMENT), f32(job.COHESION)
@@ -44,31 +47,63 @@ def sort(agents, ids, ordered, ordered_ids, cells, places, starts):
             ordered[place, k] = agents[i, k]
 
 
+@njit(inline="always", fastmath=True, error_model="numpy")
+def acceleration(x, y, vx, vy, near, length):
+    ax = ay = sum_x = sum_y = sum_vx = sum_vy = count = f32(0)
+    # Without a branch, LLVM vectorizes this loop.
+    for j in range(length):
+        dx, dy = near[0, j] - x, near[1, j] - y
+        square = dx * dx + dy * dy
+        seen = f32(square < SIGHT * SIGHT)
+        r = np.sqrt(square + f32(1e-30))
+        excess = r - PREFERRED
+        weight = seen * (PROXIMITY * excess * abs(excess) - SEPARATION * max(f32(1) - r / SPACE, f32(0))) / r
+        ax, ay = ax + weight * dx, ay + weight * dy
+        sum_x, sum_y = sum_x + seen * dx, sum_y + seen * dy
+        sum_vx, sum_vy = sum_vx + seen * near[2, j], sum_vy + seen * near[3, j]
+        count += seen
+    # The agent has seen itself, which adds only to the count and the velocities.
+    if count > 1:
+        share = f32(1) / (count - f32(1))
+        ax += ALIGNMENT * ((sum_vx - vx) * share - vx) + COHESION * sum_x * share
+        ay += ALIGNMENT * ((sum_vy - vy) * share - vy) + COHESION * sum_y * share
+    return ax, ay
+
+
+@njit(inline="always")
+def gather(ordered, starts, row, column, near):
+    """Copies the agents of the nine cells into `near`, and pads them with agents out of sight. Returns how many."""
+    west, east = max(column - 1, 0), min(column + 2, ACROSS)
+    length = u64(0)
+    for other in range(max(row - 1, 0), min(row + 2, ACROSS)):
+        for j in range(u64(starts[other * ACROSS + west]), u64(starts[other * ACROSS + east])):
+            for k in range(4):
+                near[k, length] = ordered[j, k]
+            length += u64(1)
+    while length % u64(LANES):
+        near[0, length] = -f32(2) * SIGHT
+        length += u64(1)
+    return length
+
+
 @njit(parallel=True, fastmath=True, error_model="numpy")
 def steer(ordered, starts, agents):
-    for i in prange(COUNT):
-        x, y, vx, vy = ordered[i, 0], ordered[i, 1], ordered[i, 2], ordered[i, 3]
-        ax = ay = sum_x = sum_y = sum_vx = sum_vy = count = f32(0)
-        west, east = max(cell(x) - 1, 0), min(cell(x) + 1, ACROSS - 1)
-        for row in range(max(cell(y) - 1, 0), min(cell(y) + 2, ACROSS)):
-            for j in range(starts[row * ACROSS + west], starts[row * ACROSS + east + 1]):
-                dx, dy = ordered[j, 0] - x, ordered[j, 1] - y
-                square = dx * dx + dy * dy
-                if square < SIGHT * SIGHT and j != i:
-                    r = max(np.sqrt(square), f32(1e-20))
-                    excess = r - PREFERRED
-                    weight = (PROXIMITY * excess * abs(excess) - SEPARATION * max(f32(1) - r / SPACE, f32(0))) / r
-                    ax, ay = ax + weight * dx, ay + weight * dy
-                    sum_x, sum_y = sum_x + dx, sum_y + dy
-                    sum_vx, sum_vy = sum_vx + ordered[j, 2], sum_vy + ordered[j, 3]
-                    count += f32(1)
-        if count > 0:
-            ax += ALIGNMENT * (sum_vx / count - vx) + COHESION * sum_x / count
-            ay += ALIGNMENT * (sum_vy / count - vy) + COHESION * sum_y / count
-        vx, vy = vx + ax * DT, vy + ay * DT
-        scale = MAX_SPEED / max(np.sqrt(vx * vx + vy * vy), MAX_SPEED)
-        agents[i, 0], agents[i, 2] = advance(x, vx * scale)
-        agents[i, 1], agents[i, 3] = advance(y, vy * scale)
+    for task in prange(ACROSS):
+        row = np.int64(task)  # prange counts unsigned, and the row before the first is negative.
+        most = starts[min((row + 2) * ACROSS, ACROSS * ACROSS)] - starts[max((row - 1) * ACROSS, 0)]
+        near = np.zeros((4, np.int64(most) + LANES), f32)
+        for column in range(ACROSS):
+            first, last = starts[row * ACROSS + column], starts[row * ACROSS + column + 1]
+            if first == last:
+                continue
+            length = gather(ordered, starts, row, column, near)
+            for i in range(u64(first), u64(last)):
+                x, y, vx, vy = ordered[i, 0], ordered[i, 1], ordered[i, 2], ordered[i, 3]
+                ax, ay = acceleration(x, y, vx, vy, near, length)
+                vx, vy = vx + ax * DT, vy + ay * DT
+                scale = MAX_SPEED / max(np.sqrt(vx * vx + vy * vy), MAX_SPEED)
+                agents[i, 0], agents[i, 2] = advance(x, vx * scale)
+                agents[i, 1], agents[i, 3] = advance(y, vy * scale)
 
 
 agents, ordered = np.empty_like(job.START), np.empty_like(job.START)
