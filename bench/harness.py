@@ -16,6 +16,7 @@ import tomllib
 BENCH = Path(__file__).resolve().parent
 BUILD = BENCH.parent / "build"
 DROVE = BUILD / "bin" / "drove"
+TEXTBOOK = [BUILD / "bin" / "textbook_cuda"]
 FOLDER = tempfile.TemporaryDirectory(prefix="drove-bench-")
 SCRATCH = Path(FOLDER.name)
 Words = Sequence[object]

@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import os
 import re
 import sys
 import time
@@ -11,11 +10,14 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
+from cuda_counts import counts, machine_code
+from examples import examples, ranges, sizes
 from harness import (
     BENCH,
     BUILD,
     DROVE,
     SCRATCH,
+    TEXTBOOK,
     Match,
     Words,
     compare,
@@ -29,7 +31,6 @@ from harness import (
 )
 
 CELL_LIST = [BUILD / "bin" / "cell_list"]
-TEXTBOOK = [BUILD / "bin" / "textbook_cuda"]
 PYTHON_PEERS = {name: [sys.executable, "-B", "-m", f"peers.with_{name}"] for name in ("numba", "taichi", "warp")}
 AS_IT_COMES: dict[str, Words] = {"drove": []}
 MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n"]
@@ -201,52 +202,10 @@ def ranks(repeats: int) -> None:
     report("fullest rank over the mean, as a herd crosses", crossing["imbalance"], "times", "1.15")
 
 
-def counts(_: int) -> None:
-    """CUDA instructions and bytes per agent-step, counted by the GPU emulator that $SOFTGPU names. Not timings."""
-    if "SOFTGPU" not in os.environ:
-        return print("  SOFTGPU is not set")
-    agents, path = 100_000, SCRATCH / "counts.json"
-    emulator = [os.environ["SOFTGPU"], "--stats", path, "--"]
-
-    def count(name: str, take_steps: Callable[[int], object]) -> None:
-        totals = []
-        for steps in (2, 7):
-            take_steps(steps)
-            stats = json.loads(path.read_text())
-            kernels = list(stats["kernels"].values())
-            totals.append(stats["totals"] | {key: sum(kernel[key] for kernel in kernels) for key in kernels[0]})
-        step = {key: (totals[1][key] - totals[0][key]) / 5 for key in totals[0]}
-        report(f"{name}: warp instructions", step["warp_instructions"] / agents)
-        report("  lane efficiency", step["thread_instructions"] / step["warp_instructions"] / 32)
-        report("  distinct bytes", (step["distinct_bytes_read"] + step["distinct_bytes_written"]) / agents)
-        report("  launches in a step", step["launches"])
-        report("  host synchronizations in a step", step["host_synchronizations"])
-        report("  device bytes", totals[1]["peak_device_bytes"] / agents)
-
-    def run_scene(scene: str, steps: int) -> None:
-        run(f"bench/{scene}", "--agents", agents, "--steps", steps, under=emulator, backend="cuda")
-
-    for scene in ("flock", "birds"):
-        count(f"drove, {scene}", partial(run_scene, scene))
-    match = Match("flock", agents)
-    match.check([*emulator, *TEXTBOOK])
-    count("textbook, flock", partial(match.play, [*emulator, *TEXTBOOK]))
-
-
-def registers(_: int) -> None:
-    """The steering kernel's registers and spills, from ptxas, and the occupancy that they allow."""
-    for architecture, most_warps in (("sm_80", 64), ("sm_89", 48), ("sm_90", 64)):
-        command = f"nvcc -std=c++20 -I. --fmad=false -arch={architecture} -Xptxas -v -cubin"
-        command += f" -o {SCRATCH}/k kernels/cuda/steer.cu 2>&1"
-        pattern = r"Function properties for (\S+).*?(\d+) bytes spill stores.*?Used (\d+) registers"
-        for name, spilled, used in re.findall(pattern, output(["sh", "-c", command], BENCH.parent), re.S):
-            warps = min(65536 // (-(-int(used) // 8) * 256) // 4 * 4, most_warps)
-            kernel = f"{'general' if str(2**64 - 1) in name else 'flocking'} {'2D' if 'Li2E' in name else '3D'}"
-            kernel += " with floods" if "Lb1E" in name else ""
-            print(f"  {architecture} {kernel}: {used} registers, {spilled} spilled, occupancy {warps / most_warps:.0%}")
-
-
 SECTIONS = [
+    examples,
+    sizes,
+    ranges,
     cell_list,
     peers,
     gpu,
@@ -260,13 +219,13 @@ SECTIONS = [
     frames,
     ranks,
     counts,
-    registers,
+    machine_code,
 ]
 
 
 def main() -> None:
     by_name = {section.__name__: section for section in SECTIONS}
-    listing = "\n".join(f"  {name:<10} {section.__doc__}" for name, section in by_name.items())
+    listing = "\n".join(f"  {name:<12} {section.__doc__}" for name, section in by_name.items())
     parser = argparse.ArgumentParser(
         "./dev bench", description=listing, formatter_class=argparse.RawDescriptionHelpFormatter
     )

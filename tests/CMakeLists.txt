@@ -18,10 +18,10 @@ add_executable(drove_tests ${sources} ${PROJECT_SOURCE_DIR}/host/c/drove.cpp)
 target_link_libraries(drove_tests PRIVATE drove_test_lanes drove_test_rule drove_io GTest::gmock GTest::gtest_main)
 target_compile_definitions(drove_tests PRIVATE DROVE_SOURCE="${PROJECT_SOURCE_DIR}" DROVE_FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")
 add_dependencies(drove_tests drove_modules)
-# Quicker to compile, except for the reference, which is slow to run.
+# Quicker to compile, except for two files that are slow to run.
 _drove_compile_in_batches(drove_tests)
 target_compile_options(drove_tests PRIVATE -O0)
-set_source_files_properties(unit/reference.cpp PROPERTIES COMPILE_OPTIONS -O1)
+set_source_files_properties(unit/reference.cpp unit/root_test.cpp PROPERTIES COMPILE_OPTIONS -O1)
 
 # The suites are read from the sources, so a change to one configures again.
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${sources})
@@ -34,7 +34,7 @@ foreach(source IN LISTS sources)
 endforeach()
 list(REMOVE_DUPLICATES suites)
 
-set(only_on_the_cpu Behavior Threads Scenarios Tables Files)
+set(only_on_the_cpu Behavior Root Threads Scenarios Tables Files)
 foreach(suite IN LISTS suites)
   # The second pattern is for TEST_P, whose names are Prefix/Suite.Test/0.
   set(run $<TARGET_FILE:drove_tests> --gtest_filter=${suite}.*:*/${suite}.* --gtest_brief=1)

@@ -27,15 +27,19 @@ DROVE_FN size_t list_lanes(u32* target, u32 first, WideMask active) {
 }
 
 // Of the candidates from `first` on, those that some lane may see. Here the lanes hold candidates, not agents.
+// If `alone`, all the centers are the same.
 template <Filter kFilter, int D>
-DROVE_FN WideMask seen_by_any(const Sight<kFilter, Wide, D>& sight, u32 first, const float (&centers)[D][kWideLanes]) {
+DROVE_FN WideMask seen_by_any(const Sight<kFilter, Wide, D>& sight, u32 first, const float (&centers)[D][kWideLanes],
+                              bool alone) {
   const Vec<Wide, D> positions = sight.step.now.template body<Wide, D>(first).position;
   const auto square_from = [&](u32 lane) {
     return sight.square(sight.offset(Vec<Wide, D>::make([&](int a) { return Wide(centers[a][lane]); }), positions));
   };
   Wide nearest = square_from(0);
-  DROVE_UNROLL
-  for (u32 lane = 1; lane < kWideLanes; ++lane) nearest = min(square_from(lane), nearest);
+  if (!alone) {
+    DROVE_UNROLL
+    for (u32 lane = 1; lane < kWideLanes; ++lane) nearest = min(square_from(lane), nearest);
+  }
   return sight.reaches(nearest) && sight.are_friends(first);
 }
 
@@ -48,10 +52,13 @@ DROVE_FN void visit_neighbors(const Sight<kFilter, Wide, D>& sight, Visit& visit
   size_t count = 0;
   Vec<Wide, D> center;
   float centers[D][kWideLanes];
+  // Where many species mix, most batches split into single agents.
+  const WideMask active = sight.agent.active;
+  const bool alone = count_of(active) == 1;
   const auto measure_from = [&](const Vec<Wide, D>& place) {
     center = place;
     DROVE_UNROLL
-    for (int a = 0; a < D; ++a) place[a].store(centers[a]);
+    for (int a = 0; a < D; ++a) select(active, place[a], Wide(first_of(place[a], active))).store(centers[a]);
   };
   const auto visit_listed = [&] {
     for (size_t k = 0; k < count; ++k) {
@@ -69,8 +76,8 @@ DROVE_FN void visit_neighbors(const Sight<kFilter, Wide, D>& sight, Visit& visit
     measure_from(place);
   };
   walk_candidates<kRoom>(sight, count, center, restart, [&](u32 first, u32 end) {
-    count +=
-        list_lanes(list + count, first, seen_by_any(sight, first, centers) && Lanes<Wide>::count_from(first) < end);
+    count += list_lanes(list + count, first,
+                        seen_by_any(sight, first, centers, alone) && Lanes<Wide>::count_from(first) < end);
   });
   visit_listed();
 }

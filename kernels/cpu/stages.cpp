@@ -17,8 +17,7 @@ DROVE_FN void run_each(const Step& step, const S& stage, u32 begin, u32 end, Sum
       for_each_group(step, first, step.now.body<F, D>(first), wanted,
                      [&](const Agent<F, D>& agent) { stage.run_on(agent, totals...); });
     } else {
-      for (u32 index = first; index < min(first + Lanes<F>::kWidth, end); ++index)
-        stage.template run<D>(step, index, totals...);
+      for_each_index(wanted, first, [&](u32 index) { stage.template run<D>(step, index, totals...); });
     }
   }
 }

@@ -142,12 +142,18 @@ template <class Tag, class T>
 DROVE_FN hn::Vec<Tag> look_up_lanes(const T* table, WideWord index) {
   u32 indices[kWideLanes];
   hn::StoreU(index.raw, WordTag(), indices);
-  T values[kWideLanes];
+  hn::TFromD<Tag> values[kWideLanes];
   for (u32 lane = 0; lane < kWideLanes; ++lane) values[lane] = table[indices[lane]];
   return hn::LoadU(Tag(), values);
 }
 DROVE_FN Wide look_up(const float* table, WideWord index) { return Wide(look_up_lanes<FloatTag>(table, index)); }
 DROVE_FN WideWord look_up(const u32* table, WideWord index) { return WideWord(look_up_lanes<WordTag>(table, index)); }
+DROVE_FN WideWord look_up(const u8* table, WideWord index) { return WideWord(look_up_lanes<WordTag>(table, index)); }
+
+template <class Visit>
+DROVE_FN void for_each_index(WideMask where, u32 first, const Visit& visit) {
+  for (u64 waiting = where.bits(); waiting != 0; waiting &= waiting - 1) visit(first + lowest_bit(waiting));
+}
 
 DROVE_FN u32 lowest(WideWord x, WideMask active) {
   return hn::GetLane(hn::MinOfLanes(IntTag(), select(active, x, WideWord(0x7fffffffU)).as_signed()));
@@ -221,10 +227,9 @@ struct Lanes<HWY_NAMESPACE::Wide> {
     float lanes[N][kWidth];
     DROVE_UNROLL
     for (int k = 0; k < N; ++k) values[k].store(lanes[k]);
-    for (u64 waiting = active.bits(); waiting != 0; waiting &= waiting - 1) {
-      const int lane = lowest_bit(waiting);
+    for_each_index(active, 0, [&](size_t lane) {
       for (int k = 0; k < N; ++k) target[lane * N + k] = lanes[k][lane];
-    }
+    });
   }
 
   template <int N, class Work>
@@ -234,15 +239,14 @@ struct Lanes<HWY_NAMESPACE::Wide> {
     float flags[kWidth] = {};
     DROVE_UNROLL
     for (int k = 0; k < N; ++k) values[k].store(lanes[k]);
-    for (u64 waiting = where.bits(); waiting != 0; waiting &= waiting - 1) {
-      const u32 lane = lowest_bit(waiting);
+    for_each_index(where, 0, [&](u32 lane) {
       float own[N];
       DROVE_UNROLL
       for (int k = 0; k < N; ++k) own[k] = lanes[k][lane];
       flags[lane] = work(lane, own) ? 1.0f : 0.0f;
       DROVE_UNROLL
       for (int k = 0; k < N; ++k) lanes[k][lane] = own[k];
-    }
+    });
     DROVE_UNROLL
     for (int k = 0; k < N; ++k) values[k] = Wide::load(lanes[k]);
     return Wide::load(flags) > 0.0f;

@@ -7,13 +7,17 @@
 
 namespace drove::kernels {
 
-// Asking for 4 blocks limits a kernel to 128 registers. The general kernel fits them without spilling, but with no
-// limit ptxas gives it a few more, and then only 3 blocks fit.
-template <class Kernel>
-inline constexpr int kBlocksToFit = std::is_same_v<Kernel, KernelFor<feature::kAll>> ? 4 : 1;
+// The blocks that must fit on one multiprocessor, which limits the registers: to 64 for 8 blocks, 80 for 6 and 128
+// for 4. The built-in kernels fit these without spilling. Left to itself, ptxas gives them a few more.
+template <class Kernel, int D>
+constexpr int blocks_to_fit() {
+  if (std::is_same_v<Kernel, KernelFor<kFlockingFeatures>>) return D == 2 ? 8 : 6;
+  return std::is_same_v<Kernel, KernelFor<feature::kAll>> ? 4 : 1;
+}
 
 template <class Kernel, int D, bool kLargeStack>
-__global__ void __launch_bounds__(kBlockSize, kBlocksToFit<Kernel>) steer_kernel(const __grid_constant__ Step step) {
+__global__ void __launch_bounds__(kBlockSize, blocks_to_fit<Kernel, D>())
+    steer_kernel(const __grid_constant__ Step step) {
   const u32 index = thread_index();
   if (index == 0) begin_moving(step);
   if (index >= step.agent_count()) return;

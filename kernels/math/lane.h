@@ -102,6 +102,12 @@ DROVE_FN T look_up(const T* table, u32 index) {
 // only one load. That load may pass the last entry, so the table needs kPadding spare ones.
 DROVE_FN u32 look_up_near(const u32* table, u32 index, bool wanted) { return wanted ? table[index] : 0; }
 
+// Calls `visit(first + lane)` for each lane in `where`.
+template <class Visit>
+DROVE_FN void for_each_index(bool where, u32 first, const Visit& visit) {
+  if (where) visit(first);
+}
+
 // One value out of all the active lanes, of which there must be at least one. Words compare as signed here.
 DROVE_FN u32 lowest(u32 x, bool /*active*/) { return x; }
 DROVE_FN u32 highest(u32 x, bool /*active*/) { return x; }

@@ -31,6 +31,7 @@
 
 namespace drove::kernels {
 
+using u8 = std::uint8_t;
 using u32 = std::uint32_t;
 using u64 = unsigned long long;  // The type of CUDA's 64-bit atomics.
 using i64 = long long;
@@ -57,6 +58,19 @@ template <class T>
 DROVE_FN bool atomic_replace(T* target, T expected, T desired) {
   return DROVE_ON_TARGET(atomicCAS(target, expected, desired) == expected,
                          __sync_bool_compare_and_swap(target, expected, desired));
+}
+
+template <class T>
+DROVE_FN T atomic_exchange(T* target, T value) {
+  return DROVE_ON_TARGET(atomicExch(target, value), __atomic_exchange_n(target, value, __ATOMIC_RELAXED));
+}
+
+// Sets a flag from 0 to 1, and returns whether this call was the one that set it.
+DROVE_FN bool atomic_raise(u32* flag) { return atomic_load(flag) == 0 && atomic_replace(flag, 0U, 1U); }
+
+DROVE_FN void atomic_set_bits(u64* target, u64 bits) {
+  if ((~atomic_load(target) & bits) != 0)
+    DROVE_ON_TARGET(atomicOr(target, bits), __atomic_fetch_or(target, bits, __ATOMIC_RELAXED));
 }
 
 // Reads first, and writes only a lower value. Most calls change nothing, and so do not contend for the cache line.

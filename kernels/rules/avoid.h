@@ -21,7 +21,8 @@ struct Avoid : Rule {
     auto acceleration = A::Vector::zero();
     if constexpr (A::kDimensions == 2) {
       if (agent.step.walls.starts == nullptr) return acceleration;
-      agent.one_by_one(agent.active, acceleration, [&](auto& one, Point& result) {
+      const auto near = agent.step.walls.are_near(agent.position, typename A::Real(distance));
+      agent.one_by_one(near, acceleration, [&](auto& one, Point& result) {
         const Point heading = unit(one.velocity);
         const Hit hit = one.step.walls.first_hit(one.species_index, one.position, heading * distance);
         if (!hit) return;

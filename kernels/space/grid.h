@@ -13,8 +13,14 @@ namespace drove::kernels {
 // directions. It has a single cell, and the neighbor loop takes the nearest image of each pair.
 enum class Wrapping : u32 { kAbsent, kWide, kNarrow };
 
+// Cells are 2 to this power times narrower along x than they are high, so that a row's range fits the sight closely.
+inline constexpr int kColumnBits = 2;
+
+// A position with |x| + |y| + |z| at or above this counts as not finite. Below it, squares cannot overflow.
+inline constexpr float kFarthest = 1e15f;
+
 struct Axis {
-  float cells_per_meter = 0;
+  float cells_per_meter = 0, meters_per_cell = 0;
   float first_cell = 0, last_cell = 0;
   u32 mask = 0;      // A cell's coordinate in the table is `cell & mask`.
   u32 slots = 1;     // The table's extent along this axis: mask + 1, or the number of cells if that is less.
@@ -47,6 +53,20 @@ DROVE_FN Word<F> slot_of(const Grid& grid, const Vec<F, D>& position) {
   return slot;
 }
 
+// Whether a search within `radius` crosses the periodic boundary on a side: -1 is the world's low edge, and +1 its
+// high.
+template <class F>
+DROVE_FN Mask<F> reaches_side(const Axis& axis, F x, float radius, int side) {
+  return side < 0 ? x < radius : x > axis.period - radius;
+}
+
+// The coordinate to measure from, to see the agents across that boundary. Lanes that are not `near` it see nobody.
+template <class F>
+DROVE_FN F seen_from_side(const Axis& axis, F x, Mask<F> near, int side) {
+  constexpr float kOutOfReach = 1e17f;
+  return select(near, x - static_cast<float>(side) * axis.period, F(kOutOfReach));
+}
+
 // The runs of consecutive slots, along one axis, that are within `radius` of an active lane. Nearly always there is
 // one. A run that passes the table's end is cut in two, and each periodic boundary within reach adds another.
 template <class F>
@@ -57,14 +77,12 @@ class Runs {
   bool several = false;  // Whether there is more than one run.
 
   DROVE_FN Runs(const Axis& axis, F x, Mask<F> active, float radius, bool wraps)
-      : axis_(axis), x_(x), active_(active), radius_(radius) {
+      : axis_(axis), x_(x), active_(active), radius_(radius), wraps_(wraps) {
     enter(0);
     several = past_table_ > 0;
     if (wraps && any(reaches(-1) || reaches(1))) {
-      first_side_ = any(reaches(-1)) ? -1 : 0;
-      last_side_ = any(reaches(1)) ? 1 : 0;
       several = true;
-      enter(first_side_);
+      enter(first_side());
     }
   }
 
@@ -76,25 +94,23 @@ class Runs {
       past_table_ = 0;
       return true;
     }
-    const bool more = side_ < last_side_;
-    enter(more ? side_ + 1 : first_side_);
+    const bool more = side_ < 0 || (side_ == 0 && wraps_ && any(reaches(1)));
+    enter(more ? side_ + 1 : first_side());
     return more;
   }
 
  private:
-  // Side -1 is the image before the world's low edge, and +1 the one past its high edge.
-  DROVE_FN Mask<F> reaches(int side) const {
-    return active_ && (side < 0 ? x_ < radius_ : x_ > axis_.period - radius_);
-  }
+  DROVE_FN Mask<F> reaches(int side) const { return active_ && reaches_side(axis_, x_, radius_, side); }
+  // Worked out each time, because keeping it would take a GPU's registers from the neighbor loop.
+  DROVE_FN int first_side() const { return wraps_ && any(reaches(-1)) ? -1 : 0; }
 
   DROVE_FN void enter(int side) {
-    constexpr float kOutOfReach = 1e17f;
     side_ = side;
     center = x_;
     Mask<F> near = active_;
     if (side != 0) {
       near = reaches(side);
-      center = select(near, x_ - static_cast<float>(side) * axis_.period, F(kOutOfReach));
+      center = seen_from_side(axis_, x_, near, side);
     }
     Word<F> low = cell_of(axis_, center - radius_);
     Word<F> high = cell_of(axis_, center + radius_);
@@ -116,7 +132,8 @@ class Runs {
   F x_;
   Mask<F> active_;
   float radius_;
-  int side_ = 0, first_side_ = 0, last_side_ = 0;
+  bool wraps_;
+  int side_ = 0;
   u32 past_table_ = 0;  // How many slots of this run lie past the table's end, and so continue at its start.
 };
 

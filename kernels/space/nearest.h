@@ -1,5 +1,6 @@
-// Finds the nearest agent of some species within a radius. Ties go to the lower id, so the result is the same whether
-// the main grid or the coarse one is searched.
+// Finds the nearest agent of some species within a radius. It first looks close by, where that agent usually is: in the
+// coarse grid for a rare species, and otherwise in the main grid. If it finds nobody there, it goes through the boxes
+// of presence.h. Ties go to the lower id, so the result does not depend on which of these found it.
 #pragma once
 
 #include "kernels/rules/needs.h"
@@ -13,9 +14,18 @@ class Nearest {
   // The lanes hold the agents from index `first` on. None of them finds itself.
   DROVE_FN Nearest(const Step& step, u32 first, const Vec<F, D>& position, Mask<F> active, u64 species, float radius)
       : step_(step), self_(Lanes<F>::count_from(first)), species_(species), square_(radius * radius) {
-    const u64 few = species & step.coarse.species;
-    if (few != 0) search_coarse_grid(position, active, radius);
-    if (few != species) search_grid(position, active, radius);
+    const u64 rare = species & step.coarse.species;
+    float reach = radius;
+    if (rare != 0) {
+      reach = min(reach, CoarseGrid::kReach * step.coarse.grid.axes[1].meters_per_cell);
+      search_coarse_grid(position, active, reach);
+    }
+    if (rare != species) {
+      reach = min(reach, 0.5f * step.grid.axes[1].meters_per_cell);
+      walk(step.grid, position, active, reach, Images::kAll,
+           [&](u32 begin, u32 end, const auto& center) { search_range(begin, end, center, active); });
+    }
+    if (species != 0 && reach < radius) search_far(position, active && !(square_ < reach * reach), radius);
     found_ = active && !(index_ == kNone);
   }
 
@@ -46,44 +56,74 @@ class Nearest {
     index_ = select(better, Word<F>(other), index_);
   }
 
-  // Searches within `reach`, and doubles it up to `radius` for the lanes that have found nobody. The nearest agent is
-  // usually much closer than `radius`.
-  template <class Visit>
-  DROVE_FN void search(const Grid& grid, const Vec<F, D>& position, Mask<F> waiting, float reach, float radius,
-                       const Visit& visit) {
-    for (; any(waiting); reach *= 2) {
-      walk(grid, position, waiting, min(reach, radius), Images::kAll, visit);
-      if (reach >= radius) return;
-      waiting = waiting && !(square_ < reach * reach);
+  // Splits the lanes into groups that lie within `spread` of one of them, and calls `search(group)` for each.
+  template <class Work>
+  static DROVE_FN void in_groups(const Vec<F, D>& position, Mask<F> waiting, float spread, const Work& search) {
+    while (any(waiting)) {
+      const auto apart = Vec<F, D>::make([&](int a) { return position[a] - first_of(position[a], waiting); });
+      const Mask<F> group = waiting && (Mask<F>(Lanes<F>::kWidth == 1) || !(dot(apart, apart) > spread * spread));
+      search(group);
+      waiting = waiting && !group;
     }
   }
 
-  // Splits the lanes into groups that lie within one cell of each other, and searches once for each group.
-  DROVE_FN void search_coarse_grid(const Vec<F, D>& position, Mask<F> waiting, float radius) {
+  DROVE_FN void search_coarse_grid(const Vec<F, D>& position, Mask<F> active, float reach) {
     const CoarseGrid& coarse = step_.coarse;
     const bool seeks_all = (coarse.species & ~species_) == 0;
-    const float cell = 1 / coarse.grid.axes[1].cells_per_meter;
-    while (any(waiting)) {
-      const auto apart = Vec<F, D>::make([&](int a) { return position[a] - first_of(position[a], waiting); });
-      const Mask<F> group = waiting && !(dot(apart, apart) > cell * cell);
-      search(coarse.grid, position, group, 0.75f * cell, radius, [&](u32 begin, u32 end, const auto& center) {
+    in_groups(position, active, coarse.grid.axes[1].meters_per_cell, [&](Mask<F> group) {
+      walk(coarse.grid, position, group, reach, Images::kAll, [&](u32 begin, u32 end, const auto& center) {
+        DROVE_NO_UNROLL
         for (u32 k = begin; k < end; ++k) {
           const CoarseEntry other = coarse.members[k];
           if (seeks_all || is_sought(other.index)) consider(other.index, Vec<F, D>::from(other.position) - center);
         }
       });
-      waiting = waiting && !group;
+    });
+  }
+
+  DROVE_FN void search_range(u32 begin, u32 end, const Vec<F, D>& center, Mask<F> lanes) {
+    DROVE_NO_UNROLL
+    for (u32 first = begin; first < end; first += Lanes<F>::kWidth) {
+      const Mask<F> sought = is_among(species_, step_.now.species<F>(first)) && Lanes<F>::count_from(first) < end;
+      for_each_index(sought, first, [&](u32 other) {
+        const Vec<F, D> offset = broadcast_body<F, D>(step_.now.record<D>(other)).position - center;
+        if (any(lanes && dot(offset, offset) <= square_)) consider(other, offset);
+      });
     }
   }
 
-  DROVE_FN void search_grid(const Vec<F, D>& position, Mask<F> active, float radius) {
-    const float reach = 2 / step_.grid.axes[0].cells_per_meter;
-    search(step_.grid, position, active, reach, radius, [&](u32 begin, u32 end, const auto& center) {
-      for (u32 other = begin; other < end; ++other) {
-        const Vec<F, D> offset = broadcast_body<F, D>(step_.now.record<D>(other)).position - center;
-        if (any(dot(offset, offset) <= square_) && is_sought(other)) consider(other, offset);
+  // In a wrapping world, each digit of `image` in base 3 is the side on which one axis is searched: 0, 1 or -1.
+  DROVE_FN void search_far(const Vec<F, D>& position, Mask<F> waiting, float radius) {
+    const int images = !any(waiting) ? 0 : !step_.grid.wraps ? 1 : D == 2 ? 9 : 27;
+    DROVE_NO_UNROLL
+    for (int image = 0; image < images; ++image) {
+      Mask<F> lanes = waiting;
+      Vec<F, D> center = position;
+      DROVE_UNROLL
+      for (int a = 0, digits = image; a < D; ++a, digits /= 3) {
+        if (digits % 3 == 0) continue;
+        const int side = digits % 3 == 1 ? 1 : -1;
+        lanes = lanes && reaches_side(step_.grid.axes[a], position[a], radius, side);
+        center[a] = seen_from_side(step_.grid.axes[a], position[a], lanes, side);
       }
-    });
+      in_groups(center, lanes, radius, [&](Mask<F> group) { search_boxes(center, group, radius); });
+    }
+  }
+
+  DROVE_FN void search_boxes(const Vec<F, D>& center, Mask<F> lanes, float radius) {
+    const Grid& grid = step_.grid;
+    Descent<D> descent(grid, center, lanes, radius);
+    for (bool more = true; more;) {
+      const Box<D> box = descent.box();
+      if (any(lanes && square_to(grid, box, center) <= square_) && step_.presence.may_hold(box, species_)) {
+        if (box.level > 0) {
+          descent.enter();
+          continue;
+        }
+        for_each_row(grid, box, [&](u32 begin, u32 end) { search_range(begin, end, center, lanes); });
+      }
+      more = descent.skip();
+    }
   }
 
   const Step& step_;

@@ -25,7 +25,16 @@ struct Walls {
   const u32* starts = nullptr;  // For each cell, a range of `members`. Null without obstacles.
   const u32* members = nullptr;
   const Wall* walls = nullptr;
-  float skin = 0;  // Agents keep this far from a wall, which is well above the rounding of a position.
+  float skin = 0;                  // Agents keep this far from a wall, which is well above the rounding of a position.
+  const u8* clearances = nullptr;  // For each cell, how many cells away the nearest one with members is.
+
+  // False where `first_hit` would find nothing on a move of at most `reach` along each axis.
+  template <class F>
+  DROVE_FN Mask<F> are_near(const Vec<F, 2>& position, F reach) const {
+    const F clearance = to_float(look_up(clearances, raster.index_at(position[0], position[1])));
+    // One cell for where in its own the position lies, and half of one for rounding.
+    return !(clearance > mad(reach, F(max(raster.cells_per_meter[0], raster.cells_per_meter[1])), F(1.5f)));
+  }
 
   DROVE_FN Hit first_hit(u32 species, Point start, Point move) const {
     Hit hit;

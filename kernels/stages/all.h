@@ -5,6 +5,7 @@
 
 #include "kernels/stages/coarse_grid.h"
 #include "kernels/stages/groups.h"
+#include "kernels/stages/presence.h"
 #include "kernels/stages/query.h"
 #include "kernels/stages/statistics.h"
 #include "kernels/stages/transfer.h"
@@ -12,8 +13,8 @@
 namespace drove::kernels {
 
 using EngineStages =
-    TypeList<Enter, StandStill, SelectBorder, Sample, FillCoarseGrid, SumPositions, FindCenter, SumMotion, SumSpacing,
-             CountVisits, CountNeighbors, StartGroups, LinkGroups, FinishGroups, FindWithin>;
+    TypeList<Enter, StandStill, SelectBorder, Sample, FillCoarseGrid, MarkPresence, SumPositions, FindCenter, SumMotion,
+             SumSpacing, CountVisits, CountNeighbors, StartGroups, LinkGroups, FinishGroups, FindWithin>;
 
 template <class... Rules>
 using StagesOf = Join<typename Rules::Stages...>;

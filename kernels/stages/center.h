@@ -5,13 +5,11 @@
 
 namespace drove::kernels {
 
-struct SumPositions : Reduction {
+struct SumPositions : SpeciesReduction {
   enum { kCount, kPosition, kSums = kPosition + 3 };
-  u32 species;
 
   template <int D>
   DROVE_FN void run(const Step& step, u32 index, Totals& totals) const {
-    if (!is_member<D>(step, index, species)) return;
     ++totals.sums[kCount].whole;
     const Vec<float, D> position = step.now.body<float, D>(index).position;
     DROVE_UNROLL

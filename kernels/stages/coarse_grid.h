@@ -16,7 +16,6 @@ struct FillCoarseGrid : PerAgent {
 
   template <int D>
   DROVE_FN void run(const Step& step, u32 index) const {
-    if (!concerns<float, D>(step, index)) return;
     const CoarseGrid& coarse = step.coarse;
     const Vec<float, D> position = step.now.body<float, D>(index).position;
     const u32 slot = slot_of(coarse.grid, position);

@@ -27,8 +27,9 @@ concept RunsOnAgents = requires(Stage stage, Agent<float, 2> agent, Sums&... tot
 
 template <int D, class Stage, class... Sums>
 DROVE_FN void run_one(const Stage& stage, const Step& step, u32 index, Sums&... totals) {
+  if (!concerned<float, D>(step, stage, index)) return;
   if constexpr (RunsOnAgents<Stage, Sums...>) {
-    if (concerned<float, D>(step, stage, index)) stage.run_on(agent_at<D>(step, index), totals...);
+    stage.run_on(agent_at<D>(step, index), totals...);
   } else {
     stage.template run<D>(step, index, totals...);
   }

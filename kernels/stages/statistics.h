@@ -7,14 +7,12 @@
 
 namespace drove::kernels {
 
-struct SumMotion : Reduction {
+struct SumMotion : SpeciesReduction {
   enum { kSquaredRadius, kSpeed, kEnergyUsed, kHeading, kTurn = kHeading + 3, kSums = kTurn + 3 };
-  u32 species;
   float center[3];  // The species' mean position.
 
   template <int D>
   DROVE_FN void run(const Step& step, u32 index, Totals& totals) const {
-    if (!is_member<D>(step, index, species)) return;
     const Body<float, D> body = step.now.body<float, D>(index);
     const Vec<float, D> offset = body.position - Vec<float, D>::from(center);
     const Vec<float, D> heading = unit(body.velocity);
@@ -39,15 +37,9 @@ DROVE_FN Word<F> count_neighbors(const Agent<F, D>& agent) {
   return count;
 }
 
-struct SumSpacing : Reduction {
+struct SumSpacing : SpeciesReduction {
   enum { kNeighbors, kWithNearest, kNearest, kSums };
   static constexpr float kSights = 16;  // The range of the search for the nearest agent of the same species, in sights.
-  u32 species;
-
-  template <class F, int D>
-  DROVE_FN Mask<F> concerns(const Step& step, u32 first) const {
-    return is_member<D, F>(step, first, species);
-  }
 
   template <class F, int D>
   DROVE_FN void run_on(Agent<F, D> agent, Totals& totals) const {

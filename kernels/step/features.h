@@ -16,7 +16,8 @@ inline constexpr Features kCommands = 2;       // The host pushes agents, or tak
 inline constexpr Features kPriorityBlend = 4;  // blend = "priority"
 inline constexpr Features kChosenFriends = 8;  // Some species ignores the agents of another.
 inline constexpr Features kGeneralLoop = 16;   // Some species cannot use a fast neighbor loop.
-inline constexpr Features kFirstRule = 32;
+inline constexpr Features kFieldOfView = 32;   // Some species does not see all around.
+inline constexpr Features kFirstRule = 64;
 inline constexpr Features kAll = ~Features{0};
 }  // namespace feature
 
@@ -47,6 +48,7 @@ struct KernelFor {
   static constexpr bool kCommands = (kSet & feature::kCommands) != 0;
   static constexpr bool kPriorityBlend = (kSet & feature::kPriorityBlend) != 0;
   static constexpr bool kChosenFriends = (kSet & feature::kChosenFriends) != 0;
+  static constexpr bool kFieldOfView = (kSet & feature::kFieldOfView) != 0;
   static constexpr bool kGeneralLoop = (kSet & feature::kGeneralLoop) != 0;
 };
 

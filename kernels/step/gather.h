@@ -1,8 +1,8 @@
 // The one pass over an agent's neighbors, which feeds every rule's `gather`.
 //
-// The general loop checks which rules are on and which mode each has, applies the field of view, and leaves out the
-// agent itself. The two fast loops do none of that: they gather for a fixed list of rules, each in the mode that its
-// `is_plain` names. They also visit the agent itself, so `discount_self` starts each sum at minus what that adds.
+// The general loop checks which rules are on and which mode each has, and leaves out the agent itself. The fast loops
+// do neither: they gather for a fixed list of rules, each in the mode that its `is_plain` names. They also visit the
+// agent itself, so `discount_self` starts each sum at minus what that adds.
 #pragma once
 
 #include "kernels/step/neighbors.h"
@@ -63,17 +63,26 @@ DROVE_FN void run_pass(Agent<float, D>& agent, Notes& notes) {
   Pass::run(agent, notes);
 }
 
+template <Filter kFilter, class Kernel, class A, class Notes>
+DROVE_FN void run_fast_pass(A& agent, Notes& notes) {
+  if (agent.species.loop == Loop::kHerd) {
+    run_pass<NeighborPass<HerdLoop, kFilter>, Kernel>(agent, notes);
+  } else {
+    run_pass<NeighborPass<BoidsLoop, kFilter>, Kernel>(agent, notes);
+  }
+}
+
 template <class Kernel, class A, class Notes>
 DROVE_FN void gather_neighbors(A& agent, Notes& notes) {
   const Species& species = agent.species;
   if (Kernel::kGeneralLoop && species.loop == Loop::kGeneral) {
     run_pass<NeighborPass<typename Kernel::Rules, Filter::kEverything>, Kernel>(agent, notes);
+  } else if (Kernel::kFieldOfView && species.view_cosine > -1) {
+    run_pass<NeighborPass<BoidsLoop, Filter::kView>, Kernel>(agent, notes);
   } else if (Kernel::kChosenFriends && !species.friends_with_all) {
-    run_pass<NeighborPass<HerdLoop, Filter::kFriends>, Kernel>(agent, notes);
-  } else if (species.loop == Loop::kHerd) {
-    run_pass<NeighborPass<HerdLoop, Filter::kNothing>, Kernel>(agent, notes);
+    run_fast_pass<Filter::kFriends, Kernel>(agent, notes);
   } else {
-    run_pass<NeighborPass<BoidsLoop, Filter::kNothing>, Kernel>(agent, notes);
+    run_fast_pass<Filter::kNothing, Kernel>(agent, notes);
   }
 }
 

@@ -127,12 +127,15 @@ DROVE_FN Body<F, D> move(Agent<F, D>& agent, Vec<F, D> velocity) {
 
   if constexpr (kWalls && D == 2) {
     if (step.walls.starts != nullptr) {
+      const F reach = max(abs(position[0] - agent.position[0]), abs(position[1] - agent.position[1]));
+      const Mask<F> may_wrap = reach > 0.49f * min(step.size[0], step.size[1]);
       Vec<F, 6> state = {{position[0], position[1], velocity[0], velocity[1], remainder[0], remainder[1]}};
-      agent.one_by_one(finite, state, [](const BasicAgent<float, 2>& one, Vec<float, 6>& lane) {
-        Point to = {{lane[0], lane[1]}};
-        Point with = {{lane[2], lane[3]}};
-        if (meet_walls(one, to, with)) lane = {{to[0], to[1], with[0], with[1], 0, 0}};
-      });
+      agent.one_by_one(finite && (may_wrap || step.walls.are_near(agent.position, reach)), state,
+                       [](const BasicAgent<float, 2>& one, Vec<float, 6>& lane) {
+                         Point to = {{lane[0], lane[1]}};
+                         Point with = {{lane[2], lane[3]}};
+                         if (meet_walls(one, to, with)) lane = {{to[0], to[1], with[0], with[1], 0, 0}};
+                       });
       position = {{state[0], state[1]}};
       velocity = {{state[2], state[3]}};
       remainder = {{state[4], state[5]}};

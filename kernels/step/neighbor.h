@@ -1,14 +1,15 @@
 // A neighbor, as a rule's `gather` sees it.
 #pragma once
 
+#include "kernels/math/root.h"
 #include "kernels/step/agents.h"
 
 namespace drove::kernels {
 
 // Added to every squared distance, so that 1 / r is finite. A neighbor at r = 0 then adds nothing along its offset.
-inline constexpr float kTinySquare = 1e-36f;
+inline constexpr float kTinySquare = kSmallestSquare;
 // Agents that are closer than this stand on the same point.
-inline constexpr float kSamePoint = 1e-17f;
+inline constexpr float kSamePoint = 1e-14f;
 
 // In SIMD lanes that do not see the neighbor, `offset`, `velocity` and `weight` are zero, so most sums need no mask.
 template <class F, int D>

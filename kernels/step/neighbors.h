@@ -11,8 +11,11 @@ DROVE_FN void visit_neighbors(const Sight<kFilter, float, D>& sight, Visit& visi
     const auto meet = [&](const Body<float, D>& body) {
       const Vec<float, D> offset = sight.offset(center, body.position);
       const float square = sight.square(offset);
-      if (sight.reaches(square, index) && sight.are_friends(index))
-        visit(sight.neighbor({true, offset, body.velocity, sqrt(square), index}));
+      if (sight.reaches(square, index) && sight.are_friends(index)) {
+        const Root distance = root_with_inverse(square);
+        const auto other = sight.neighbor({true, offset, body.velocity, distance.value, index}, distance.inverse);
+        if (other.seen) visit(other);
+      }
       ++index;
     };
     const Record<2 * D>* record = sight.step.now.template records<D>() + index;

@@ -5,8 +5,9 @@
 
 namespace drove::kernels {
 
-// What a loop must check besides the distance. Only kEverything leaves out the agent itself.
-enum class Filter { kNothing, kFriends, kEverything };
+// What a loop must check besides the distance. Each also checks what those before it do. Only kEverything leaves out
+// the agent itself.
+enum class Filter { kNothing, kFriends, kView, kEverything };
 
 // An agent that has been tested for distance and species, but not yet against the field of view. `close` marks the
 // lanes where it passed, and the offset is zero in the others.
@@ -32,9 +33,10 @@ class Sight {
         step(seer.step),
         sight_square_(seer.species.sight * seer.species.sight),
         friends_(seer.species.friends),
-        checks_species_(kFilter == Filter::kFriends || (kChecksEverything && !seer.species.friends_with_all)),
-        view_cosine_(kChecksEverything ? seer.species.view_cosine : -1),
-        heading_(view_cosine_ > -1 ? unit(seer.velocity) : Vector::zero()) {}
+        checks_species_(kFilter == Filter::kFriends || (kFilter > Filter::kFriends && !seer.species.friends_with_all)),
+        checks_view_(kFilter == Filter::kView || (kChecksEverything && seer.species.view_cosine > -1)),
+        heading_(checks_view_ ? unit(seer.velocity) : Vector::zero()),
+        view_cosine_(select(is_zero(heading_), F(-1.0f), F(seer.species.view_cosine))) {}
 
   // Calls `visit(begin, end, center)` for each range of candidates.
   template <class Visit>
@@ -65,10 +67,13 @@ class Sight {
   }
 
   // Applies the field of view, and gives what a rule's `gather` gets.
-  DROVE_FN auto neighbor(Candidate<F, D> other) const {
-    if (view_cosine_ > -1) {
-      const Mask<F> ahead = dot(other.offset, heading_) >= other.distance * view_cosine_;
-      const Mask<F> seen = other.close && (ahead || is_zero(heading_) || other.distance < kSamePoint);
+  DROVE_FN auto neighbor(const Candidate<F, D>& other) const { return neighbor(other, 1.0f / other.distance); }
+  DROVE_FN auto neighbor(Candidate<F, D> other, F inverse_distance) const {
+    if (checks_view_) {
+      F ahead = 2 * kSamePoint;  // So that an agent on the same point is always in view.
+      DROVE_UNROLL
+      for (int a = 0; a < D; ++a) ahead = mad(other.offset[a], heading_[a], ahead);
+      const Mask<F> seen = other.close && ahead >= other.distance * view_cosine_;
       other = {seen, only(seen, other.offset), other.velocity, other.distance, other.index};
     }
     const Neighbor<F, D> result = {.seen = other.close,
@@ -76,7 +81,7 @@ class Sight {
                                    .offset = other.offset,
                                    .velocity = only(other.close, other.velocity),
                                    .distance = other.distance,
-                                   .inverse_distance = 1.0f / other.distance,
+                                   .inverse_distance = inverse_distance,
                                    .unmasked_velocity = other.velocity};
     if constexpr (kChecksEverything) {
       return KnownNeighbor<F, D>{result, step.now, other.index};
@@ -88,9 +93,9 @@ class Sight {
  private:
   F sight_square_;
   u64 friends_;
-  bool checks_species_;
-  float view_cosine_;
+  bool checks_species_, checks_view_;
   Vector heading_;
+  F view_cosine_;  // An agent at rest has no heading, and sees all around.
 };
 
 }  // namespace drove::kernels

@@ -1,7 +1,7 @@
 // Everything that a kernel is given. Pointers are to the device's memory.
 #pragma once
 
-#include "kernels/space/grid.h"
+#include "kernels/space/presence.h"
 #include "kernels/space/walls.h"
 #include "kernels/step/agents.h"
 
@@ -13,9 +13,6 @@ inline constexpr u32 kMaxSpecies = 64;
 
 enum class Boundary : u32 { kReflect, kWrap, kOpen };
 enum class Fault : u32 { kNoFault, kNotFinite, kCrowded };
-
-// A position with |x| + |y| + |z| at or above this counts as not finite. Below it, squares cannot overflow.
-inline constexpr float kFarthest = 1e15f;
 
 // A GPU's driver reserves a kernel's stack for every thread that the GPU can hold, which at this size comes to about
 // 1 GB. So code that needs a large stack, such as a flood fill, goes under `if (agent.has_large_stack)`, and is
@@ -54,6 +51,8 @@ struct alignas(16) CoarseEntry {
 // A second grid, with larger cells, that holds only the rare species that others search for, such as predators.
 // A long search in it skips the many agents of the other species.
 struct CoarseGrid {
+  static constexpr float kReach = 0.75f;  // Of a search in it, in cells.
+
   Grid grid;
   u64 species = 0;
   u32* counts = nullptr;
@@ -111,6 +110,7 @@ struct Step {
   Ground ground;
   Walls walls;
   CoarseGrid coarse;
+  Presence presence;
   Subdomain subdomain;
 
   DROVE_FN bool running() const { return status->fault == Fault::kNoFault; }

@@ -2,9 +2,10 @@
 
 import json
 import os
+import re
 
 import pytest
-from support import BUILD, EVERYTHING, SMALL, call, counts, drove, run, run_case, softgpu
+from support import BUILD, EVERYTHING, ROOT, SMALL, call, counts, drove, run, run_case, softgpu
 
 
 @pytest.mark.parametrize("case", SMALL, ids=lambda case: case[0])
@@ -16,10 +17,17 @@ def test_every_order_of_threads_gives_the_committed_hash_cleanly(case):
         )
         assert counts()["totals"]["faults"] == counts()["totals"]["leaked_bytes"] == 0
         for name, kernel in counts()["kernels"].items():
-            assert kernel["approx_ops"] == kernel["unrounded_float_ops"] == kernel["f64_ops"] == 0, name
+            assert kernel["unrounded_float_ops"] == kernel["f64_ops"] == 0, name
+            # Only a neighbor loop may use the estimate that kernels/math/root.h corrects.
+            assert kernel["approx_ops"] == 0 or re.search("steer_kernel|SumSpacing", name), name
 
 
-@pytest.mark.parametrize(("scenario", "launches"), [("bench/flock", 5), (EVERYTHING, 22)])
+def test_the_only_approximate_instruction_is_the_estimate_of_a_root():
+    sources = [path for path in (ROOT / "kernels").rglob("*") if path.is_file()]
+    assert [path.name for path in sources if ".approx" in path.read_text()] == ["root.h"]
+
+
+@pytest.mark.parametrize(("scenario", "launches"), [("bench/flock", 5), (EVERYTHING, 24)])
 def test_a_step_is_one_graph_and_never_touches_the_host(scenario, launches):
     totals = []
     for steps in (2, 7):

@@ -179,6 +179,37 @@ TEST(AllPairs, RandomWorldsWithEveryRule) {
   EXPECT_GT(compared, 0.93);
 }
 
+// Herds lie up to hundreds of sights apart, in a world that folds many times into the grid's table.
+TEST(AllPairs, FarSearchesBetweenDistantHerds) {
+  for (unsigned seed = 0; seed < 36; ++seed) {
+    Dice dice(seed);
+    const int dimensions = seed % 2 == 0 ? 2 : 3;
+    const double side = dimensions == 2 ? 300 : 90;
+    const double distance = dice.pick({0.1, 0.4, 1.5}) * side;
+    Scenario scenario = plain("sight = 1\nenemies = ['b']\nflee.gain = 1",
+                              "[[species]]\nname = 'b'\ncount = 0\nsight = 1\nmax_speed = 9\nfriends = ['b']\n"
+                              "hunt = { gain = 1, prey = ['a'] }",
+                              dimensions);
+    scenario.set("species.a.flee.distance", distance).set("species.b.hunt.distance", distance);
+    scenario.set("world.size", Value::List(dimensions, side));
+    scenario.set("world.boundary", std::array{"reflect", "wrap", "open"}[seed % 3]);
+    std::vector<Start> starts;
+    for (const auto& [species, members] : {std::pair("a", 30), std::pair("b", dice.pick({2, 30}))}) {
+      for (int herd = 0; herd < 3; ++herd) {
+        const double height = dice.real(0, side - 8);
+        for (Start& start :
+             cluster(dice, members, dice.below(static_cast<int>(side) - 8), dice.pick({0.0, side / 2}), 8)) {
+          if (dimensions == 3) start.position.push_back(height + dice.real(0, 8));
+          start.velocity.resize(dimensions);
+          start.species = species;
+          starts.push_back(start);
+        }
+      }
+    }
+    ASSERT_GT(expect_agreement(scenario, starts), 0.9) << "seed " << seed;
+  }
+}
+
 TEST(AllPairs, CountsThatFillNoBlockOrVector) {
   for (const int count : {0, 1, 2, 7, 9, 15, 17, 33, 127, 129, 257})
     EXPECT_GT(expect_agreement(boids({23.7, 31.1}, "reflect", count), {}), 0.95);

@@ -4,6 +4,7 @@
 
 #include "core/engine/world_state.h"
 #include "core/fail.h"
+#include "core/geometry/clearance.h"
 #include "support.h"
 
 namespace drove::testing {
@@ -96,8 +97,12 @@ TEST(Navigation, AGoalThatCannotBeReachedDrawsAWarning) {
   EXPECT_EQ(world.steps_taken(), 5);
 }
 
+struct Heard {
+  u32 loudness = 0, callers = 0;
+};
+
 // A plain breadth-first search from one caller.
-void add_call(std::vector<kernels::Heard>& field, const std::vector<float>& maze, int side, int start, int intensity,
+void add_call(std::vector<Heard>& field, const std::vector<float>& maze, int side, int start, int intensity,
               bool wraps) {
   std::vector<int> strength(field.size());
   std::queue<int> front({start});
@@ -115,14 +120,15 @@ void add_call(std::vector<kernels::Heard>& field, const std::vector<float>& maze
   }
 }
 
-std::vector<kernels::Heard> field_of(const World& world, int side) {
+std::vector<Heard> field_of(const World& world, int side) {
   const kernels::SoundField& field = engine_of(world).stages().species[0].get<kernels::Sound>().rule.field;
   const kernels::SoundWindow window = copy_to_host(world, field.window, 1)[0];
-  const std::vector<kernels::Heard> kept = copy_to_host(world, field.heard, window.size());
-  std::vector<kernels::Heard> heard(size_t{1} * side * side);
+  const std::vector<u32> loudness = copy_to_host(world, field.loudness, window.size());
+  const std::vector<u32> callers = copy_to_host(world, field.callers, window.size());
+  std::vector<Heard> heard(size_t{1} * side * side);
   for (int tile = 0; tile < side * side; ++tile) {
     const u32 index = window.index({tile % side, tile / side});
-    if (index != kernels::kNone) heard[tile] = kept[index];
+    if (index != kernels::kNone) heard[tile] = {loudness[index], callers[index]};
   }
   return heard;
 }
@@ -134,18 +140,19 @@ void expect_floods(unsigned seed, int side, double walls, bool wraps, int intens
   std::vector<float> maze(size_t{1} * side * side);
   for (float& cell : maze) cell = dice.real(0, 1) < walls ? NAN : 0;
   Scenario scenario = plain(fmt::format(
-      "count = {}\nspeed = 900\nmax_speed = 900\nsound = {{ tile = 5, intensity = {} }}", callers, intensity));
+      "count = {}\nspeed = 900\nmax_speed = 900\nsound = {{ tile = 5, intensity = {}, grouping = 'tight' }}", callers,
+      intensity));
   scenario.set("seed", seed).set("world.boundary", wraps ? "wrap" : "reflect").set("world.size", {5 * side, 5 * side});
   World world(scenario.set_terrain(maze, side, {5, 5}), device());
   for (int step = 0; step < 3; ++step) {
-    std::vector<kernels::Heard> expected(maze.size());
+    std::vector<Heard> expected(maze.size());
     for (const AgentState& agent : agents_of(world)) {
       const auto tile_along = [&](int a) { return static_cast<int>(agent.position[a] / 5); };
       add_call(expected, maze, side, tile_along(1) * side + tile_along(0), intensity, wraps);
     }
     if (step == 2) world.restore(world.save());
     world.step();
-    const std::vector<kernels::Heard> heard = field_of(world, side);
+    const std::vector<Heard> heard = field_of(world, side);
     for (size_t tile = 0; tile < maze.size(); ++tile) {
       ASSERT_EQ(std::pair(heard[tile].loudness, heard[tile].callers),
                 std::pair(expected[tile].loudness, expected[tile].callers))
@@ -172,31 +179,48 @@ TEST(Sound, EqualsItForCallersScatteredOverWideGround) {
 }
 
 TEST(Sound, NeverCrossesAThinSlantedWall) {
-  World world = world_of(plain("sound = { tile = 5, intensity = 30 }",
+  World world = world_of(plain("sound = { tile = 5, intensity = 30, grouping = 'tight' }",
                                "[[obstacles]]\npolygon = [[-1, -1], [-0.95, -1], [101.05, 101], [101, 101]]"),
                          {{{30, 60}}});
   world.step();
   constexpr int kSide = 20;
-  const std::vector<kernels::Heard> heard = field_of(world, kSide);
+  const std::vector<Heard> heard = field_of(world, kSide);
   EXPECT_EQ(heard[12 * kSide + 5].loudness, 29);
   for (int x = 1; x < kSide; ++x) EXPECT_EQ(heard[(x - 1) * kSide + x].loudness, 0);
 }
 
-// Each flood adds 2^28 to the one tile, so sixteen of them come to 2^32.
-TEST(Sound, LoudnessLevelsOffAndDoesNotWrap) {
-  for (const int floods : {1, 3, 16}) {
-    kernels::SoundWindow window = {};
-    kernels::Heard heard;
-    u32 open_callers = 0;
-    kernels::SoundField field;
-    field.tiles.cells[0] = field.tiles.cells[1] = 1;
-    field.intensity = 64;
-    field.window = &window;
-    field.caller_sums = &open_callers;
-    field.heard = &heard;
-    for (int k = 0; k < floods; ++k) field.flood_call({0, 0}, 1 << 22);
-    field.add_open_calls({0, 0}, heard);
-    EXPECT_EQ(heard.loudness, floods == 1 ? 1 << 28 : (1 << 29) - 1) << floods;
+// 2^32 / 64 is just over 67 million.
+TEST(Sound, WarnsIfItsLoudnessCouldOverflow) {
+  const auto warnings = [](int count) {
+    const Scenario scenario = plain(fmt::format("count = {}\nsound = {{ intensity = 64 }}", count));
+    return read_model(description_of(scenario), nullptr)->report.warnings;
+  };
+  EXPECT_THAT(warnings(67'000'000), ElementsAre());
+  EXPECT_THAT(warnings(68'000'000), ElementsAre(HasSubstr("overflows wherever over 67108863 callers")));
+}
+
+TEST(Walls, ClearancesAreKingsMovesToTheNearestBlockedCell) {
+  for (unsigned seed = 0; seed < 40; ++seed) {
+    Dice dice(seed);
+    const bool wraps = dice.coin();
+    const kernels::Raster raster = {.cells = {dice.pick({1, 2, 37, 600}), dice.pick({1, 3, 29})}};
+    const int columns = raster.cells[0];
+    const int rows = raster.cells[1];
+    std::vector<std::uint8_t> blocked(raster.size());
+    std::vector<std::uint8_t> expected(raster.size(), 255);
+    for (int left = dice.below(4); left > 0; --left) {
+      const int wall = dice.below(columns * rows);
+      blocked[wall] = 1;
+      for (int cell = 0; cell < columns * rows; ++cell) {
+        const auto apart = [&](int by, int extent) {
+          return std::min(std::abs(by), wraps ? extent - std::abs(by) : 255);
+        };
+        const int moves =
+            std::max(apart(cell % columns - wall % columns, columns), apart(cell / columns - wall / columns, rows));
+        expected[cell] = static_cast<std::uint8_t>(std::min<int>(expected[cell], moves));
+      }
+    }
+    ASSERT_EQ(clearances(raster, blocked, wraps), expected) << "seed " << seed;
   }
 }
 

@@ -251,6 +251,15 @@ TEST(Rules, OfEnemiesEquallyNearTheLowestIdCountsAndOfThoseAtTheFullDistanceNone
   }
 }
 
+TEST(Rules, ALongerSearchTakesEffectOnTheNextStep) {
+  World world =
+      world_of(plain("sight = 1\nenemies = 'wolf'\nflee = { gain = 1, mode = 'constant', distance = 2 }", kWolf),
+               {{{10, 10}}, {{70, 90}, {}, "wolf"}});
+  EXPECT_THAT(acceleration_of(world), IsVector(0, 0));
+  world.set("species.a.flee.distance", 200);
+  EXPECT_THAT(acceleration_of(world), IsVector(-0.6, -0.8));
+}
+
 TEST(Rules, AHerdMetHeadOnPartsAt45Degrees) {
   const std::string split = "flee = { gain = 1, mode = 'constant', split = true }";
   EXPECT_THAT(fleeing(split, {1, 0.1f}, {60, 50}), IsVector(-kHalfRoot, kHalfRoot));

@@ -45,10 +45,16 @@ std::vector<u64> Engine::visits() const {
 void Engine::sort(u32 steps_taken) {
   const u32 most = std::max(status_.count, status_.moved);
   device_->sort(step_, scratch_.data(), most, steps_taken);
+  if (step_.presence.species != 0) mark_presence(most);
   if (step_.coarse.species == 0) return;
   device_->run(step_, kernels::FillCoarseGrid{{}, false}, most);
   device_->scan(step_.coarse.counts, step_.coarse.grid.starts, step_.coarse.grid.slots + 1);
   device_->run(step_, kernels::FillCoarseGrid{{}, true}, most);
+}
+
+void Engine::mark_presence(u32 most) {
+  device_->clear(presence_.data(), presence_.bytes());
+  device_->run(step_, kernels::MarkPresence{}, most);
 }
 
 void Engine::run_step() {

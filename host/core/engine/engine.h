@@ -86,6 +86,7 @@ class Engine {
   void run_step();
   void add_visits();
   void sort(u32 steps_taken);
+  void mark_presence(u32 most);
   void resort(float sights);
   void read_status();
   void write_status();
@@ -118,6 +119,7 @@ class Engine {
   Buffer<u32> keys_, scratch_, starts_, counts_;
   Buffer<u32> coarse_starts_, coarse_counts_;
   Buffer<kernels::CoarseEntry> coarse_members_;
+  Buffer<u64> presence_;
   Buffer<kernels::Status> device_status_;
   Buffer<kernels::Species> device_species_;
   Buffer<u64> events_;

@@ -131,18 +131,19 @@ void Engine::build_indexes(const Census& census) {
   if (!device_->is_host()) counts_ = {*device_, starts_.size()};
   device_->prepare_scan(step_.grid.slots + 1);
 
+  if (!model_->searches.empty()) presence_ = {*device_, presence_words(agents)};
+
   size_t everyone = 0;
   for (const size_t count : census.species) everyone += count;
   u64 rare = 0;
   for (size_t k = 0; k < census.species.size(); ++k) rare |= census.species[k] * kRare <= everyone ? 1ULL << k : 0;
-  // Size the coarse grid for the longest search by the most numerous searching species. Use at least that species'
-  // sight, because SIMD lanes share a search only if they are within one cell of each other.
+  // Size the coarse grid for the longest search by the most numerous searching species.
   std::pair<size_t, float> busiest = {0, 0};
   for (const DeclaredSearch& search : model_->searches) {
     step_.coarse.species |= search.sought & rare;
     for (u64 set = (search.sought & rare) != 0 ? search.seekers : 0; set != 0; set &= set - 1) {
       const int k = kernels::lowest_bit(set);
-      busiest = std::max(busiest, {census.species[k], std::max(search.distance, model_->species[k].parameters.sight)});
+      busiest = std::max(busiest, {census.species[k], search.distance});
     }
   }
   const float distance = busiest.second;
@@ -150,7 +151,7 @@ void Engine::build_indexes(const Census& census) {
   size_t members = 0;
   for (u64 set = step_.coarse.species; set != 0; set &= set - 1) members += census.species[kernels::lowest_bit(set)];
   const double share = static_cast<double>(census.kept) / static_cast<double>(std::max<size_t>(everyone, 1));
-  step_.coarse.grid = coarse_grid(*model_, distance, share * static_cast<double>(members), census.bounds);
+  step_.coarse.grid = coarse_grid(*model_, distance, share * static_cast<double>(members), agents, census.bounds);
   coarse_starts_ = {*device_, size_t{step_.coarse.grid.slots} + 1};
   coarse_counts_ = {*device_, coarse_starts_.size()};
   coarse_members_ = {*device_, members};
@@ -167,6 +168,7 @@ void Engine::attach_fields(kernels::Step& step) {
     step.walls = obstacles->index();
     step.walls.starts = fields_.constant(obstacles->starts());
     step.walls.members = fields_.constant(obstacles->members());
+    step.walls.clearances = fields_.constant(obstacles->clearances());
     step.walls.walls = fields_.constant(obstacles->walls());
   }
   species_.clear();
@@ -181,6 +183,7 @@ void Engine::bind() {
   step.grid.starts = starts_.data();
   step.coarse = {step_.coarse.grid, step_.coarse.species, coarse_counts_.data(), coarse_members_.data()};
   step.coarse.grid.starts = coarse_starts_.data();
+  step.presence = presence_in(*model_, {presence_.data(), presence_.size()});
   step.subdomain = step_.subdomain;
   step.now = now_.agents();
   step.next = next_.agents();
@@ -220,8 +223,10 @@ bool Engine::adopt(std::shared_ptr<const Model> model) {
                     model->step.max_pairs >= model_->step.max_pairs &&
                     std::ranges::equal(model->searches, model_->searches, same_species);
   if (!fits) return false;
+  const int levels = step_.presence.levels;
   model_ = std::move(model);
   bind();
+  if (step_.presence.levels > levels) mark_presence(status_.count);
   return true;
 }
 
@@ -236,7 +241,7 @@ void Engine::set_commands(std::vector<kernels::Command> commands) {
 }
 
 size_t Engine::bytes() const {
-  size_t total = fields_.bytes() + coarse_members_.bytes();
+  size_t total = fields_.bytes() + coarse_members_.bytes() + presence_.bytes();
   for (const Buffer<u32>* buffer : {&now_.words(), &next_.words(), &outbox_.words(), &keys_, &scratch_, &starts_,
                                     &counts_, &coarse_starts_, &coarse_counts_}) {
     total += buffer->bytes();

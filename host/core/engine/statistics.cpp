@@ -25,11 +25,11 @@ Statistics measure_species(const Engine& engine, u32 species) {
     engine.stages().reduce(stage);
     return download(engine.device(), stage.target, 1)[0];
   };
-  const kernels::Reduction into = {{}, engine.totals()};
-  const Totals positions = reduce(SumPositions{into, species});
+  const kernels::SpeciesReduction members = {{{}, engine.totals()}, species};
+  const Totals positions = reduce(SumPositions{members});
   const auto center = [&](int axis) { return SumPositions::mean(positions, axis); };
-  const Totals motion = reduce(SumMotion{into, species, {center(0), center(1), center(2)}});
-  const Totals spacing = reduce(SumSpacing{into, species});
+  const Totals motion = reduce(SumMotion{members, {center(0), center(1), center(2)}});
+  const Totals spacing = reduce(SumSpacing{members});
 
   Statistics result;
   const u64 count = result.count = positions.sums[SumPositions::kCount].whole;

@@ -7,8 +7,7 @@
 namespace drove {
 namespace {
 
-// Cells are this many times narrower along x than they are high, so that a row's range of cells fits the sight closely.
-constexpr float kColumnsPerHeight = 4;
+constexpr float kColumnsPerHeight = 1 << kernels::kColumnBits;
 // Cell coordinates are clamped to this magnitude.
 constexpr float kFarthestCell = 0x1p29f;
 
@@ -33,6 +32,7 @@ kernels::Grid make_grid(const Model& model, const Request& request, const Bounds
   for (int a = 0; a < model.dimensions(); ++a) {
     kernels::Axis& axis = grid.axes[a];
     axis.cells_per_meter = (a == 0 ? kColumnsPerHeight : 1) / request.height;
+    axis.meters_per_cell = 1 / axis.cells_per_meter;
     axis.period = grid.wraps ? model.step.size[a] : 0;
     const bool narrow = request.folds_narrow_axes && is_narrow(model, a);
     if (grid.wraps) axis.wrapping = narrow ? kernels::Wrapping::kNarrow : kernels::Wrapping::kWide;
@@ -93,13 +93,32 @@ kernels::Grid neighbor_grid(const Model& model, size_t agents, const Bounds& bou
   return make_grid(model, {cell_height(model), model.step.longest_sight, true, slots}, bounds);
 }
 
-// A search widens until it finds an agent, so cells are sized from the members' mean spacing, up to `distance`.
-kernels::Grid coarse_grid(const Model& model, float distance, double members, const Bounds& bounds) {
+// Cells follow the members' mean spacing, so that a search usually finds one within a cell, but are no larger than
+// `distance` needs. They span a few sights, because SIMD lanes share a search only within one cell of each other. The
+// table follows the number of all agents: in a smaller one, a pack that keeps together would seem to be near them all.
+kernels::Grid coarse_grid(const Model& model, float distance, double members, size_t agents, const Bounds& bounds) {
   double room = 1 / std::max(members, 1.0);
   for (int a = 0; a < model.dimensions(); ++a) room *= bounds.extent(a);
   const auto spacing = static_cast<float>(model.dimensions() == 2 ? std::sqrt(room) : std::cbrt(room));
-  const float cell = std::clamp(1.5f * spacing, finest_cell(model, distance), distance);
-  return make_grid(model, {cell, cell, false, std::clamp(8 * members, 1024.0, 0x1p28)}, bounds);
+  const float enough = 1.01f * distance / kernels::CoarseGrid::kReach;
+  const float cell = std::max(std::min(1.5f * spacing, enough), 3 * cell_height(model));
+  const double slots = std::clamp(std::max(8 * members, static_cast<double>(agents) / 4), 1024.0, 0x1p28);
+  return make_grid(model, {cell, cell, false, slots}, bounds);
+}
+
+// From 16 to 32 bits for each agent.
+size_t presence_words(size_t agents) { return std::bit_ceil(std::clamp<size_t>(agents / 4, 64, 1 << 26)); }
+
+kernels::Presence presence_in(const Model& model, std::span<u64> words) {
+  kernels::Presence presence = {.levels = 1, .word_bits = std::countr_zero(words.size()), .words = words.data()};
+  float longest = 0;
+  for (const DeclaredSearch& search : model.searches) {
+    presence.species |= search.sought;
+    longest = std::max(longest, search.distance);
+  }
+  // Up to the first level whose boxes are as wide as the longest search.
+  for (float side = 2 * cell_height(model); side < 2 * longest && presence.levels < 28; side *= 2) ++presence.levels;
+  return presence;
 }
 
 }  // namespace drove

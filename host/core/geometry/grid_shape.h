@@ -2,6 +2,8 @@
 // affects results, since it sets the order in which neighbors are summed. The table's size affects only speed.
 #pragma once
 
+#include <span>
+
 #include "core/scenario/model.h"
 
 namespace drove {
@@ -23,7 +25,10 @@ float cell_height(const Model& model);
 
 // The main grid, sized for `agents` agents that currently lie within `bounds`.
 kernels::Grid neighbor_grid(const Model& model, size_t agents, const Bounds& bounds);
-// The grid for rare species, sized for `members` agents within `bounds` and for searches of up to `distance` meters.
-kernels::Grid coarse_grid(const Model& model, float distance, double members, const Bounds& bounds);
+// The grid for rare species, sized for `members` of the `agents`, and for searches of up to `distance` meters.
+kernels::Grid coarse_grid(const Model& model, float distance, double members, size_t agents, const Bounds& bounds);
+// The size of kernels::Presence's table, and the whole of it for a model's searches.
+size_t presence_words(size_t agents);
+kernels::Presence presence_in(const Model& model, std::span<u64> words);
 
 }  // namespace drove

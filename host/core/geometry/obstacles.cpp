@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "core/fail.h"
+#include "core/geometry/clearance.h"
 #include "core/limits.h"
 
 namespace drove {
@@ -157,6 +158,9 @@ void Obstacles::build_index(const Coordinates& size) {
   const double margin = 2 * skin_ + farthest * 0x1p-21;
   starts_.assign(raster_.size() + 1, 0);
   for (const Wall& wall : walls_) for_each_touched_cell(raster_, wall, margin, [&](u32 index) { ++starts_[index]; });
+  std::vector<std::uint8_t> occupied(raster_.size());
+  for (u32 cell = 0; cell < raster_.size(); ++cell) occupied[cell] = starts_[cell] > 0 ? 1 : 0;
+  clearances_ = drove::clearances(raster_, std::move(occupied), false);
   std::inclusive_scan(starts_.begin(), starts_.end(), starts_.begin());
   members_.resize(starts_.back());
   shape_walls_by_row_.resize(raster_.cells[1]);
@@ -167,7 +171,9 @@ void Obstacles::build_index(const Coordinates& size) {
   }
 }
 
-kernels::Walls Obstacles::index() const { return {raster_, starts_.data(), members_.data(), walls_.data(), skin_}; }
+kernels::Walls Obstacles::index() const {
+  return {raster_, starts_.data(), members_.data(), walls_.data(), skin_, clearances_.data()};
+}
 
 bool Obstacles::contains(u32 species, Point point) const {
   for (const auto& [raster, mask] : masks_) {

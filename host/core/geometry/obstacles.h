@@ -44,6 +44,7 @@ class Obstacles {
   const std::vector<kernels::Wall>& walls() const { return walls_; }
   const std::vector<kernels::u32>& starts() const { return starts_; }
   const std::vector<kernels::u32>& members() const { return members_; }
+  const std::vector<std::uint8_t>& clearances() const { return clearances_; }
   const std::vector<std::string>& warnings() const { return warnings_; }
 
   bool contains(kernels::u32 species, kernels::Point point) const;
@@ -64,6 +65,7 @@ class Obstacles {
 
   std::vector<kernels::Wall> walls_;
   std::vector<kernels::u32> starts_, members_;
+  std::vector<std::uint8_t> clearances_;
   kernels::Raster raster_;
   float skin_ = 0;
   // The number of circles and polygon edges, which precede the masks' walls in `walls_`. An edge has the obstacle on

@@ -18,7 +18,7 @@ class SpeciesCenter final : public HostRule {
 
   void run(const StageRunner& world) const override {
     kernels::Center* center = world.species[species_].get<Cohesion>().rule.center;
-    world.reduce(kernels::SumPositions{{{}, &center->sums}, species_});
+    world.reduce(kernels::SumPositions{{{{}, &center->sums}, species_}});
     world.run(kernels::FindCenter{{}, center}, 1);
   }
 

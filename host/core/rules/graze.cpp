@@ -19,7 +19,8 @@ class Pasture final : public HostRule {
         regrowth_(regrowth) {}
 
   void allocate(FieldMemory& memory, std::span<kernels::Species> species) const override {
-    const kernels::Food food = {raster_, memory.array<float>(raster_.size()), memory.array<u64>(raster_.size())};
+    kernels::Food food = {raster_, memory.array<float>(raster_.size()), memory.array<u64>(raster_.size())};
+    food.grazed = memory.array<u32>(food.patches());
     for (kernels::Species& one : species) one.edit<Graze>().rule.food = food;
   }
 
@@ -43,9 +44,15 @@ class Pasture final : public HostRule {
   }
 
   void load(const StageRunner& world, std::span<const u32> words) const override {
-    float* levels = food_in(world).levels;
-    if (words.size() != raster_.size()) return upload(world.device, levels, std::vector<float>(raster_.size(), 1));
-    world.device.upload(levels, words.data(), words.size_bytes());
+    const kernels::Food& food = food_in(world);
+    std::vector<float> levels(raster_.size(), 1);
+    if (words.size() == levels.size()) std::ranges::transform(words, levels.begin(), kernels::float_from);
+    // The agents of other ranks may bite anywhere.
+    std::vector<u32> grazed(food.patches(), world.cluster != nullptr ? 1 : 0);
+    for (size_t cell = 0; cell < levels.size(); ++cell)
+      grazed[cell / kernels::Food::kPatch] |= levels[cell] != 1 ? 1 : 0;
+    upload(world.device, food.levels, levels);
+    upload(world.device, food.grazed, grazed);
   }
 
   FieldImage image(const StageRunner& world) const override {

@@ -158,7 +158,7 @@ void read_rule(Model& model, u32 index, Section section, const kernels::RuleType
 void read_rules(Model& model, u32 index, Section& section) {
   Species& species = model.species[index].parameters;
   const kernels::Setting setting = setting_of(model, index);
-  species.loop = species.view_cosine > -1 || has_narrow_axis(model) ? kernels::Loop::kGeneral : kernels::Loop::kBoids;
+  species.loop = has_narrow_axis(model) ? kernels::Loop::kGeneral : kernels::Loop::kBoids;
   for (const kernels::RuleType& rule : rule_types(model.custom_rule))
     read_rule(model, index, section.section(rule.name), rule, setting);
   if (model.unknown_tables) {
@@ -168,6 +168,11 @@ void read_rules(Model& model, u32 index, Section& section) {
   section.finish();
   species.friends_with_all = species.friends == model.all_species();
   if (!species.friends_with_all) model.features |= kernels::feature::kChosenFriends;
+  if (species.view_cosine > -1) {
+    model.features |= kernels::feature::kFieldOfView;
+    // Each fast loop adds to the build's time, so only the commonest is compiled with a field of view.
+    if (species.loop != kernels::Loop::kBoids) species.loop = kernels::Loop::kGeneral;
+  }
   if (species.loop == kernels::Loop::kGeneral) model.features |= kernels::feature::kGeneralLoop;
   if (species.by_priority) model.features |= kernels::feature::kPriorityBlend;
 }

@@ -85,54 +85,74 @@ struct Goal : Rule {
 
   template <class A>
   DROVE_FN typename A::Vector steer(A& agent, const Notes<A>& /*notes*/) const {
-    auto wanted = A::Vector::zero();
-    agent.one_by_one(agent.active, wanted, [&](auto& one, auto& velocity) { velocity = travel(one); });
+    const auto wanted = agent.species.template get<Formation>().on ? follow_guide(agent) : travel(agent);
     // It stops for its herd while the way back to the herd leads away from the goal.
     const auto waiting = dot(agent.to_rejoin, wanted) < 0.0f;
     return only(!waiting, wanted) - agent.velocity;
   }
 
  private:
-  template <class One>
-  DROVE_FN typename One::Vector travel(One& one) const {
-    using Vector = typename One::Vector;
-    const bool loops = on_arrival == Arrival::kLoop;
-    const u32 passed = one.get(waypoints_passed);
-    if (one.species.template get<Formation>().on) {
-      const auto leader = guide<One::kDimensions>(one.time());
-      if (leader.passed > passed) pass(one, passed);
-      return leader.heading * leader.speed;
-    }
-    const u32 target = loops ? passed % count : min(passed, count - 1);
-    const Vector way = one.offset_to(Vector::from(waypoints[target]));
-    if (length(way) <= radius) {
-      if (loops || passed < count) pass(one, passed);
-      if (!loops && target == count - 1) return Vector::zero();
-    }
-    return direction(one, target, way) * speed;
+  template <class A>
+  DROVE_FN typename A::Vector follow_guide(A& agent) const {
+    const auto leader = guide<A::kDimensions>(first_of(agent.time(), agent.active));
+    pass(agent, agent.get(waypoints_passed) < leader.passed);
+    return A::Vector::from((leader.heading * leader.speed).axes);
   }
 
-  template <class One>
-  DROVE_FN void pass(One& one, u32 passed) const {
-    one.set(waypoints_passed, passed + 1);
-    // Only the last waypoint is an arrival. A loop with a single point would arrive on every step, so it counts once.
-    if ((passed + 1) % count != 0 || (count == 1 && passed > 0)) return;
-    one.count(arrival, true);
-    one.remove(on_arrival == Arrival::kLeave);
+  // The index of the waypoint to head for.
+  DROVE_FN u32 target_after(u32 passed) const {
+    return on_arrival == Arrival::kLoop ? passed % count : min(passed, count - 1);
   }
 
-  template <class One>
-  DROVE_FN typename One::Vector direction(const One& one, u32 target, const typename One::Vector& way) const {
-    if constexpr (One::kDimensions == 2) {
+  template <class A, class F = typename A::Real>
+  DROVE_FN typename A::Vector travel(A& agent) const {
+    const Word<F> passed = agent.get(waypoints_passed);
+    // Agents that are close together have mostly passed the same waypoints, so this usually runs once.
+    auto place = A::Vector::zero();
+    for (Mask<F> waiting = agent.active; any(waiting);) {
+      const u32 shared = first_of(passed, waiting);
+      place = select(passed == shared, A::Vector::from(waypoints[target_after(shared)]), place);
+      waiting = waiting && !(passed == shared);
+    }
+    const auto way = agent.offset_to(place);
+    const Mask<F> arrived = length(way) <= radius;
+    const Mask<F> loops(on_arrival == Arrival::kLoop);
+    pass(agent, arrived && (loops || passed < count));
+    const Mask<F> travels = !arrived || loops || passed < count - 1;
+    return only(travels, direction(agent, way, travels) * speed);
+  }
+
+  template <class A>
+  DROVE_FN void pass(A& agent, typename A::Bool where) const {
+    auto nothing = Vec<typename A::Real, 1>::zero();
+    agent.one_by_one(where, nothing, [&](auto& one, auto& /*result*/) {
+      const u32 passed = one.get(waypoints_passed);
+      one.set(waypoints_passed, passed + 1);
+      // Only the last waypoint is an arrival. A loop with a single point would arrive on every step, so it counts once.
+      if ((passed + 1) % count != 0 || (count == 1 && passed > 0)) return;
+      one.count(arrival, true);
+      one.remove(on_arrival == Arrival::kLeave);
+    });
+  }
+
+  template <class A>
+  DROVE_FN typename A::Vector direction(A& agent, const typename A::Vector& way, typename A::Bool wanted) const {
+    if constexpr (A::kDimensions == 2) {
       if (navigation.cells != nullptr) {
-        const bool in_view =
-            length(way) < 3 * cell_size && !one.step.walls.first_hit(one.species_index, one.position, way);
-        const Point around =
-            in_view ? Point{} : navigation.direction(one.step.walls, one.species_index, target, one.position);
-        if (!is_zero(around)) return around;
+        auto result = way;
+        agent.one_by_one(wanted, result, [&](auto& one, Point& own) { own = direction_around_walls(one, own); });
+        return result;
       }
     }
     return unit(way);
+  }
+
+  DROVE_FN Point direction_around_walls(const BasicAgent<float, 2>& one, Point way) const {
+    const Walls& walls = one.step.walls;
+    if (length(way) < 3 * cell_size && !walls.first_hit(one.species_index, one.position, way)) return unit(way);
+    const u32 target = target_after(one.get(waypoints_passed));
+    const Point around = navigation.direction(walls, one.species_index, target, one.position);
+    return is_zero(around) ? unit(way) : around;
   }
 };
 

@@ -6,9 +6,14 @@
 namespace drove::kernels {
 
 struct Food {
+  static constexpr u32 kPatch = 64;  // Consecutive cells. A multiple of every lane width.
+
   Raster raster;
   float* levels = nullptr;  // From 0, bare, to 1.
   u64* bites = nullptr;     // Eaten in this step. In fixed point, so that the order of the agents does not matter.
+  u32* grazed = nullptr;  // Nonzero for each patch that may have been eaten from. All others are full, and are skipped.
+
+  DROVE_FN u32 patches() const { return (raster.size() - 1) / kPatch + 1; }
 };
 
 struct Bite : PerAgent {
@@ -20,7 +25,10 @@ struct Bite : PerAgent {
     if constexpr (D == 2) {
       const u64 bite = sizes[step.now.species(index)];
       const Point position = step.now.body<float, 2>(index).position;
-      if (bite > 0 && step.subdomain.owns(position)) atomic_add(food.bites + food.raster.index(position), bite);
+      if (bite == 0 || !step.subdomain.owns(position)) return;
+      const u32 cell = food.raster.index(position);
+      atomic_add(food.bites + cell, bite);
+      atomic_raise(food.grazed + cell / Food::kPatch);
     }
   }
 };
@@ -30,6 +38,11 @@ struct Regrow {
   float regrowth;  // The share of what is missing that returns in one step.
 
   DROVE_FN u32 size(const Step& step) const { return step.running() ? food.raster.size() : 0; }
+
+  template <class F, int D>
+  DROVE_FN Mask<F> concerns(const Step& /*step*/, u32 first) const {
+    return Mask<F>(food.grazed[first / Food::kPatch] != 0);
+  }
 
   template <int D>
   DROVE_FN void run(const Step& /*step*/, u32 cell) const {

@@ -7,6 +7,9 @@ namespace drove::kernels {
 
 struct Tile {
   int x, y;
+
+  DROVE_FN u32 packed() const { return static_cast<u32>(y) << 16 | static_cast<u32>(x); }
+  static DROVE_FN Tile unpacked(u32 word) { return {static_cast<int>(word & 0xffff), static_cast<int>(word >> 16)}; }
 };
 
 DROVE_FN int wrapped(int x, int period) { return x >= 0 && x < period ? x : (x % period + period) % period; }
@@ -14,14 +17,11 @@ DROVE_FN int wrapped(int x, int period) { return x >= 0 && x < period ? x : (x %
 // Each flag is set where it is not 0.
 struct SoundBlock {
   u32 occupied;  // Holds a caller.
-  u32 loud;      // Within earshot of an occupied block, so its tiles may hear something.
-  u32 listed;    // Within earshot of a loud block, so its sums are read. In all other blocks, the field and sums are
-                 // zero.
+  u32 listed;    // Within earshot of an occupied block. In all other blocks, the field is zero.
 };
 
 struct SoundBlocks {
   static constexpr int kSide = 16;
-  static constexpr u32 kTiles = kSide * kSide;
 
   int across[2] = {};
   SoundBlock* flags = nullptr;
@@ -32,20 +32,16 @@ struct SoundBlocks {
   DROVE_FN u32 index(Tile tile) const { return static_cast<u32>(tile.y / kSide * across[0] + tile.x / kSide); }
   DROVE_FN SoundBlock& at(Tile tile) const { return flags[index(tile)]; }
 
-  // How many tiles the listed blocks have, and the one with a given number. Some may lie past the world's edge.
-  DROVE_FN u32 listed_tiles() const { return *list_size * kTiles; }
-  DROVE_FN Tile listed_tile(u32 number) const {
-    const Tile first = corner(list[number / kTiles]);
-    return {first.x + static_cast<int>(number % kSide), first.y + static_cast<int>(number % kTiles / kSide)};
+  // How many rows of tiles the listed blocks have, and the first tile of one. Some may lie past the world's edge.
+  DROVE_FN u32 listed_rows() const { return *list_size * kSide; }
+  DROVE_FN Tile listed_row(u32 number) const {
+    const Tile first = corner(list[number / kSide]);
+    return {first.x, first.y + static_cast<int>(number % kSide)};
   }
 
-  // Sets a flag, and returns whether this call was the one that set it.
-  static DROVE_FN bool raise(u32& flag) { return atomic_load(&flag) == 0 && atomic_replace(&flag, 0U, 1U); }
-
-  DROVE_FN void mark_around(u32 block, int earshot, const Raster& tiles, bool wraps) const {
-    for_each_near(block, earshot, tiles, wraps, [&](u32 near) { raise(flags[near].loud); });
-    for_each_near(block, 2 * earshot + kSide, tiles, wraps, [&](u32 near) {
-      if (raise(flags[near].listed)) list[atomic_add(list_size, 1U)] = near;
+  DROVE_FN void list_around(u32 block, int earshot, const Raster& tiles, bool wraps) const {
+    for_each_near(block, earshot, tiles, wraps, [&](u32 near) {
+      if (atomic_raise(&flags[near].listed)) list[atomic_add(list_size, 1U)] = near;
     });
   }
 

@@ -1,5 +1,5 @@
 // The loudness of one species' calls on each tile. It is computed only for a window: the box around all that they
-// reach. Calls on open ground are added up from a summed-area table. Calls near a wall spread by a flood fill.
+// reach. Calls on open ground are added up by prefix sums. Calls near a wall spread by a flood fill.
 #pragma once
 
 #include "kernels/rules/sound/blocks.h"
@@ -10,13 +10,8 @@ namespace drove::kernels {
 // A flood keeps each row of tiles in one 128-bit word, so a call reaches at most 63 tiles each way.
 inline constexpr int kMaxIntensity = 64;
 
-// Limited to 29 bits, because `listen` packs a 3-bit tie-break below it.
+// Nobody hears more than these 29 bits, because `listen` packs a 3-bit tie-break below them.
 inline constexpr u32 kLoudest = kNone >> 3;
-
-// What is heard on one tile. Aligned, so that one 64-bit atomic addition updates both members.
-struct alignas(u64) Heard {
-  u32 loudness = 0, callers = 0;
-};
 
 // A box of tiles. The high corner is negated, so that `atomic_min` can grow the box on all four sides.
 struct SoundWindow {
@@ -31,91 +26,50 @@ struct SoundWindow {
   }
 };
 
-// A summed-area table: the total over any box in four reads.
-struct AreaSums {
-  const u32* sums;
-  int columns, rows;
-  bool wraps;
-
-  // The total over the square of tiles within `reach` of `tile`.
-  DROVE_FN u32 around(Tile tile, int reach) const {
-    const Tile low = {tile.x - reach, tile.y - reach};
-    const Tile high = {tile.x + reach, tile.y + reach};
-    if (min(low.x, low.y) <= 0 || high.x >= columns || high.y >= rows) return box(low, high);
-    return through(high.x, high.y) - through(low.x - 1, high.y) - through(high.x, low.y - 1) +
-           through(low.x - 1, low.y - 1);
-  }
-
- private:
-  // Over the tiles from `low` to `high`, each counted once.
-  DROVE_FN u32 box(Tile low, Tile high) const {
-    if (wraps) high = {min(high.x, low.x + columns - 1), min(high.y, low.y + rows - 1)};
-    return before(high.x + 1, high.y + 1) - before(low.x, high.y + 1) - before(high.x + 1, low.y) +
-           before(low.x, low.y);
-  }
-  DROVE_FN u32 through(int x, int y) const { return sums[y * columns + x]; }
-  DROVE_FN u32 inside(int x, int y) const { return x > 0 && y > 0 ? through(x - 1, y - 1) : 0; }
-  DROVE_FN u32 before(int x, int y) const {
-    if (!wraps || (x >= 0 && y >= 0 && x <= columns && y <= rows)) return inside(min(x, columns), min(y, rows));
-    const int rest_x = wrapped(x, columns);
-    const int rest_y = wrapped(y, rows);
-    const auto laps_x = static_cast<u32>((x - rest_x) / columns);
-    const auto laps_y = static_cast<u32>((y - rest_y) / rows);
-    return inside(rest_x, rest_y) + laps_x * inside(columns, rest_y) + laps_y * inside(rest_x, rows) +
-           laps_x * laps_y * inside(columns, rows);
-  }
-};
-
 struct SoundField {
   Raster tiles;
   bool wraps = false;
   int intensity = 0;
-  // The summed-area table of the tiles that a wall touches, and a flag for each. Both are null without obstacles.
-  const u32* blocked_sums = nullptr;
-  const unsigned char* blocked = nullptr;
+  // For each tile, the steps to the nearest one that a wall touches: 0 on such a tile. Null without obstacles.
+  const u8* clearances = nullptr;
   SoundWindow* window = nullptr;
-  // Both cover the window. `caller_sums` first counts each tile's callers, and then becomes their summed-area table.
-  u32* caller_sums = nullptr;
-  Heard* heard = nullptr;
+  // Both cover the window. Only tight grouping needs to know how many callers are heard; otherwise `callers` is null.
+  u32* loudness = nullptr;
+  u32* callers = nullptr;
   u32* part_totals = nullptr;  // Scratch memory for SumSound.
   SoundBlocks blocks;
 
   DROVE_FN Tile canonical(Tile tile) const {
     return wraps ? Tile{wrapped(tile.x, tiles.cells[0]), wrapped(tile.y, tiles.cells[1])} : tile;
   }
-  DROVE_FN bool is_open(Tile tile) const {
-    return tiles.holds(tile.x, tile.y) && (blocked == nullptr || blocked[tiles.index(tile.x, tile.y)] == 0);
-  }
+  DROVE_FN bool is_open(Tile tile) const { return tiles.holds(tile.x, tile.y) && is_clear(tile, 0); }
   DROVE_FN Tile tile_at(Point p) const { return {tiles.cell(0, p[0]), tiles.cell(1, p[1])}; }
 
   DROVE_FN bool is_clear(Tile tile, int reach) const {
-    return blocked == nullptr || AreaSums{blocked_sums, tiles.cells[0], tiles.cells[1], wraps}.around(tile, reach) == 0;
+    return clearances == nullptr || clearances[tiles.index(tile.x, tile.y)] > reach;
   }
 
-  // Spreads the calls from one tile around the walls near it.
-  DROVE_FN void flood_call(Tile source, u32 callers) const {
+  // Spreads `calls` from a tile with no wall in earshot, once SumSound has run. A caller d tiles away is heard with
+  // strength intensity - d, and that is how many of these squares cover the listener.
+  DROVE_FN void stamp_calls(Tile source, u32 calls) const {
+    const SoundWindow bounds = *window;
+    DROVE_NO_UNROLL
+    for (int reach = 0; reach < intensity; ++reach) stamp_square(bounds, loudness, source, reach, calls);
+    if (callers != nullptr) stamp_square(bounds, callers, source, intensity - 1, calls);
+  }
+
+  // Spreads `calls` from one tile around the walls near it.
+  DROVE_FN void flood_calls(Tile source, u32 calls) const {
+    const SoundWindow bounds = *window;
     flood(source, intensity - 1, [&](Tile tile, int steps) {
-      const u64 loudness = min<u64>(u64{callers} * static_cast<u32>(intensity - steps), kLoudest);
-      atomic_add(reinterpret_cast<u64*>(heard + window->index(tile)), u64{callers} << 32 | loudness);
+      atomic_add(loudness + bounds.index(tile), calls * static_cast<u32>(intensity - steps));
+      if (callers != nullptr) atomic_add(callers + bounds.index(tile), calls);
     });
-  }
-
-  // Adds the calls that were not flooded, because no wall is within their reach.
-  DROVE_FN void add_open_calls(Tile tile, Heard& sum) const {
-    const AreaSums callers = {caller_sums, window->extent(0), window->extent(1), wraps};
-    const Tile local = {tile.x - window->low[0], tile.y - window->low[1]};
-    const u32 count = callers.around(local, intensity - 1);
-    // If callers * intensity does not fit 32 bits, the flooded loudness may have overflowed, so it saturates.
-    u64 loudness = u64{sum.callers} * static_cast<u32>(intensity) > kNone ? kLoudest : sum.loudness;
-    // A caller d tiles away is heard with strength intensity - d, and it lies in exactly that many of these squares.
-    for (int reach = 0; reach < intensity && count > 0; ++reach) loudness += callers.around(local, reach);
-    sum = {static_cast<u32>(min<u64>(loudness, kLoudest)), sum.callers + count};
   }
 
   // The steps from one open tile to another, around walls, or `intensity` if that is out of earshot. `direct` is the
   // number of steps without walls.
   DROVE_FN int steps_between(Tile source, Tile target, int direct) const {
-    if (is_clear(source, direct)) return direct;
     int result = intensity;
     // The detour is usually short, so start with a small flood, and double its reach until it finds the target.
     for (int reach = direct; result == intensity && reach < 2 * (intensity - 1); reach *= 2) {
@@ -128,6 +82,28 @@ struct SoundField {
 
  private:
   using Row = __uint128_t;
+
+  // Adds and subtracts `amount` at the corners of a square, so that prefix sums along both axes will add it to each
+  // tile inside. The sums are modulo 2^32.
+  DROVE_FN void stamp_square(const SoundWindow& bounds, u32* values, Tile center, int reach, u32 amount) const {
+    const auto for_each_edge = [&](int axis, int middle, u32 rise, const auto& visit) {
+      const int extent = bounds.extent(axis);
+      int first = middle - reach - bounds.low[axis];
+      int end = first + 2 * reach + 1;
+      if (wraps) {
+        if (end - first >= extent) return visit(0, rise);
+        first = wrapped(first, extent);
+        end = wrapped(end, extent);
+        if (end < first) visit(0, rise);
+      }
+      visit(max(first, 0), rise);
+      if (end < extent) visit(end, 0 - rise);
+    };
+    for_each_edge(1, center.y, amount, [&](int y, u32 in_row) {
+      u32* row = values + static_cast<u32>(y * bounds.extent(0));
+      for_each_edge(0, center.x, in_row, [&](int x, u32 change) { atomic_add(row + x, change); });
+    });
+  }
 
   // A breadth-first search with a bit for each tile, which calls `visit(tile, steps)`. No tile is visited twice in a
   // wrapping world, because the host refuses an intensity that would reach around it.

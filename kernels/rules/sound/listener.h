@@ -22,10 +22,14 @@ class Listener {
     source_ = {{to_float(call & 0xffffU), to_float(call >> 16)}};
     tile_ = TileCoordinates::make(
         [&](int a) { return floor(clamp(field_.tiles.coordinate(a, agent.position[a]), 0, across(a) - 1)); });
+    if (field_.clearances == nullptr) return;
+    const Word<F> index = (call >> 16) * static_cast<u32>(field_.tiles.cells[0]) + (call & 0xffffU);
+    const Mask<F> known = called_ && agent.active;
+    clearance_ = select(known, to_float(look_up(field_.clearances, select(known, index, Word<F>(0U)))), clearance_);
   }
 
-  // No walls and no wrapping.
-  DROVE_FN bool is_plain() const { return field_.blocked == nullptr && !field_.wraps; }
+  // No wrapping, and no wall in earshot of its own call.
+  DROVE_FN bool is_plain() const { return !field_.wraps && !any(clearance_ < static_cast<float>(field_.intensity)); }
 
   // What it would hear on the tile that is `east` and `north` tiles from its own. Nothing on a tile that a wall
   // touches, or in lanes that are not `wanted`.
@@ -38,13 +42,14 @@ class Listener {
         TileCoordinates::make([&](int a) { return place[a] - static_cast<float>(window_.low[a]); });
     const auto is_within = [&](int a) { return to_word(local[a]) < static_cast<u32>(window_.extent(a)); };
     const Mask<F> known = wanted && is_within(0) && is_within(1);
-    const Word<F> index = (to_word(local[1]) * static_cast<u32>(window_.extent(0)) + to_word(local[0])) << 1;
-    const Word<F> loudness = look_up_near(&field_.heard->loudness, index, known);
+    const Word<F> index = to_word(local[1]) * static_cast<u32>(window_.extent(0)) + to_word(local[0]);
+    const Word<F> total = look_up_near(field_.loudness, index, known);
+    const Word<F> loudness = select(total < kLoudest, total, Word<F>(kLoudest));
     const Mask<F> audible = !(loudness == 0U);
 
     const Word<F> own = to_word(own_strength<kPlain>(agent, place, audible && called_));
-    const Word<F> callers = look_up_near(&field_.heard->callers, index, known) - select(own == 0U, own, Word<F>(1U));
-    return {select(audible, loudness - own, Word<F>(0U)), callers};
+    const Word<F> callers = field_.callers != nullptr ? look_up_near(field_.callers, index, known) : Word<F>(0U);
+    return {select(audible, loudness - own, Word<F>(0U)), callers - select(own == 0U, own, Word<F>(1U))};
   }
 
  private:
@@ -61,12 +66,12 @@ class Listener {
     });
     const auto intensity = static_cast<float>(field_.intensity);
     Vec<F, 3> way = {{max(apart[0], apart[1]), place[0], place[1]}};  // The steps to the place, and the place.
-    if (!kPlain && agent.has_large_stack && field_.blocked != nullptr) {
-      agent.one_by_one(wanted && way[0] > 1.0f && way[0] < intensity, way, [&](auto& one, Vec<float, 3>& lane) {
-        const u32 call = one.get(call_tile_);
-        const Tile source = {static_cast<int>(call & 0xffff), static_cast<int>(call >> 16)};
-        lane[0] = static_cast<float>(field_.steps_between(
-            source, {static_cast<int>(lane[1]), static_cast<int>(lane[2])}, static_cast<int>(lane[0])));
+    if (!kPlain && agent.has_large_stack) {
+      const Mask<F> may_detour = wanted && way[0] > 1.0f && way[0] >= clearance_ && way[0] < intensity;
+      agent.one_by_one(may_detour, way, [&](auto& one, Vec<float, 3>& lane) {
+        const Tile source = Tile::unpacked(one.get(call_tile_));
+        const Tile target = {static_cast<int>(lane[1]), static_cast<int>(lane[2])};
+        lane[0] = static_cast<float>(field_.steps_between(source, target, static_cast<int>(lane[0])));
       });
     }
     return only(wanted, max(intensity - way[0], F(0.0f)));
@@ -77,6 +82,7 @@ class Listener {
   Column<u32> call_tile_;
   TileCoordinates tile_, source_;
   Mask<F> called_;
+  F clearance_ = kMaxIntensity;  // Of the tile that it called from.
 };
 
 }  // namespace drove::kernels

@@ -6,62 +6,79 @@
 
 namespace drove::kernels {
 
+// The calls from one tile are spread together, by one of its callers. How many each agent spreads is kept in
+// Step::keys, which is free until the fused kernel runs.
 struct SoundStage {
   u32 memory;  // The steps from one build to the next.
   SoundField field;
+  u32 species;
+  Column<u32> call_tile;
 
   DROVE_FN bool is_due(const Step& step) const { return step.running() && step.status->step % memory == 0; }
 
-  // Calls `work(tile, place in the window)`, unless the tile is outside the window.
+  // Calls `work(tile)` if the agent calls. One on a tile that a wall touches does not.
   template <class Work>
-  DROVE_FN void on_listed_tile(u32 index, const Work& work) const {
-    const Tile tile = field.blocks.listed_tile(index);
-    if (const u32 place = field.window->index(tile); place != kNone) work(tile, place);
+  DROVE_FN void on_caller(const Step& step, u32 index, const Work& work) const {
+    const u32 call = step.now.columns[call_tile.index][index];
+    if (call != kNone && is_member<2>(step, index, species)) work(Tile::unpacked(call));
   }
 };
 
 struct BuildSound : SoundStage {
-  // In the order in which they run. FloodSound and SumSound come before the last.
+  // In the order in which they run. SumSound and FloodSound come after the last.
   enum class Phase {
     kErase,   // Zeroes the tiles that the last build wrote.
     kReset,   // Clears the blocks' flags and the window.
     kLocate,  // Finds the callers' blocks, and grows the window around them.
-    kMark,    // Flags the blocks within earshot.
-    kCount,   // Counts the callers on each tile.
-    kSpread,  // Adds the calls that were not flooded, from the summed-area table.
+    kList,    // Lists the blocks within earshot.
+    kCount,   // Counts the callers on each tile, in the place of its loudness.
+    kClaim,   // One caller on each tile takes its count, and leaves zero.
+    kStamp,   // Those with no wall in earshot stamp their calls.
   };
   Phase phase;
-  u32 species;
-  Column<u32> call_tile;
 
   DROVE_FN u32 size(const Step& step) const {
     if (!is_due(step)) return 0;
-    if (phase == Phase::kReset || phase == Phase::kMark) return field.blocks.size();
-    if (phase == Phase::kLocate || phase == Phase::kCount) return step.status->count;
-    return field.blocks.listed_tiles();
+    if (phase == Phase::kErase) return field.blocks.listed_rows();
+    return phase == Phase::kReset || phase == Phase::kList ? field.blocks.size() : step.status->count;
   }
 
   template <int D>
   DROVE_FN void run(const Step& step, u32 index) const {
     if constexpr (D == 2) {
       switch (phase) {
+        case Phase::kErase:
+          return erase(field.blocks.listed_row(index));
         case Phase::kReset:
           return reset(index);
         case Phase::kLocate:
           return locate(step, index);
-        case Phase::kMark:
-          return mark(index);
+        case Phase::kList:
+          return list(index);
         case Phase::kCount:
-          return count(step, index);
-        case Phase::kErase:
-          return on_listed_tile(index, [&](Tile /*tile*/, u32 place) { erase(place); });
-        case Phase::kSpread:
-          return on_listed_tile(index, [&](Tile tile, u32 place) { spread(tile, place); });
+          return on_caller(step, index, [&](Tile tile) { atomic_add(count_on(tile), 1U); });
+        case Phase::kClaim:
+          return on_caller(step, index, [&](Tile tile) { step.keys[index] = atomic_exchange(count_on(tile), 0U); });
+        case Phase::kStamp:
+          return on_caller(step, index, [&](Tile tile) { stamp(tile, step.keys[index]); });
       }
     }
   }
 
  private:
+  DROVE_FN u32* count_on(Tile tile) const { return field.loudness + field.window->index(tile); }
+
+  DROVE_FN void erase(Tile first) const {
+    const SoundWindow window = *field.window;
+    const int end = min(first.x + SoundBlocks::kSide, window.low[0] + window.extent(0));
+    first.x = max(first.x, window.low[0]);
+    const u32 place = window.index(first);
+    if (place == kNone || end <= first.x) return;
+    const auto tiles = static_cast<u32>(end - first.x);
+    for (u32 k = 0; k < tiles; ++k) field.loudness[place + k] = 0;
+    for (u32 k = 0; k < tiles && field.callers != nullptr; ++k) field.callers[place + k] = 0;
+  }
+
   // In a wrapping world the window is the whole world. Otherwise it starts empty, and `locate` grows it.
   DROVE_FN void reset(u32 block) const {
     field.blocks.flags[block] = {};
@@ -76,8 +93,8 @@ struct BuildSound : SoundStage {
   DROVE_FN void locate(const Step& step, u32 index) const {
     if (!is_member<2>(step, index, species)) return;
     const Tile tile = field.tile_at(step.now.body<float, 2>(index).position);
-    step.now.columns[call_tile.index][index] = field.is_open(tile) ? static_cast<u32>(tile.y) << 16 | tile.x : kNone;
-    SoundBlocks::raise(field.blocks.at(tile).occupied);
+    step.now.columns[call_tile.index][index] = field.is_open(tile) ? tile.packed() : kNone;
+    atomic_raise(&field.blocks.at(tile).occupied);
     DROVE_UNROLL
     for (int a = 0; a < 2; ++a) {
       const int at = a == 0 ? tile.x : tile.y;
@@ -86,52 +103,39 @@ struct BuildSound : SoundStage {
     }
   }
 
-  DROVE_FN void mark(u32 block) const {
+  DROVE_FN void list(u32 block) const {
     if (field.blocks.flags[block].occupied != 0)
-      field.blocks.mark_around(block, field.intensity, field.tiles, field.wraps);
+      field.blocks.list_around(block, field.intensity, field.tiles, field.wraps);
   }
 
-  DROVE_FN void count(const Step& step, u32 index) const {
-    if (!is_member<2>(step, index, species)) return;
-    const Tile tile = field.tile_at(step.now.body<float, 2>(index).position);
-    if (field.is_open(tile)) atomic_add(field.caller_sums + field.window->index(tile), 1U);
-  }
-
-  DROVE_FN void erase(u32 place) const {
-    field.caller_sums[place] = 0;
-    field.heard[place] = {};
-  }
-
-  DROVE_FN void spread(Tile tile, u32 place) const {
-    if (field.blocks.at(tile).loud != 0) field.add_open_calls(tile, field.heard[place]);
+  DROVE_FN void stamp(Tile tile, u32 calls) const {
+    if (calls > 0 && field.is_clear(tile, field.intensity - 1)) field.stamp_calls(tile, calls);
   }
 };
 
-// Spreads the calls that are near a wall, and takes them out of the counts. It is a stage of its own because it needs a
-// large stack, and runs only where there are walls.
+// Spreads the calls that have a wall in earshot. It is a stage of its own because it needs a large stack, and runs only
+// where there are walls.
 struct FloodSound : SoundStage {
-  DROVE_FN u32 size(const Step& step) const { return is_due(step) ? field.blocks.listed_tiles() : 0; }
+  DROVE_FN u32 size(const Step& step) const { return is_due(step) ? step.status->count : 0; }
 
   template <int D>
-  DROVE_FN void run(const Step& /*step*/, u32 index) const {
+  DROVE_FN void run(const Step& step, u32 index) const {
     if constexpr (D == 2) {
-      on_listed_tile(index, [&](Tile tile, u32 place) {
-        u32& callers = field.caller_sums[place];
-        if (callers == 0 || field.is_clear(tile, field.intensity - 1)) return;
-        field.flood_call(tile, callers);
-        callers = 0;
+      on_caller(step, index, [&](Tile tile) {
+        const u32 calls = step.keys[index];
+        if (calls > 0 && !field.is_clear(tile, field.intensity - 1)) field.flood_calls(tile, calls);
       });
     }
   }
 };
 
-// A prefix sum along each row of the window, or along each column. Both together turn the counts into a summed-area
-// table. To keep a GPU's threads short, each line is cut into parts: a first pass adds up each part, and a second
-// writes the sums, starting from the totals of the parts before. With one part, only the second pass is needed.
+// A prefix sum along each row of the window, or along each column. Both together fill the squares that were stamped. To
+// keep a GPU's threads short, each line is cut into parts: a first pass adds up each part, and a second writes the
+// sums, starting from the totals of the parts before. With one part, only the second pass is needed.
 //
-// It skips the blocks that are not listed, which leaves their entries wrong. But only boxes that lie wholly in listed
-// blocks are read, and their totals are right.
+// It skips the blocks that are not listed, where the sums are zero.
 struct SumSound : SoundStage {
+  u32* values;
   int axis;
   u32 parts;
   bool writes;  // The second pass.
@@ -157,7 +161,7 @@ struct SumSound : SoundStage {
       for (int at = start_of(part); at < end; at += SoundBlocks::left_in_block(at)) {
         const Tile tile = axis == 0 ? Tile{at, other} : Tile{other, at};
         if (field.blocks.at(tile).listed == 0) continue;
-        u32* value = field.caller_sums + window.index(tile);
+        u32* value = values + window.index(tile);
         for (int left = min(SoundBlocks::left_in_block(at), end - at); left > 0; --left, value += stride) {
           sum += *value;
           if (writes) *value = sum;
