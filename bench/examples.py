@@ -6,7 +6,8 @@ from pathlib import Path
 
 from harness import BENCH, DROVE, SCRATCH, Words, compare, medians, nanoseconds, output, report
 
-EXAMPLES = sorted(path.stem for path in (BENCH.parent / "examples" / "scenarios").glob("*.toml"))
+# Corral cannot be scaled like this: all see all, so a step would pass the limit on pairs.
+EXAMPLES = sorted({path.stem for path in (BENCH.parent / "examples" / "scenarios").glob("*.toml")} - {"corral"})
 CASES: dict[str, Words] = {
     "flock": ["bench/flock"],
     "birds": ["bench/birds"],

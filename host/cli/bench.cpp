@@ -99,7 +99,7 @@ Json measure_on(const Options& options, const std::shared_ptr<const Model>& mode
                {"fastest_ms", times.front()},
                {"slowest_ms", times.back()},
                {"bytes_per_agent", static_cast<double>(bytes_in_use(*world)) / std::max(agents, 1.0)},
-               {"mean_neighbors", combined(world->statistics()).neighbors},
+               {"mean_neighbors", combined(quick_statistics(*world)).neighbors},
                {"state_hash", fmt::format("{:016x}", world->state_hash())}};
   for (const auto& [stage, seconds] : time_stages(restart(), steps)) json["stage_ms"][stage] = seconds / steps * 1e3;
   return json;

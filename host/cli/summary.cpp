@@ -17,7 +17,7 @@ std::string counted(std::uint64_t count, const char* noun) {
 Json summarize(World& world, const Outcome& outcome, bool with_groups) {
   const Options& options = options_of(world);
   const size_t bytes = bytes_in_use(world);
-  const std::vector<Statistics> species = world.statistics();
+  const std::vector<Statistics> species = quick_statistics(world);
   const Statistics all = combined(species);
   Json json = {{"agents", all.count},
                {"steps", outcome.steps},

@@ -63,6 +63,8 @@ using StageTimes = std::vector<std::pair<std::string, double>>;
 double time_steps(World& world, u32 steps);
 StageTimes time_stages(World& world, u32 steps);
 
+// World::statistics without `nearest_neighbor`, which can take as long as ten steps. Collective.
+std::vector<Statistics> quick_statistics(const World& world);
 // Merges per-species statistics into totals and means over all agents. `centroid`, `radius`, `milling` and
 // `nearest_neighbor` are left at zero.
 Statistics combined(const std::vector<Statistics>& species);

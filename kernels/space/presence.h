@@ -20,7 +20,7 @@ struct Box {
 };
 
 struct Presence {
-  u64 species = 0;  // Those that are marked: all that any rule searches for.
+  u64 species = 0;  // Those that are marked. Any other may be anywhere.
   int levels = 0;   // How many levels are marked.
   int word_bits = 0;
   u64* words = nullptr;  // There are 2 to the power `word_bits`.

@@ -40,11 +40,12 @@ DROVE_FN Word<F> count_neighbors(const Agent<F, D>& agent) {
 struct SumSpacing : SpeciesReduction {
   enum { kNeighbors, kWithNearest, kNearest, kSums };
   static constexpr float kSights = 16;  // The range of the search for the nearest agent of the same species, in sights.
+  bool with_nearest;
 
   template <class F, int D>
   DROVE_FN void run_on(Agent<F, D> agent, Totals& totals) const {
-    const Nearest<F, D> closest(agent.step, agent.index, agent.position, agent.active, 1ULL << species,
-                                kSights * agent.species.sight);
+    const Nearest<F, D> closest(agent.step, agent.index, agent.position, agent.active,
+                                with_nearest ? 1ULL << species : 0, kSights * agent.species.sight);
     Vec<F, 2> found = {{float_from(count_neighbors(agent)), select(closest.found(), closest.distance(), F(-1.0f))}};
     agent.one_by_one(agent.active, found, [&](const auto& /*one*/, const Vec<float, 2>& lane) {
       totals.sums[kNeighbors].whole += bits_of(lane[0]);

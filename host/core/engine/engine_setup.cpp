@@ -183,7 +183,7 @@ void Engine::bind() {
   step.grid.starts = starts_.data();
   step.coarse = {step_.coarse.grid, step_.coarse.species, coarse_counts_.data(), coarse_members_.data()};
   step.coarse.grid.starts = coarse_starts_.data();
-  step.presence = presence_in(*model_, {presence_.data(), presence_.size()});
+  step.presence = presence_for(*model_, model_->searches, {presence_.data(), presence_.size()});
   step.subdomain = step_.subdomain;
   step.now = now_.agents();
   step.next = next_.agents();

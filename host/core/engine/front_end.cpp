@@ -2,6 +2,7 @@
 
 #include "core/devices.h"
 #include "core/engine/readout.h"
+#include "core/engine/statistics.h"
 #include "core/engine/world_state.h"
 #include "core/fail.h"
 #include "core/guarded.h"
@@ -55,6 +56,10 @@ Cluster* cluster_of(const World& world) { return engine_of(world).cluster(); }
 std::string device_name(const World& world) { return engine_of(world).device().name(); }
 size_t bytes_in_use(const World& world) { return engine_of(world).bytes(); }
 u32 owned_agents(const World& world) { return engine_of(world).own_agents(); }
+
+std::vector<Statistics> quick_statistics(const World& world) {
+  return guarded([&] { return measure(engine_of(world), false); });
+}
 
 Progress progress_of(const World& world) { return engine_of(world).progress(); }
 void read_agents_by_id(const World& world, const RowSink& sink) { for_each_piece_by_id(engine_of(world), sink); }

@@ -20,16 +20,16 @@ double mean(const Totals& totals, int sum, u64 count) {
 
 double norm(const Coordinates& v) { return std::sqrt(v[0] * v[0] + v[1] * v[1] + v[2] * v[2]); }
 
-Statistics measure_species(const Engine& engine, u32 species) {
+Statistics measure_species(const Engine& engine, const StageRunner& world, u32 species, bool with_nearest) {
   const auto reduce = [&](const auto& stage) {
-    engine.stages().reduce(stage);
+    world.reduce(stage);
     return download(engine.device(), stage.target, 1)[0];
   };
   const kernels::SpeciesReduction members = {{{}, engine.totals()}, species};
   const Totals positions = reduce(SumPositions{members});
   const auto center = [&](int axis) { return SumPositions::mean(positions, axis); };
   const Totals motion = reduce(SumMotion{members, {center(0), center(1), center(2)}});
-  const Totals spacing = reduce(SumSpacing{members});
+  const Totals spacing = reduce(SumSpacing{members, with_nearest});
 
   Statistics result;
   const u64 count = result.count = positions.sums[SumPositions::kCount].whole;
@@ -51,12 +51,23 @@ Statistics measure_species(const Engine& engine, u32 species) {
 
 }  // namespace
 
-std::vector<Statistics> measure(Engine& engine) {
-  engine.widen_borders(SumSpacing::kSights);
+std::vector<Statistics> measure(Engine& engine, bool with_nearest) {
+  if (with_nearest) engine.widen_borders(SumSpacing::kSights);
+  kernels::Step step = engine.step();
+  const StageRunner world = {engine.device(), step, engine.stages().species, engine.status(), engine.cluster()};
+  // The step's own Presence has only the species that rules search for.
+  Buffer<u64> words;
+  if (with_nearest) {
+    const u64 everyone = engine.model().all_species();
+    const DeclaredSearch search = {everyone, everyone, SumSpacing::kSights * step.longest_sight};
+    words = {engine.device(), presence_words(engine.status().count)};
+    step.presence = presence_for(engine.model(), {&search, 1}, {words.data(), words.size()});
+    world.run_on_agents(kernels::MarkPresence{});
+  }
   std::vector<Statistics> result;
   const EventCounts events = engine.events();
   for (u32 k = 0; k < engine.model().species.size(); ++k) {
-    Statistics& species = result.emplace_back(measure_species(engine, k));
+    Statistics& species = result.emplace_back(measure_species(engine, world, k, with_nearest));
     species.arrivals = events.at("arrivals")[k];
     species.catches = events.at("catches")[k];
     species.caught = events.at("caught")[k];

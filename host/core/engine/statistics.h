@@ -5,6 +5,7 @@
 
 namespace drove {
 
-std::vector<Statistics> measure(Engine& engine);
+// Finding the nearest neighbors takes longer than all the rest, if species mingle. Without it, those figures are zero.
+std::vector<Statistics> measure(Engine& engine, bool with_nearest);
 
 }  // namespace drove

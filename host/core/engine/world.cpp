@@ -161,7 +161,7 @@ std::vector<AgentId> World::nearest(std::span<const double> point, std::size_t c
 }
 
 std::vector<Statistics> World::statistics() const {
-  return guarded([&] { return measure(engine_of(*this)); });
+  return guarded([&] { return measure(engine_of(*this), true); });
 }
 
 std::vector<std::vector<std::uint64_t>> World::groups() {

@@ -109,10 +109,10 @@ kernels::Grid coarse_grid(const Model& model, float distance, double members, si
 // From 16 to 32 bits for each agent.
 size_t presence_words(size_t agents) { return std::bit_ceil(std::clamp<size_t>(agents / 4, 64, 1 << 26)); }
 
-kernels::Presence presence_in(const Model& model, std::span<u64> words) {
+kernels::Presence presence_for(const Model& model, std::span<const DeclaredSearch> searches, std::span<u64> words) {
   kernels::Presence presence = {.levels = 1, .word_bits = std::countr_zero(words.size()), .words = words.data()};
   float longest = 0;
-  for (const DeclaredSearch& search : model.searches) {
+  for (const DeclaredSearch& search : searches) {
     presence.species |= search.sought;
     longest = std::max(longest, search.distance);
   }

@@ -27,8 +27,9 @@ float cell_height(const Model& model);
 kernels::Grid neighbor_grid(const Model& model, size_t agents, const Bounds& bounds);
 // The grid for rare species, sized for `members` of the `agents`, and for searches of up to `distance` meters.
 kernels::Grid coarse_grid(const Model& model, float distance, double members, size_t agents, const Bounds& bounds);
-// The size of kernels::Presence's table, and the whole of it for a model's searches.
+// The size of kernels::Presence's table.
 size_t presence_words(size_t agents);
-kernels::Presence presence_in(const Model& model, std::span<u64> words);
+// A Presence that serves these searches, with `words` as its table.
+kernels::Presence presence_for(const Model& model, std::span<const DeclaredSearch> searches, std::span<u64> words);
 
 }  // namespace drove
