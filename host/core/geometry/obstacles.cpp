@@ -81,7 +81,7 @@ void for_each_touched_cell(const Raster& raster, const Wall& wall, double margin
 }  // namespace
 
 Obstacles::Obstacles(Shapes shapes, const Coordinates& origin, const Coordinates& size, const std::string& where)
-    : warnings_(std::move(shapes.warnings)) {
+    : sources_(std::move(shapes.sources)), warnings_(std::move(shapes.warnings)) {
   for (const Shapes::Circle& circle : shapes.circles) {
     const Point center = offset_of(circle.center, origin);
     walls_.push_back({center, center, static_cast<float>(circle.radius), kEverySpecies});

@@ -30,6 +30,7 @@ struct Shapes {
   std::vector<Circle> circles;
   std::vector<Ring> rings;
   std::vector<Mask> masks;
+  std::vector<InputFile> sources;
   std::vector<std::string> warnings;
 };
 
@@ -45,6 +46,7 @@ class Obstacles {
   const std::vector<kernels::u32>& starts() const { return starts_; }
   const std::vector<kernels::u32>& members() const { return members_; }
   const std::vector<std::uint8_t>& clearances() const { return clearances_; }
+  const std::vector<InputFile>& sources() const { return sources_; }
   const std::vector<std::string>& warnings() const { return warnings_; }
 
   bool contains(kernels::u32 species, kernels::Point point) const;
@@ -73,6 +75,7 @@ class Obstacles {
   size_t shape_walls_ = 0;
   std::vector<std::vector<kernels::u32>> shape_walls_by_row_;  // Those in each grid row, for the winding-number test.
   std::vector<PlacedMask> masks_;
+  std::vector<InputFile> sources_;
   std::vector<std::string> warnings_;
 };
 

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "core/scenario/input_file.h"
 #include "core/scenario/section.h"
 #include "kernels/space/raster.h"
 
@@ -37,6 +38,7 @@ struct Terrain {
   Extent extent;
   std::vector<float> heights;
   Georeference georeference;
+  InputFile source;  // Without paths, unless it is from files.
   std::vector<std::string> warnings;
 
   // Filled by `finish`.

@@ -38,6 +38,7 @@ struct TableRequest {
 // One species' starting agents, as read from a table file. The vectors have an entry for each agent.
 struct AgentTable {
   std::string file;
+  InputFile source;
   std::vector<Coordinates> positions;
   std::vector<std::array<float, 3>> velocities;  // Empty if the file has none.
   std::vector<u32> lines;                        // Line numbers in the file, for error messages.

@@ -72,6 +72,7 @@ struct Model {
   Georeference georeference;
   std::shared_ptr<const Terrain> terrain;
   std::shared_ptr<const Obstacles> obstacles;
+  std::vector<InputFile> inputs;
   std::string ground_signature;  // A cache key that changes whenever the terrain or the obstacles do.
 
   std::vector<SpeciesModel> species;

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "core/digest.h"
 #include "core/fail.h"
 #include "core/limits.h"
 #include "core/scenario/model_parts.h"
@@ -14,6 +15,19 @@ using kernels::kPositive;
 
 void pass_on(Model& model, const std::vector<std::string>& warnings) {
   model.report.warnings.insert(model.report.warnings.end(), warnings.begin(), warnings.end());
+}
+
+u64 checksum_of(const Extent& extent) {
+  return digest_of(std::array{extent.origin[0], extent.origin[1], extent.length(0), extent.length(1)});
+}
+
+u64 checksum_of(const Shapes& shapes) {
+  u64 sum = 0;
+  for (const Shapes::Ring& ring : shapes.rings) {
+    for (const Coordinates& vertex : ring.vertices) sum = mix(sum + digest_of(vertex));
+  }
+  for (const Shapes::Mask& mask : shapes.masks) sum = mix(sum + checksum_of(mask.extent) + digest_of(mask.blocked));
+  return sum;
 }
 
 TerrainRequest read_terrain_request(const Model& model, Section& terrain) {
@@ -53,7 +67,10 @@ void read_shape(const Model& model, Section& obstacle, Shapes& shapes, size_t& v
     shapes.circles.push_back({*center, *radius});
   } else if (has_file) {
     const Extent world = {1, 1, {model.origin[0], model.origin[1]}, {model.size[0], model.size[1]}};
-    model.description->files->add_obstacles(existing_file(model, obstacle, "file"), model.georeference, world, shapes);
+    const std::filesystem::path path = existing_file(model, obstacle, "file");
+    const u64 before = checksum_of(shapes);
+    model.description->files->add_obstacles(path, model.georeference, world, shapes);
+    shapes.sources.push_back({obstacle.path(), {path}, checksum_of(shapes) - before});
   } else {
     if (polygon.size() < 3) obstacle.refuse("polygon", "a polygon needs at least three points");
     vertices += polygon.size();
@@ -89,8 +106,13 @@ void read_terrain_file(Model& model, Section& terrain) {
   } else if (!generated && !as<Value::Table>(terrain.table())->empty()) {
     const TerrainRequest request = read_terrain_request(model, terrain);
     model.ground_signature = description.directory.string() + inline_toml(terrain.table());
-    model.terrain =
-        description.cache->get("terrain", model.ground_signature, [&] { return description.files->terrain(request); });
+    model.terrain = description.cache->get("terrain", model.ground_signature, [&] {
+      Terrain read = description.files->terrain(request);
+      read.source.key = terrain.path();
+      read.source.checksum = checksum_of(read.extent) + digest_of(read.heights) + mix(digest_of(read.no_data));
+      return read;
+    });
+    model.inputs.push_back(model.terrain->source);
     if (model.terrain->no_data_cells == model.terrain->extent.cells())
       terrain.refuse("file", "no cell has a height; check crop and nodata");
     const std::string stated = model.georeference.wkt;
@@ -147,6 +169,7 @@ void read_obstacles(Model& model, Section& top) {
     return Obstacles(std::move(shapes), model.origin, model.size, top.where("obstacles"));
   });
   model.features |= kernels::feature::kWalls;
+  std::ranges::copy(model.obstacles->sources(), std::back_inserter(model.inputs));
   pass_on(model, model.obstacles->warnings());
 }
 

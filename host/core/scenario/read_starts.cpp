@@ -1,6 +1,7 @@
 // Reads where each species' starting agents come from: a table file, or random placement in a spawn region.
 #include <algorithm>
 
+#include "core/digest.h"
 #include "core/fail.h"
 #include "core/limits.h"
 #include "core/scenario/model_parts.h"
@@ -30,6 +31,14 @@ TableRequest read_table_request(const Model& model, Section& species) {
   agents.finish();
   request.path = existing_file(model, agents, "file");
   return request;
+}
+
+u64 checksum_of(const AgentTable& table) {
+  u64 sum = digest_of(table.ids);
+  for (const Coordinates& position : table.positions) sum = mix(sum + digest_of(position));
+  for (const auto& velocity : table.velocities) sum = mix(sum + digest_of(velocity));
+  for (const std::vector<u32>& column : table.own_columns) sum = mix(sum + digest_of(column));
+  return sum;
 }
 
 std::vector<Coordinates> read_box(Section& spawn, const char* name, int dimensions) {
@@ -126,8 +135,14 @@ void read_agent_tables(Model& model, std::vector<Section>& species) {
         "{} {} {} {} {} {}", request.path.string(), inline_toml(species[k].value("agents")), request.dimensions,
         model.georeference.wkt, fmt::join(model.georeference.to_crs, ","), fmt::join(request.readers, ","));
     for (const ColumnInfo& column : request.own_columns) inputs += fmt::format(" {} {}", column.name, column.is_real);
-    const auto table = description.cache->get(model.species[k].key + ".agents", inputs,
-                                              [&] { return description.files->agents(request, model.georeference); });
+    const auto table = description.cache->get(model.species[k].key + ".agents", inputs, [&] {
+      AgentTable read = description.files->agents(request, model.georeference);
+      read.source.key = model.species[k].key;
+      read.source.paths.insert(read.source.paths.begin(), request.path);
+      read.source.checksum = checksum_of(read);
+      return read;
+    });
+    model.inputs.push_back(table->source);
     model.species[k].table = table;
     model.georeference = table->georeference;
     model.report.warnings.insert(model.report.warnings.end(), table->warnings.begin(), table->warnings.end());

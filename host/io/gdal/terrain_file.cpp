@@ -210,6 +210,7 @@ Terrain read_terrain(const TerrainRequest& request) {
   if (!dataset) GdalSession::refuse(request.path, "terrain");
   Band band(*dataset, file);
   Terrain terrain;
+  terrain.source.paths = {request.path};
   const Placement place = place_grid(*dataset, request, terrain.warnings);
   if (!place.extent.is_plausible())
     bad_input("{}: its cell size or position is impossible; set terrain.cell_size or terrain.grid_units", file);

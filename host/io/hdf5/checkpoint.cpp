@@ -6,6 +6,7 @@
 #include "core/digest.h"
 #include "core/fail.h"
 #include "core/front_end.h"
+#include "core/scenario/differences.h"
 #include "io/toml.h"
 
 namespace drove {
@@ -82,37 +83,18 @@ Value facts_of(const Model& model) {
   return facts;
 }
 
-// A resumed run may have another length, and its files may have moved. The facts hold the files' checksums: that of the
-// obstacles is a string, where a scenario has a list.
-bool is_compared(const std::string& key, const Value& value) {
-  if (key == "obstacles") return as<std::string>(&value) != nullptr;
-  return key != "steps" && !key.ends_with("file") && !key.ends_with("agents");
+// A resumed run may have another length. A change to the obstacles shows in the facts.
+std::vector<Difference> changes(const std::string& saved, const std::string& current, const std::string& file) {
+  std::vector<Difference> found = differences(parse_toml(saved, file), parse_toml(current, file));
+  std::erase_if(found, [](const Difference& one) { return one.key == "steps" || one.key.starts_with("obstacles."); });
+  return found;
 }
 
-// Collects a document's values by dotted key, for comparison.
-void flatten(const Value& value, const std::string& key, std::map<std::string, std::string>& leaves) {
-  const std::string prefix = key.empty() ? "" : key + ".";
-  if (const auto* table = as<Value::Table>(&value); table != nullptr && !table->empty()) {
-    for (const auto& [name, item] : *table) flatten(item, prefix + name, leaves);
-  } else if (const auto* list = as<Value::List>(&value);
-             list != nullptr && key == "species" && !list->empty() && as<Value::Table>(list->data()) != nullptr) {
-    for (size_t k = 0; k < list->size(); ++k) flatten((*list)[k], prefix + species_name((*list)[k], k), leaves);
-  } else if (is_compared(key, value)) {
-    leaves[key] = inline_toml(&value);
-  }
-}
-
-std::vector<std::string> differences(const std::string& saved, const std::string& current, const std::string& file) {
-  std::map<std::string, std::string> before;
-  std::map<std::string, std::string> now;
-  flatten(parse_toml(saved, file), "", before);
-  flatten(parse_toml(current, file), "", now);
-  for (const auto& entry : before) now.try_emplace(entry.first, "not set");
-  std::vector<std::string> lines;
-  for (const auto& [key, value] : now) {
-    const std::string& was = before.try_emplace(key, "not set").first->second;
-    if (was != value) lines.push_back(fmt::format("{} is {} in the checkpoint and {} now", key, was, value));
-  }
+std::vector<std::string> in_words(const std::vector<Difference>& found) {
+  std::vector<std::string> lines(found.size());
+  std::ranges::transform(found, lines.begin(), [](const Difference& one) {
+    return fmt::format("{} is {} in the checkpoint and {} now", one.key, one.first, one.second);
+  });
   return lines;
 }
 
@@ -207,7 +189,7 @@ Checkpoint::Checkpoint(const std::filesystem::path& path) : name_(path.string())
 }
 
 void Checkpoint::check_fit(const Model& model) const {
-  const std::vector<std::string> misfits = differences(facts_, to_toml(facts_of(model)), name_);
+  const std::vector<std::string> misfits = in_words(changes(facts_, to_toml(facts_of(model)), name_));
   if (!misfits.empty()) {
     bad_input(
         "{}: it does not fit this scenario: {}. Give the scenario, --agents, --seed and --set of the first run, or no "
@@ -220,9 +202,9 @@ void Checkpoint::check_fit(const Model& model) const {
 }
 
 std::vector<std::string> Checkpoint::changes_in(const Model& model) const {
-  std::vector<std::string> changes = differences(scenario_, scenario_from(*model.description).to_toml(), name_);
-  for (std::string& change : changes) change = fmt::format("{}: {}", name_, change);
-  return changes;
+  std::vector<std::string> lines = in_words(changes(scenario_, scenario_from(*model.description).to_toml(), name_));
+  for (std::string& line : lines) line = fmt::format("{}: {}", name_, line);
+  return lines;
 }
 
 void Checkpoint::read_agents(const Model& model, const RowSink& sink) const {
