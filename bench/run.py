@@ -60,7 +60,7 @@ def cell_list(repeats: int) -> None:
 
 
 def peers(repeats: int) -> None:
-    """drove against Numba, Taichi and Warp on the CPU. The target is 5 times the speed of the fastest."""
+    """drove against Numba, Taichi and Warp on the CPU. The goal is 5 times the speed of the fastest."""
     race("flock", {**PYTHON_PEERS}, AS_IT_COMES, repeats)
 
 
