@@ -5,7 +5,7 @@ target_link_libraries(drove_core PUBLIC drove_kernels fmt::fmt Threads::Threads)
 
 include(../cmake/Builtins.cmake)
 drove_embed_scenarios(${CMAKE_CURRENT_BINARY_DIR}/builtins.cpp)
-file(GLOB io_sources CONFIGURE_DEPENDS io/*.cpp)
+file(GLOB io_sources CONFIGURE_DEPENDS io/*.cpp io/tables/*.cpp)
 if(DROVE_FILES)
   file(GLOB format_sources CONFIGURE_DEPENDS io/hdf5/*.cpp)
 endif()

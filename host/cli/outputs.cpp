@@ -139,7 +139,8 @@ void Outputs::write_map() const {
   std::ranges::transform(visits, seconds.begin(),
                          [&](u64 count) { return static_cast<float>(static_cast<double>(count) * model->dt); });
   if (writes_)
-    write_file(arguments_.map, geo("--map").encode_geotiff(map_extent_, model->georeference, seconds, "agent-seconds"));
+    write_file(arguments_.map,
+               geo("--map").encode_geotiff(map_extent_, model->georeference, seconds, "agent-seconds", std::nullopt));
 }
 
 void Outputs::finish() {

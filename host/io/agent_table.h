@@ -6,6 +6,9 @@
 
 namespace drove {
 
+// Whether its name says that it holds layers of features, and not text.
+bool is_vector_file(const std::filesystem::path& path);
+
 AgentTable read_agent_table(const TableRequest& request, const Georeference& georeference);
 AgentTable parse_agent_table(const Text& text, const TableRequest& request, const Georeference& georeference);
 

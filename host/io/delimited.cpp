@@ -1,9 +1,7 @@
 #include "io/delimited.h"
 
 #include <algorithm>
-#include <array>
 #include <charconv>
-#include <chrono>
 #include <cmath>
 
 #include "io/text.h"
@@ -35,34 +33,13 @@ void replace_all(std::string& text, std::string_view from, std::string_view to) 
     text.replace(at, from.size(), to);
 }
 
-// Takes digits, and then one of the separators if there is one.
-std::optional<int> take_part(std::string_view& text, std::string_view separators) {
-  int part = 0;
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), part);
-  if (error != std::errc() || part < 0 || part > 9999) return std::nullopt;
-  text.remove_prefix(end - text.data());
-  if (!text.empty() && separators.find(text[0]) != std::string::npos) text.remove_prefix(1);
-  return part;
-}
-
-std::optional<double> zone_seconds(std::string_view zone) {
-  if (zone.empty() || zone == "Z" || zone == "UTC" || zone == "GMT") return 0;
-  if (zone[0] != '+' && zone[0] != '-') return std::nullopt;
-  const double sign = zone[0] == '-' ? -60 : 60;
-  zone.remove_prefix(1);
-  const bool packed = zone.size() == 4;
-  const std::optional<int> hours = take_part(zone, ":");
-  const std::optional<int> minutes = zone.empty() ? 0 : take_part(zone, "");
-  if (!hours || !minutes || !zone.empty()) return std::nullopt;
-  return sign * (packed ? *hours / 100 * 60 + *hours % 100 : *hours * 60 + *minutes);
-}
-
 }  // namespace
 
 bool Records::next() {
   while (!rest_.empty()) {
     line_ = next_line_++;
-    if (rest_[0] == '#') {
+    if (rest_[0] == '#' && has_comments_) {
+      comments_.push_back(rest_.substr(0, rest_.find('\n')));
       rest_.remove_prefix(std::min(rest_.find('\n'), rest_.size() - 1) + 1);
       continue;
     }
@@ -138,24 +115,6 @@ std::optional<double> parse_number(std::string_view text, NumberStyle style) {
   if (plain.find(other) != std::string::npos) return std::nullopt;
   std::ranges::replace(plain, ',', '.');
   return plain_number(plain);
-}
-
-std::optional<double> parse_time(std::string_view text, NumberStyle style) {
-  if (const std::optional<double> number = parse_number(text, style)) return number;
-  std::array<int, 5> parts = {};
-  constexpr std::array<std::string_view, 5> kAfter = {"-/.", "-/.", "T ", ":", ":"};
-  for (size_t k = 0; k < parts.size() && (k != 3 || !text.empty()); ++k) {
-    const std::optional<int> part = take_part(text, kAfter[k]);
-    if (!part) return std::nullopt;
-    parts[k] = *part;
-  }
-  const size_t zone_start = std::min(text.find_first_not_of("0123456789."), text.size());
-  const std::optional<double> seconds = zone_start == 0 ? 0 : plain_number(text.substr(0, zone_start));
-  const std::optional<double> zone = zone_seconds(trimmed(text.substr(zone_start)));
-  const auto date = std::chrono::year(parts[0]) / std::min(parts[1], 99) / std::min(parts[2], 99);
-  if (parts[0] < 1000 || !date.ok() || !seconds || !zone) return std::nullopt;
-  const auto days = static_cast<double>(std::chrono::sys_days(date).time_since_epoch().count());
-  return days * 86400 + parts[3] * 3600 + parts[4] * 60 + *seconds - *zone;
 }
 
 }  // namespace drove

@@ -19,17 +19,28 @@ namespace {
 
 class LocalFiles final : public Files {
  public:
-  Terrain terrain(const TerrainRequest& request) const override {
-    return geo(request.path.string()).read_terrain(request);
-  }
+  Terrain terrain(const TerrainRequest& request) const override { return geo(request.file()).read_terrain(request); }
   AgentTable agents(const TableRequest& request, const Georeference& georeference) const override {
     return read_agent_table(request, georeference);
   }
-  void add_obstacles(const std::filesystem::path& path, const Georeference& georeference, const Extent& world,
+  void add_obstacles(const ObstacleRequest& request, const Georeference& georeference, const Extent& world,
                      Shapes& shapes) const override {
-    geo(path.string()).read_obstacle_file(path, georeference, world, shapes);
+    geo(request.path.string()).read_obstacle_file(request, georeference, world, shapes);
   }
   Georeference coordinate_system(const std::string& name) const override { return geo(name).projected_system(name); }
+  Georeference utm_zone(const Coordinates& degrees, const std::string& where) const override {
+    return geo(where).system_for(degrees, kDegrees).second;
+  }
+  Coordinates locate(const Coordinates& degrees, const Georeference& georeference,
+                     const std::string& where) const override {
+    Coordinates place = degrees;
+    if (!geo(where).project({&place, 1}, kDegrees, georeference))
+      bad_input("{}: it lies outside the world's coordinate system; check that the two are not swapped", where);
+    return place;
+  }
+  std::optional<Distortion> distortion(const Georeference& georeference, const Coordinates& place) const override {
+    return geo("world.crs").distortion_at(georeference, place);
+  }
 };
 
 std::shared_ptr<const Description> describe(Value document, std::filesystem::path directory) {
@@ -54,8 +65,11 @@ void make_paths_absolute(Value& value, const std::filesystem::path& directory) {
     for (Value& item : *list) make_paths_absolute(item, directory);
   } else if (auto* table = as<Value::Table>(&value)) {
     for (auto& [name, item] : *table) {
-      auto* path = name == "file" || name == "agents" ? as<std::string>(&item) : nullptr;
-      if (path != nullptr && !path->empty()) *path = absolute(directory / *path).string();
+      auto* tiles = name == "file" ? as<Value::List>(&item) : nullptr;
+      for (Value& one : tiles != nullptr ? std::span(*tiles) : std::span(&item, 1)) {
+        auto* path = name == "file" || name == "agents" ? as<std::string>(&one) : nullptr;
+        if (path != nullptr && !path->empty()) *path = absolute(directory / *path).string();
+      }
       make_paths_absolute(item, directory);
     }
   }

@@ -3,6 +3,7 @@
 #include <toml++/toml.h>
 
 #include <algorithm>
+#include <cctype>
 #include <sstream>
 
 #include "core/fail.h"
@@ -60,6 +61,24 @@ Value convert(const toml::node& node, const std::string& file, bool with_lines, 
   return value;
 }
 
+// The parser says only what it expected, so this looks at the line for the usual slips.
+const char* remedy_for(std::string_view text, size_t number) {
+  for (; number > 1 && text.find('\n') != std::string::npos; --number) text.remove_prefix(text.find('\n') + 1);
+  const std::string_view line = text.substr(0, text.find('\n'));
+  if (line.find('\\') != std::string::npos && line.find('"') != std::string::npos)
+    return "in double quotes a backslash starts an escape, so write a path with forward slashes, or in single quotes";
+  if (line.find("\u201c") != std::string::npos || line.find("\u2018") != std::string::npos)
+    return "replace the curly quotes with straight ones";
+  for (size_t equals = line.find('='); equals != std::string::npos; equals = line.find('=', equals + 1)) {
+    const std::string_view value = line.substr(std::min(line.find_first_not_of(" \t[", equals + 1), line.size()));
+    const bool is_word = !value.empty() && (std::isalpha(static_cast<unsigned char>(value[0])) != 0 || value[0] == '/');
+    if (value.starts_with("True") || value.starts_with("False")) return "write true and false in lower case";
+    if (is_word && !value.starts_with("true") && !value.starts_with("false"))
+      return "put text in quotes, as in name = \"deer\"";
+  }
+  return "correct the TOML there";
+}
+
 }  // namespace
 
 Value parse_toml(std::string_view text, const std::string& file) {
@@ -70,7 +89,7 @@ Value parse_toml(std::string_view text, const std::string& file) {
     return document;
   } catch (const toml::parse_error& error) {
     const toml::source_position& at = error.source().begin;
-    bad_input("{}:{}:{}: {}; correct the TOML there", file, at.line, at.column, error.description());
+    bad_input("{}:{}:{}: {}; {}", file, at.line, at.column, error.description(), remedy_for(text, at.line));
   }
 }
 

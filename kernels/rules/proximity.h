@@ -17,6 +17,7 @@ struct Proximity : Rule {
 
   void configure(Keys& keys) {
     distance = keys.number({"distance", "m", 0.5 * keys.setting().sight, {0, kPositive.high}});
+    warn_if_past_sight(keys, distance);
     falloff = keys.whole_number({"falloff", "", 0, {0, 16}});
     spread = keys.number({"spread", "", 0, kFraction});
     drift = keys.number({"drift", "", 0, kFraction});

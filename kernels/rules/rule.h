@@ -56,6 +56,12 @@ struct Rule {
   DROVE_FN void discount_self(const A& /*agent*/, N& /*notes*/) const {}
 };
 
+// For a rule that acts on neighbors, and has the key "distance".
+inline void warn_if_past_sight(Keys& keys, float distance) {
+  if (distance > keys.setting().sight)
+    keys.warn("distance", "it is more than the species' sight, and nobody acts from beyond that; raise sight");
+}
+
 // Where `other` is closer than `distance`, replaces that with its distance, and `kept` with `candidate`. Of two
 // neighbors at the same distance, the first in cell order wins.
 template <class Other, class Real, class Vector>

@@ -17,6 +17,7 @@ struct Separation : Rule {
   void configure(Keys& keys) {
     mode = keys.choice<Mode>("mode", {"linear", "constant", "nearest"});
     distance = keys.number({"distance", "m", 0.3 * keys.setting().sight, kPositive});
+    warn_if_past_sight(keys, distance);
     weakest = keys.number({"min", "", 0.25, kNotNegative});
     strongest = keys.number({"max", "", max(weakest, 1.0f), {weakest, kNotNegative.high}});
   }

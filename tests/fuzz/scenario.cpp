@@ -24,9 +24,12 @@ void make_paths_absolute(Value& value) {
     for (Value& item : *list) make_paths_absolute(item);
   } else if (auto* table = std::get_if<Value::Table>(&value.data)) {
     for (auto& [key, item] : *table) {
-      auto* text = std::get_if<std::string>(&item.data);
-      if ((key == "file" || key == "agents") && text != nullptr && !text->empty())
-        *text = (std::filesystem::current_path() / *text).string();
+      auto* tiles = key == "file" ? std::get_if<Value::List>(&item.data) : nullptr;
+      for (Value& one : tiles != nullptr ? std::span(*tiles) : std::span(&item, 1)) {
+        auto* text = std::get_if<std::string>(&one.data);
+        if ((key == "file" || key == "agents") && text != nullptr && !text->empty())
+          *text = (std::filesystem::current_path() / *text).string();
+      }
       make_paths_absolute(item);
     }
   }

@@ -57,7 +57,7 @@ TEST(Tables, WhatIsAmbiguousOrWrongIsNamedByLineAndColumn) {
            {"x,y,X\n1,2,3\n", "columns 1 and 3"},
            {"x (px),y\n1,2\n", "a unit that drove does not know"},
            {"id,x,y\nF1,1,2\nF1,3,4\n", "t.csv:3: id 'F1' is also on line 2"},
-           {"id,date,x,y\n1,01/02/2024,1,2\n1,03/02/2024,3,4\n", "t.csv:2: the time is unreadable, or ambiguous"}}) {
+           {"id,date,x,y\n1,01/02/2024,1,2\n1,03/02/2024,3,4\n", "t.csv:2: the time '01/02/2024' is ambiguous"}}) {
     EXPECT_THAT(error_of([&, text = form] { parse(text); }), HasSubstr(message));
   }
   EXPECT_THAT(parse("x;y\n5;1,234\n", {.decimal = ","}).positions, ElementsAre(IsVector(5, 1.234)));
@@ -73,6 +73,70 @@ TEST(Tables, TracksGiveOneAgentForEachAnimal) {
   const AgentTable later = parse(tracks, {.time = "2014-02-11 10:30"});
   EXPECT_THAT(later.positions, ElementsAre(IsVector(4, 0)));
   EXPECT_THAT(later.warnings, ElementsAre(HasSubstr("1 of 2 animals")));
+}
+
+TEST(Tables, KnowTheUsualNamesOfAnId) {
+  for (const std::string name : {"PersID", "ped_id", "Collar ID", "TRACK_ID", "individual-local-identifier"})
+    EXPECT_THAT(parse(name + ",frame,x,y\n4,0,1,2\n4,1,2,2\n5,0,3,3\n").ids, ElementsAre(4, 5)) << name;
+  EXPECT_THAT(parse("who,frame,x,y\n4,0,1,2\n4,1,2,2\n5,0,3,3\n").warnings, ElementsAre(HasSubstr("but no id")));
+}
+
+// Each pair is 23:00 on 13 February 2024 and two hours later, and the animal moves 7,200 m in between.
+TEST(Tables, ReadEverySpellingOfATimeThatTheFileSettles) {
+  for (const auto& [header, first, second] : std::vector<std::array<std::string, 3>>{
+           {"time", "2024/02/13 23:00", "2024/02/14 01:00"},
+           {"time", "13/02/2024 23:00:00", "14/02/2024 01:00:00"},
+           {"time", "2/13/2024 11:00 PM", "2/14/2024 1:00 AM"},
+           {"time", "13.02.24 23:00", "14.02.24 01:00"},
+           {"time", "13-Feb-2024 23:00", "14-Feb-2024 01:00"},
+           {"time", "\"February 13th, 2024 23:00\"", "\"February 14th, 2024 01:00\""},
+           {"time", "Tue Feb 13 23:00:00 UTC 2024", "Wed Feb 14 01:00:00 UTC 2024"},
+           {"time", "20240213T230000Z", "20240214T010000Z"},
+           {"time", "2024-02-13T18:00:00.000-05:00", "2024-02-14T06:30:00+0530"},
+           {"timestamp", "1707865200", "1707872400"},
+           {"Date,Time", "2024-02-13,23:00:00", "2024-02-14,01:00:00"},
+           {"UTC_Date,UTC_Time", "20240213,2300", "20240214,0100"},
+           {"Year,Month,Day,Hour,Minute", "2024,2,13,23,0", "2024,2,14,1,0"}}) {
+    SCOPED_TRACE(first);
+    const AgentTable table =
+        parse("id,x,y," + header + "\nA,7200,0," + second + "\nA,0,0," + first, {.time = "2024-02-13 23:30:00"});
+    EXPECT_THAT(table.positions, ElementsAre(IsVector(1800, 0)));
+    EXPECT_THAT(table.velocities, ElementsAre(IsVector(1, 0)));
+  }
+  const std::string unsettled = "id,x,y,date\nA,0,0,01/02/2024\nA,5,0,02/01/2024\n";
+  EXPECT_THAT(parse(unsettled, {.date_format = "%d/%m/%Y"}).positions, ElementsAre(IsVector(5, 0)));
+  EXPECT_THAT(parse(unsettled, {.date_format = "%m/%d/%Y"}).positions, ElementsAre(IsVector(0, 0)));
+}
+
+TEST(Tables, FramesGiveVelocitiesOnlyWithAFrameRate) {
+  const std::string tracks = "# id frame x y\n1 0 0 0\n1 5 1 0\n";
+  EXPECT_THAT(parse(tracks).velocities, ElementsAre());
+  EXPECT_THAT(parse(tracks).warnings, ::testing::Contains(HasSubstr("agents.frame_rate")));
+  EXPECT_THAT(parse(tracks, {.frame_rate = 10}).velocities, ElementsAre(IsVector(2, 0)));
+  EXPECT_THAT(parse("# framerate: 25 fps\n" + tracks).velocities, ElementsAre(IsVector(5, 0)));
+}
+
+TEST(Tables, LeaveOutOutliersAndARowOfUnits) {
+  const AgentTable table =
+      parse("event-id,visible,manually-marked-outlier,x,y\n1,false,,9,9\n2,true,,1,2\n3,true,TRUE,9,9\n");
+  EXPECT_THAT(table.positions, ElementsAre(IsVector(1, 2)));
+  EXPECT_THAT(table.warnings, ElementsAre(HasSubstr("2 rows are marked as outliers")));
+  EXPECT_THAT(parse("x,y\ncm,km\n150,2\n").positions, ElementsAre(IsVector(1.5, 2000)));
+}
+
+TEST(Tables, CountTheCommentsThatLookLikeRows) {
+  const std::string text = "id,x,y\n#1,1,2\n# a remark\nB,3,4\n";
+  EXPECT_THAT(parse(text).warnings, ElementsAre(HasSubstr("1 rows start with #")));
+  EXPECT_THAT(parse("id,x,y\n#1,1,2\nB,3,4\n", {.has_comments = false}).labels, ElementsAre("#1", "B"));
+}
+
+TEST(Tables, NeedNoHeaderIfTheColumnsAreNumbered) {
+  const AgentTable table =
+      parse("7 0 150 200\n7 1 250 200\n",
+            {.column_numbers = {{"id", 0}, {"time", 1}, {"x", 2}, {"y", 3}}, .meters_per_unit = 0.01});
+  EXPECT_THAT(table.positions, ElementsAre(IsVector(1.5, 2)));
+  EXPECT_THAT(table.velocities, ElementsAre(IsVector(1, 0)));
+  EXPECT_THAT(table.ids, ElementsAre(7));
 }
 
 TEST(Tables, KeepTheirIdsAndTheirVelocities) {

@@ -20,6 +20,15 @@ struct Shapes {
   struct Ring {
     std::vector<Coordinates> vertices;  // Clockwise or counterclockwise.
     bool is_hole = false;
+    bool is_fence = false;
+
+    // A wall of no thickness: a ring that goes along the line, and back again.
+    static Ring along(const std::vector<Coordinates>& line) {
+      Ring ring = {line, false, true};
+      ring.vertices.insert(ring.vertices.end(), line.rbegin() + 1, line.rend() - 1);
+      return ring;
+    }
+    size_t given_vertices() const { return is_fence ? vertices.size() / 2 + 1 : vertices.size(); }
   };
   struct Mask {
     Extent extent;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/digest.h"
 #include "core/fail.h"
 #include "core/limits.h"
 #include "kernels/math/random.h"
@@ -102,6 +103,13 @@ kernels::Raster Extent::raster(const Coordinates& world_origin) const {
           {static_cast<float>(1 / cell_size[0]), static_cast<float>(1 / cell_size[1])},
           {columns, rows}};
 }
+
+std::string crs_name(const std::string& wkt) {
+  const size_t start = wkt.find('"') + 1;
+  return wkt.empty() ? "unknown" : wkt.substr(start, wkt.find('"', start) - start);
+}
+
+std::uint64_t Extent::checksum() const { return digest_of(std::array{origin[0], origin[1], length(0), length(1)}); }
 
 Extent Extent::covering(const Coordinates& origin, const Coordinates& size, double cell, double limit,
                         const std::string& where) {

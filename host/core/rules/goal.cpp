@@ -60,8 +60,10 @@ void read_routes(Model& model, u32 index, Section table) {
   const Goal& goal = model.species[index].parameters.get<Goal>().rule;
   if (!goal.navigate || !model.obstacles) return;
   const double most = std::floor(limits::kFieldCells / goal.count);
+  const std::string where = table.where("cell_size") +
+                            (goal.count > 1 ? fmt::format(", with a field for each of {} waypoints", goal.count) : "");
   const kernels::Raster raster =
-      Extent::covering(model.origin, model.size, goal.cell_size, most, table.where("cell_size")).raster(model.origin);
+      Extent::covering(model.origin, model.size, goal.cell_size, most, where).raster(model.origin);
   const std::string inputs = fmt::format("{} {} {} {} {}", model.ground_signature, goal.cell_size, goal.radius,
                                          inline_toml(table.value("point")), inline_toml(table.value("waypoints")));
   const auto routes = model.description->cache->get(model.species[index].key + ".routes", inputs,

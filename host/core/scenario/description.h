@@ -13,15 +13,26 @@ namespace drove {
 
 inline constexpr int kScenarioVersion = 1;
 
-// The keys of a [terrain] table that names a file; see docs/scenarios.md.
+// The keys of a [terrain] table that names a file; see docs/inputs.md.
 struct TerrainRequest {
-  std::filesystem::path path;
-  std::vector<double> cell_size;  // Empty, one number, or {east, north}.
+  std::vector<std::filesystem::path> tiles;  // At least one.
+  std::vector<double> cell_size;             // Empty, one number, or {east, north}.
   std::optional<double> height_scale, height_offset, no_data, resample;
   std::string grid_units = "auto";
   std::optional<std::string> crs;
-  std::vector<double> raw_size;   // Columns and rows of a file without a header.
-  std::vector<Coordinates> crop;  // Empty, or two corners in world coordinates.
+  std::vector<double> raw_size;     // Columns and rows of a file without a header.
+  std::optional<bool> south_first;  // Of the rows, in a file that does not say where it lies.
+  std::vector<Coordinates> crop;    // Empty, or two corners.
+  bool crop_in_degrees = false;     // Otherwise in world coordinates.
+
+  std::string file() const { return tiles.front().string(); }
+};
+
+// The keys of an [[obstacles]] table that names a file.
+struct ObstacleRequest {
+  std::filesystem::path path;
+  std::optional<std::string> layer, crs;
+  std::optional<double> meters_per_unit;
 };
 
 // How to read one species' starting agents from a table file.
@@ -31,8 +42,20 @@ struct TableRequest {
   std::string species;
   std::vector<std::string> readers;  // Every species that reads this file.
   std::optional<std::string> time, encoding, decimal;
-  std::map<std::string, std::string> columns;  // Maps drove's column names, such as "x", to the file's headers.
-  ColumnSet own_columns;                       // Further columns to read if drove itself wrote the table.
+  std::map<std::string, std::string> columns;    // Maps drove's column names, such as "x", to the file's headers.
+  ColumnSet own_columns;                         // Further columns to read if drove itself wrote the table.
+  std::map<std::string, size_t> column_numbers;  // Like `columns`, to indices from 0.
+  std::optional<std::string> date_format, crs, layer;
+  std::optional<double> frame_rate, meters_per_unit;
+  bool has_comments = true;  // Whether rows that start with # are left out.
+  bool velocities_from_fixes = true;
+};
+
+// What was found in a table, for `drove info`.
+struct TableSurvey {
+  size_t rows = 0;
+  std::map<std::string, std::string> columns;  // As in TableRequest.
+  std::string first_time, last_time;           // Empty unless the rows are tracks.
 };
 
 // One species' starting agents, as read from a table file. The vectors have an entry for each agent.
@@ -46,8 +69,16 @@ struct AgentTable {
   std::vector<std::string> labels;               // The file's ids otherwise.
   // The values of TableRequest::own_columns, by ColumnInfo::index. Empty for a column that the file lacks.
   std::array<std::vector<u32>, kernels::kMaxColumns> own_columns;
-  Georeference georeference;  // The world's, or else the UTM zone chosen to project longitudes and latitudes.
+  Georeference georeference;       // The world's, or else the UTM zone chosen to project longitudes and latitudes.
+  bool is_taken_as_world = false;  // Nothing says that x and y are world coordinates.
+  TableSurvey survey;
   std::vector<std::string> warnings;
+};
+
+// How much longer a distance is in world coordinates than on the ground, and a system that would not do that.
+struct Distortion {
+  double factor;
+  std::string better_system;
 };
 
 // Implemented in host/io, so that the core knows no file format.
@@ -57,9 +88,15 @@ class Files {
   virtual Terrain terrain(const TerrainRequest& request) const = 0;
   virtual AgentTable agents(const TableRequest& request, const Georeference& georeference) const = 0;
   // Appends the file's obstacles to `shapes`. A raster with no georeferencing is stretched to cover `world`.
-  virtual void add_obstacles(const std::filesystem::path& path, const Georeference& georeference, const Extent& world,
+  virtual void add_obstacles(const ObstacleRequest& request, const Georeference& georeference, const Extent& world,
                              Shapes& shapes) const = 0;
   virtual Georeference coordinate_system(const std::string& name) const = 0;
+  // These take a longitude and a latitude. `where` starts an error's message.
+  virtual Georeference utm_zone(const Coordinates& degrees, const std::string& where) const = 0;
+  virtual Coordinates locate(const Coordinates& degrees, const Georeference& georeference,
+                             const std::string& where) const = 0;
+  // Nothing if it is negligible at that place in the world.
+  virtual std::optional<Distortion> distortion(const Georeference& georeference, const Coordinates& place) const = 0;
 };
 
 // Memoizes the slow parts of reading a scenario, so that changing a parameter does not read the files again.

@@ -7,6 +7,7 @@
 #include "core/limits.h"
 #include "core/rules/host_rule.h"
 #include "core/scenario/model_parts.h"
+#include "core/scenario/places.h"
 #include "core/scenario/rescale.h"
 #include "kernels/cpu/threads.h"
 
@@ -77,11 +78,22 @@ void choose_default_extent(Model& model) {
   }
 }
 
+// A world with no coordinate system gets the UTM zone of its origin.
+void read_origin_in_degrees(Model& model, Section& world) {
+  const Coordinates degrees = world.unconverted_points("origin", model.dimensions()).front();
+  const Files& files = *model.description->files;
+  if (model.georeference.wkt.empty()) model.georeference = files.utm_zone(degrees, world.where("origin"));
+  model.origin = files.locate(degrees, model.georeference, world.where("origin"));
+}
+
 void read_extent(Model& model, Section& world, const std::vector<double>& size) {
   if (size.empty() || model.terrain) choose_default_extent(model);
   std::ranges::copy(size, model.size.begin());
-  if (world.value("origin") != nullptr)
+  if (as<Value::Table>(world.value("origin")) != nullptr) {
+    read_origin_in_degrees(model, world);
+  } else if (world.value("origin") != nullptr) {
     model.origin = world.per_axis({"origin", "m", 0, {-1e10, 1e10}}, model.dimensions());
+  }
   if (!model.terrain) return;
   const Extent& extent = model.terrain->extent;
   for (int a = 0; a < 2; ++a) {
@@ -141,7 +153,11 @@ Coordinates Model::position(const RowsView& rows, size_t row) const {
 }
 
 std::filesystem::path existing_file(const Model& model, Section& section, const char* name) {
-  const std::string given = section.text(name).value_or("");
+  return existing_file(model, section, name, section.text(name).value_or(""));
+}
+
+std::filesystem::path existing_file(const Model& model, const Section& section, const char* name,
+                                    const std::string& given) {
   if (given.empty()) section.refuse(name, "this key is missing; give the path of a file");
   if (given.starts_with("/vsi") || given.find("://") != std::string::npos) {
     section.refuse(name,
@@ -150,6 +166,11 @@ std::filesystem::path existing_file(const Model& model, Section& section, const 
   std::filesystem::path path = model.description->directory / given;
   std::error_code ignored;
   if (!exists(path, ignored)) {
+    if (given.find_first_of("\\\t\n\r\b\f") != std::string::npos) {
+      section.refuse(name, fmt::format("there is no file '{}'; write a path with forward slashes. In double quotes, a "
+                                       "backslash also starts an escape, such as \\t for a tab",
+                                       path.string()));
+    }
     section.refuse(name, fmt::format("there is no file '{}'; {}", path.string(),
                                      path == given && path.is_absolute() ? "check the path"
                                                                          : "paths are relative to the scenario file"));
@@ -185,10 +206,12 @@ std::shared_ptr<const Model> complete(const std::shared_ptr<Model>& result) {
   world.finish();
   if (crs) model.georeference = model.description->files->coordinate_system(*crs);
 
+  accept_places_in_degrees(model);
   list_known_needs(model);
-  read_terrain_file(model, terrain);
+  read_terrain_file(model, world, terrain);
   read_agent_tables(model, species);
   read_extent(model, world, size);
+  check_coordinates(model, world, species);
   choose_precision(model);
   generate_terrain(model, terrain);
   read_starts(model, species);

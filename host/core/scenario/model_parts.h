@@ -7,9 +7,12 @@ namespace drove {
 
 // Returns the path given by the key `name`, resolved against the scenario's directory. Throws unless it exists locally.
 std::filesystem::path existing_file(const Model& model, Section& section, const char* name);
+// The same for one of several paths under that key.
+std::filesystem::path existing_file(const Model& model, const Section& section, const char* name,
+                                    const std::string& given);
 
 void list_known_needs(Model& model);
-void read_terrain_file(Model& model, Section& terrain);
+void read_terrain_file(Model& model, const Section& world, Section& terrain);
 void read_agent_tables(Model& model, std::vector<Section>& species);
 void generate_terrain(Model& model, Section& terrain);
 void read_starts(Model& model, std::vector<Section>& species);

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "core/fail.h"
+#include "core/scenario/places.h"
 #include "kernels/cpu/threads.h"
 
 namespace drove {
@@ -102,20 +103,10 @@ bool make_agent(const Model& model, u32 species, u32 ordinal, Rows& rows, size_t
 }  // namespace
 
 std::optional<std::string> objection_to(const Model& model, u32 species, const Coordinates& position) {
-  const auto text = [&](const Coordinates& point) {
-    return fmt::format("({})", fmt::join(point.begin(), point.begin() + model.dimensions(), ", "));
-  };
-  if (!is_inside(model, position)) {
-    const Coordinates end = {model.origin[0] + model.size[0], model.origin[1] + model.size[1],
-                             model.origin[2] + model.size[2]};
-    return fmt::format(
-        "the agent at {} is outside the world, which runs from {} to {}; move it, change world.origin or world.size, "
-        "or set world.boundary = \"open\"",
-        text(position), text(model.origin), text(end));
-  }
+  if (!is_inside(model, position)) return "the agent at " + why_outside(model, position, Written::kInTable);
   if (!is_blocked(model, species, position)) return std::nullopt;
-  return fmt::format("the agent at {} is in an obstacle, or on ground that is too steep or has no data; move it",
-                     text(position));
+  return fmt::format("the agent at ({}) is in an obstacle, or on ground that is too steep or has no data; move it",
+                     fmt::join(position.begin(), position.begin() + model.dimensions(), ", "));
 }
 
 void place_agent(const Model& model, Rows& rows, size_t row, const Coordinates& position) {

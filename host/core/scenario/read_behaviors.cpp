@@ -6,6 +6,7 @@
 #include "core/fail.h"
 #include "core/geometry/grid_shape.h"
 #include "core/scenario/model_parts.h"
+#include "core/scenario/places.h"
 
 namespace drove {
 namespace {
@@ -34,7 +35,7 @@ class SectionKeys final : public kernels::Keys {
   bool point(const char* name, float (&position)[3]) override {
     note(name, kernels::Scaling::kPoint);
     const std::optional<Coordinates> given = section_.point(name, model_.dimensions());
-    if (given) to_offset(*given, position);
+    if (given) to_offset(name, *given, position);
     return given.has_value();
   }
 
@@ -43,7 +44,7 @@ class SectionKeys final : public kernels::Keys {
     const std::vector<Coordinates> given = section_.points(name, model_.dimensions());
     if (std::ssize(given) > capacity)
       section_.refuse(name, fmt::format("{} points are past the limit of {}; use fewer", given.size(), capacity));
-    for (size_t k = 0; k < given.size(); ++k) to_offset(given[k], positions[k]);
+    for (size_t k = 0; k < given.size(); ++k) to_offset(name, given[k], positions[k]);
     return static_cast<int>(given.size());
   }
 
@@ -79,7 +80,9 @@ class SectionKeys final : public kernels::Keys {
     note(key.name, key.scaling);
     return key;
   }
-  void to_offset(const Coordinates& point, float (&offset)[3]) const {
+  void to_offset(const char* name, const Coordinates& point, float (&offset)[3]) const {
+    if (misses_world(model_, point, point, Written::kInScenario))
+      section_.warn(name, why_outside(model_, point, Written::kInScenario));
     for (int a = 0; a < 3; ++a) offset[a] = static_cast<float>(point[a] - model_.origin[a]);
   }
 

@@ -5,6 +5,7 @@
 #include "core/fail.h"
 #include "core/limits.h"
 #include "core/scenario/model_parts.h"
+#include "core/scenario/places.h"
 
 namespace drove {
 namespace {
@@ -13,6 +14,7 @@ TableRequest read_table_request(const Model& model, Section& species) {
   TableRequest request;
   request.dimensions = model.dimensions();
   request.own_columns = model.known_columns;
+  request.velocities_from_fixes = species.value("speed") == nullptr;
   if (as<Value::Table>(species.value("agents")) == nullptr) {
     request.path = existing_file(model, species, "agents");
     return request;
@@ -22,9 +24,19 @@ TableRequest read_table_request(const Model& model, Section& species) {
     request.time = as<std::string>(time) != nullptr ? *as<std::string>(time) : inline_toml(time);
   request.encoding = agents.text("encoding");
   if (agents.value("decimal") != nullptr) request.decimal = agents.choice("decimal", {".", ","}) == 0 ? "." : ",";
+  request.date_format = agents.text("date_format");
+  request.crs = agents.text("crs");
+  request.layer = agents.text("layer");
+  request.frame_rate = agents.optional_number("frame_rate", kernels::kPositive);
+  request.meters_per_unit = agents.length_unit("unit");
+  request.has_comments = agents.value("comments") == nullptr || agents.flag("comments");
   Section columns = agents.section("columns");
-  for (const char* name : {"x", "y", "z", "vx", "vy", "vz", "id", "time", "longitude", "latitude", "species"}) {
-    if (const auto header = columns.text(name)) request.columns[name] = *header;
+  for (const char* name : {"x", "y", "z", "vx", "vy", "vz", "id", "time", "date", "longitude", "latitude", "species"}) {
+    if (as<std::int64_t>(columns.value(name)) != nullptr) {
+      request.column_numbers[name] = static_cast<size_t>(columns.whole_number({name, "", 1, {1, 1e4}}) - 1);
+    } else if (const auto header = columns.text(name)) {
+      request.columns[name] = *header;
+    }
   }
   columns.finish();
   agents.value("file");
@@ -43,6 +55,8 @@ u64 checksum_of(const AgentTable& table) {
 
 std::vector<Coordinates> read_box(Section& spawn, const char* name, int dimensions) {
   std::vector<Coordinates> box = spawn.points(name, dimensions);
+  if (name == std::string_view("velocity") && !box.empty() && has_places_in_degrees(*spawn.value(name)))
+    spawn.refuse(name, "a velocity is no place; write [low, high] in m/s");
   const bool ordered = box.size() == 2 && box[0][0] <= box[1][0] && box[0][1] <= box[1][1] && box[0][2] <= box[1][2];
   if (!box.empty() && !ordered)
     spawn.refuse(name, "write [low, high], two corners with low at or below high on every axis");
@@ -69,10 +83,8 @@ void read_region(const Model& model, Section& section, Spawn& spawn) {
     const bool outside =
         radius ? middle < low || middle > high : spawn.low[a] < low - slack || spawn.high[a] > high + slack;
     if (outside && model.is_closed()) {
-      section.refuse(
-          "",
-          fmt::format("it lies outside the world, whose {} runs from {} to {}; move it inside, or enlarge world.size",
-                      "xyz"[a], low, high));
+      const Coordinates place = center ? *center : box[spawn.low[a] < low - slack ? 0 : 1];
+      section.refuse("", why_outside(model, place, Written::kInScenario));
     }
   }
 }
@@ -92,8 +104,15 @@ void assign_ids(Model& model) {
   }
   if (!std::ranges::is_sorted(claims, {}, &Claim::id)) std::ranges::stable_sort(claims, {}, &Claim::id);
   if (const auto twin = std::ranges::adjacent_find(claims, {}, &Claim::id); twin != claims.end()) {
-    bad_input("{}:{}: id {} is also at {}:{}; give each agent its own id", twin[1].table->file, twin[1].line, twin->id,
-              twin->table->file, twin->line);
+    if (twin[1].table != twin->table && twin[1].table->file == twin->table->file && twin[1].line == twin->line) {
+      bad_input(
+          "{}: several species read it, and each takes every row; add a column species with their names, or give "
+          "each its own file",
+          twin->table->file);
+    }
+    bad_input("{}:{}: id {} is also at {}:{}; give each agent its own id{}", twin[1].table->file, twin[1].line,
+              twin->id, twin->table->file, twin->line,
+              twin[1].table == twin->table ? ", or if these are tracks, name their time under agents.columns" : "");
   }
   const u64 after_claims = claims.empty() ? 0 : u64{claims.back().id} + 1;
   u64 next = 0;
@@ -135,17 +154,18 @@ void read_agent_tables(Model& model, std::vector<Section>& species) {
         "{} {} {} {} {} {}", request.path.string(), inline_toml(species[k].value("agents")), request.dimensions,
         model.georeference.wkt, fmt::join(model.georeference.to_crs, ","), fmt::join(request.readers, ","));
     for (const ColumnInfo& column : request.own_columns) inputs += fmt::format(" {} {}", column.name, column.is_real);
+    inputs += request.velocities_from_fixes ? " moving" : "";
     const auto table = description.cache->get(model.species[k].key + ".agents", inputs, [&] {
       AgentTable read = description.files->agents(request, model.georeference);
       read.source.key = model.species[k].key;
-      read.source.paths.insert(read.source.paths.begin(), request.path);
+      read.source.add(request.path);
       read.source.checksum = checksum_of(read);
       return read;
     });
     model.inputs.push_back(table->source);
     model.species[k].table = table;
     model.georeference = table->georeference;
-    model.report.warnings.insert(model.report.warnings.end(), table->warnings.begin(), table->warnings.end());
+    model.report.add(table->warnings);
   }
 }
 

@@ -6,6 +6,7 @@
 
 #include "core/fail.h"
 #include "core/limits.h"
+#include "core/scenario/places.h"
 
 namespace drove {
 namespace {
@@ -23,14 +24,14 @@ void multiply(Value* value, double factor) {
   }
 }
 
-// A point, or a list of them.
+// A point, or a list of them. A place in degrees stays.
 void move_points(Value* value, const Stretch& stretch) {
   auto* list = as<Value::List>(value);
   for (int k = 0; list != nullptr && k < std::ssize(*list); ++k) {
     Value& item = (*list)[k];
     if (as<Value::List>(&item) != nullptr) {
       move_points(&item, stretch);
-    } else {
+    } else if (as<Value::Table>(&item) == nullptr) {
       item.data = stretch.apply(k, number_in(item));
     }
   }
@@ -49,6 +50,7 @@ void move_obstacles(Value& document, const Stretch& stretch) {
   if (obstacles == nullptr) return;
   for (Value& obstacle : *obstacles) {
     move_points(child(&obstacle, "polygon"), stretch);
+    move_points(child(&obstacle, "line"), stretch);
     move_points(child(child(&obstacle, "circle"), "center"), stretch);
     multiply(child(child(&obstacle, "circle"), "radius"), stretch.lengths);
   }
@@ -156,12 +158,13 @@ void scale_agents(Description& description, size_t agents) {
 
   const double ratio = static_cast<double>(agents) / static_cast<double>(model->agent_count);
   const double growth = model->dimensions() == 2 ? std::sqrt(ratio) : cube_root(ratio);
-  // Terrain or obstacles from a file have a fixed size. Then the world and its places stay, and only the herds grow.
+  // Terrain or obstacles from a file, and places in degrees, fix the size. Then the world and its places stay, and only
+  // the herds grow.
   const auto* obstacles = as<Value::List>(child(&document, "obstacles"));
-  const bool is_real = description.terrain || find_key(document, "terrain.file") != nullptr ||
-                       (obstacles != nullptr && std::ranges::any_of(*obstacles, [](const Value& one) {
-                          return child(&one, "file") != nullptr;
-                        }));
+  const bool is_real =
+      description.terrain || find_key(document, "terrain.file") != nullptr || has_places_in_degrees(document) ||
+      (obstacles != nullptr &&
+       std::ranges::any_of(*obstacles, [](const Value& one) { return child(&one, "file") != nullptr; }));
   const double factor = is_real ? 1 : growth;
   move_everything(description, *model, {model->origin, model->origin, {factor, factor, factor}, factor, growth},
                   growth);
@@ -180,7 +183,9 @@ void move_onto_terrain(Description& description, const std::filesystem::path& fi
   Value& document = description.document;
   Value path = std::filesystem::absolute(file).string();
   path.source = "--terrain";
-  const bool was_placed = find_key(document, "terrain.file") != nullptr;
+  const bool had_file = find_key(document, "terrain.file") != nullptr;
+  const bool was_placed = had_file || has_places_in_degrees(document);
+  if (was_placed && !had_file && find_key(document, "world.origin") == nullptr) erase_key(document, "world.size");
   const std::shared_ptr<const Model> before = was_placed ? nullptr : read_model_for_scaling(description);
   erase_key(document, "terrain.generate");
   set_key(document, "terrain.file", path);

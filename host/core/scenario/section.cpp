@@ -37,6 +37,12 @@ void Section::warn(const std::string& name, const std::string& why) const {
 void Section::wrong_type(const std::string& name, const Value& value, const std::string& wanted) const {
   constexpr size_t kShown = 60;
   const std::string given = inline_toml(&value);
+  // On a command line, 500,500 is one word of text.
+  if (const auto* text = as<std::string>(&value); text != nullptr && text->find(',') != std::string::npos &&
+                                                  text->find_first_not_of("0123456789.,eE+- ") == std::string::npos) {
+    refuse(name, fmt::format("{:.{}} is text; write a list in brackets, as [{:.{}}], and a decimal point as .", given,
+                             kShown, *text, kShown));
+  }
   refuse(name, fmt::format("{:.{}}{} is not allowed here; write {}", given, kShown, given.size() > kShown ? "..." : "",
                            wanted));
 }
@@ -104,13 +110,31 @@ bool Section::flag(const char* name) {
   return on;
 }
 
+std::string Section::checked_text(const std::string& name, const Value& value) const {
+  const auto* text = as<std::string>(&value);
+  if (text == nullptr || text->empty() || text->find('\0') != std::string::npos)
+    wrong_type(name, value, "text in quotes");
+  return *text;
+}
+
 std::optional<std::string> Section::text(const char* name) {
   const Value* given = value(name);
-  if (given == nullptr) return std::nullopt;
-  const auto* text = as<std::string>(given);
-  if (text == nullptr || text->empty() || text->find('\0') != std::string::npos)
-    wrong_type(name, *given, "text in quotes");
-  return *text;
+  return given != nullptr ? std::optional(checked_text(name, *given)) : std::nullopt;
+}
+
+std::vector<std::string> Section::texts(const char* name) {
+  const Value* given = value(name);
+  if (given == nullptr) return {};
+  const auto* list = as<Value::List>(given);
+  if (list == nullptr) return {checked_text(name, *given)};
+  std::vector<std::string> result;
+  for (const Value& item : *list) result.push_back(checked_text(name, item));
+  return result;
+}
+
+std::optional<double> Section::length_unit(const char* name) {
+  if (value(name) == nullptr) return std::nullopt;
+  return std::array{1.0, 0.01, 0.001, 1000.0, 0.3048, 0.0254}[choice(name, {"m", "cm", "mm", "km", "ft", "in"})];
 }
 
 int Section::choice(const char* name, const std::vector<std::string>& options) {
@@ -146,9 +170,19 @@ Coordinates Section::per_axis(const kernels::Key& key, int dimensions) {
 }
 
 Coordinates Section::checked_point(const std::string& name, const Value& value, int dimensions) const {
+  const char* wanted = dimensions == 2 ? "a point [x, y], or { longitude = ..., latitude = ... }"
+                                       : "a point [x, y, z], or { longitude = ..., latitude = ..., z = ... }";
+  if (as<Value::Table>(&value) != nullptr && report_->locate) {
+    Section place(&value, key_of(name), source_, *report_);
+    const std::optional<double> longitude = place.optional_number("longitude", {-360, 360});
+    const std::optional<double> latitude = place.optional_number("latitude", {-90, 90});
+    const std::optional<double> z = dimensions == 3 ? place.optional_number("z", kCoordinate) : 0;
+    place.finish();
+    if (!longitude || !latitude || !z) wrong_type(name, value, wanted);
+    return report_->locate({*longitude, *latitude, *z}, where(name));
+  }
   const auto* list = as<Value::List>(&value);
-  if (list == nullptr || std::ssize(*list) != dimensions)
-    wrong_type(name, value, dimensions == 2 ? "a point [x, y]" : "a point [x, y, z]");
+  if (list == nullptr || std::ssize(*list) != dimensions) wrong_type(name, value, wanted);
   Coordinates point = {};
   for (int a = 0; a < dimensions; ++a) point[a] = checked(name, (*list)[a], kCoordinate);
   return point;
@@ -167,6 +201,13 @@ std::vector<Coordinates> Section::points(const char* name, int dimensions) {
   std::vector<Coordinates> result;
   for (const Value& item : *list) result.push_back(checked_point(name, item, dimensions));
   return result;
+}
+
+std::vector<Coordinates> Section::unconverted_points(const char* name, int dimensions) {
+  Report report = {.locate = [](const Coordinates& degrees, const std::string& /*where*/) { return degrees; }};
+  Section same(table_, path_, source_, report);
+  if (as<Value::Table>(value(name)) == nullptr) return same.points(name, dimensions);
+  return {same.checked_point(name, *value(name), dimensions)};
 }
 
 std::vector<std::string> Section::take_unknown_tables() {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <functional>
 #include <optional>
 
 #include "core/scenario/document.h"
@@ -27,6 +28,10 @@ struct Parameter {
 struct Report {
   std::vector<Parameter> parameters;
   std::vector<std::string> warnings;
+  // Converts a place that is written as { longitude, latitude } to world coordinates. `where` starts its errors.
+  std::function<Coordinates(const Coordinates& degrees, const std::string& where)> locate;
+
+  void add(const std::vector<std::string>& more) { warnings.insert(warnings.end(), more.begin(), more.end()); }
 };
 
 class Section {
@@ -51,6 +56,12 @@ class Section {
   Coordinates per_axis(const kernels::Key& key, int dimensions);
   std::optional<Coordinates> point(const char* name, int dimensions);
   std::vector<Coordinates> points(const char* name, int dimensions);
+  // One place or a list of them, with any that are in degrees left so.
+  std::vector<Coordinates> unconverted_points(const char* name, int dimensions);
+  // One text, or a list of them.
+  std::vector<std::string> texts(const char* name);
+  // The meters in a unit of length that is given by its symbol.
+  std::optional<double> length_unit(const char* name);
   std::vector<double> numbers(const char* name, kernels::Range range);
 
   // Returns the names of the subtables that have not been read, and marks them as known.
@@ -66,6 +77,7 @@ class Section {
  private:
   std::string key_of(const std::string& name) const;
   double checked(const std::string& name, const Value& value, kernels::Range range) const;
+  std::string checked_text(const std::string& name, const Value& value) const;
   Coordinates checked_point(const std::string& name, const Value& value, int dimensions) const;
   [[noreturn]] void wrong_type(const std::string& name, const Value& value, const std::string& wanted) const;
   void record(Parameter::Kind kind, const kernels::Key& key, double value, std::vector<std::string> options = {});

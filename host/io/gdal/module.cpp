@@ -2,7 +2,8 @@
 
 DROVE_MODULE_ENTRY {
   using namespace drove;
-  static constexpr Geo kGeo = {read_terrain, read_obstacle_file, projected_system,
-                               utm_zone_at,  project_degrees,    encode_geotiff};
+  static constexpr Geo kGeo = {read_terrain,     read_obstacle_file, read_points,    survey_layers,
+                               projected_system, system_for,         project,        distortion_at,
+                               output_system,    encode_geotiff,     create_features};
   return &kGeo;
 }

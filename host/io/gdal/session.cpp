@@ -1,10 +1,12 @@
 #include "io/gdal/session.h"
 
 #include <cpl_http.h>
+#include <ogr_spatialref.h>
 
 #include <algorithm>
 #include <array>
 #include <mutex>
+#include <utility>
 
 #include "core/fail.h"
 #include "io/text.h"
@@ -13,7 +15,7 @@ namespace drove {
 namespace {
 
 // The allowed drivers: self-contained formats only. VRT, WMS and the like can refer to other sources, or run code.
-constexpr std::array<const char*, 27> kDrivers = {"GTiff",
+constexpr std::array<const char*, 30> kDrivers = {"GTiff",
                                                   "AAIGrid",
                                                   "GRASSASCIIGrid",
                                                   "PNG",
@@ -39,6 +41,9 @@ constexpr std::array<const char*, 27> kDrivers = {"GTiff",
                                                   "GeoJSON",
                                                   "ESRI Shapefile",
                                                   "FlatGeobuf",
+                                                  "GPX",
+                                                  "DXF",
+                                                  "OSM",
                                                   nullptr};
 
 CPLHTTPResult* refuse_request(const char* /*url*/, CSLConstList /*options*/, GDALProgressFunc /*progress*/,
@@ -48,28 +53,6 @@ CPLHTTPResult* refuse_request(const char* /*url*/, CSLConstList /*options*/, GDA
   result->nStatus = 1;
   result->pszErrBuf = CPLStrdup("drove reads local files only");
   return result;
-}
-
-// GDAL opens sidecar overview and mask files with any driver, bypassing kDrivers, so they are left out of the list of
-// sibling files.
-GDALDatasetUniquePtr open_one(const std::string& path, unsigned kind) {
-  const CPLStringList all(VSIReadDir(std::filesystem::path(path).parent_path().c_str()));
-  CPLStringList siblings;
-  siblings.AddString(CPLGetFilename(path.c_str()));
-  for (int k = 0; k < all.size(); ++k) {
-    const std::string extension = extension_of(all[k]);
-    if (extension != ".ovr" && extension != ".msk" && extension != ".aux" && extension != ".rrd")
-      siblings.AddString(all[k]);
-  }
-  GDALDatasetUniquePtr dataset(GDALDataset::Open(path.c_str(), kind | GDAL_OF_READONLY | GDAL_OF_VERBOSE_ERROR,
-                                                 kDrivers.data(), nullptr, siblings.List()));
-  if (dataset && dataset->GetMetadataItem("OVERVIEW_FILE", "OVERVIEWS") != nullptr) {
-    bad_input(
-        "{}: its metadata points at another file, and a scenario reads only the local files that it names; delete its "
-        ".aux.xml, or copy it with gdal_translate",
-        path);
-  }
-  return dataset;
 }
 
 }  // namespace
@@ -82,6 +65,44 @@ GdalSession::GdalSession() {
 }
 
 GdalSession::~GdalSession() { CPLHTTPPopFetchCallback(); }
+
+void GdalSession::collect(CPLErr severity, CPLErrorNum /*number*/, const char* text) {
+  constexpr size_t kMostMessages = 5;
+  std::vector<std::string>& messages = static_cast<GdalSession*>(CPLGetErrorHandlerUserData())->messages_;
+  if (severity >= CE_Warning && messages.size() < kMostMessages && std::ranges::count(messages, text) == 0)
+    messages.emplace_back(text);
+}
+
+void GdalSession::pass_on(const std::string& file, std::vector<std::string>& warnings) {
+  for (const std::string& message : std::exchange(messages_, {})) {
+    if (message.starts_with("PROJ")) check_proj_installation();
+    warnings.push_back(fmt::format("{}: GDAL says: {:.400}", file, trimmed(message)));
+  }
+}
+
+// GDAL opens sidecar overview and mask files with any driver, bypassing kDrivers, so they are left out of the list of
+// sibling files. RasterFile opens a mask file itself.
+GDALDatasetUniquePtr GdalSession::open_one(const std::string& path, unsigned kind) {
+  const CPLStringList all(VSIReadDir(std::filesystem::path(path).parent_path().c_str()));
+  CPLStringList siblings;
+  siblings.AddString(CPLGetFilename(path.c_str()));
+  for (int k = 0; k < all.size(); ++k) {
+    const std::string extension = extension_of(all[k]);
+    if (extension != ".ovr" && extension != ".msk" && extension != ".aux" && extension != ".rrd")
+      siblings.AddString(all[k]);
+  }
+  const size_t earlier_messages = messages_.size();
+  GDALDatasetUniquePtr dataset(GDALDataset::Open(path.c_str(), kind | GDAL_OF_READONLY | GDAL_OF_VERBOSE_ERROR,
+                                                 kDrivers.data(), nullptr, siblings.List()));
+  if (!dataset) messages_.resize(earlier_messages);
+  if (dataset && dataset->GetMetadataItem("OVERVIEW_FILE", "OVERVIEWS") != nullptr) {
+    bad_input(
+        "{}: its metadata points at another file, and a scenario reads only the local files that it names; delete its "
+        ".aux.xml, or copy it with gdal_translate",
+        path);
+  }
+  return dataset;
+}
 
 GDALDatasetUniquePtr GdalSession::open(const std::filesystem::path& path, unsigned kind) {
   const std::string local = absolute(path).string();
@@ -106,6 +127,14 @@ void GdalSession::refuse(const std::filesystem::path& path, const char* wanted) 
       "{}: cannot read it as {} ({}). Formats that can point at other files or at a server, such as VRT, are switched "
       "off; convert it with gdal_translate or ogr2ogr",
       path.string(), wanted, CPLGetLastErrorMsg());
+}
+
+void check_proj_installation() {
+  if (OGRSpatialReference().importFromEPSG(4326) == OGRERR_NONE) return;
+  fail(
+      "PROJ, which GDAL needs for coordinate systems, cannot use its database proj.db ({}). Install the package "
+      "proj-data, and unset PROJ_DATA and PROJ_LIB if they point to another installation",
+      CPLGetLastErrorMsg());
 }
 
 }  // namespace drove

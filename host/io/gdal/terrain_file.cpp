@@ -1,73 +1,28 @@
-// Reads elevation files, converting to ground meters with rows from south to north and columns from west to east.
+// Makes a Terrain from elevation files: converts their grid to ground meters, and crops and resamples it.
 #include <algorithm>
 #include <cmath>
-#include <fstream>
 
 #include "core/fail.h"
 #include "core/limits.h"
-#include "io/gdal/band.h"
 #include "io/gdal/functions.h"
+#include "io/gdal/height_unit.h"
+#include "io/gdal/mosaic.h"
 #include "io/gdal/projection.h"
-#include "io/text.h"
 #include "kernels/cpu/machine.h"
 
 namespace drove {
 namespace {
 
 constexpr double kDefaultCellSize = 30;
-constexpr double kFoot = 0.3048;
 
-// Where a file's cells lie. `to_crs` takes columns from the west and rows from the south.
-struct Placement {
-  Extent extent;
-  std::array<double, 6> to_crs = {};
-  std::string wkt;
-  bool east_first = false, north_first = true;
-};
-
-bool is_headerless(const std::filesystem::path& path) {
-  const std::string extension = extension_of(path);
-  std::error_code ignored;
-  return (extension == ".raw" || extension == ".r16" || extension == ".r32") &&
-         !exists(std::filesystem::path(path).replace_extension(".hdr"), ignored);
-}
-
-// Reads a raw little-endian grid, which is taken to be square unless `raw_size` is given.
-GDALDatasetUniquePtr open_headerless(const TerrainRequest& request) {
-  const std::string file = request.path.string();
-  const auto bytes = static_cast<double>(file_size(request.path));
-  const bool is_float = extension_of(request.path) == ".r32";
-  for (const GDALDataType type : is_float ? std::vector{GDT_Float32} : std::vector{GDT_UInt16, GDT_Byte}) {
-    const double cells = bytes / GDALGetDataTypeSizeBytes(type);
-    const double columns = std::floor(request.raw_size.empty() ? std::sqrt(cells) : request.raw_size[0]);
-    const double rows = request.raw_size.empty() ? columns : std::floor(request.raw_size[1]);
-    if (columns * rows != cells || cells == 0) continue;
-    if (cells > limits::kRasterCells)
-      bad_input("{}: {:.0f} cells are past the limit of {:.0f}; give it an ENVI .hdr, and then crop or resample it",
-                file, cells, limits::kRasterCells);
-    GDALDatasetUniquePtr dataset(GetGDALDriverManager()->GetDriverByName("MEM")->Create(
-        "", static_cast<int>(columns), static_cast<int>(rows), 1, type, nullptr));
-    if (!dataset) throw std::bad_alloc();
-    if (!std::ifstream(request.path, std::ios::binary)
-             .read(static_cast<char*>(dataset->GetInternalHandle("MEMORY1")), static_cast<std::streamsize>(bytes))) {
-      bad_input("{}: cannot read it; check its permissions", file);
-    }
-    return dataset;
-  }
-  bad_input("{}: {:.0f} bytes without a header do not make {}; set terrain.raw_size = [columns, rows]", file, bytes,
-            request.raw_size.empty() ? "a square" : "that raw_size");
-}
-
-std::array<double, 2> units_of(GDALDataset& dataset, const TerrainRequest& request, Placement& place,
+// Ground meters in one unit of the grid's x and y. A grid in degrees with no coordinate system is given one.
+std::array<double, 2> units_of(Grid& grid, const OGRSpatialReference* own, const TerrainRequest& request,
                                std::vector<std::string>& warnings) {
-  const auto& t = place.to_crs;
-  const double x = t[0] + (t[1] * place.extent.columns + t[2] * place.extent.rows) / 2;
-  const double y = t[3] + (t[4] * place.extent.columns + t[5] * place.extent.rows) / 2;
-  const OGRSpatialReference* own = dataset.GetSpatialRef();
-  const bool is_known = own != nullptr && (own->IsGeographic() != 0 || own->IsProjected() != 0);
-  place.wkt = request.crs ? wkt_of(system_named(*request.crs)) : is_known ? wkt_of(*own) : "";
+  const auto& t = grid.to_crs;
+  const double x = t[0] + (t[1] * grid.columns + t[2] * grid.rows) / 2;
+  const double y = t[3] + (t[4] * grid.columns + t[5] * grid.rows) / 2;
   std::string units = request.grid_units;
-  if (units == "auto" && !place.wkt.empty()) return ground_scale(system_named(place.wkt), x, y);
+  if (units == "auto" && !grid.wkt.empty()) return ground_scale(system_named(grid.wkt), x, y);
   if (units == "auto" && own != nullptr && own->GetLinearUnits() != 1)
     return {own->GetLinearUnits(), own->GetLinearUnits()};
   if (units == "auto") {
@@ -76,63 +31,59 @@ std::array<double, 2> units_of(GDALDataset& dataset, const TerrainRequest& reque
     warnings.push_back(
         fmt::format("{}: it has no coordinate system, so its grid is guessed to be in {}; set terrain.grid_units or "
                     "terrain.crs to say",
-                    request.path.string(), units));
+                    request.file(), units));
   }
   if (units != "degrees") return {units == "feet" ? kFoot : 1, units == "feet" ? kFoot : 1};
-  const OGRSpatialReference wgs84 = system_named("EPSG:4326");
-  if (place.wkt.empty()) place.wkt = wkt_of(wgs84);
+  const OGRSpatialReference wgs84 = system_named(kDegrees);
+  if (grid.wkt.empty()) grid.wkt = wkt_of(wgs84);
   return ground_scale(wgs84, x, y);
 }
 
-Placement place_grid(GDALDataset& dataset, const TerrainRequest& request, std::vector<std::string>& warnings) {
-  Placement place;
-  Extent& extent = place.extent;
-  extent.columns = dataset.GetRasterXSize();
-  extent.rows = dataset.GetRasterYSize();
-  std::array<double, 6>& t = place.to_crs;
-  if (dataset.GetGeoTransform(t.data()) != CE_None) {
+// The whole grid in world coordinates, and their relation to the files' own.
+std::pair<Extent, Georeference> place_in_world(const Mosaic& mosaic, const TerrainRequest& request,
+                                               std::vector<std::string>& warnings) {
+  Grid grid = mosaic.grid();
+  Extent extent = {grid.columns, grid.rows, {}, {kDefaultCellSize, kDefaultCellSize}};
+  const auto& t = grid.to_crs;
+  if (grid.is_placed) {
+    const auto [east, north] = units_of(grid, mosaic.first_file().dataset().GetSpatialRef(), request, warnings);
+    extent.origin = {t[0] * east, t[3] * north};
+    extent.cell_size = {std::hypot(t[1] * east, t[4] * north), std::hypot(t[2] * east, t[5] * north)};
+  }
+  if (!request.cell_size.empty()) extent.cell_size = {request.cell_size.front(), request.cell_size.back()};
+  if (!extent.is_plausible())
+    bad_input("{}: its cell size or position is impossible; set terrain.cell_size or terrain.grid_units",
+              request.file());
+  if (!grid.is_placed) {
     if (request.cell_size.empty())
       warnings.push_back(fmt::format("{}: it has no scale, so a cell is taken as {} m; set terrain.cell_size",
-                                     request.path.string(), kDefaultCellSize));
+                                     request.file(), kDefaultCellSize));
     if (!request.height_scale)
-      warnings.push_back(fmt::format("{}: its values are taken as meters; set terrain.height_scale if they are not",
-                                     request.path.string()));
-    extent.cell_size = request.cell_size.empty() ? std::array{kDefaultCellSize, kDefaultCellSize}
-                                                 : std::array{request.cell_size.front(), request.cell_size.back()};
-    t = {0, extent.cell_size[0], 0, 0, 0, extent.cell_size[1]};
-    place.north_first = !is_headerless(request.path);  // Game engines store the southern row first.
-    return place;
+      warnings.push_back(request.file() + ": its values are taken as meters; set terrain.height_scale if they are not");
+    return {extent, {}};
   }
-  place.east_first = t[1] < 0;
-  place.north_first = t[5] < 0;
-  if (place.east_first) t = {t[0] + t[1] * extent.columns, -t[1], t[2], t[3] + t[4] * extent.columns, -t[4], t[5]};
-  if (place.north_first) t = {t[0] + t[2] * extent.rows, t[1], -t[2], t[3] + t[5] * extent.rows, t[4], -t[5]};
-  const auto [east, north] = units_of(dataset, request, place, warnings);
-  extent.origin = {t[0] * east, t[3] * north};
-  extent.cell_size = {std::hypot(t[1] * east, t[4] * north), std::hypot(t[2] * east, t[5] * north)};
-  if (!request.cell_size.empty()) extent.cell_size = {request.cell_size.front(), request.cell_size.back()};
-  return place;
-}
-
-Georeference georeference_of(const Placement& place) {
-  const auto& t = place.to_crs;
-  const auto [west, south] = place.extent.origin;
-  const auto [width, height] = place.extent.cell_size;
+  const auto [west, south] = extent.origin;
+  const auto [width, height] = extent.cell_size;
   const std::array<double, 4> m = {t[1] / width, t[2] / height, t[4] / width, t[5] / height};
-  return {place.wkt, {t[0] - m[0] * west - m[1] * south, m[0], m[1], t[3] - m[2] * west - m[3] * south, m[2], m[3]}};
+  return {extent,
+          {grid.wkt,
+           {t[0] - m[0] * west - m[1] * south, m[0], m[1], t[3] - m[2] * west - m[3] * south, m[2], m[3]},
+           grid.wkt.empty() ? 0 : full_turn_of(system_named(grid.wkt)),
+           grid.middle()[0]}};
 }
 
-double meters_per_height_unit(GDALDataset& dataset, const Band& band) {
-  const std::string unit = lower_case(band.gdal().GetUnitType());
-  if (unit.find("survey") != std::string::npos || unit == "us-ft" || unit == "ftus" || unit == "foot_us")
-    return 1200.0 / 3937;
-  const std::map<std::string, double> known = {
-      {"ft", kFoot},         {"foot", kFoot},       {"feet", kFoot},      {"international foot", kFoot}, {"dm", 0.1},
-      {"decimetre", 0.1},    {"cm", 0.01},          {"centimetre", 0.01}, {"centimeter", 0.01},          {"mm", 0.001},
-      {"millimetre", 0.001}, {"millimeter", 0.001}, {"km", 1000}};
-  if (known.contains(unit)) return known.at(unit);
-  const OGRSpatialReference* system = dataset.GetSpatialRef();
-  return unit.empty() && system != nullptr && system->IsVertical() != 0 ? system->GetTargetLinearUnits("VERT_CS") : 1;
+// Points in world coordinates that the crop must cover. None if there is no crop.
+std::vector<Coordinates> crop_of(const TerrainRequest& request, const Georeference& georeference) {
+  if (!request.crop_in_degrees) return request.crop;
+  if (georeference.wkt.empty())
+    bad_input("{}: it has no coordinate system, so terrain.crop cannot be in degrees; set terrain.crs", request.file());
+  const Coordinates& first = request.crop[0];
+  const Coordinates& second = request.crop[1];
+  std::vector<Coordinates> corners = {first, second, {first[0], second[1], 0}, {second[0], first[1], 0}};
+  if (!Projection(kDegrees, georeference).shape_to_world(corners))
+    bad_input("{}: terrain.crop lies outside its coordinate system; check the longitudes and latitudes",
+              request.file());
+  return corners;
 }
 
 // Cropping and resampling along one axis: `count` output cells, each the mean of `merged` file cells, from file cell
@@ -141,16 +92,19 @@ struct Window {
   int first, count, merged;
 };
 
-Window window_along(int axis, const Extent& whole, const TerrainRequest& request) {
+Window window_along(int axis, const Extent& whole, const std::vector<Coordinates>& crop,
+                    const TerrainRequest& request) {
   double first = 0;
   double end = axis == 0 ? whole.columns : whole.rows;
-  if (!request.crop.empty()) {
-    const auto [low, high] = std::minmax(request.crop[0][axis], request.crop[1][axis]);
-    first = std::max(first, std::floor((low - whole.origin[axis]) / whole.cell_size[axis] + 1e-6));
-    end = std::min(end, std::ceil((high - whole.origin[axis]) / whole.cell_size[axis] - 1e-6));
+  if (!crop.empty()) {
+    const auto [low, high] = std::ranges::minmax(crop, {}, [&](const Coordinates& point) { return point[axis]; });
+    first = std::max(first, std::floor((low[axis] - whole.origin[axis]) / whole.cell_size[axis] + 1e-6));
+    end = std::min(end, std::ceil((high[axis] - whole.origin[axis]) / whole.cell_size[axis] - 1e-6));
     if (first >= end) {
-      bad_input("{}: terrain.crop misses it; its {} runs from {} to {} in world coordinates", request.path.string(),
-                "xy"[axis], whole.origin[axis], whole.origin[axis] + whole.length(axis));
+      bad_input(
+          "{}: terrain.crop misses it; its {} runs from {} to {} in world coordinates, and `drove info` gives its "
+          "degrees",
+          request.file(), "xy"[axis], whole.origin[axis], whole.origin[axis] + whole.length(axis));
     }
   }
   const double merged = std::clamp(std::round(request.resample.value_or(0) / whole.cell_size[axis]), 1.0, end - first);
@@ -171,30 +125,24 @@ void check_size(const Extent& extent, const Window& across, const std::string& f
 }
 
 // Averages stored values into the output cells. Reads in file order, so a compressed file is decoded once.
-std::vector<float> read_heights(Band& band, const Placement& place, const std::array<Window, 2>& window,
-                                const TerrainRequest& request, double scale, double offset) {
+std::vector<float> read_heights(Mosaic& mosaic, const std::array<Window, 2>& window) {
   const auto& [across, up] = window;
+  const bool downward = mosaic.has_north_first();
   std::vector<float> heights(static_cast<size_t>(across.count) * up.count);
   std::vector<double> line(static_cast<size_t>(across.count) * across.merged);
-  const int first_column =
-      place.east_first ? place.extent.columns - across.first - static_cast<int>(line.size()) : across.first;
   for (int k = 0; k < up.count; ++k) {
-    const int row = place.north_first ? up.count - 1 - k : k;
+    const int row = downward ? up.count - 1 - k : k;
     std::vector<std::pair<double, int>> sums(across.count);
     for (int part = 0; part < up.merged; ++part) {
-      const int from_south = up.first + row * up.merged + (place.north_first ? up.merged - 1 - part : part);
-      band.read(first_column, place.north_first ? place.extent.rows - 1 - from_south : from_south, line);
-      if (place.east_first) std::ranges::reverse(line);
+      mosaic.read(across.first, up.first + row * up.merged + (downward ? up.merged - 1 - part : part), line);
       for (size_t column = 0; column < line.size(); ++column) {
-        if (std::isnan(line[column]) ||
-            (request.no_data && std::abs(line[column] - *request.no_data) <= 1e-7 * std::abs(*request.no_data)))
-          continue;
+        if (std::isnan(line[column])) continue;
         sums[column / across.merged].first += line[column];
         ++sums[column / across.merged].second;
       }
     }
     std::ranges::transform(sums, &heights[static_cast<size_t>(row) * across.count], [&](const auto& sum) {
-      return sum.second > 0 ? static_cast<float>(sum.first / sum.second * scale + offset) : NAN;
+      return sum.second > 0 ? static_cast<float>(mosaic.in_meters(sum.first / sum.second)) : NAN;
     });
   }
   return heights;
@@ -203,33 +151,23 @@ std::vector<float> read_heights(Band& band, const Placement& place, const std::a
 }  // namespace
 
 Terrain read_terrain(const TerrainRequest& request) {
-  const GdalSession session;
-  const std::string file = request.path.string();
-  const GDALDatasetUniquePtr dataset =
-      is_headerless(request.path) ? open_headerless(request) : GdalSession::open(request.path, GDAL_OF_RASTER);
-  if (!dataset) GdalSession::refuse(request.path, "terrain");
-  Band band(*dataset, file);
+  GdalSession session;
   Terrain terrain;
-  terrain.source.paths = {request.path};
-  const Placement place = place_grid(*dataset, request, terrain.warnings);
-  if (!place.extent.is_plausible())
-    bad_input("{}: its cell size or position is impossible; set terrain.cell_size or terrain.grid_units", file);
-  terrain.georeference = georeference_of(place);
-  if (dataset->GetRasterCount() > 2)
-    terrain.warnings.push_back(file + ": it has several bands; the first is taken as the height");
+  Mosaic mosaic(session, request, terrain.warnings);
+  Extent whole;
+  std::tie(whole, terrain.georeference) = place_in_world(mosaic, request, terrain.warnings);
 
-  const std::array<Window, 2> window = {window_along(0, place.extent, request), window_along(1, place.extent, request)};
+  const std::vector<Coordinates> crop = crop_of(request, terrain.georeference);
+  const std::array<Window, 2> window = {window_along(0, whole, crop, request), window_along(1, whole, crop, request)};
   terrain.extent = {window[0].count, window[1].count};
   for (int a = 0; a < 2; ++a) {
-    terrain.extent.origin[a] = place.extent.origin[a] + window[a].first * place.extent.cell_size[a];
-    terrain.extent.cell_size[a] = place.extent.cell_size[a] * window[a].merged;
+    terrain.extent.origin[a] = whole.origin[a] + window[a].first * whole.cell_size[a];
+    terrain.extent.cell_size[a] = whole.cell_size[a] * window[a].merged;
   }
-  check_size(terrain.extent, window[0], file);
-  const double unit = meters_per_height_unit(*dataset, band);
-  terrain.heights =
-      read_heights(band, place, window, request, request.height_scale.value_or(band.gdal().GetScale() * unit),
-                   request.height_offset.value_or(band.gdal().GetOffset() * unit));
+  check_size(terrain.extent, window[0], request.file());
+  terrain.heights = read_heights(mosaic, window);
   terrain.finish();
+  session.pass_on(request.file(), terrain.warnings);
   return terrain;
 }
 

@@ -7,6 +7,8 @@
 #include "core/fail.h"
 #include "core/front_end.h"
 #include "core/scenario/differences.h"
+#include "core/scenario/document.h"
+#include "core/scenario/population.h"
 #include "io/toml.h"
 
 namespace drove {
@@ -53,6 +55,11 @@ std::vector<kernels::Command> unpack_commands(const std::vector<u32>& table) {
   return commands;
 }
 
+// Counts the releases that corrected how input files are read. A checkpoint from before the first does not have the
+// key.
+constexpr const char* kReadingKey = "file_reading";
+constexpr int kReading = 1;
+
 // The settings that must be unchanged for a checkpoint to resume, as a TOML table.
 Value facts_of(const Model& model) {
   const auto list = [&](const Coordinates& point) {
@@ -80,14 +87,43 @@ Value facts_of(const Model& model) {
   }
   for (const SpeciesModel& species : model.species) facts.emplace_back(species.key + ".count", species.count);
   facts.insert(facts.end(), model.facts.begin(), model.facts.end());
+  if (!model.inputs.empty()) facts.emplace_back(kReadingKey, kReading);
   return facts;
 }
 
 // A resumed run may have another length. A change to the obstacles shows in the facts.
 std::vector<Difference> changes(const std::string& saved, const std::string& current, const std::string& file) {
   std::vector<Difference> found = differences(parse_toml(saved, file), parse_toml(current, file));
-  std::erase_if(found, [](const Difference& one) { return one.key == "steps" || one.key.starts_with("obstacles."); });
+  std::erase_if(found, [](const Difference& one) {
+    return one.key == "steps" || one.key == kReadingKey || one.key.starts_with("obstacles.");
+  });
   return found;
+}
+
+bool follows_from_files(const Model& model, const std::string& fact) {
+  const bool has_tables =
+      std::ranges::any_of(model.species, [](const SpeciesModel& one) { return one.table != nullptr; });
+  const bool has_terrain_file = model.terrain && !model.terrain->source.paths.empty();
+  if (fact == "world.size" || fact == "world.origin" || fact == "terrain" || fact == "food.cell_size")
+    return has_tables || has_terrain_file;
+  return fact == "obstacles" || std::ranges::any_of(model.species, [&](const SpeciesModel& one) {
+           return one.table && fact == one.key + ".count";
+         });
+}
+
+// Gives the world the extent and the counts in `facts`, which the saved agents depend on.
+std::shared_ptr<const Model> pinned_to(const Value& facts, const Model& model) {
+  Scenario scenario = scenario_from(*model.description);
+  for (const char* key : {"world.size", "world.origin"}) scenario.set(key, *child(&facts, key));
+  for (const SpeciesModel& species : model.species) {
+    const Value* count = child(&facts, species.key + ".count");
+    if (!species.table || count == nullptr || inline_toml(count) == std::to_string(species.count)) continue;
+    scenario.erase(species.key + ".agents").set(species.key + ".count", *count);
+    // The table may have been what gave the world its coordinate system.
+    if (!model.georeference.wkt.empty() && !(model.terrain && !model.terrain->georeference.wkt.empty()))
+      scenario.set("world.crs", model.georeference.wkt);
+  }
+  return read_model(description_of(scenario));
 }
 
 std::vector<std::string> in_words(const std::vector<Difference>& found) {
@@ -188,8 +224,24 @@ Checkpoint::Checkpoint(const std::filesystem::path& path) : name_(path.string())
   agents_digest_ = checksums[1];
 }
 
+std::vector<Difference> Checkpoint::corrections_in(const Model& model) const {
+  const Value facts = parse_toml(facts_, name_);
+  if (model.inputs.empty() || inline_toml(child(&facts, kReadingKey)) == std::to_string(kReading)) return {};
+  std::vector<Difference> found = changes(facts_, to_toml(facts_of(model)), name_);
+  const std::vector<Difference> edits = changes(scenario_, scenario_from(*model.description).to_toml(), name_);
+  const bool has_same_ground = std::ranges::none_of(edits, [](const Difference& edit) {
+    return edit.key.starts_with("world.") || edit.key.starts_with("terrain.") ||
+           edit.key.find(".agents.") != std::string::npos;
+  });
+  std::erase_if(found, [&](const Difference& one) { return !has_same_ground || !follows_from_files(model, one.key); });
+  return found;
+}
+
 void Checkpoint::check_fit(const Model& model) const {
-  const std::vector<std::string> misfits = in_words(changes(facts_, to_toml(facts_of(model)), name_));
+  std::vector<Difference> found = changes(facts_, to_toml(facts_of(model)), name_);
+  for (const Difference& correction : corrections_in(model))
+    std::erase_if(found, [&](const Difference& one) { return one.key == correction.key; });
+  const std::vector<std::string> misfits = in_words(found);
   if (!misfits.empty()) {
     bad_input(
         "{}: it does not fit this scenario: {}. Give the scenario, --agents, --seed and --set of the first run, or no "
@@ -203,11 +255,18 @@ void Checkpoint::check_fit(const Model& model) const {
 
 std::vector<std::string> Checkpoint::changes_in(const Model& model) const {
   std::vector<std::string> lines = in_words(changes(scenario_, scenario_from(*model.description).to_toml(), name_));
+  if (const std::vector<Difference> corrections = corrections_in(model); !corrections.empty()) {
+    lines.push_back(
+        fmt::format("its input files have changed, or the earlier drove that wrote it misread them: {}. The saved "
+                    "agents and the world's "
+                    "extent are kept, on the ground as it is read now; start afresh for a run that is right throughout",
+                    fmt::join(in_words(corrections), "; ")));
+  }
   for (std::string& line : lines) line = fmt::format("{}: {}", name_, line);
   return lines;
 }
 
-void Checkpoint::read_agents(const Model& model, const RowSink& sink) const {
+void Checkpoint::read_agents(const Model& model, bool has_new_ground, const RowSink& sink) const {
   ColumnSet saved;
   for (const ColumnInfo& info : model.known_columns) {
     if (file_->has(dataset_of(info))) saved.add(info);
@@ -231,6 +290,7 @@ void Checkpoint::read_agents(const Model& model, const RowSink& sink) const {
       if (!is_valid(model, view, row)) file_->refuse_damaged("an agent");
     }
     sum += rows_digest(view, saved, first);
+    if (has_new_ground) evict(model, rows);
     sink(view);
   }
   if (sum != agents_digest_) file_->refuse_damaged("the table of agents");
@@ -238,8 +298,10 @@ void Checkpoint::read_agents(const Model& model, const RowSink& sink) const {
 
 World Checkpoint::resume(const std::shared_ptr<const Model>& model, const Options& options, Cluster* cluster) const {
   check_fit(*model);
-  return resume_world(model, options, progress_, {agents(), [&](const RowSink& sink) { read_agents(*model, sink); }},
-                      cluster);
+  const bool is_corrected = !corrections_in(*model).empty();
+  const std::shared_ptr<const Model> fitted = is_corrected ? pinned_to(parse_toml(facts_, name_), *model) : model;
+  const auto read = [&](const RowSink& sink) { read_agents(*fitted, is_corrected, sink); };
+  return resume_world(fitted, options, progress_, {agents(), read}, cluster);
 }
 
 }  // namespace drove

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/front_end.h"
+#include "core/scenario/differences.h"
 #include "io/hdf5/file.h"
 
 namespace drove {
@@ -20,14 +21,17 @@ class Checkpoint {
   u32 step() const { return progress_.step; }
   size_t agents() const { return file_->rows("agents/id"); }
 
-  // Returns a message for each key whose value differs between the saved scenario and `model`.
+  // Returns a message for each key whose value differs between the saved scenario and `model`, and one if its files
+  // are now read differently.
   std::vector<std::string> changes_in(const Model& model) const;
   // Throws if `model` differs in a setting that the saved state depends on, such as the seed or the world's size.
   World resume(const std::shared_ptr<const Model>& model, const Options& options, Cluster* cluster = nullptr) const;
 
  private:
+  // The facts that may differ only because an earlier release read the scenario's files wrongly.
+  std::vector<Difference> corrections_in(const Model& model) const;
   void check_fit(const Model& model) const;
-  void read_agents(const Model& model, const RowSink& sink) const;
+  void read_agents(const Model& model, bool has_new_ground, const RowSink& sink) const;
 
   std::string name_;
   std::unique_ptr<Hdf5Reader> file_;

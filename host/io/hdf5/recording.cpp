@@ -101,11 +101,33 @@ Frame Recording::read(size_t index) const {
           file_->has("agents/fear") ? file_->read<float>("agents/fear", first, count) : std::vector<float>()};
 }
 
+Georeference Recording::georeference() const {
+  Georeference georeference = {crs()};
+  std::ranges::copy(file_->attribute("crs", "from_world", 6), georeference.to_crs.begin());
+  return georeference;
+}
+
+std::map<u32, std::string> Recording::labels() const {
+  std::map<u32, std::string> labels;
+  if (!file_->has("labels")) return labels;
+  const std::vector<std::string> texts = file_->texts("labels/text");
+  const std::vector<u32> ids = file_->read<u32>("labels/id", 0, texts.size());
+  for (size_t k = 0; k < ids.size(); ++k) labels[ids[k]] = texts[k];
+  return labels;
+}
+
+int Recording::dimensions() const { return file_->attribute("/", "dimensions", 1)[0] == 3 ? 3 : 2; }
+
+Coordinates Recording::size() const {
+  const std::vector<double> size = file_->attribute("/", "size", 3);
+  return {size[0], size[1], size[2]};
+}
+
 Backdrop Recording::backdrop() const {
   Backdrop backdrop;
-  backdrop.dimensions = file_->attribute("/", "dimensions", 1)[0] == 3 ? 3 : 2;
+  backdrop.dimensions = dimensions();
   std::ranges::copy(file_->attribute("/", "origin", 3), backdrop.origin.begin());
-  std::ranges::copy(file_->attribute("/", "size", 3), backdrop.size.begin());
+  backdrop.size = size();
   const std::vector<std::string> names = species();
   if (names.size() > kernels::kMaxSpecies) file_->refuse_damaged("species/name");
   for (size_t k = 0; k < names.size(); ++k) {

@@ -1,6 +1,8 @@
 // A recording's header, and reading a recording back.
 #pragma once
 
+#include <map>
+
 #include "core/scenario/backdrop.h"
 #include "io/hdf5/file.h"
 
@@ -26,6 +28,11 @@ class Recording {
   std::vector<std::string> species() const { return file_->texts("species/name"); }
   std::string scenario() const { return file_->text("scenario"); }
   std::string crs() const { return file_->text("crs"); }
+  Georeference georeference() const;
+  // The ids that a table gave as text, by the agent's number.
+  std::map<u32, std::string> labels() const;
+  int dimensions() const;
+  Coordinates size() const;
   Backdrop backdrop() const;
 
  private:
