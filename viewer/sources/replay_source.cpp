@@ -15,7 +15,9 @@ class ReplaySource final : public Source {
  public:
   explicit ReplaySource(const std::filesystem::path& path)
       : recording_(path), scenery_(std::make_shared<Scenery>(recording_.backdrop())) {
-    if (recording_.frames().empty()) bad_input("{}: it has no complete frame; record the run again", path.string());
+    if (recording_.frames().empty())
+      bad_input("{}: it has no complete frame; wait for one if it is being written, or record the run again",
+                path.string());
     load(0);
   }
 

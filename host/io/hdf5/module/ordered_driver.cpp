@@ -3,6 +3,7 @@
 // is already in the file.
 #include "io/hdf5/module/ordered_driver.h"
 
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -26,6 +27,7 @@ struct Change {
 
 struct Handle : H5FD_t {
   OrderedFile* file = nullptr;
+  bool only_reads = false;
   haddr_t end = 0, flushed_end = 0;
   std::vector<Change> changes;
 };
@@ -49,14 +51,29 @@ int write_order_of(H5FD_mem_t type, const char* bytes, size_t size) {
   return type == H5FD_MEM_BTREE && size > kLevelByte ? -static_cast<unsigned char>(bytes[kLevelByte]) : 1;
 }
 
-H5FD_t* open_file(const char* /*name*/, unsigned /*flags*/, hid_t access_list, haddr_t /*most*/) {
+H5FD_t* open_file(const char* /*name*/, unsigned flags, hid_t access_list, haddr_t /*most*/) {
   auto* handle = new (std::nothrow) Handle();
-  if (handle != nullptr) handle->file = *static_cast<OrderedFile* const*>(H5Pget_driver_info(access_list));
+  if (handle == nullptr) return nullptr;
+  handle->file = *static_cast<OrderedFile* const*>(H5Pget_driver_info(access_list));
+  handle->only_reads = (flags & H5F_ACC_RDWR) == 0;
   return handle;
+}
+
+// A reader asks for the length afresh each time, because newer metadata may point past the end that the superblock
+// gave.
+haddr_t end_of_file(const H5FD_t* base, H5FD_mem_t /*type*/) {
+  const auto& handle = *static_cast<const Handle*>(base);
+  return handle.only_reads ? handle.file->bytes() : handle.flushed_end;
+}
+
+haddr_t end_of_addresses(const H5FD_t* base, H5FD_mem_t type) {
+  const auto& handle = *static_cast<const Handle*>(base);
+  return handle.only_reads ? std::max(handle.end, end_of_file(base, type)) : handle.end;
 }
 
 herr_t flush_file(H5FD_t* base, hid_t /*transfer*/, hbool_t /*closing*/) {
   auto& handle = *static_cast<Handle*>(base);
+  if (handle.only_reads) return 0;
   OrderedFile& file = *handle.file;
   if (file.error == 0 && handle.end > handle.flushed_end &&
       ftruncate(file.descriptor, static_cast<off_t>(handle.end)) != 0)
@@ -114,8 +131,8 @@ hid_t register_driver() {
   driver.fapl_size = sizeof(void*);
   driver.open = open_file;
   driver.close = close_file;
-  driver.get_eoa = [](const H5FD_t* base, H5FD_mem_t) { return static_cast<const Handle*>(base)->end; };
-  driver.get_eof = [](const H5FD_t* base, H5FD_mem_t) { return static_cast<const Handle*>(base)->flushed_end; };
+  driver.get_eoa = end_of_addresses;
+  driver.get_eof = end_of_file;
   driver.set_eoa = [](H5FD_t* base, H5FD_mem_t, haddr_t end) -> herr_t {
     static_cast<Handle*>(base)->end = end;
     return 0;
@@ -127,6 +144,11 @@ hid_t register_driver() {
 }
 
 }  // namespace
+
+size_t OrderedFile::bytes() const {
+  struct stat status = {};
+  return fstat(descriptor, &status) == 0 ? static_cast<size_t>(status.st_size) : 0;
+}
 
 herr_t use_ordered_driver(hid_t access_list, OrderedFile* file) {
   static const hid_t kDriver = register_driver();

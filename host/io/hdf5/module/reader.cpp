@@ -1,8 +1,14 @@
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <array>
+#include <cerrno>
+#include <cstring>
 #include <optional>
 
 #include "core/fail.h"
 #include "io/hdf5/module/handles.h"
+#include "io/hdf5/module/ordered_driver.h"
 
 namespace drove {
 
@@ -51,6 +57,13 @@ std::optional<std::vector<std::string>> read_texts(hid_t type, hid_t space, size
   return texts;
 }
 
+struct OpenFile : OrderedFile {
+  OpenFile() = default;
+  OpenFile(const OpenFile&) = delete;
+  OpenFile& operator=(const OpenFile&) = delete;
+  ~OpenFile() { close(descriptor); }
+};
+
 class Reader final : public Hdf5Reader {
  public:
   explicit Reader(const std::filesystem::path& path) : name_(path.string()) {
@@ -58,10 +71,9 @@ class Reader final : public Hdf5Reader {
     std::error_code error;
     bytes_ = file_size(path, error);
     if (error) bad_input("{}: cannot read it: {}; check the path", name_, error.message());
-    const Id access(H5Pcreate(H5P_FILE_ACCESS));
-    H5Pset_file_locking(access, false, true);
-    file_ = Id(H5Fopen(path.c_str(), H5F_ACC_RDONLY, access));
-    if (file_ < 0) refuse_damaged("its header");
+    raw_.descriptor = ::open(path.c_str(), O_RDONLY | O_CLOEXEC);
+    if (raw_.descriptor < 0) bad_input("{}: cannot read it: {}; check its permissions", name_, std::strerror(errno));
+    open();
   }
 
   void expect(Format format) const override {
@@ -91,6 +103,8 @@ class Reader final : public Hdf5Reader {
 
   size_t rows(const std::string& name) const override {
     const Hdf5Turn turn;
+    // HDF5 keeps parts of the index that it has read, and they do not fit the rest once the file has grown.
+    if (raw_.bytes() != bytes_) open();
     const auto [count, width] = shape_of(open_dataset(file_, name));
     if (width == 0) refuse_damaged(name);
     return count;
@@ -129,6 +143,14 @@ class Reader final : public Hdf5Reader {
   }
 
  private:
+  void open() const {
+    const Id access(H5Pcreate(H5P_FILE_ACCESS));
+    use_ordered_driver(access, &raw_);
+    bytes_ = raw_.bytes();
+    file_ = Id(H5Fopen(name_.c_str(), H5F_ACC_RDONLY, access));
+    if (file_ < 0) refuse_damaged("its header");
+  }
+
   const std::string& file_name() const override { return name_; }
 
   void check_range(const std::string& name, size_t first, size_t count, size_t row_bytes) const override {
@@ -149,8 +171,9 @@ class Reader final : public Hdf5Reader {
   }
 
   std::string name_;
-  size_t bytes_ = 0;
-  Id file_;
+  mutable OpenFile raw_;
+  mutable size_t bytes_ = 0;
+  mutable Id file_;
 };
 
 }  // namespace
