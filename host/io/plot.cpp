@@ -13,7 +13,7 @@ namespace {
 
 // The Okabe-Ito palette, whose colors stay distinguishable under color blindness.
 constexpr std::array kColors = {"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"};
-constexpr double kLeft = 84, kRight = 690, kTop = 48, kBottom = 380;
+constexpr double kWidth = 720, kLeft = 84, kRight = 690, kTop = 54, kBottom = 380;
 
 struct Scale {
   double from, to;
@@ -48,8 +48,15 @@ struct Scale {
   }
 };
 
-std::string label(double x, double y, const char* anchor, const std::string& text, const char* more = "") {
+std::string label(double x, double y, const char* anchor, const std::string& text, const std::string& more = "") {
   return fmt::format("<text x='{:.1f}' y='{:.1f}' text-anchor='{}'{}>{}</text>\n", x, y, anchor, more, xml_text(text));
+}
+
+// The font size for a heading, made smaller if the text would run off the picture.
+std::string font_for(const std::string& text, double size) {
+  constexpr double kLetterWidth = 0.55;  // In font sizes.
+  const double fitting = (kWidth - kLeft) / kLetterWidth / static_cast<double>(text.size() + 1);
+  return fmt::format(" font-size='{:.3g}'", std::min(size, fitting));
 }
 
 std::string draw(const Plot::Series& series, const char* color, const Scale& x, const Scale& y) {
@@ -79,24 +86,30 @@ std::vector<Plot::Point>& Plot::points_of(const std::string& name) {
   return (found != series.end() ? *found : series.emplace_back(Series{name, {}})).points;
 }
 
-std::string Plot::to_svg() const {
+std::string Plot::to_svg(int zoom) const {
   Scale x = {kLeft, kRight, log_x};
   Scale y = {kBottom, kTop};
+  bool from_zero = has_true_zero;
   for (const Series& one : series) {
     for (const Point& point : one.points) {
       x.include(point.x);
       y.include(point.low);
       y.include(point.high);
+      from_zero = from_zero && point.y >= 0;
     }
   }
+  if (from_zero) y.include(0);
+  const bool rests_on_zero = from_zero && y.low == 0;  // A band may still reach below it.
   x.pad();
   y.pad();
+  if (rests_on_zero) y.low = 0;
 
   const double legend_top = kBottom + 70;
+  const double height = legend_top + 18 * static_cast<double>(series.size());
   std::string svg = fmt::format(
-      "<svg xmlns='http://www.w3.org/2000/svg' width='720' height='{}' font-family='sans-serif' font-size='13'>\n"
-      "<rect width='100%' height='100%' fill='white'/>\n",
-      legend_top + 18 * static_cast<double>(series.size()));
+      "<svg xmlns='http://www.w3.org/2000/svg' width='{}' height='{}' viewBox='0 0 {} {}' font-family='sans-serif' "
+      "font-size='13'>\n<rect width='100%' height='100%' fill='white'/>\n",
+      kWidth * zoom, height * zoom, kWidth, height);
   for (const double tick : y.ticks()) {
     svg += fmt::format("<path d='M{},{:.1f}H{}' stroke='#ddd'/>", kLeft, y.pixel(tick), kRight) +
            label(kLeft - 8, y.pixel(tick) + 4, "end", fmt::format("{:.8g}", tick));
@@ -108,8 +121,9 @@ std::string Plot::to_svg() const {
            label(x.pixel(tick), kBottom + 20, "middle", fmt::format("{:.8g}", tick));
   }
   svg += fmt::format("<path d='M{},{}V{}H{}' fill='none' stroke='#444'/>\n", kLeft, kTop, kBottom, kRight);
-  svg += label(kLeft, 26, "start", title, " font-size='16'") +
+  svg += label(kLeft, 24, "start", title, font_for(title, 16)) +
          label((kLeft + kRight) / 2, kBottom + 44, "middle", x_label);
+  if (!subtitle.empty()) svg += label(kLeft, 42, "start", subtitle, font_for(subtitle, 12) + " fill='#555'");
   svg += label(-(kTop + kBottom) / 2, 18, "middle", y_label, " transform='rotate(-90)'");
   for (size_t k = 0; k < series.size(); ++k) {
     const char* color = kColors[k % kColors.size()];

@@ -19,9 +19,13 @@ struct Plot {
   bool log_x = false;
   std::vector<std::string> categories;  // If any, x is an index into them.
   std::vector<Series> series;
+  std::string subtitle;
+  // Whether zero means "none", as it does not for a coordinate. If so, and no y is negative, the y axis reaches zero.
+  bool has_true_zero = true;
 
   std::vector<Point>& points_of(const std::string& name);
-  std::string to_svg() const;
+  // `zoom` enlarges the whole picture.
+  std::string to_svg(int zoom = 1) const;
 };
 
 }  // namespace drove

@@ -1,40 +1,64 @@
 #include "viewer/render/film.h"
 
-#include <fcntl.h>
 #include <png.h>
-#include <spawn.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
 #include <algorithm>
-#include <array>
-#include <cerrno>
-#include <csignal>
-#include <optional>
-#include <utility>
+#include <cctype>
+#include <charconv>
 
 #include "core/fail.h"
-#include "io/output_file.h"
+#include "io/ffmpeg.h"
 #include "io/text.h"
 
 namespace drove::viewer {
 namespace {
 
-class Pictures final : public Film {
+// A picture's path. The file's own name may hold %d or %04d for the frame's number.
+class PictureName {
  public:
-  // The name may hold %d or %04d for the frame's number.
-  Pictures(const std::string& path, glm::ivec2 size) : size_(size), before_(path) {
-    const size_t mark = path.rfind('%');
-    const size_t letter = path.find_first_not_of("0123456789", mark + 1);
-    if (mark != std::string::npos && letter - mark <= 3 && path[letter] == 'd') {
-      digits_ = letter > mark + 1 ? std::stoi(path.substr(mark + 1)) : 1;
+  explicit PictureName(const std::string& path) : before_(path) {
+    for (size_t mark = path.find('%', path.rfind('/') + 1); mark != std::string::npos;
+         mark = path.find('%', mark + 1)) {
+      const size_t letter = path.find_first_not_of("0123456789", mark + 1);
+      if (letter - mark > 3 || path[letter] != 'd') continue;
+      const bool starts_word = std::isalpha(static_cast<unsigned char>(path[letter + 1])) != 0;
+      if (starts_word && path[mark + 1] != '0') continue;  // As in 50%done.png and red%20deer.png.
+      digits_ = letter > mark + 1 ? std::max(std::stoi(path.substr(mark + 1)), 1) : 1;
       before_ = path.substr(0, mark);
       after_ = path.substr(letter + 1);
     }
-    check_writable(name());
   }
 
-  bool is_still() const override { return !digits_; }
+  bool is_numbered() const { return digits_ > 0; }
+  std::string of(std::uint64_t frame) const {
+    return is_numbered() ? fmt::format("{}{:0{}}{}", before_, frame, digits_, after_) : before_;
+  }
+
+  // Searches the folder, because there may be billions of names to try.
+  std::vector<std::string> existing(std::uint64_t frames) const {
+    const std::string folder = before_.substr(0, before_.rfind('/') + 1);
+    std::vector<std::string> paths;
+    std::error_code ignored;
+    for (const auto& entry : std::filesystem::directory_iterator(folder + ".", ignored)) {
+      const std::string path = folder + entry.path().filename().string();
+      if (path.size() <= before_.size() + after_.size()) continue;
+      std::uint64_t frame = frames;
+      std::from_chars(path.data() + before_.size(), path.data() + path.size() - after_.size(), frame);
+      if (frame < frames && path == of(frame)) paths.push_back(path);
+    }
+    return paths;
+  }
+
+ private:
+  std::string before_, after_;
+  int digits_ = 0;
+};
+
+class Pictures final : public Film {
+ public:
+  Pictures(const std::string& path, glm::ivec2 size) : size_(size), name_(path) { check_writable(name_.of(0)); }
+
+  bool is_still() const override { return !name_.is_numbered(); }
 
   void add(const std::vector<std::uint8_t>& rgb) override {
     png_image image = {};
@@ -45,113 +69,96 @@ class Pictures final : public Film {
     png_alloc_size_t bytes = PNG_IMAGE_PNG_SIZE_MAX(image);
     std::string encoded(bytes, '\0');
     if (png_image_write_to_memory(&image, encoded.data(), &bytes, 0, rgb.data(), 0, nullptr) == 0)
-      fail("{}: cannot encode it: {}", name(), image.message);
-    write_file(name(), std::string_view(encoded).substr(0, bytes));
-    ++number_;
+      fail("{}: cannot encode it: {}", name_.of(number_), image.message);
+    write_file(name_.of(number_++), std::string_view(encoded).substr(0, bytes));
   }
 
  private:
-  std::string name() const {
-    return digits_ ? fmt::format("{}{:0{}}{}", before_, number_, std::max(*digits_, 1), after_) : before_;
-  }
-
   glm::ivec2 size_;
-  std::string before_, after_;
-  std::optional<int> digits_;
-  int number_ = 0;
+  PictureName name_;
+  std::uint64_t number_ = 0;
 };
 
-class Video final : public Film {
+constexpr const char* kWithoutFfmpeg = "write numbered PNGs with --out frame%04d.png";
+
+// ffmpeg's arguments for reading raw frames from the pipe, followed by `output`.
+std::vector<std::string> from_raw_frames(glm::ivec2 size, std::uint32_t frames_per_second,
+                                         std::vector<std::string> output) {
+  output.insert(output.begin(), {"-f", "rawvideo", "-pix_fmt", "rgb24", "-s", fmt::format("{}x{}", size.x, size.y),
+                                 "-r", std::to_string(frames_per_second), "-i", "-"});
+  return output;
+}
+
+std::string_view as_bytes(const std::vector<std::uint8_t>& rgb) {
+  return {reinterpret_cast<const char*>(rgb.data()), rgb.size()};
+}
+
+class Mp4 final : public Film {
  public:
-  Video(const std::string& path, glm::ivec2 size, std::uint32_t frames_per_second) : path_(path), output_(path) {
-    std::vector<std::string> words = {"ffmpeg",   "-loglevel",
-                                      "error",    "-y",
-                                      "-f",       "rawvideo",
-                                      "-pix_fmt", "rgb24",
-                                      "-s",       fmt::format("{}x{}", size.x, size.y),
-                                      "-r",       std::to_string(frames_per_second),
-                                      "-i",       "-"};
-    if (extension_of(path) == ".gif") {
-      words.insert(words.end(), {"-vf", "split[a][b];[a]palettegen[p];[b][p]paletteuse", "-f", "gif"});
-    } else {
-      words.insert(words.end(), {"-vf", "pad=ceil(iw/2)*2:ceil(ih/2)*2", "-pix_fmt", "yuv420p", "-crf", "18",
-                                 "-movflags", "+faststart", "-f", "mp4"});
-    }
-    // The prefix stops ffmpeg from taking the name for an option or a protocol.
-    words.push_back("file:" + output_.working_path().string());
-    start(words);
-  }
+  Mp4(const std::string& path, glm::ivec2 size, std::uint32_t frames_per_second)
+      : output_(path),
+        ffmpeg_(from_raw_frames(size, frames_per_second,
+                                {"-vf", "pad=ceil(iw/2)*2:ceil(ih/2)*2", "-pix_fmt", "yuv420p", "-crf", "18",
+                                 "-movflags", "+faststart", "-f", "mp4", Ffmpeg::argument_for(output_)}),
+                path, kWithoutFfmpeg) {}
 
-  ~Video() override {
-    if (child_ != 0) kill(child_, SIGKILL);
-    end();
-  }
-
-  void add(const std::vector<std::uint8_t>& rgb) override {
-    for (size_t done = 0; done < rgb.size();) {
-      const ssize_t written = write(pipe_, rgb.data() + done, rgb.size() - done);
-      if (written < 0 && errno != EINTR) report();
-      done += std::max<ssize_t>(written, 0);
-    }
-  }
+  void add(const std::vector<std::uint8_t>& rgb) override { ffmpeg_.write(as_bytes(rgb)); }
 
   void finish() override {
-    if (end() != 0) report();
+    ffmpeg_.finish();
     output_.commit();
   }
 
  private:
-  [[noreturn]] void report() const {
-    fail("{}: ffmpeg failed; see its message above, or write numbered PNGs with --out frame%04d.png", path_);
+  OutputFile output_;
+  Ffmpeg ffmpeg_;
+};
+
+// A GIF's palette is chosen from all of its frames. They wait for it in a lossless film on disk, and not in memory.
+class Gif final : public Film {
+ public:
+  Gif(const std::string& path, glm::ivec2 size, std::uint32_t frames_per_second)
+      : path_(path),
+        output_(path),
+        frames_(path),
+        palette_(path),
+        first_pass_(from_raw_frames(size, frames_per_second,
+                                    {"-c:v", "ffv1", "-f", "nut", Ffmpeg::argument_for(frames_), "-vf", "palettegen",
+                                     "-c:v", "png", "-f", "image2pipe", Ffmpeg::argument_for(palette_)}),
+                    path, kWithoutFfmpeg) {}
+
+  void add(const std::vector<std::uint8_t>& rgb) override { first_pass_.write(as_bytes(rgb)); }
+
+  void finish() override {
+    first_pass_.finish();
+    Ffmpeg({"-f", "nut", "-i", Ffmpeg::argument_for(frames_), "-f", "png_pipe", "-i", Ffmpeg::argument_for(palette_),
+            "-lavfi", "paletteuse", "-f", "gif", Ffmpeg::argument_for(output_)},
+           path_, kWithoutFfmpeg)
+        .finish();
+    output_.commit();
   }
 
-  // Starts ffmpeg in its own process group, so that Ctrl-C reaches only drove, which then finishes the video cleanly.
-  void start(std::vector<std::string>& words) {
-    std::vector<char*> arguments(words.size() + 1);
-    std::ranges::transform(words, arguments.begin(), [](std::string& word) { return word.data(); });
-    std::array<int, 2> ends = {};
-    if (pipe2(ends.data(), O_CLOEXEC) != 0) output_.report(errno);
-    posix_spawn_file_actions_t actions;
-    posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_adddup2(&actions, ends[0], STDIN_FILENO);
-    posix_spawnattr_t attributes;
-    posix_spawnattr_init(&attributes);
-    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
-    const int error = posix_spawnp(&child_, "ffmpeg", &actions, &attributes, arguments.data(), environ);
-    posix_spawnattr_destroy(&attributes);
-    posix_spawn_file_actions_destroy(&actions);
-    close(ends[0]);
-    pipe_ = ends[1];
-    if (error == 0) return;
-    close(pipe_);
-    bad_input(
-        "{}: a film needs ffmpeg on PATH; install it (apt install ffmpeg), or write numbered PNGs with --out "
-        "frame%04d.png",
-        path_);
-  }
-
-  int end() {
-    if (child_ == 0) return 0;
-    close(pipe_);
-    int status = -1;
-    waitpid(std::exchange(child_, 0), &status, 0);
-    return status;
-  }
-
+ private:
   std::string path_;
   OutputFile output_;
-  pid_t child_ = 0;
-  int pipe_ = -1;
+  OutputFile frames_, palette_;  // Never committed, so they are removed.
+  Ffmpeg first_pass_;
 };
 
 }  // namespace
+
+std::vector<std::string> files_of_film(const std::string& path, std::uint64_t frames) {
+  const PictureName name(path);
+  return extension_of(path) == ".png" && name.is_numbered() ? name.existing(frames) : std::vector{path};
+}
 
 std::unique_ptr<Film> open_film(const std::string& path, glm::ivec2 size, std::uint32_t frames_per_second) {
   const std::string extension = extension_of(path);
   if (extension == ".png") return std::make_unique<Pictures>(path, size);
   if (extension != ".mp4" && extension != ".gif") bad_input("--out {}: the name must end in .png, .mp4 or .gif", path);
   check_writable(path);
-  return std::make_unique<Video>(path, size, frames_per_second);
+  if (extension == ".gif") return std::make_unique<Gif>(path, size, frames_per_second);
+  return std::make_unique<Mp4>(path, size, frames_per_second);
 }
 
 }  // namespace drove::viewer

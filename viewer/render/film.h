@@ -18,6 +18,9 @@ class Film {
   virtual void finish() {}
 };
 
+// The files that a film of this many frames would write. Of numbered pictures, only those that exist are listed.
+std::vector<std::string> files_of_film(const std::string& path, std::uint64_t frames);
+
 // Throws if the path is not writable, so that the error comes before any rendering.
 std::unique_ptr<Film> open_film(const std::string& path, glm::ivec2 size, std::uint32_t frames_per_second);
 

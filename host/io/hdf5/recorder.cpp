@@ -4,9 +4,11 @@
 
 #include <algorithm>
 
+#include "core/digest.h"
 #include "core/fail.h"
 #include "core/front_end.h"
 #include "core/guarded.h"
+#include "core/scenario/document.h"
 #include "io/hdf5/recording.h"
 #include "io/output_file.h"
 #include "io/text.h"
@@ -39,13 +41,38 @@ std::vector<FrameSeries> series_of(const Model& model) {
   return series;
 }
 
+// ParaView's reader splits a name at colons and trims its blanks, and XML holds neither control characters nor invalid
+// UTF-8.
+bool fits_xdmf(const std::string& name) {
+  const auto is_unfit = [](unsigned char c) { return c < ' ' || c == ':' || c == '\\' || c >= 0xfe; };
+  return std::ranges::none_of(name, is_unfit) && trimmed(name) == name && decode_text(name, name).utf8 == name;
+}
+
+// The name by which the index refers to the recording: its own, or else that of a symbolic link, which this makes.
+std::string name_for_xdmf(const std::filesystem::path& recording) {
+  std::string name = recording.filename().string();
+  if (fits_xdmf(name)) return name;
+  std::string stem = recording.stem().string().substr(0, 100);
+  std::ranges::replace_if(
+      stem, [](char c) { return key_part({c}).size() > 1; }, '_');
+  for (u64 tag = digest_of(name);; tag = mix(tag + 1)) {
+    std::string link = fmt::format("{}-{:08x}.h5", stem, static_cast<u32>(tag));
+    std::error_code error;
+    if (read_symlink(recording.parent_path() / link, error) == name) return link;
+    create_symlink(name, recording.parent_path() / link, error);
+    if (!error) return link;
+    // A file system without links. The prefix at least saves leading blanks.
+    if (error != std::errc::file_exists) return "./" + name;
+  }
+}
+
 }  // namespace
 
 class Recorder::Writer {
  public:
   Writer(const World& world, const std::filesystem::path& path, size_t agents)
       : model_(model_of(world)),
-        name_(path.filename().string()),
+        name_(name_for_xdmf(path)),
         file_(hdf5(path).create(path, kRecordingFormat, true)),
         index_(xdmf_path(path)),
         series_(series_of(*model_)) {

@@ -27,7 +27,8 @@ class Writer final : public Hdf5Writer {
  public:
   using Hdf5Writer::attribute;
 
-  Writer(const std::filesystem::path& path, Format format, bool grows) : output_(path), raw_{output_.descriptor()} {
+  Writer(const std::filesystem::path& path, Format format, bool grows)
+      : output_(path), raw_{output_.make_seekable().descriptor()} {
     const Hdf5Turn turn;
     const Id access(H5Pcreate(H5P_FILE_ACCESS));
     check(use_ordered_driver(access, &raw_));
