@@ -3,6 +3,7 @@
 
 #include "cli/bench_report.h"
 #include "cli/console.h"
+#include "cli/files/plot_file.h"
 #include "cli/setup.h"
 #include "core/devices.h"
 #include "core/fail.h"
@@ -73,10 +74,14 @@ Json measure_on(const Options& options, const std::shared_ptr<const Model>& mode
     if (settled) world->restore(settled);
     return *world;
   };
-  restart();
-  if (arguments.settle > 0) {
-    world->step(arguments.settle);
-    settled = world->save();
+  {
+    SetupProgress progress(placing(model->agent_count));
+    restart();
+    if (arguments.settle > 0) {
+      progress.now("letting the agents settle");
+      world->step(arguments.settle);
+      settled = world->save();
+    }
   }
   const auto agents = static_cast<double>(world->size());
   world->step(arguments.warmup);
@@ -105,13 +110,11 @@ Json measure_on(const Options& options, const std::shared_ptr<const Model>& mode
   return json;
 }
 
-}  // namespace
-
-int bench(const BenchArguments& arguments) {
-  for (const std::string& path : {arguments.csv, arguments.plot, arguments.report}) {
-    if (!path.empty()) check_writable(path);
-  }
-  const std::vector<Options> devices = devices_of(arguments);
+// Each scene at each size, with the scene's name.
+std::vector<std::pair<std::string, std::shared_ptr<const Model>>> load_cases(const BenchArguments& arguments,
+                                                                             const std::vector<Options>& devices,
+                                                                             FileGuard& guard) {
+  const SetupProgress progress(kReadingScenario);
   std::vector<std::optional<std::int64_t>> sizes(arguments.agents.begin(), arguments.agents.end());
   if (sizes.empty()) sizes.emplace_back();
   for (const Options& device : devices) check_agents_fit(std::ranges::max(sizes), device);
@@ -119,10 +122,25 @@ int bench(const BenchArguments& arguments) {
   for (const std::string& name : arguments.scenarios.empty()
                                      ? std::vector<std::string>{"flock", "herd", "sparse", "birds"}
                                      : arguments.scenarios) {
-    for (const auto& agents : sizes)
-      cases.emplace_back(
-          name, model_of(load_scenario({full_name(name), "", arguments.steps, agents, {}, arguments.settings})));
+    for (const auto& agents : sizes) {
+      const ScenarioArguments scenario = {full_name(name), "", arguments.steps, agents, {}, arguments.settings};
+      guard.reads(scenario);
+      guard.reads(cases.emplace_back(name, model_of(load_scenario(scenario))).second->inputs);
+    }
   }
+  return cases;
+}
+
+}  // namespace
+
+int bench(const BenchArguments& arguments) {
+  FileGuard guard;
+  if (arguments.json) guard.prints("--json");
+  guard.writes(arguments.csv, "--csv", {".csv"});
+  guard.writes(arguments.report, "--report", {".json"});
+  check_plot(guard, arguments.plot);
+  const std::vector<Options> devices = devices_of(arguments);
+  const auto cases = load_cases(arguments, devices, guard);
 
   Json report = {{"machine", describe_machine()},
                  {"repeats", arguments.repeats},
@@ -142,7 +160,7 @@ int bench(const BenchArguments& arguments) {
   if (arguments.json) print(to_text(report));
   if (!arguments.csv.empty()) write_file(arguments.csv, to_csv(report["results"]));
   if (!arguments.plot.empty())
-    write_file(arguments.plot, to_svg(report["results"], sizes.size() == 1 && arguments.threads.size() > 1));
+    write_plot(arguments.plot, to_plot(report, arguments.agents.size() <= 1 && arguments.threads.size() > 1));
   if (!arguments.report.empty()) write_file(arguments.report, to_text(report, 2));
   if (report["hashes_agree"] == false)
     fail("the devices gave different state hashes, which is a bug in drove; please send us the file from --report");

@@ -5,7 +5,6 @@
 #include "cli/console.h"
 #include "core/fail.h"
 #include "drove/world.hpp"
-#include "io/plot.h"
 #include "io/text.h"
 
 namespace drove::cli {
@@ -31,6 +30,13 @@ std::string device_name(const Json& result) {
              : fmt::format("{} x{}", result["simd"].get<std::string>(), result["threads"].get<int>());
 }
 
+std::string version_and_hardware(const Json& machine) {
+  std::string text = fmt::format("drove {} on {}, {} threads", version(), machine["cpu"]["name"].get<std::string>(),
+                                 machine["cpu"]["threads"].get<int>());
+  for (const Json& gpu : machine["cuda"]["devices"]) text += "; " + gpu.value("name", "an unusable GPU");
+  return text;
+}
+
 }  // namespace
 
 std::string line_of(const Json& result) {
@@ -46,10 +52,8 @@ std::string line_of(const Json& result) {
 }
 
 std::string heading(const Json& machine) {
-  std::string text = fmt::format("drove {} on {}, {} threads", version(), machine["cpu"]["name"].get<std::string>(),
-                                 machine["cpu"]["threads"].get<int>());
-  for (const Json& gpu : machine["cuda"]["devices"]) text += "; " + gpu.value("name", "an unusable GPU");
-  return text + "\nscene         agents device        agent-steps/s  ms/step  spread B/agent neighbors  stages (ms)\n";
+  return version_and_hardware(machine) +
+         "\nscene         agents device        agent-steps/s  ms/step  spread B/agent neighbors  stages (ms)\n";
 }
 
 std::string to_csv(const Json& results) {
@@ -62,10 +66,11 @@ std::string to_csv(const Json& results) {
   return text;
 }
 
-std::string to_svg(const Json& results, bool by_threads) {
+Plot to_plot(const Json& report, bool by_threads) {
   Plot plot = {"Throughput: median, fastest and slowest repeat", by_threads ? "threads" : "agents",
                "million agent-steps per second", !by_threads};
-  for (const Json& result : results) {
+  plot.subtitle = version_and_hardware(report["machine"]);
+  for (const Json& result : report["results"]) {
     const double agents = std::max(result["agents"].get<double>(), 1.0);
     const auto speed = [&](const char* key) { return agents / 1e3 / std::max(result[key].get<double>(), 1e-9); };
     const std::string name = result["scene"].get<std::string>() + ", " +
@@ -73,7 +78,7 @@ std::string to_svg(const Json& results, bool by_threads) {
     plot.points_of(name).push_back({by_threads ? result["threads"].get<double>() : agents, speed("ms_per_step"),
                                     speed("slowest_ms"), speed("fastest_ms")});
   }
-  return plot.to_svg();
+  return plot;
 }
 
 }  // namespace drove::cli

@@ -2,12 +2,13 @@
 #pragma once
 
 #include "cli/json.h"
+#include "io/plot.h"
 
 namespace drove::cli {
 
 std::string heading(const Json& machine);
 std::string line_of(const Json& result);
 std::string to_csv(const Json& results);
-std::string to_svg(const Json& results, bool by_threads);
+Plot to_plot(const Json& report, bool by_threads);
 
 }  // namespace drove::cli

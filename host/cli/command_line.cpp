@@ -2,10 +2,13 @@
 #include <CLI/CLI.hpp>
 
 #include "cli/commands.h"
+#include "cli/facts.h"
+#include "cli/setup.h"
 #include "cli/usage.h"
 #include "core/fail.h"
 #include "core/rules/host_rule.h"
 #include "io/delimited.h"
+#include "mpi/launch.h"
 
 namespace drove::cli {
 namespace {
@@ -68,11 +71,12 @@ CLI::App* add_run(CLI::App& app, RunArguments& arguments) {
   add_count(command, "--every", arguments.every, "Steps between frames and statistics (default: 10), and checkpoints",
             1);
   command.add_option("--map", arguments.map, "Write a GeoTIFF of where the agents have been")->type_name("FILE.tif");
-  CLI::Option* checkpoint =
-      command.add_option("--checkpoint", arguments.checkpoint, "Save the whole state at the end, and on Ctrl-C")
-          ->type_name("FILE.h5");
-  add_count(command, "--checkpoint-every", arguments.checkpoint_every, "Steps between checkpoints (default: --every)",
-            1)
+  CLI::Option* checkpoint = command
+                                .add_option("--checkpoint", arguments.checkpoint,
+                                            "Save the whole state now and then, at the end, and on Ctrl-C")
+                                ->type_name("FILE.h5");
+  add_count(command, "--checkpoint-every", arguments.checkpoint_every,
+            "Steps between checkpoints (default: --every, or else by time)", 1)
       ->needs(checkpoint);
   command.add_option("--resume", arguments.resume, "Go on from a checkpoint; the scenario may then be left out")
       ->type_name("FILE.h5");
@@ -109,12 +113,20 @@ CLI::App* add_sweep(CLI::App& app, SweepArguments& arguments) {
       ->allow_extra_args(false);
   add_count(command, "--seeds", arguments.seeds, "Runs for each combination, counting up from the seed (default: 1)",
             1);
-  command.add_option("--stat", arguments.statistic, "The column to plot (default: polarization)")->type_name("NAME");
-  command.add_option("--species", arguments.species, "Whose statistic to plot (default: the first)")->type_name("NAME");
+  command.add_option("--stat", arguments.statistic, "The column to print and plot (default: polarization)")
+      ->type_name("NAME");
+  command.add_option("--species", arguments.species, "Whose statistics (default: the first)")->type_name("NAME");
   command.add_flag("--groups", arguments.groups, "Also count the groups");
+  CLI::Option* window =
+      command.add_option("--window", arguments.window, "Average over these steps, or the last N (default: the last)")
+          ->type_name("FROM:TO|N");
+  add_count(command, "--every", arguments.every, "Steps between samples in the window (default: 1)", 1)->needs(window);
+  command.add_option("--match", arguments.matches, "Rank the combinations by how near they come: --match speed=1.2")
+      ->type_name("STAT=VALUE")
+      ->allow_extra_args(false);
   command.add_option("--out", arguments.out, "The results; runs already in it are skipped (default: sweep.csv)")
       ->type_name("FILE.csv");
-  command.add_option("--plot", arguments.plot, "The plot (default: beside --out)")->type_name("FILE.svg");
+  command.add_option("--plot", arguments.plot, "The plot (default: beside --out)")->type_name("FILE.svg|png");
   command.footer(
       "Example: drove sweep pockets --vary species.sheep.proximity.falloff=0,1,2,3 --seeds 10 --stat groups");
   return &command;
@@ -138,7 +150,7 @@ CLI::App* add_bench(CLI::App& app, BenchArguments& arguments) {
   add_count(command, "--settle", arguments.settle, "Time from the state after N steps, when herds have formed", 0);
   command.add_flag("--json", arguments.json, "Print one JSON object");
   command.add_option("--csv", arguments.csv, "Write a table")->type_name("FILE.csv");
-  command.add_option("--plot", arguments.plot, "Plot the scaling over agents or threads")->type_name("FILE.svg");
+  command.add_option("--plot", arguments.plot, "Plot the scaling over agents or threads")->type_name("FILE.svg|png");
   command
       .add_option("--report", arguments.report,
                   "Run the CPU and the GPU, compare their hashes, and write a file to send us")
@@ -200,7 +212,7 @@ CLI::App* add_render(CLI::App& app, ViewArguments& arguments) {
 
 }  // namespace
 
-int dispatch(int argc, char** argv, Cluster* cluster) {
+int dispatch(int argc, char** argv) {
   CLI::App app(
       "drove simulates herds, flocks and crowds of millions, with the same bits on every GPU, CPU and cluster.",
       "drove");
@@ -229,7 +241,6 @@ int dispatch(int argc, char** argv, Cluster* cluster) {
     }
   }
 
-  const bool is_root = cluster == nullptr || cluster->rank() == 0;
   std::vector<const char*> words(argv, argv + argc);
   if (argc > 1 && words[1] == std::string_view("help")) {
     words.erase(words.begin() + 1);
@@ -238,18 +249,22 @@ int dispatch(int argc, char** argv, Cluster* cluster) {
   try {
     app.parse(argc, words.data());
   } catch (const CLI::Success& request) {
-    return is_root ? app.exit(request) : 0;
+    return is_first_process() ? app.exit(request) : 0;
   } catch (const CLI::ParseError& error) {
-    bad_input("{}", explain(app, error));
+    return launch([&](Cluster*) -> int { bad_input("{}", explain(app, error)); });
   }
-  if (app.get_subcommands().empty()) bad_input("give a command\n\n{}", app.help());
-  if (*run_command) return run(to_run, cluster);
-  if (*sweep_command) return sweep(to_sweep, cluster);
-  if (!is_root) return 0;
-  if (*view_command) return viewer_commands("view").view(to_view);
-  if (*render_command) return viewer_commands("render").render(to_view);
-  if (*bench_command) return bench(to_bench);
-  return *info_command ? info(to_describe) : examples(to_list);
+  return launch([&](Cluster* cluster) {
+    if (app.get_subcommands().empty()) bad_input("give a command\n\n{}", app.help());
+    check_ranks_agree(cluster,
+                      {{"drove's version", {version()}}, {"the command", {app.get_subcommands()[0]->get_name()}}});
+    if (*run_command) return run(to_run, cluster);
+    if (*sweep_command) return sweep(to_sweep, cluster);
+    if (!is_first(cluster)) return 0;
+    if (*view_command) return viewer_commands("view").view(to_view);
+    if (*render_command) return viewer_commands("render").render(to_view);
+    if (*bench_command) return bench(to_bench);
+    return *info_command ? info(to_describe) : examples(to_list);
+  });
 }
 
 }  // namespace drove::cli

@@ -44,9 +44,9 @@ struct ExamplesArguments {
 struct SweepArguments {
   ScenarioArguments scenario;
   DeviceArguments device;
-  std::vector<std::string> variations;
-  std::uint32_t seeds = 1;
-  std::string statistic = "polarization", species, out = "sweep.csv", plot;
+  std::vector<std::string> variations, matches;
+  std::uint32_t seeds = 1, every = 1;
+  std::string statistic, species, out = "sweep.csv", plot, window;
   bool groups = false;
 };
 
@@ -72,7 +72,7 @@ struct ViewArguments {
 };
 
 // Each returns the exit status. `cluster` is null outside mpirun.
-int dispatch(int argc, char** argv, Cluster* cluster);
+int dispatch(int argc, char** argv);
 int run(const RunArguments& arguments, Cluster* cluster);
 int sweep(const SweepArguments& arguments, Cluster* cluster);
 int info(const InfoArguments& arguments);

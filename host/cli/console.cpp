@@ -11,6 +11,7 @@
 namespace drove::cli {
 namespace {
 
+bool prints_to_standard_error = false;
 std::atomic<int> received = 0;
 std::atomic<std::int64_t> received_at = 0;
 
@@ -36,7 +37,10 @@ void warn(const std::vector<std::string>& warnings) {
     to_stderr(fmt::format("drove: {}: {}\n", warning.starts_with("running on") ? "note" : "warning", warning));
 }
 
+void print_to_standard_error() { prints_to_standard_error = true; }
+
 void print(const std::string& text) {
+  if (prints_to_standard_error) return to_stderr(text);
   if (std::fputs(text.c_str(), stdout) < 0 || std::fflush(stdout) != 0)
     fail("cannot write to standard output; check where it goes");
 }
@@ -71,6 +75,33 @@ void ProgressBar::update(std::uint64_t done) {
                         left, on_terminal_ ? "\033[K" : "\n"));
   last_drawn_ = now;
   drawn_ = true;
+}
+
+SetupProgress::SetupProgress(std::string activity, bool shown) : activity_(std::move(activity)) {
+  if (shown) thread_ = std::thread([this] { report_until_done(); });
+}
+
+SetupProgress::~SetupProgress() {
+  if (!thread_.joinable()) return;
+  {
+    const std::lock_guard lock(mutex_);
+    done_ = true;
+  }
+  ended_.notify_all();
+  thread_.join();
+}
+
+void SetupProgress::now(std::string activity) {
+  const std::lock_guard lock(mutex_);
+  activity_ = std::move(activity);
+}
+
+// Whole lines even on a terminal, because warnings may come between them.
+void SetupProgress::report_until_done() {
+  const Stopwatch clock;
+  std::unique_lock lock(mutex_);
+  for (int wait = 2; !ended_.wait_for(lock, std::chrono::seconds(wait), [&] { return done_; }); wait = 5)
+    to_stderr(fmt::format("drove: {} ({:.0f} s so far)\n", activity_, clock.seconds()));
 }
 
 }  // namespace drove::cli

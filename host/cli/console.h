@@ -2,7 +2,10 @@
 #pragma once
 
 #include <chrono>
+#include <condition_variable>
+#include <mutex>
 #include <string>
+#include <thread>
 #include <vector>
 
 namespace drove::cli {
@@ -10,6 +13,8 @@ namespace drove::cli {
 void warn(const std::vector<std::string>& warnings);
 // Throws if writing to standard output fails.
 void print(const std::string& text);
+// Sends all that is printed from now on to standard error, because an output file goes to standard output.
+void print_to_standard_error();
 std::string with_commas(std::uint64_t number);
 
 // After this, the first SIGINT or SIGTERM asks for a stop, and a second one ends the program.
@@ -43,5 +48,29 @@ class ProgressBar {
   Stopwatch clock_;
   double last_drawn_ = 0;
 };
+
+// Says on standard error what is going on, if set-up takes more than two seconds, and again every few seconds.
+class SetupProgress {
+ public:
+  // `activity` is such as "placing 1,000 agents".
+  explicit SetupProgress(std::string activity, bool shown = true);
+  ~SetupProgress();
+  SetupProgress(const SetupProgress&) = delete;
+  SetupProgress& operator=(const SetupProgress&) = delete;
+
+  void now(std::string activity);
+
+ private:
+  void report_until_done();
+
+  std::string activity_;
+  bool done_ = false;
+  std::mutex mutex_;
+  std::condition_variable ended_;
+  std::thread thread_;
+};
+
+inline constexpr const char* kReadingScenario = "reading the scenario and preparing its ground";
+inline std::string placing(std::uint64_t agents) { return "placing " + with_commas(agents) + " agents"; }
 
 }  // namespace drove::cli

@@ -1,5 +1,6 @@
 #include "cli/commands.h"
 #include "cli/console.h"
+#include "cli/files/guard.h"
 #include "core/fail.h"
 #include "io/builtins.h"
 #include "io/output_file.h"
@@ -24,9 +25,9 @@ int examples(const ExamplesArguments& arguments) {
     return 0;
   }
   std::error_code ignored;
-  if (std::filesystem::is_regular_file(arguments.out, ignored))
+  if (std::filesystem::is_regular_file(arguments.out, ignored) && !is_stream(arguments.out))
     bad_input("{}: it exists, and may hold your changes; remove it, or choose another name", arguments.out);
-  check_writable(arguments.out);
+  FileGuard().writes(arguments.out, "--out", {".toml"});
   write_file(arguments.out, text);
   return 0;
 }

@@ -1,5 +1,7 @@
 #include "cli/measurements.h"
 
+#include <algorithm>
+
 namespace drove::cli {
 namespace {
 
@@ -10,6 +12,10 @@ std::vector<std::pair<std::string, double>> named_values(const Statistics& s) {
           {"polarization", s.polarization}, {"milling", s.milling},        {"nearest_neighbor", s.nearest_neighbor},
           {"neighbors", s.neighbors},       {"energy", s.energy},          {"arrivals", real(s.arrivals)},
           {"catches", real(s.catches)},     {"caught", real(s.caught)}};
+}
+
+bool is_count(const std::string& name) {
+  return name == "count" || name == "arrivals" || name == "catches" || name == "caught" || name == "groups";
 }
 
 }  // namespace
@@ -37,6 +43,27 @@ Measurements measurements_of(World& world, bool with_groups) {
     ++values;
   }
   return result;
+}
+
+void MeanOverTime::add(const Measurements& sample) {
+  sums_.resize(sample.size(), std::vector<double>(names_.size()));
+  samples_.resize(sample.size(), std::vector<double>(names_.size()));
+  for (size_t species = 0; species < sample.size(); ++species) {
+    const bool has_agents = sample[species][0] > 0;
+    for (size_t k = 0; k < names_.size(); ++k) {
+      if (!has_agents && !is_count(names_[k])) continue;
+      sums_[species][k] += sample[species][k];
+      ++samples_[species][k];
+    }
+  }
+}
+
+Measurements MeanOverTime::value() const {
+  Measurements means = sums_;
+  for (size_t species = 0; species < means.size(); ++species) {
+    for (size_t k = 0; k < names_.size(); ++k) means[species][k] /= std::max(samples_[species][k], 1.0);
+  }
+  return means;
 }
 
 }  // namespace drove::cli

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "cli/console.h"
+#include "cli/files/sidecars.h"
 #include "cli/measurements.h"
 #include "cli/setup.h"
 #include "core/fail.h"
@@ -12,6 +12,7 @@
 #include "io/agent_table.h"
 #include "io/geo.h"
 #include "io/hdf5/checkpoint.h"
+#include "io/output_file.h"
 #include "io/text.h"
 
 namespace drove::cli {
@@ -26,73 +27,95 @@ Extent map_extent_of(const Model& model) {
   return Extent::covering(model.origin, model.size, cell, limits::kRasterCells, "--map");
 }
 
-void warn_if_misnamed(const char* flag, const std::string& path, std::string_view proper) {
-  constexpr std::array<std::string_view, 7> kOtherFormats = {".csv", ".h5", ".tif", ".png", ".svg", ".json", ".mp4"};
-  const std::string extension = extension_of(path);
-  if (extension != proper && std::ranges::count(kOtherFormats, extension) > 0)
-    warn({fmt::format("{}: {} writes a {} file whatever its name; give it that ending", path, flag, proper)});
+std::uint32_t steps_between_samples(const RunArguments& arguments) {
+  constexpr std::uint32_t kDefaultEvery = 10;
+  if (arguments.record.empty() && arguments.stats.empty()) return 0;
+  return arguments.every > 0 ? arguments.every : kDefaultEvery;
+}
+
+std::uint32_t steps_between_checkpoints(const RunArguments& arguments) {
+  if (arguments.checkpoint.empty()) return 0;
+  return arguments.checkpoint_every > 0 ? arguments.checkpoint_every : arguments.every;
 }
 
 }  // namespace
 
-void Outputs::check(const RunArguments& arguments) {
-  std::error_code ignored;
+FileGuard Outputs::check(const RunArguments& arguments) {
   // A library that is missing must show before the run, and not when its results are due.
   if (!arguments.map.empty()) geo("--map");
   if (!arguments.checkpoint.empty()) hdf5("--checkpoint");
   if (!arguments.record.empty()) hdf5("--record");
-  std::map<fs::path, std::string> taken;
-  for (const auto& [flag, path] :
-       {std::pair("the scenario", arguments.scenario.scenario), {"--terrain", arguments.scenario.terrain}}) {
-    if (fs::is_regular_file(path, ignored)) taken[fs::canonical(path, ignored)] = flag;
-  }
-  const std::string index = arguments.record.empty() ? "" : xdmf_path(arguments.record).string();
-  for (const auto& [flag, path] : {std::pair("--checkpoint", arguments.checkpoint),
-                                   {"--out", arguments.out},
-                                   {"--record", arguments.record},
-                                   {"the XDMF index of --record", index},
-                                   {"--stats", arguments.stats},
-                                   {"--map", arguments.map}}) {
-    if (path.empty()) continue;
-    check_writable(path);
-    const auto [entry, is_free] = taken.try_emplace(fs::weakly_canonical(fs::absolute(path), ignored), flag);
-    if (!is_free && !fs::is_other(path, ignored))
-      bad_input("{}: it is both {} and {}; give each its own file", path, entry->second, flag);
-  }
-  for (const std::string& path : {arguments.record, arguments.stats, arguments.out, arguments.map}) {
-    const bool is_history = path == arguments.record || path == arguments.stats;
-    if (!arguments.resume.empty() && fs::is_regular_file(path, ignored) && fs::file_size(path, ignored) > 0 &&
-        (is_history || fs::equivalent(path, arguments.resume, ignored))) {
+  if (is_stream(arguments.record))
+    bad_input("{}: --record goes back over what it has written, so it needs a file of its own; name one",
+              arguments.record);
+  for (const std::string& path : {arguments.record, arguments.stats}) {
+    std::error_code ignored;
+    if (!arguments.resume.empty() && !is_stream(path) && fs::is_regular_file(path, ignored) &&
+        fs::file_size(path, ignored) > 0) {
       bad_input("{}: resuming would overwrite it, and lose what it holds; give this part of the run a new file name",
                 path);
     }
   }
-  warn_if_misnamed("--out", arguments.out, ".csv");
-  warn_if_misnamed("--stats", arguments.stats, ".csv");
-  warn_if_misnamed("--record", arguments.record, ".h5");
-  warn_if_misnamed("--checkpoint", arguments.checkpoint, ".h5");
-  warn_if_misnamed("--map", arguments.map, ".tif");
+  FileGuard guard;
+  guard.reads(arguments.scenario);
+  guard.reads(arguments.resume, "--resume", "--checkpoint");
+  if (arguments.json) guard.prints("--json");
+  guard.writes(arguments.checkpoint, "--checkpoint", {".h5"});
+  guard.writes(arguments.out, "--out", {".csv"});
+  guard.writes(arguments.record, "--record", {".h5"});
+  if (!arguments.record.empty()) guard.writes(xdmf_path(arguments.record), "the XDMF index of --record");
+  guard.writes(arguments.stats, "--stats", {".csv"});
+  guard.writes(arguments.map, "--map", {".tif"});
+  for (const fs::path& sidecar : sidecars_of(arguments.map)) guard.removes(sidecar, "a sidecar that --map removes");
+  return guard;
+}
+
+Facts Outputs::facts(const RunArguments& arguments) {
+  Facts facts = {{"--every", {std::to_string(steps_between_samples(arguments))}},
+                 {"--checkpoint-every", {std::to_string(steps_between_checkpoints(arguments))}}};
+  std::erase_if(facts, [](const auto& entry) { return entry.second.value == "0"; });
+  for (const auto& [flag, is_given] : {std::pair("--out", !arguments.out.empty()),
+                                       {"--record", !arguments.record.empty()},
+                                       {"--stats", !arguments.stats.empty()},
+                                       {"--map", !arguments.map.empty()},
+                                       {"--checkpoint", !arguments.checkpoint.empty()},
+                                       {"--groups", arguments.groups}}) {
+    if (is_given) facts[flag] = {"given"};
+  }
+  return facts;
 }
 
 Outputs::Outputs(const RunArguments& arguments, World& world)
-    : arguments_(arguments), world_(world), writes_(is_first(cluster_of(world))) {
-  constexpr std::uint32_t kDefaultEvery = 10;
-  const bool samples = !arguments.record.empty() || !arguments.stats.empty();
-  sample_every_ = !samples ? 0 : arguments.every > 0 ? arguments.every : kDefaultEvery;
-  checkpoint_every_ = arguments.checkpoint.empty()     ? 0
-                      : arguments.checkpoint_every > 0 ? arguments.checkpoint_every
-                                                       : arguments.every;
-  if (!arguments.record.empty()) recorder_.emplace(world, arguments.record);
-  if (!arguments.stats.empty()) {
-    std::string header = "step,time,species";
-    for (const std::string& name : measurement_names(arguments.groups)) header += "," + name;
-    if (writes_) statistics_.emplace(arguments.stats).write(header + "\n");
+    : arguments_(arguments),
+      world_(world),
+      writes_(is_first(cluster_of(world))),
+      sample_every_(steps_between_samples(arguments)),
+      checkpoint_every_(steps_between_checkpoints(arguments)) {
+  if (!arguments.checkpoint.empty()) {
+    // A stream cannot be replaced, so it gets only the last checkpoint.
+    const bool is_file = !first_rank_says(is_stream(arguments.checkpoint));
+    saves_by_time_ = is_file && checkpoint_every_ == 0;
+    if (!is_file) checkpoint_every_ = 0;
+    constexpr double kSecondsPerAgent = 1e-7;
+    seconds_to_save_ = kSecondsPerAgent * static_cast<double>(world.size());
   }
   if (!arguments.map.empty()) {
     map_extent_ = map_extent_of(*model_of(world));
     start_counting_visits(world, map_extent_.raster(world.origin()));
   }
+  if (!arguments.record.empty()) recorder_.emplace(world, arguments.record);
+  if (!arguments.stats.empty() && writes_) {
+    statistics_.emplace(arguments.stats)
+        .write(fmt::format("step,time,species,{}\n", fmt::join(measurement_names(arguments.groups), ",")));
+  }
   sample();
+  // From here on rows are appended under the final name, so that a killed run leaves them.
+  if (statistics_) statistics_->commit();
+}
+
+bool Outputs::first_rank_says(bool answer) const {
+  Cluster* cluster = cluster_of(world_);
+  return cluster != nullptr ? cluster->total(writes_ && answer ? 1 : 0) > 0 : answer;
 }
 
 std::uint32_t Outputs::steps_until_due() const {
@@ -106,7 +129,20 @@ std::uint32_t Outputs::steps_until_due() const {
 void Outputs::write_due() {
   const auto is_due = [&](std::uint32_t every) { return every > 0 && world_.steps_taken() % every == 0; };
   if (is_due(sample_every_)) sample();
-  if (is_due(checkpoint_every_)) write_checkpoint(world_, arguments_.checkpoint);
+  if (is_due(checkpoint_every_) || (saves_by_time_ && first_rank_says(is_time_to_save()))) save();
+}
+
+bool Outputs::is_time_to_save() const {
+  constexpr double kShareOfTime = 0.05;
+  constexpr double kFewestSeconds = 1;
+  return since_saving_.seconds() >= std::max(seconds_to_save_ * (1 / kShareOfTime - 1), kFewestSeconds);
+}
+
+void Outputs::save() {
+  const Stopwatch clock;
+  write_checkpoint(world_, arguments_.checkpoint);
+  seconds_to_save_ = clock.seconds();
+  since_saving_ = {};
 }
 
 void Outputs::sample() {
@@ -115,11 +151,12 @@ void Outputs::sample() {
   if (arguments_.stats.empty()) return;
   const Measurements measurements = measurements_of(world_, arguments_.groups);
   const std::vector<std::string> names = world_.species();
+  std::string rows;
   for (size_t k = 0; k < names.size() && statistics_; ++k) {
-    std::string row = fmt::format("{},{:.12g},{}", last_sampled_, world_.time(), csv_text(names[k]));
-    row += fmt::format(",{:.12g}", fmt::join(measurements[k], ","));
-    statistics_->write(row + "\n");
+    rows += fmt::format("{},{:.12g},{},{:.12g}\n", last_sampled_, world_.time(), csv_text(names[k]),
+                        fmt::join(measurements[k], ","));
   }
+  if (statistics_) statistics_->write(rows);  // At once, so that a kill leaves every species of a step or none.
 }
 
 void Outputs::write_table() const {
@@ -138,8 +175,9 @@ void Outputs::write_map() const {
   std::vector<float> seconds(visits.size());
   std::ranges::transform(visits, seconds.begin(),
                          [&](u64 count) { return static_cast<float>(static_cast<double>(count) * model->dt); });
-  if (writes_)
-    write_file(arguments_.map, geo("--map").encode_geotiff(map_extent_, model->georeference, seconds, "agent-seconds"));
+  if (!writes_) return;
+  write_file(arguments_.map, geo("--map").encode_geotiff(map_extent_, model->georeference, seconds, "agent-seconds"));
+  remove_sidecars(arguments_.map);
 }
 
 void Outputs::finish() {
@@ -152,12 +190,11 @@ void Outputs::finish() {
       if (!first_failure) first_failure = std::current_exception();
     }
   };
-  attempt(!arguments_.checkpoint.empty(), [&] { write_checkpoint(world_, arguments_.checkpoint); });
+  attempt(!arguments_.checkpoint.empty(), [&] { save(); });
   attempt(!arguments_.out.empty(), [&] { write_table(); });
   attempt(!arguments_.map.empty(), [&] { write_map(); });
   attempt(world_.steps_taken() != last_sampled_, [&] { sample(); });
   attempt(true, [&] {
-    if (statistics_) statistics_->commit();
     if (recorder_) recorder_->finish();
   });
   if (first_failure) std::rethrow_exception(first_failure);

@@ -4,6 +4,7 @@
 #include "cli/outputs.h"
 #include "cli/setup.h"
 #include "cli/summary.h"
+#include "core/digest.h"
 #include "core/fail.h"
 #include "core/front_end.h"
 #include "io/hdf5/checkpoint.h"
@@ -11,14 +12,30 @@
 namespace drove::cli {
 namespace {
 
-World make_world(const RunArguments& arguments, Cluster* cluster) {
+Facts facts_of_run(const RunArguments& arguments, const Model& model) {
+  Facts facts = facts_of(model);
+  facts.merge(Outputs::facts(arguments));
+  if (arguments.resume.empty()) return facts;
+  const std::vector<u64> checksums = hdf5(arguments.resume).open(arguments.resume)->read_all<u64>("checksums");
+  facts["the checksum of --resume"] = {fmt::format("{:016x}", digest_of(checksums)), arguments.resume};
+  return facts;
+}
+
+World make_world(const RunArguments& arguments, FileGuard& guard, Cluster* cluster) {
+  SetupProgress progress(kReadingScenario, is_first(cluster));
   const Options options = options_of(arguments.device, cluster);
   check_agents_fit(arguments.scenario.agents, options, cluster);
-  if (arguments.resume.empty()) return start_world(model_of(load_scenario(arguments.scenario)), options, cluster);
-  const Checkpoint checkpoint(arguments.resume);
-  const std::shared_ptr<const Model> model = model_of(load_scenario(arguments.scenario, &checkpoint.scenario()));
-  World world = checkpoint.resume(model, options, cluster);
-  if (is_first(cluster)) warn(checkpoint.changes_in(*model));
+  std::optional<Checkpoint> checkpoint;
+  if (!arguments.resume.empty()) checkpoint.emplace(arguments.resume);
+  const std::shared_ptr<const Model> model =
+      model_of(load_scenario(arguments.scenario, checkpoint ? &checkpoint->scenario() : nullptr));
+  guard.reads(model->inputs);
+  if (cluster != nullptr) check_ranks_agree(cluster, facts_of_run(arguments, *model));
+
+  progress.now(placing(checkpoint ? checkpoint->agents() : model->agent_count));
+  if (!checkpoint) return start_world(model, options, cluster);
+  World world = checkpoint->resume(model, options, cluster);
+  if (is_first(cluster)) warn(checkpoint->changes_in(*model));
   return world;
 }
 
@@ -73,9 +90,9 @@ int run(const RunArguments& arguments, Cluster* cluster) {
   if (arguments.every > 0 && arguments.record.empty() && arguments.stats.empty() && arguments.checkpoint.empty()) {
     bad_input("--every says how often to write; add --record, --stats or --checkpoint");
   }
-  if (is_first(cluster)) Outputs::check(arguments);
+  FileGuard guard = is_first(cluster) ? Outputs::check(arguments) : FileGuard();
   catch_signals();
-  World world = make_world(arguments, cluster);
+  World world = make_world(arguments, guard, cluster);
   if (is_first(cluster)) warn(world.warnings());
 
   Outputs outputs(arguments, world);

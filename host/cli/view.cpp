@@ -3,6 +3,7 @@
 #include <charconv>
 
 #include "cli/console.h"
+#include "cli/files/guard.h"
 #include "cli/setup.h"
 #include "core/devices.h"
 #include "core/fail.h"
@@ -10,6 +11,7 @@
 #include "io/hdf5/file.h"
 #include "io/text.h"
 #include "viewer/render/colors.h"
+#include "viewer/render/film.h"
 #include "viewer/viewer.h"
 
 namespace drove::cli {
@@ -56,9 +58,12 @@ viewer::Settings settings_of(const ViewArguments& arguments) {
 
 std::unique_ptr<viewer::Source> open_source(const ViewArguments& arguments, viewer::Settings& settings) {
   const ScenarioArguments& given = arguments.scenario;
+  SetupProgress progress(kReadingScenario);
   if (extension_of(given.scenario) != ".h5" && !is_hdf5(given.scenario)) {
     check_agents_fit(given.agents, settings.options);
-    std::unique_ptr<viewer::Source> source = viewer::open_world(load_scenario(given), settings.options);
+    const Scenario scenario = load_scenario(given);
+    progress.now(placing(model_of(scenario)->agent_count));  // The scenario keeps what it has read.
+    std::unique_ptr<viewer::Source> source = viewer::open_world(scenario, settings.options);
     settings.options = options_of(*source->world());
     warn(source->world()->warnings());
     return source;
@@ -68,6 +73,7 @@ std::unique_ptr<viewer::Source> open_source(const ViewArguments& arguments, view
   }
   settings.options.backend = Backend::kCpu;
   settings.options = resolve(settings.options);
+  progress.now("reading the recording");
   return viewer::open_recording(given.scenario);
 }
 
@@ -77,6 +83,18 @@ u32 steps_to_render(viewer::Source& source, std::optional<std::int64_t> last_ste
   u32 frames = 0;
   while (frames + 1 < source.frame_count() && (!last_step || source.step_of(frames + 1) <= *last_step)) ++frames;
   return frames;
+}
+
+void check_film(const ViewArguments& arguments, viewer::Source& source, u32 steps) {
+  FileGuard guard;
+  if (source.world() == nullptr) {
+    guard.reads(arguments.scenario.scenario, "the recording");
+  } else {
+    guard.reads(arguments.scenario);
+    guard.reads(model_of(*source.world())->inputs);
+  }
+  const u64 frames = 1 + (u64{steps} + arguments.every - 1) / arguments.every;
+  for (const std::string& path : viewer::files_of_film(arguments.out, frames)) guard.writes(path, "--out");
 }
 
 int view(const ViewArguments& arguments) {
@@ -97,6 +115,7 @@ int render(const ViewArguments& arguments) {
   const std::unique_ptr<viewer::Source> source = open_source(arguments, settings);
   catch_signals();
   const u32 steps = steps_to_render(*source, arguments.scenario.steps);
+  check_film(arguments, *source, steps);
   ProgressBar bar(steps, source->world() != nullptr ? "steps" : "frames");
   viewer::render(*source, settings,
                  {arguments.out, steps, arguments.every, arguments.fps, !arguments.no_legend, [&](u32 done) {

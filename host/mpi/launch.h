@@ -27,7 +27,9 @@ struct Mpi {
   int (*run_as_rank)(const Program& program, int most_threads);
 };
 
-// Reports an error once, ends every rank if one fails, and returns the exit status.
-int launch(const Program& program);
+// Runs `command`, which returns the exit status or throws. Reports an error once, and ends every rank if one fails.
+int launch(const std::function<int(Cluster*)>& command);
+// False on all ranks but the first, going by the launcher's environment. It does not start MPI.
+bool is_first_process();
 
 }  // namespace drove

@@ -49,41 +49,94 @@ Variation parse_variation(const std::string& text) {
   return variation;
 }
 
-SweepPlan::SweepPlan(const SweepArguments& arguments) : seeds_(arguments.seeds) {
+// The "r" prefix keeps a spreadsheet from reading it as a number.
+std::string fingerprint_of(std::uint64_t digest, std::uint64_t seed) {
+  return fmt::format("r{:016x}", mix(digest + mix(seed)));
+}
+
+SweepPlan::SweepPlan(const SweepArguments& arguments, FileGuard& guard) : window_(arguments), seeds_(arguments.seeds) {
   double runs = static_cast<double>(seeds_);
   for (const std::string& text : arguments.variations)
     runs *= static_cast<double>(variations_.emplace_back(parse_variation(text)).values.size());
   if (runs > kMostRuns)
     bad_input("{:.0f} runs are past the limit of {:.0f}; use fewer values or seeds", runs, kMostRuns);
 
+  guard.reads(arguments.scenario);
   const Scenario base = load_scenario(arguments.scenario);
   // Validate every combination up front, so that a bad one does not fail hours into the sweep.
   for (size_t number = 0; number < static_cast<size_t>(runs) / seeds_; ++number) {
-    Combination combination = {std::vector<size_t>(variations_.size()), base, 0, 0};
+    Combination combination = {std::vector<size_t>(variations_.size()), base};
     size_t rest = number;
     for (size_t k = variations_.size(); k-- > 0; rest /= variations_[k].values.size())
       combination.choices[k] = rest % variations_[k].values.size();
-    for (size_t k = 0; k < variations_.size(); ++k)
-      apply_setting(combination.scenario, variations_[k].key, variations_[k].values[combination.choices[k]], "--vary");
-    const std::shared_ptr<const Model> model = model_of(combination.scenario);
-    combination.first_seed = model->step.seed;
-    combination.digest = digest_of(Scenario(combination.scenario).erase("seed").to_toml());
-    most_agents_ = std::max(most_agents_, model->agent_count);
-    species_ = model->species_names();
-    for (const std::string& warning : model->report.warnings) {
-      if (std::ranges::find(warnings_, warning) == warnings_.end()) warnings_.push_back(warning);
-    }
-    combinations_.push_back(std::move(combination));
+    add(std::move(combination), guard);
   }
+}
+
+void SweepPlan::add(Combination combination, FileGuard& guard) {
+  for (size_t k = 0; k < variations_.size(); ++k)
+    apply_setting(combination.scenario, variations_[k].key, variations_[k].values[combination.choices[k]], "--vary");
+  const std::shared_ptr<const Model> model = model_of(combination.scenario);
+  guard.reads(model->inputs);
+  window_.check_fits(model->steps);
+  combination.first_seed = model->step.seed;
+  combination.facts = facts_of_combination(combination, *model);
+  combination.digest_of_text = digest_of(Scenario(combination.scenario).erase("seed").to_toml());
+  // Where the text says it all, the fingerprints stay those that tables already hold.
+  combination.digest =
+      model->inputs.empty() && !window_.is_given() ? combination.digest_of_text : checksum_of(combination.facts);
+  most_agents_ = std::max(most_agents_, model->agent_count);
+  species_ = model->species_names();
+  for (const std::string& warning : model->report.warnings) {
+    if (std::ranges::find(warnings_, warning) == warnings_.end()) warnings_.push_back(warning);
+  }
+  combinations_.push_back(std::move(combination));
+}
+
+Facts SweepPlan::facts_of_combination(const Combination& combination, const Model& model) const {
+  Facts all = facts_of(model);
+  // Two varied files are two combinations, even if they hold the same.
+  for (size_t k = 0; k < variations_.size(); ++k)
+    all.try_emplace(variations_[k].key, Fact{variations_[k].values[combination.choices[k]]});
+  all.erase("seed");
+  if (window_.is_given()) all["--window"] = {window_.in_words()};
+  return all;
+}
+
+std::vector<std::string> SweepPlan::values(size_t run) const {
+  std::vector<std::string> chosen(variations_.size());
+  for (size_t k = 0; k < chosen.size(); ++k) chosen[k] = variations_[k].values[choices(run)[k]];
+  return chosen;
 }
 
 Scenario SweepPlan::scenario(size_t run) const {
   return Scenario(combinations_[run / seeds_].scenario).set("seed", seed(run));
 }
 
-// The "r" prefix keeps a spreadsheet from reading it as a number.
-std::string SweepPlan::fingerprint(size_t run) const {
-  return fmt::format("r{:016x}", mix(combinations_[run / seeds_].digest + mix(seed(run))));
+std::string SweepPlan::fingerprint_without_files(size_t run) const {
+  return fingerprint_of(combinations_[run / seeds_].digest_of_text, seed(run));
+}
+
+Facts SweepPlan::facts_of_all_runs() const {
+  Facts all = facts(0);
+  for (size_t run = seeds_; run < size(); run += seeds_) {
+    for (const auto& [key, fact] : facts(run)) {
+      if (!fact.file.empty() && all[key].value != fact.value) all[fmt::format("{} in run {}", key, run + 1)] = fact;
+    }
+  }
+  all["seed"] = {std::to_string(seed(0))};
+  all["--seeds"] = {std::to_string(seeds_)};
+  for (size_t k = 0; k < variations_.size(); ++k) {
+    all[fmt::format("--vary number {}", k + 1)] = {
+        fmt::format("{}={}", variations_[k].key, fmt::join(variations_[k].values, ","))};
+  }
+  return all;
+}
+
+void SweepPlan::check_unchanged(size_t run, const Model& model) const {
+  const std::string changes =
+      describe_differences(facts(run), "at the start", facts_of_combination(combinations_[run / seeds_], model), "now");
+  if (!changes.empty()) fail("a file has changed during the sweep: {}. Put it back, and sweep again", changes);
 }
 
 std::string SweepPlan::settings_of(size_t run, size_t first) const {

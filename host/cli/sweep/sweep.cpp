@@ -1,34 +1,85 @@
 #include <algorithm>
 #include <atomic>
 #include <bit>
+#include <cmath>
 #include <future>
 
 #include "cli/console.h"
+#include "cli/files/plot_file.h"
 #include "cli/setup.h"
+#include "cli/sweep/facts_file.h"
 #include "cli/sweep/plot.h"
 #include "cli/sweep/table.h"
 #include "core/devices.h"
 #include "core/fail.h"
 #include "core/front_end.h"
+#include "io/delimited.h"
+#include "io/text.h"
 
 namespace drove::cli {
 namespace {
+
+size_t index_of(const std::string& name, const std::vector<std::string>& names, const std::string& problem) {
+  const auto found = std::ranges::find(names, name);
+  if (found == names.end()) bad_input("{} '{}'{}", problem, name, suggest(name, names));
+  return static_cast<size_t>(found - names.begin());
+}
+
+// The statistics to print. The first is also plotted.
+std::vector<Chosen> chosen_statistics(const SweepArguments& arguments, const SweepPlan& plan) {
+  const size_t species =
+      arguments.species.empty() ? 0 : index_of(arguments.species, plan.species(), "--species: unknown species");
+  std::vector<Chosen> chosen;
+  const auto choose = [&](const std::string& name, const std::string& flag) -> Chosen& {
+    const auto found = std::ranges::find(chosen, name, &Chosen::name);
+    if (found != chosen.end()) return *found;
+    return chosen.emplace_back(
+        Chosen{name, index_of(name, measurement_names(true), flag + ": unknown statistic"), species});
+  };
+  if (!arguments.statistic.empty()) choose(arguments.statistic, "--stat");
+  for (const std::string& match : arguments.matches) {
+    const size_t sign = match.find('=');
+    const std::optional<double> target =
+        sign != std::string::npos ? parse_number(trimmed(std::string_view(match).substr(sign + 1))) : std::nullopt;
+    if (!target || !std::isfinite(*target)) bad_input("--match {}: write STAT=NUMBER, such as speed=1.2", match);
+    Chosen& statistic = choose(std::string(trimmed(match.substr(0, sign))), "--match");
+    if (statistic.target) bad_input("--match {}: {} has a value already; give only one", match, statistic.name);
+    statistic.target = target;
+  }
+  if (chosen.empty()) choose("polarization", "--stat");
+  return chosen;
+}
+
+// Empty for none: nothing lies beside a stream.
+std::string plot_path_of(const SweepArguments& arguments) {
+  if (!arguments.plot.empty() || is_stream(arguments.out)) return arguments.plot;
+  return std::filesystem::path(arguments.out).replace_extension(".svg").string();
+}
+
+SweepPlan plan_sweep(const SweepArguments& arguments, const Cluster* cluster) {
+  FileGuard guard;
+  if (is_first(cluster)) {
+    if (arguments.out.empty()) bad_input("--out: the name is empty; give one, such as sweep.csv");
+    guard.writes(arguments.out, "--out", {".csv"});
+    guard.writes(facts_path(arguments.out), "the facts of --out");
+    check_plot(guard, plot_path_of(arguments));
+  }
+  const SetupProgress progress("reading the scenario of each combination", is_first(cluster));
+  check_agents_fit(arguments.scenario.agents, options_of(arguments.device, cluster));
+  return {arguments, guard};
+}
 
 class Sweep {
  public:
   Sweep(const SweepArguments& arguments, Cluster* cluster)
       : arguments_(arguments),
         cluster_(cluster),
-        plan_(arguments),
-        with_groups_(arguments.groups || arguments.statistic.find("group") != std::string::npos),
+        plan_(plan_sweep(arguments, cluster)),
+        statistics_(chosen_statistics(arguments, plan_)),
+        with_groups_(arguments.groups ||
+                     std::ranges::max(statistics_, {}, &Chosen::column).column >= measurement_names(false).size()),
         columns_(measurement_names(with_groups_)),
-        options_(resolve(options_of(arguments.device, cluster))),
-        plot_path_(arguments.plot.empty() ? std::filesystem::path(arguments.out).replace_extension(".svg").string()
-                                          : arguments.plot) {
-    plotted_ = {arguments.statistic, index_of(arguments.statistic, columns_, "--stat: unknown statistic")};
-    if (!arguments.species.empty())
-      plotted_.species = index_of(arguments.species, plan_.species(), "--species: unknown species");
-    if (plot_path_ == arguments.out) bad_input("{}: it is both --out and --plot; give each its own file", plot_path_);
+        options_(resolve(options_of(arguments.device, cluster))) {
     // Small worlds gain nothing from threads or a GPU, so each gets one core.
     constexpr size_t kSmall = 50'000;
     if (plan_.most_agents() <= kSmall && arguments.device.backend != "cuda") {
@@ -38,30 +89,20 @@ class Sweep {
   }
 
   int run() {
+    Facts facts = plan_.facts_of_all_runs();
+    if (with_groups_) facts["--groups"] = {"given"};
+    check_ranks_agree(cluster_, facts);
     const std::vector<u32> waiting = is_first(cluster_) ? open_table() : std::vector<u32>();
     catch_signals();
     const int signal = cluster_ != nullptr ? run_on_ranks(cluster_->share(waiting)[0]) : run_here(waiting);
-    if (!table_) return exit_status(signal);
-
-    table_->finish();
-    write_file(plot_path_, plot_sweep(plan_, table_->results(), plotted_).to_svg());
-    print(fmt::format("{} of {} runs are in {}, and the plot is {}{}\n", plan_.size() - table_->waiting().size(),
-                      plan_.size(), arguments_.out, plot_path_,
-                      signal != 0 ? "; run the same command again to go on" : ""));
+    if (table_) report(*table_, signal != 0);
     return exit_status(signal);
   }
 
  private:
-  static size_t index_of(const std::string& name, const std::vector<std::string>& names, const char* problem) {
-    const auto found = std::ranges::find(names, name);
-    if (found == names.end()) bad_input("{} '{}'{}", problem, name, suggest(name, names));
-    return static_cast<size_t>(found - names.begin());
-  }
-
   // Returns the runs that are still to do.
   std::vector<u32> open_table() {
     warn(plan_.warnings());
-    check_writable(plot_path_);
     std::vector<u32> waiting = table_.emplace(arguments_.out, plan_, columns_).waiting();
     if (waiting.size() < plan_.size())
       print(fmt::format("{} holds {} of the {} runs already\n", arguments_.out, plan_.size() - waiting.size(),
@@ -69,17 +110,23 @@ class Sweep {
     return waiting;
   }
 
+  void report(const SweepTable& table, bool was_interrupted) const {
+    table.finish();
+    const std::string plot = plot_path_of(arguments_);
+    if (!plot.empty()) write_plot(plot, plot_sweep(plan_, table.results(), statistics_[0]));
+    print(table_of_means(plan_, table.results(), statistics_));
+    if (!was_interrupted) warn(targets_out_of_reach(plan_, table.results(), statistics_));
+    print(fmt::format("{} of {} runs are in {}{}{}\n", plan_.size() - table.waiting().size(), plan_.size(),
+                      arguments_.out, plot.empty() ? "" : ", and the plot is " + plot,
+                      was_interrupted ? "; run the same command again to go on" : ""));
+  }
+
   // Empty if it was interrupted.
   Measurements simulate(size_t run) const {
     try {
       World world(plan_.scenario(run), options_);
-      const std::uint32_t steps = model_of(world)->steps;
-      const auto batch = static_cast<std::uint32_t>(std::clamp<size_t>(1'000'000 / (world.size() + 1), 8, 256));
-      while (world.steps_taken() < steps) {
-        if (stop_signal() != 0) return {};
-        world.step(std::min(batch, steps - world.steps_taken()));
-      }
-      return measurements_of(world, with_groups_);
+      plan_.check_unchanged(run, *model_of(world));
+      return plan_.window().measure(world, with_groups_);
     } catch (const Error& error) {
       throw Error(error.kind(),
                   fmt::format("the run with {}seed {}: {}", plan_.settings_of(run), plan_.seed(run), error.what()));
@@ -160,20 +207,16 @@ class Sweep {
   const SweepArguments& arguments_;
   Cluster* cluster_;
   SweepPlan plan_;
+  std::vector<Chosen> statistics_;
   bool with_groups_;
   std::vector<std::string> columns_;
   Options options_;
-  std::string plot_path_;
-  Plotted plotted_;
   size_t workers_ = 1, finished_ = 0;
   std::optional<SweepTable> table_;  // On rank 0.
 };
 
 }  // namespace
 
-int sweep(const SweepArguments& arguments, Cluster* cluster) {
-  check_agents_fit(arguments.scenario.agents, options_of(arguments.device, cluster));
-  return Sweep(arguments, cluster).run();
-}
+int sweep(const SweepArguments& arguments, Cluster* cluster) { return Sweep(arguments, cluster).run(); }
 
 }  // namespace drove::cli
