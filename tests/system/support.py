@@ -61,6 +61,25 @@ def write(name, text):
     return name
 
 
+def scenario_with_files(folder="."):
+    """Five steps of three deer, whose terrain, fence and places each come from a file."""
+    Path(folder).mkdir(exist_ok=True)
+    write(f"{folder}/dem.asc", "ncols 10\nnrows 10\nxllcorner 0\nyllcorner 0\ncellsize 10\n" + "100 101 " * 50)
+    write(f"{folder}/fence.wkt", "LINESTRING (50 0, 50 100)")
+    write(f"{folder}/deer.csv", "x,y\n20,20\n22,21\n24,20\n")
+    return write(
+        f"{folder}/s.toml",
+        "steps = 5\nterrain.file = 'dem.asc'\n[[obstacles]]\nfile = 'fence.wkt'\n"
+        "[[species]]\nname = 'deer'\nagents = 'deer.csv'\n",
+    )
+
+
+def edit(name, old, new):
+    text = Path(name).read_text()
+    assert old in text
+    write(name, text.replace(old, new, 1))
+
+
 def needed(variable, what):
     if not os.environ.get(variable):
         (pytest.fail if os.environ.get("DROVE_NO_SKIPS") else pytest.skip)(f"{variable} does not name {what}")

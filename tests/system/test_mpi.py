@@ -2,7 +2,9 @@ import os
 from pathlib import Path
 
 import pytest
-from support import EVERYTHING, SMALL, drove, rows, run, run_case, softgpu, write
+from support import (
+    DROVE, EVERYTHING, SMALL, call, drove, edit, rows, run, run_case, scenario_with_files, softgpu, start, wait_for, write,
+)
 
 # With more ranks than cores, idle ranks must yield, or their busy-waiting starves the others.
 MPIRUN = (
@@ -96,3 +98,62 @@ def test_a_failure_on_one_rank_ends_all_and_keeps_the_checkpoint():
     done = drove("run", "s.toml", "--checkpoint", "c.h5", "--every", 1, under=ranks(2), status=1)
     assert done.stderr.count("no longer finite") == 1
     assert run("--resume", "c.h5", "--steps", 0)["step"] == 3
+
+
+def two_jobs(first, second, status):
+    return call(*ranks(1), DROVE, *first.split(), ":", "-n", 1, DROVE, *second.split(), status=status)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "message"),
+    [
+        ("run pockets", "run pockets --seed 2", "seed is 1 on rank 0 and 2 on rank 1"),
+        ("run pockets --steps 3", "run pockets --steps 4", "steps is 3 on rank 0"),
+        ("run pockets", "run pockets --set species.sheep.sight=3", "species.sheep.sight is"),
+        ("run pockets --stats s.csv", "run pockets", "--stats is given on rank 0 and not set on rank 1"),
+        ("run pockets", "sweep pockets", "the command is run on rank 0"),
+        ("sweep pockets --seeds 2", "sweep pockets", "--seeds is 2"),
+        ("sweep pockets --vary dt=0.1,0.2", "sweep pockets --vary dt=0.1,0.3", "dt=0.1,0.3 on rank 1"),
+        ("sweep pockets --window 5", "sweep pockets", "--window is the last 5 steps"),
+    ],
+)
+def test_ranks_with_different_jobs_refuse(first, second, message):
+    errors = two_jobs(first, second, status=2).stderr
+    assert message in errors and errors.count("drove: error") == 1 and not os.listdir()
+
+
+def test_ranks_may_have_their_own_copies_and_threads_but_not_other_data():
+    one, two = scenario_with_files("one"), scenario_with_files("two")
+    done = two_jobs(f"run {one} --checkpoint a.h5", f"run {two} --checkpoint b.h5 --threads 2 --simd scalar", status=0)
+    assert run(one)["state_hash"] in done.stdout
+    run(one, "--steps", 6, "--checkpoint", "b.h5")
+    assert "--resume" in two_jobs("run --resume a.h5", "run --resume b.h5", status=2).stderr
+    edit("two/fence.wkt", "50 100", "60 100")
+    for command in ("run", "sweep"):
+        assert "two/fence.wkt" in two_jobs(f"{command} {one}", f"{command} {two}", status=2).stderr
+
+
+def test_ranks_save_timed_checkpoints_together():
+    process = start(*ranks(2), DROVE, "run", "pockets", "--steps", "4e9", "--checkpoint", "c.h5")
+    try:
+        wait_for(Path("c.h5").exists)
+    finally:
+        process.terminate()
+        process.communicate()
+    saved = run("--resume", "c.h5", "--steps", 0)
+    assert saved["step"] > 0 and saved["state_hash"] == run("pockets", "--steps", saved["step"])["state_hash"]
+
+
+def test_another_mpi_s_launcher_is_noticed():
+    words = ("run", "pockets", "--steps", 1, "--out", "a.csv")
+    errors = drove(*words, env=os.environ | {"PMI_SIZE": "4", "PMI_RANK": "3"}, status=2).stderr
+    assert "started 4 processes" in errors and not os.listdir()
+    assert "whole job alone" in drove(*words, env=os.environ | {"SLURM_STEP_NUM_TASKS": "4"}).stderr
+
+
+@pytest.mark.parametrize("words", ["--version", "--help", "run --help", "help sweep"])
+def test_version_and_help_do_not_load_mpi(words):
+    launched = os.environ | {"OMPI_COMM_WORLD_SIZE": "2", "LD_DEBUG": "files"}
+    done = drove(*words.split(), env=launched)
+    assert "libc.so" in done.stderr and "libmpi" not in done.stderr
+    assert done.stdout == drove(*words.split()).stdout == drove(*words.split(), under=ranks(2)).stdout
