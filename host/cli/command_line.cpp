@@ -62,7 +62,7 @@ CLI::App* add_run(CLI::App& app, RunArguments& arguments) {
   CLI::App& command = *app.add_subcommand("run", "Run a scenario");
   add_scenario(command, arguments.scenario);
   add_device(command, arguments.device);
-  command.add_option("--out", arguments.out, "Write the final state")->type_name("FILE.csv");
+  command.add_option("--out", arguments.out, "Write the final state")->type_name("FILE.csv|gpkg|geojson");
   command.add_flag("--json", arguments.json, "Print the summary as one JSON object");
   command.add_option("--record", arguments.record, "Record frames, with an XDMF index for ParaView")
       ->type_name("FILE.h5");
@@ -70,7 +70,16 @@ CLI::App* add_run(CLI::App& app, RunArguments& arguments) {
   command.add_flag("--groups", arguments.groups, "Also find the groups and their sizes");
   add_count(command, "--every", arguments.every, "Steps between frames and statistics (default: 10), and checkpoints",
             1);
-  command.add_option("--map", arguments.map, "Write a GeoTIFF of where the agents have been")->type_name("FILE.tif");
+  CLI::Option* map = command.add_option("--map", arguments.map, "Write a GeoTIFF of where the agents have been")
+                         ->type_name("FILE.tif");
+  command.add_option("--map-cell", arguments.map_cell, "The map's cell size (default: the terrain's)")
+      ->check(CLI::Range(1e-3, 1e9).description(""))
+      ->type_name("METERS")
+      ->needs(map);
+  command.add_option("--map-nodata", arguments.map_no_data, "The value of cells that nobody visited (default: 0)")
+      ->check(CLI::Range(-3.4e38, 3.4e38).description(""))
+      ->type_name("VALUE")
+      ->needs(map);
   CLI::Option* checkpoint = command
                                 .add_option("--checkpoint", arguments.checkpoint,
                                             "Save the whole state now and then, at the end, and on Ctrl-C")
@@ -84,9 +93,29 @@ CLI::App* add_run(CLI::App& app, RunArguments& arguments) {
   return &command;
 }
 
+CLI::App* add_export(CLI::App& app, ExportArguments& arguments) {
+  CLI::App& command = *app.add_subcommand("export", "Write a recording's points or tracks for a GIS");
+  command.add_option("recording", arguments.recording, "A file from `drove run --record`")->required()->type_name("");
+  command.add_option("--out", arguments.out, "The file to write")->required()->type_name("FILE.gpkg|geojson|csv");
+  command.add_flag("--tracks", arguments.tracks, "A line for each agent, in place of a point for each agent and frame");
+  CLI::Option* degrees = command.add_flag("--degrees", arguments.degrees, "In longitude and latitude");
+  command.add_option("--crs", arguments.crs, "In this system, such as EPSG:32612, or `world` for world coordinates")
+      ->type_name("NAME")
+      ->excludes(degrees);
+  add_count(command, "--sample", arguments.sample, "Only N agents, picked at random but always the same", 1);
+  command.add_option("--species", arguments.species, "Only this species")->type_name("NAME");
+  add_count(command, "--every", arguments.every, "Only the frames whose step is a multiple of N", 1);
+  command.add_option("--start", arguments.start, "The date and time of step 0 (default: 1970-01-01, in UTC)")
+      ->type_name("TIME");
+  command.footer("Example: drove export run.h5 --tracks --sample 100 --out tracks.gpkg");
+  return &command;
+}
+
 CLI::App* add_info(CLI::App& app, InfoArguments& arguments) {
   CLI::App& command = *app.add_subcommand("info", "Describe this machine's devices, or a file");
-  command.add_option("file", arguments.file, "A terrain, scenario, recording or checkpoint, or an example's name")
+  command
+      .add_option("file", arguments.file,
+                  "A scenario or example; a terrain, table or vector file; a recording or checkpoint")
       ->type_name("");
   add_settings(command, arguments.settings);
   command.add_flag("--json", arguments.json, "Print one JSON object");
@@ -220,6 +249,7 @@ int dispatch(int argc, char** argv) {
   app.footer("Start with `drove run herd` or `drove view wolves`. Each command has its own --help.");
   app.require_subcommand(0, 1);
   RunArguments to_run;
+  ExportArguments to_export;
   ViewArguments to_view;
   SweepArguments to_sweep;
   BenchArguments to_bench;
@@ -228,6 +258,7 @@ int dispatch(int argc, char** argv) {
   const CLI::App* run_command = add_run(app, to_run);
   const CLI::App* view_command = add_view(app, to_view);
   const CLI::App* render_command = add_render(app, to_view);
+  const CLI::App* export_command = add_export(app, to_export);
   const CLI::App* sweep_command = add_sweep(app, to_sweep);
   const CLI::App* bench_command = add_bench(app, to_bench);
   const CLI::App* info_command = add_info(app, to_describe);
@@ -262,6 +293,7 @@ int dispatch(int argc, char** argv) {
     if (!is_first(cluster)) return 0;
     if (*view_command) return viewer_commands("view").view(to_view);
     if (*render_command) return viewer_commands("render").render(to_view);
+    if (*export_command) return export_recording(to_export);
     if (*bench_command) return bench(to_bench);
     return *info_command ? info(to_describe) : examples(to_list);
   });

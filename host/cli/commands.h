@@ -28,7 +28,16 @@ struct RunArguments {
   DeviceArguments device;
   std::string out, record, checkpoint, resume, stats, map;
   std::uint32_t every = 0, checkpoint_every = 0;
+  std::optional<double> map_cell;
+  double map_no_data = 0;
   bool json = false, groups = false;
+};
+
+struct ExportArguments {
+  std::string recording, out, crs, species, start = "1970-01-01";
+  std::optional<std::uint32_t> sample;
+  std::uint32_t every = 1;
+  bool tracks = false, degrees = false;
 };
 
 struct InfoArguments {
@@ -75,6 +84,7 @@ struct ViewArguments {
 int dispatch(int argc, char** argv);
 int run(const RunArguments& arguments, Cluster* cluster);
 int sweep(const SweepArguments& arguments, Cluster* cluster);
+int export_recording(const ExportArguments& arguments);
 int info(const InfoArguments& arguments);
 int examples(const ExamplesArguments& arguments);
 int bench(const BenchArguments& arguments);

@@ -3,13 +3,14 @@
 #include <algorithm>
 #include <cmath>
 
+#include "cli/files/feature_file.h"
+#include "cli/files/final_state.h"
 #include "cli/files/sidecars.h"
 #include "cli/measurements.h"
 #include "cli/setup.h"
 #include "core/fail.h"
 #include "core/front_end.h"
 #include "core/limits.h"
-#include "io/agent_table.h"
 #include "io/geo.h"
 #include "io/hdf5/checkpoint.h"
 #include "io/output_file.h"
@@ -20,7 +21,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
-Extent map_extent_of(const Model& model) {
+Extent map_extent_of(const Model& model, std::optional<double> given_cell) {
+  if (given_cell) return Extent::covering(model.origin, model.size, *given_cell, limits::kRasterCells, "--map-cell");
   if (model.terrain) return model.terrain->extent;
   const double cell =
       std::max<double>(model.species[0].parameters.sight / 2, std::max(model.size[0], model.size[1]) / 2048);
@@ -43,6 +45,7 @@ std::uint32_t steps_between_checkpoints(const RunArguments& arguments) {
 FileGuard Outputs::check(const RunArguments& arguments) {
   // A library that is missing must show before the run, and not when its results are due.
   if (!arguments.map.empty()) geo("--map");
+  if (format_of(arguments.out, kFeatureEndings) != ".csv") geo("--out");
   if (!arguments.checkpoint.empty()) hdf5("--checkpoint");
   if (!arguments.record.empty()) hdf5("--record");
   if (is_stream(arguments.record))
@@ -61,7 +64,7 @@ FileGuard Outputs::check(const RunArguments& arguments) {
   guard.reads(arguments.resume, "--resume", "--checkpoint");
   if (arguments.json) guard.prints("--json");
   guard.writes(arguments.checkpoint, "--checkpoint", {".h5"});
-  guard.writes(arguments.out, "--out", {".csv"});
+  guard.writes(arguments.out, "--out", kFeatureEndings);
   guard.writes(arguments.record, "--record", {".h5"});
   if (!arguments.record.empty()) guard.writes(xdmf_path(arguments.record), "the XDMF index of --record");
   guard.writes(arguments.stats, "--stats", {".csv"});
@@ -82,6 +85,7 @@ Facts Outputs::facts(const RunArguments& arguments) {
                                        {"--groups", arguments.groups}}) {
     if (is_given) facts[flag] = {"given"};
   }
+  if (arguments.map_cell) facts["--map-cell"] = {fmt::format("{}", *arguments.map_cell)};
   return facts;
 }
 
@@ -100,7 +104,7 @@ Outputs::Outputs(const RunArguments& arguments, World& world)
     seconds_to_save_ = kSecondsPerAgent * static_cast<double>(world.size());
   }
   if (!arguments.map.empty()) {
-    map_extent_ = map_extent_of(*model_of(world));
+    map_extent_ = map_extent_of(*model_of(world), arguments.map_cell);
     start_counting_visits(world, map_extent_.raster(world.origin()));
   }
   if (!arguments.record.empty()) recorder_.emplace(world, arguments.record);
@@ -160,23 +164,20 @@ void Outputs::sample() {
 }
 
 void Outputs::write_table() const {
-  const std::shared_ptr<const Model> model = model_of(world_);
-  if (!writes_) return read_agents_by_id(world_, {});
-  OutputFile file(arguments_.out);
-  file.write(table_header(*model));
-  read_agents_by_id(world_,
-                    [&](const RowsView& rows) { file.write(table_rows(*model, rows, options_of(world_).threads)); });
-  file.commit();
+  writes_ ? write_final_state(world_, arguments_.out) : read_agents_by_id(world_, {});
 }
 
 void Outputs::write_map() const {
   const std::shared_ptr<const Model> model = model_of(world_);
   const std::vector<u64> visits = visits_of(world_);
+  const auto no_data = static_cast<float>(arguments_.map_no_data);
   std::vector<float> seconds(visits.size());
-  std::ranges::transform(visits, seconds.begin(),
-                         [&](u64 count) { return static_cast<float>(static_cast<double>(count) * model->dt); });
+  std::ranges::transform(visits, seconds.begin(), [&](u64 count) {
+    return count > 0 ? static_cast<float>(static_cast<double>(count) * model->dt) : no_data;
+  });
   if (!writes_) return;
-  write_file(arguments_.map, geo("--map").encode_geotiff(map_extent_, model->georeference, seconds, "agent-seconds", std::nullopt));
+  write_file(arguments_.map,
+             geo("--map").encode_geotiff(map_extent_, model->georeference, seconds, "agent-seconds", no_data));
   remove_sidecars(arguments_.map);
 }
 

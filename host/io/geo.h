@@ -75,7 +75,7 @@ struct Geo {
 
   // `values` are in rows from south to north.
   std::string (*encode_geotiff)(const Extent& extent, const Georeference& georeference, std::span<const float> values,
-                                const char* unit, std::optional<double> no_data);
+                                const char* unit, float no_data);
   std::unique_ptr<FeatureWriter> (*create_features)(const FeatureLayer& layer);
 };
 

@@ -59,7 +59,7 @@ def describe(path, *settings):
 
 def start_of(scenario, steps=0):
     """The agents' x, y and z, and the warnings."""
-    done = drove("run", write("s.toml", scenario), "--steps", steps, "--out", "start.csv")
+    done = drove("run", write("s.toml", scenario), "--steps", steps, "--backend", "cpu", "--out", "start.csv")
     return np.array([[float(row[axis]) for axis in "xyz"] for row in rows("start.csv")]), done.stderr
 
 

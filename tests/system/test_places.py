@@ -17,7 +17,7 @@ def polygon(points):
 
 def layer(path, name, *shapes, crs=UTM):
     write("shapes.csv", "name,WKT\n" + "".join(f'n{k},"{shape}"\n' for k, shape in enumerate(shapes)))
-    call("ogr2ogr", "-append", "-a_srs", crs, "-select", "name", "-nln", name, path, "shapes.csv")
+    call("ogr2ogr", "-append", "-a_srs", crs, "-oo", "KEEP_GEOM_COLUMNS=NO", "-nln", name, path, "shapes.csv")
 
 
 def westernmost(obstacle):
@@ -58,7 +58,9 @@ def test_longitudes_are_the_same_after_a_full_turn():
 
 
 def test_any_place_may_be_in_degrees():
-    species = f"count = 50\nspawn = {{ center = {in_degrees(100, 200)}, radius = 5 }}\ngoal.point = {in_degrees(450, 200)}"
+    species = (
+        f"count = 50\nspawn = {{ center = {in_degrees(100, 200)}, radius = 5 }}\ngoal.point = {in_degrees(450, 200)}"
+    )
     fence = f"line = [{in_degrees(130, -10)}, {in_degrees(130, 410)}]"
     agents, warnings = start_of(on(raster("dem.tif"), species, fence))
     assert np.hypot(agents[:, 0] - WEST - 100, agents[:, 1] - SOUTH - 200).max() < 5.01 and warnings == ""
@@ -95,7 +97,11 @@ def test_a_shape_file_takes_a_crs_and_a_layer():
     assert westernmost("file = 'site.gpkg'\nlayer = 'trails'") == (0, "")
     assert "one of lakes, trails" in refusal(on("dem.tif", obstacle="file = 'site.gpkg'\nlayer = 'lake'"))
     layers = describe("site.gpkg")[0]["layers"]
-    assert (layers["lakes"]["polygons"], layers["trails"]["lines"], layers["trails"]["bounds"][1]) == (1, 1, [WEST + 400, SOUTH + 400])
+    assert (layers["lakes"]["polygons"], layers["trails"]["lines"], layers["trails"]["bounds"][1]) == (
+        1,
+        1,
+        [WEST + 400, SOUTH + 400],
+    )
 
 
 def drawing(header):
@@ -103,7 +109,10 @@ def drawing(header):
         return f"0 LINE 8 {name} 10 {x} 20 0 11 {x} 21 100000"
 
     entities = f"{line('walls', 30000)} {line('grid', 20000)} 0 TEXT 8 walls 10 1 20 1 40 1 1 hall"
-    return write("plan.dxf", "\n".join(f"0 SECTION 2 HEADER {header} 0 ENDSEC 0 SECTION 2 ENTITIES {entities} 0 ENDSEC 0 EOF\n".split(" ")))
+    return write(
+        "plan.dxf",
+        "\n".join(f"0 SECTION 2 HEADER {header} 0 ENDSEC 0 SECTION 2 ENTITIES {entities} 0 ENDSEC 0 EOF\n".split(" ")),
+    )
 
 
 def test_a_drawing_is_read_in_its_own_unit_and_by_its_own_layers():
@@ -157,7 +166,10 @@ def test_a_layer_of_points_is_agents(file):
 
 
 def test_info_says_what_it_reads_from_a_table():
-    write("t.csv", "PersID;Date;Clock;Lon;Lat\n7;13.02.2024;10:00;11;47\n7;13.02.2024;11:30;11.1;47\n8;14.02.2024;09:00;11.2;47.5\n")
+    write(
+        "t.csv",
+        "PersID;Date;Clock;Lon;Lat\n7;13.02.2024;10:00;11;47\n7;13.02.2024;11:30;11.1;47\n8;14.02.2024;09:00;11.2;47.5\n",
+    )
     got, _ = describe("t.csv")
     assert got["columns"] == {"id": "PersID", "date": "Date", "time": "Clock", "longitude": "Lon", "latitude": "Lat"}
     assert (got["rows"], got["agents"], got["degrees"]) == (3, 2, [[11, 47], [11.2, 47.5]])
@@ -167,10 +179,27 @@ def test_info_says_what_it_reads_from_a_table():
 
 def test_a_released_checkpoint_of_misread_files_resumes_with_a_warning():
     folder = FIXTURES / "misread"
-    done = drove("run", folder / "scenario.toml", "--resume", folder / "checkpoint-v1.h5", "--steps", 5, "--checkpoint", "new.h5", "--json")
+    done = drove(
+        "run",
+        folder / "scenario.toml",
+        "--resume",
+        folder / "checkpoint-v1.h5",
+        "--steps",
+        5,
+        "--checkpoint",
+        "new.h5",
+        "--json",
+    )
     assert json.loads(done.stdout)["agents"] == 6  # One for each row, as that release had it.
-    assert "misread" in done.stderr and "count is 6 in the checkpoint and 2 now" in done.stderr and "terrain is" in done.stderr
+    assert (
+        "misread" in done.stderr
+        and "count is 6 in the checkpoint and 2 now" in done.stderr
+        and "terrain is" in done.stderr
+    )
     assert run("--resume", "new.h5", "--steps", 5)["agents"] == 6
     with h5py.File("new.h5") as file:
         assert file.attrs["step"] == 8
-    assert "does not fit" in drove("run", folder / "scenario.toml", "--resume", folder / "checkpoint-v1.h5", "--seed", 9, status=2).stderr
+    assert (
+        "does not fit"
+        in drove("run", folder / "scenario.toml", "--resume", folder / "checkpoint-v1.h5", "--seed", 9, status=2).stderr
+    )

@@ -7,7 +7,20 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from gis import SLOPE, SOUTH, WEST, WESTERN_HALF, describe, in_degrees, on, palette, raster, refusal, start_of, with_transform
+from gis import (
+    SLOPE,
+    SOUTH,
+    WEST,
+    WESTERN_HALF,
+    describe,
+    in_degrees,
+    on,
+    palette,
+    raster,
+    refusal,
+    start_of,
+    with_transform,
+)
 from PIL import Image
 from support import call, drove, write
 
@@ -25,7 +38,17 @@ def blocks_the_western_half(mask):
 
 @pytest.mark.parametrize("kind", ["Byte", "Int16", "UInt16", "Float32"])
 def test_an_alpha_band_of_any_type_marks_cells_without_data(kind):
-    call("gdalwarp", "-te", WEST - 30, SOUTH, WEST + 500, SOUTH + 400, "-dstalpha", raster("dem.tif", "-ot", kind), "a.tif")
+    call(
+        "gdalwarp",
+        "-te",
+        WEST - 30,
+        SOUTH,
+        WEST + 500,
+        SOUTH + 400,
+        "-dstalpha",
+        raster("dem.tif", "-ot", kind),
+        "a.tif",
+    )
     got, warnings = describe("a.tif")
     assert (got["nodata_cells"], got["min"], warnings) == (3 * 40, 100, "")
 
@@ -35,7 +58,10 @@ def test_a_gis_palette_is_only_for_display(ending):
     colors = palette((255 - k, 90, 0) for k in range(256))
     assert heights(raster(f"colored.{ending}", "-ot", "Byte", in_band=colors)) == ((100, 227), "")
     white_and_blue = palette([(255, 255, 255), (0, 0, 255)])
-    assert blocks_the_western_half(raster(f"lake.{ending}", "-ot", "Byte", values=WESTERN_HALF, in_band=white_and_blue)) == ""
+    assert (
+        blocks_the_western_half(raster(f"lake.{ending}", "-ot", "Byte", values=WESTERN_HALF, in_band=white_and_blue))
+        == ""
+    )
 
 
 def test_a_picture_is_read_by_its_colors():
@@ -98,7 +124,9 @@ def swapped_axes(text):
 )
 def test_any_order_of_rows_and_columns_gives_the_same_land_unmirrored(values, edit):
     write("t.csv", f"x,y\n{WEST + 5},{SOUTH + 5}\n{WEST + 495},{SOUTH + 5}\n{WEST + 5},{SOUTH + 395}\n")
-    agents, _ = start_of(on(raster("dem.tif", values=values, edit=edit), "agents = { file = 't.csv', crs = 'terrain' }"))
+    agents, _ = start_of(
+        on(raster("dem.tif", values=values, edit=edit), "agents = { file = 't.csv', crs = 'terrain' }")
+    )
     assert agents[:, 2] == pytest.approx([100, 149, 178], abs=1e-3)
     assert np.linalg.det(agents[1:, :2] - agents[0, :2]) == pytest.approx(490 * 390)
 
@@ -124,7 +152,9 @@ def test_formats_that_store_the_southern_row_first_keep_it_in_the_south():
     write("t.csv", "x,y\n5,5\n")
 
     def corner(file, more=""):
-        agents, warnings = start_of(f"terrain = {{ file = '{file}', cell_size = 10{more} }}\nspecies = [{{ agents = 't.csv' }}]")
+        agents, warnings = start_of(
+            f"terrain = {{ file = '{file}', cell_size = 10{more} }}\nspecies = [{{ agents = 't.csv' }}]"
+        )
         return round(agents[0, 2]), "first_row" in warnings
 
     assert corner("t.ter") == corner("k.raw", ", first_row = 'south'") == (100, False)

@@ -18,7 +18,7 @@ std::optional<Distortion> distortion_at(const Georeference& georeference, const 
 OutputSystem output_system(const Georeference& georeference, const std::string& crs);
 
 std::string encode_geotiff(const Extent& extent, const Georeference& georeference, std::span<const float> values,
-                           const char* unit, std::optional<double> no_data);
+                           const char* unit, float no_data);
 std::unique_ptr<FeatureWriter> create_features(const FeatureLayer& layer);
 
 }  // namespace drove

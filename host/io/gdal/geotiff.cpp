@@ -5,7 +5,7 @@
 namespace drove {
 
 std::string encode_geotiff(const Extent& extent, const Georeference& georeference, std::span<const float> values,
-                           const char* unit, std::optional<double> no_data) {
+                           const char* unit, float no_data) {
   const GdalSession session;
   const std::string name = fmt::format("/vsimem/drove-{}.tif", fmt::ptr(values.data()));
   const std::array<const char*, 3> options = {"COMPRESS=DEFLATE", "TILED=YES", nullptr};
@@ -23,7 +23,7 @@ std::string encode_geotiff(const Extent& extent, const Georeference& georeferenc
   if (!georeference.wkt.empty()) dataset->SetProjection(georeference.wkt.c_str());
   GDALRasterBand& band = *dataset->GetRasterBand(1);
   band.SetDescription(unit);
-  if (no_data) band.SetNoDataValue(*no_data);
+  band.SetNoDataValue(no_data);
   float* top_row = const_cast<float*>(values.data()) + extent.cells() - extent.columns;
   const CPLErr result = band.RasterIO(GF_Write, 0, 0, extent.columns, extent.rows, top_row, extent.columns, extent.rows,
                                       GDT_Float32, 0, -static_cast<GSpacing>(sizeof(float)) * extent.columns, nullptr);

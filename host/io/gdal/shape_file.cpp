@@ -38,9 +38,11 @@ std::string osm_layer_of(const OGRFeature& feature, std::string_view table) {
 // Empty for a drawing's notes and dimension lines, and for the frame of its printed sheet.
 std::string dxf_layer_of(const OGRFeature& feature) {
   const std::string_view classes = field_of(feature, "SubClasses");
-  const bool is_note = std::ranges::any_of(std::array{"Dimension", "Leader", "Text"},
+  const bool is_note = std::ranges::any_of(std::array{"Dimension", "Leader"},
                                            [&](const char* word) { return classes.find(word) != std::string::npos; });
-  if (is_note || field_of(feature, "PaperSpace") == "1") return "";
+  // Text stands at a point, which in a drawing is no obstacle either.
+  const bool is_point = feature.GetGeometryRef() != nullptr && feature.GetGeometryRef()->getDimension() == 0;
+  if (is_note || is_point || field_of(feature, "PaperSpace") == "1") return "";
   return field_of(feature, "Layer").empty() ? "0" : std::string(field_of(feature, "Layer"));
 }
 

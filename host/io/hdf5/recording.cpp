@@ -109,7 +109,7 @@ Georeference Recording::georeference() const {
 
 std::map<u32, std::string> Recording::labels() const {
   std::map<u32, std::string> labels;
-  if (!file_->has("labels")) return labels;
+  if (!file_->has("labels/id")) return labels;
   const std::vector<std::string> texts = file_->texts("labels/text");
   const std::vector<u32> ids = file_->read<u32>("labels/id", 0, texts.size());
   for (size_t k = 0; k < ids.size(); ++k) labels[ids[k]] = texts[k];
