@@ -3,7 +3,20 @@ from pathlib import Path
 
 import pytest
 from support import (
-    DROVE, EVERYTHING, SMALL, call, drove, edit, rows, run, run_case, scenario_with_files, softgpu, start, wait_for, write,
+    DROVE,
+    EVERYTHING,
+    SMALL,
+    call,
+    drove,
+    edit,
+    rows,
+    run,
+    run_case,
+    scenario_with_files,
+    softgpu,
+    start,
+    wait_for,
+    write,
 )
 
 # With more ranks than cores, idle ranks must yield, or their busy-waiting starves the others.

@@ -168,7 +168,9 @@ def test_a_png_plot_without_ffmpeg_fails_before_the_work():
 
 
 def test_a_benchmark_s_plot_names_the_hardware_and_starts_at_zero():
-    report = json.loads(drove("bench", "flock", "--agents", "100,200", "--steps", 1, "--plot", "b.svg", "--json").stdout)
+    report = json.loads(
+        drove("bench", "flock", "--agents", "100,200", "--steps", 1, "--plot", "b.svg", "--json").stdout
+    )
     texts = ElementTree.parse("b.svg").findall("{*}text")
     heading = f"{drove('--version').stdout.strip()} on {report['machine']['cpu']['name']}"
     assert any(text.text.startswith(heading) for text in texts)
