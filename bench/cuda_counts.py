@@ -8,8 +8,9 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from examples import CASES, TARGETS, report_ratios
 from harness import BENCH, SCRATCH, TEXTBOOK, Match, output, report, run
+
+from examples import CASES, TARGETS, report_ratios
 
 AGENTS = 100_000
 # The machine instructions of an exact root, reciprocal or division on sm_89. In PTX each is one.

@@ -11,7 +11,6 @@ from functools import partial
 
 import numpy as np
 from cuda_counts import counts, machine_code
-from examples import examples, ranges, sizes
 from harness import (
     BENCH,
     BUILD,
@@ -29,6 +28,8 @@ from harness import (
     run,
     warm_gpu_nanoseconds,
 )
+
+from examples import examples, ranges, sizes
 
 CELL_LIST = [BUILD / "bin" / "cell_list"]
 PYTHON_PEERS = {name: [sys.executable, "-B", "-m", f"peers.with_{name}"] for name in ("numba", "taichi", "warp")}

@@ -9,7 +9,7 @@ from support import call, drove, rows, write
 
 WEST, SOUTH = 400_000, 4_800_000
 UTM = "EPSG:32612"
-# 50 by 40 cells of 10 m, with the northern row first. The south-west is 100 high, and it rises by 1 a column and 2 a row.
+# 50 by 40 cells, with the northern row first. The south-west is 100 high, and it rises by 1 a column and 2 a row.
 SLOPE = 100 + np.arange(50) + 2 * np.arange(40)[::-1, None]
 WESTERN_HALF = np.tile(np.arange(50) < 25, (40, 1)).astype(int)
 

@@ -130,7 +130,7 @@ def test_a_drawing_is_read_in_its_own_unit_and_by_its_own_layers():
 
 
 def test_openstreetmap_gives_buildings_water_and_barriers_but_not_roads():
-    corners = [degrees(*corner) for corner in HALF[:4] + [(400, 0), (400, 400), (450, 0), (450, 400)]]
+    corners = [degrees(*corner) for corner in [*HALF[:4], (400, 0), (400, 400), (450, 0), (450, 400)]]
     nodes = "".join(f'<node id="{k + 1}" lon="{x}" lat="{y}"/>' for k, (x, y) in enumerate(corners))
     ways = [((1, 2, 3, 4, 1), "building", "yes"), ((5, 6), "barrier", "fence"), ((7, 8), "highway", "path")]
     text = "".join(
