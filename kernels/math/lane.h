@@ -82,7 +82,7 @@ DROVE_FN float select(bool mask, float yes, float no) { return mask ? yes : no; 
 DROVE_FN u32 select(bool mask, u32 yes, u32 no) { return mask ? yes : no; }
 // `x` where the mask is set, and zero elsewhere.
 DROVE_FN float only(bool mask, float x) { return mask ? x : 0.0f; }
-// AVX2 and NEON add a zero where the mask is clear. So `x` must be finite even there, and a sum of -0 may become +0.
+// AVX2 and NEON add `x * 0` where the mask is clear. So `x` must be finite even there, and a sum of -0 may become +0.
 DROVE_FN float add_where(bool mask, float sum, float x) { return mask ? sum + x : sum; }
 DROVE_FN bool any(bool mask) { return mask; }
 DROVE_FN u32 count_of(bool mask) { return mask ? 1 : 0; }

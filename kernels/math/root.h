@@ -1,8 +1,9 @@
 // A square root together with its reciprocal, for the neighbor loop. Both are correctly rounded on every back end.
 //
 // A GPU's own exact root and division take 20 machine instructions, of which 12 only guard against extreme arguments.
-// The loop has none of those, so it corrects the hardware's estimate itself, in 11. This is the one use of an
-// approximate operation. Root.IsExactFromEveryEstimate proves that the result does not depend on the estimate.
+// The loop's arguments are never extreme, so it refines the hardware's estimate instead, in 11 instructions. This is
+// the one use of an approximate operation. Root.IsExactFromEveryEstimate proves that the result does not depend on the
+// estimate.
 #pragma once
 
 #include "kernels/math/lane.h"

@@ -49,7 +49,7 @@ struct Presence {
     return (code ^ code >> 15) * 0xc2b2ae35U;
   }
 
-  // Each box starts its species at another bit of the word, so that one species uses all of them.
+  // Rotates the species' bits by the box's hash, so that even a single species spreads over all 64 bits.
   static DROVE_FN u64 rotated(u64 set, u32 code) { return set << (code & 63) | set >> (-code & 63); }
 };
 

@@ -32,7 +32,7 @@ struct Walls {
   template <class F>
   DROVE_FN Mask<F> are_near(const Vec<F, 2>& position, F reach) const {
     const F clearance = to_float(look_up(clearances, raster.index_at(position[0], position[1])));
-    // One cell for where in its own the position lies, and half of one for rounding.
+    // The margin is 1.5 cells: 1 because the position may be anywhere in its cell, and 0.5 for rounding.
     return !(clearance > mad(reach, F(max(raster.cells_per_meter[0], raster.cells_per_meter[1])), F(1.5f)));
   }
 

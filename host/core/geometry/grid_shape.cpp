@@ -93,9 +93,10 @@ kernels::Grid neighbor_grid(const Model& model, size_t agents, const Bounds& bou
   return make_grid(model, {cell_height(model), model.step.longest_sight, true, slots}, bounds);
 }
 
-// Cells follow the members' mean spacing, so that a search usually finds one within a cell, but are no larger than
-// `distance` needs. They span a few sights, because SIMD lanes share a search only within one cell of each other. The
-// table follows the number of all agents: in a smaller one, a pack that keeps together would seem to be near them all.
+// A cell is 1.5 times the members' mean spacing, so that a search usually finds one within a cell, or less if
+// `distance` allows. But it is at least 3 main cells high, because SIMD lanes share a search only within one cell of
+// each other. The table grows with the number of all agents: in a smaller one, many distant agents would share a slot
+// with a pack.
 kernels::Grid coarse_grid(const Model& model, float distance, double members, size_t agents, const Bounds& bounds) {
   double room = 1 / std::max(members, 1.0);
   for (int a = 0; a < model.dimensions(); ++a) room *= bounds.extent(a);
@@ -116,7 +117,7 @@ kernels::Presence presence_for(const Model& model, std::span<const DeclaredSearc
     presence.species |= search.sought;
     longest = std::max(longest, search.distance);
   }
-  // Up to the first level whose boxes are as wide as the longest search.
+  // Up to the first level whose boxes are as wide as the diameter of the longest search.
   for (float side = 2 * cell_height(model); side < 2 * longest && presence.levels < 28; side *= 2) ++presence.levels;
   return presence;
 }

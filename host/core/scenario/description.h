@@ -33,6 +33,7 @@ struct ObstacleRequest {
   std::filesystem::path path;
   std::optional<std::string> layer, crs;
   std::optional<double> meters_per_unit;
+  bool is_area = false;  // Its polygons are ground to walk on. Those that touch or overlap are merged.
 };
 
 // How to read one species' starting agents from a table file.
@@ -49,6 +50,8 @@ struct TableRequest {
   std::optional<double> frame_rate, meters_per_unit;
   bool has_comments = true;  // Whether rows that start with # are left out.
   bool velocities_from_fixes = true;
+  std::vector<std::string> number_columns;  // The headers of further columns to read, into AgentTable::numbers.
+  bool wants_first_times = false;
 };
 
 // What was found in a table, for `drove info`.
@@ -70,7 +73,10 @@ struct AgentTable {
   // The values of TableRequest::own_columns, by ColumnInfo::index. Empty for a column that the file lacks.
   std::array<std::vector<u32>, kernels::kMaxColumns> own_columns;
   Georeference georeference;       // The world's, or else the UTM zone chosen to project longitudes and latitudes.
-  bool is_taken_as_world = false;  // Nothing says that x and y are world coordinates.
+  bool is_taken_as_world = false;  // x and y were assumed to be world coordinates, since no crs was given.
+  std::map<std::string, std::vector<float>> numbers;  // By header. For a track, those of the fix that it starts from.
+  // If wanted: the seconds of each agent's first fix. Dates and times since 1970 count from the table's earliest.
+  std::vector<double> first_times;
   TableSurvey survey;
   std::vector<std::string> warnings;
 };

@@ -18,7 +18,7 @@ bool overlaps(const Model& model, const Coordinates& low, const Coordinates& hig
 
 bool is_in_world(const Model& model, const Coordinates& point) { return overlaps(model, point, point); }
 
-// A shape file's coordinates have been converted, as if they were the terrain file's.
+// The point as the user wrote it. Those of an obstacle file were converted from the terrain's system, so convert back.
 Coordinates as_written(const Model& model, const Coordinates& point, Written written) {
   return written == Written::kInShapeFile ? model.georeference.in_crs(point) : point;
 }

@@ -49,8 +49,7 @@ struct SoundField {
     return clearances == nullptr || clearances[tiles.index(tile.x, tile.y)] > reach;
   }
 
-  // Spreads `calls` from a tile with no wall in earshot, once SumSound has run. A caller d tiles away is heard with
-  // strength intensity - d, and that is how many of these squares cover the listener.
+  // For a tile with no wall in earshot: marks the corners of the squares around it, which SumSound later fills in.
   DROVE_FN void stamp_calls(Tile source, u32 calls) const {
     const SoundWindow bounds = *window;
     DROVE_NO_UNROLL
