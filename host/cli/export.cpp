@@ -190,6 +190,10 @@ int export_recording(const ExportArguments& arguments) {
   FileGuard guard;
   guard.reads(arguments.recording, "the recording");
   guard.writes(arguments.out, "--out", kFeatureEndings);
+  check_no_layers_are_lost(arguments.out);
+  Value scenario = parse_toml(Recording(arguments.recording).scenario(), arguments.recording);
+  for_each_path(scenario,
+                [&](const std::string& path) { guard.reads(path, "a file that the recorded scenario reads"); });
   Exporter(arguments).write();
   return 0;
 }

@@ -65,6 +65,7 @@ FileGuard Outputs::check(const RunArguments& arguments) {
   if (arguments.json) guard.prints("--json");
   guard.writes(arguments.checkpoint, "--checkpoint", {".h5"});
   guard.writes(arguments.out, "--out", kFeatureEndings);
+  check_no_layers_are_lost(arguments.out);
   guard.writes(arguments.record, "--record", {".h5"});
   if (!arguments.record.empty()) guard.writes(xdmf_path(arguments.record), "the XDMF index of --record");
   guard.writes(arguments.stats, "--stats", {".csv"});

@@ -49,6 +49,12 @@ AgentTable parse_agent_table(const Text& text, const TableRequest& request, cons
   if (!timed.frame_rate) timed.frame_rate = layout.frame_rate;
   AgentTable table = agents_of(std::move(rows), timed);
   table.is_taken_as_world = !request.crs && !layout.is_geographic() && !layout.is_own();
+  if (table.is_taken_as_world && layout.find("longitude") != nullptr && !georeference.wkt.empty()) {
+    table.warnings.push_back(
+        fmt::format("{}: '{}' is read as the world's x, and '{}' is not used. Name the degrees under agents.columns to "
+                    "use those, or set agents.crs",
+                    table.file, layout.find("x")->header, layout.find("longitude")->header));
+  }
   const auto is_foreign = [](const std::string& label) {
     return std::ranges::any_of(label, [](char c) { return static_cast<signed char>(c) < 0; });
   };

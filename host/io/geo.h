@@ -77,6 +77,8 @@ struct Geo {
   std::string (*encode_geotiff)(const Extent& extent, const Georeference& georeference, std::span<const float> values,
                                 const char* unit, float no_data);
   std::unique_ptr<FeatureWriter> (*create_features)(const FeatureLayer& layer);
+  // Its layers of every kind. Empty if the file is no GeoPackage.
+  std::vector<std::string> (*geopackage_tables)(const std::filesystem::path& path);
 };
 
 // `needed_by` is the file, key or flag that an error names.

@@ -60,21 +60,6 @@ Scenario& edit(Scenario& scenario, Change change) {
   return scenario = scenario_from(std::move(changed));
 }
 
-void make_paths_absolute(Value& value, const std::filesystem::path& directory) {
-  if (auto* list = as<Value::List>(&value)) {
-    for (Value& item : *list) make_paths_absolute(item, directory);
-  } else if (auto* table = as<Value::Table>(&value)) {
-    for (auto& [name, item] : *table) {
-      auto* tiles = name == "file" ? as<Value::List>(&item) : nullptr;
-      for (Value& one : tiles != nullptr ? std::span(*tiles) : std::span(&item, 1)) {
-        auto* path = name == "file" || name == "agents" ? as<std::string>(&one) : nullptr;
-        if (path != nullptr && !path->empty()) *path = absolute(directory / *path).string();
-      }
-      make_paths_absolute(item, directory);
-    }
-  }
-}
-
 }  // namespace
 
 const Builtin& builtin_named(const std::string& name) {
@@ -161,7 +146,7 @@ Scenario& Scenario::scale_to(std::size_t agents) {
 std::string Scenario::to_toml() const {
   const Description& description = *description_of(*this);
   Value document = description.document;
-  make_paths_absolute(document, description.directory);
+  for_each_path(document, [&](std::string& path) { path = absolute(description.directory / path).string(); });
   Value::Table& top = *as<Value::Table>(&document);
   if (child(&document, "version") == nullptr) top.emplace(top.begin(), "version", kScenarioVersion);
   return drove::to_toml(document);

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from gis import SLOPE, SOUTH, UTM, WEST, convert, degrees, features, on, raster, start_of
 from PIL import Image
-from support import DROVE, FIXTURES, ROOT, call, drove, rows, run, write
+from support import DROVE, FIXTURES, ROOT, call, drove, rows, run, scenario_with_files, write
 
 STARTS = {"=Ada": (100, 100), "Bo, the elder": (300, 200)}
 
@@ -143,3 +143,19 @@ def test_the_guide_works_as_written():
         and points[0] == pytest.approx([-113.0495, 43.415])
         and points[-1] == pytest.approx([-113.01, 43.42], abs=2e-3)
     )
+
+
+def test_export_replaces_neither_other_layers_nor_the_scenarios_files():
+    drove("run", scenario_with_files(), "--record", "run.h5")
+    assert "an input would be lost" in drove("export", "run.h5", "--out", "deer.csv", status=2).stderr
+    for _ in range(2):
+        drove("export", "run.h5", "--out", "project.gpkg")
+    call("ogr2ogr", "-update", "project.gpkg", "deer.csv", "-nln", "notes")
+    for command in ("export", "run.h5"), ("run", "s.toml"):
+        assert "notes, points would be lost" in drove(*command, "--out", "project.gpkg", status=2).stderr
+
+
+def test_a_fix_at_zero_degrees_is_left_out():
+    write("t.csv", "id,time,longitude,latitude\nA,0,0,0\nA,60,{},{}\n".format(*degrees(100, 200)))
+    places, warnings = start_of(on(raster("dem.tif"), "agents = 't.csv'"))
+    assert places[0, :2] == pytest.approx([WEST + 100, SOUTH + 200], abs=0.01) and "no position" in warnings

@@ -3,6 +3,7 @@
 import os
 import re
 import struct
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -200,3 +201,22 @@ def test_tiles_join_into_the_terrain_that_they_were_cut_from():
 def test_a_crop_may_be_in_degrees():
     got, _ = describe(raster("dem.tif"), f"terrain.crop=[{in_degrees(105, 105)}, {in_degrees(295, 195)}]")
     assert (got["origin"], got["size"]) == ([WEST + 100, SOUTH + 100], [200, 100])
+
+
+def test_a_value_that_commonly_means_no_data_draws_a_warning():
+    raster("dem.tif", values=np.where(WESTERN_HALF, -9999, SLOPE))
+    assert "terrain.nodata = -9999" in describe("dem.tif")[1]
+    assert describe("dem.tif", "terrain.nodata=-9999")[1] == ""
+
+
+def test_a_grid_that_is_sheared_on_the_ground_draws_a_warning():
+    raster("dem.tif", "-a_srs", "ESRI:54008", "-a_ullr", -9_000_000, 4_800_400, -8_999_500, 4_800_000)
+    assert "off a right angle" in describe("dem.tif")[1]
+
+
+def test_another_format_is_named_and_not_read_as_raw_cells():
+    raster("dem.bil", "-of", "EHdr")
+    call("gdal_translate", "-of", "PCIDSK", "dem.bil", "dem.pix")
+    assert "PCIDSK" in refusal(on("dem.pix"))
+    call(sys.executable, "-m", "zipfile", "-c", "dem.zip", "dem.bil", "dem.hdr", "dem.prj")
+    assert np.array_equal(start_of(on("dem.zip"))[0], start_of(on("dem.bil"))[0])

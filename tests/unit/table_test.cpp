@@ -93,6 +93,13 @@ TEST(Tables, ReadEverySpellingOfATimeThatTheFileSettles) {
            {"time", "Tue Feb 13 23:00:00 UTC 2024", "Wed Feb 14 01:00:00 UTC 2024"},
            {"time", "20240213T230000Z", "20240214T010000Z"},
            {"time", "2024-02-13T18:00:00.000-05:00", "2024-02-14T06:30:00+0530"},
+           {"time", "2024-02-14 00:00 CET", "2024-02-13 19:00 MDT"},
+           {"Time (UTC-6)", "2024-02-13 17:00", "2024-02-13 19:00"},
+           {"Date & Time [Local],Date & Time [GMT]", "x,2024-02-13 23:00", "x,2024-02-14 01:00"},
+           {"Acq. Time [UTC]", "23:00:00 13-Feb-2024", "01:00:00 14-Feb-2024"},
+           {"DateTime", "45335.9583333", "45336.0416667"},
+           {"Date,Time", "45335,0.9583333", "45336,0.0416667"},
+           {"time", "20240213230000", "20240214010000"},
            {"timestamp", "1707865200", "1707872400"},
            {"Date,Time", "2024-02-13,23:00:00", "2024-02-14,01:00:00"},
            {"UTC_Date,UTC_Time", "20240213,2300", "20240214,0100"},
@@ -106,6 +113,25 @@ TEST(Tables, ReadEverySpellingOfATimeThatTheFileSettles) {
   const std::string unsettled = "id,x,y,date\nA,0,0,01/02/2024\nA,5,0,02/01/2024\n";
   EXPECT_THAT(parse(unsettled, {.date_format = "%d/%m/%Y"}).positions, ElementsAre(IsVector(5, 0)));
   EXPECT_THAT(parse(unsettled, {.date_format = "%m/%d/%Y"}).positions, ElementsAre(IsVector(0, 0)));
+}
+
+TEST(Tables, ReadAClockWithoutColonsWithinOneDay) {
+  EXPECT_THAT(parse("id,date,time,x,y\nA,20240513,060000,0,0\nA,20240513,080000,7200,0\n").velocities,
+              ElementsAre(IsVector(1, 0)));
+}
+
+TEST(Tables, WarnWhereTracksMayBeMisread) {
+  for (const auto& [form, message] : std::vector<std::pair<std::string, std::string>>{
+           {"Collar,When,x,y\n7,a,1,2\n7,b,2,2\n", "though 'Collar' repeats"},
+           {"ID,Animal,time,x,y\n1,A,0,1,2\n2,A,1,2,2\n", "'ID' never repeats"},
+           {"AnimalID,Collar,time,x,y\nN/A,7,0,1,2\nN/A,7,1,1,2\nN/A,8,0,2,2\n", "'Collar' is taken as the id"},
+           {"id,time,x,y\nA,45335.25,0,0\nA,45335.5,900,0\n", "over 150 m/s"},
+           {"time,x,y\n0,N/A,N/A\n1,2,2\n", "1 rows have no position"}}) {
+    EXPECT_THAT(parse(form).warnings, ::testing::Contains(HasSubstr(message)));
+  }
+  const std::string local = "id,time,x,y\nA,2024-02-13 06:00 MST,0,0\nA,2024-02-13 08:00 MST,2,0\n";
+  EXPECT_THAT(parse(local, {.time = "2024-02-13 14:00"}).warnings, ElementsAre(HasSubstr("agents.time has no zone")));
+  EXPECT_THAT(parse(local, {.time = "2024-02-13 07:00 MST"}).warnings, ElementsAre());
 }
 
 TEST(Tables, FramesGiveVelocitiesOnlyWithAFrameRate) {
@@ -122,6 +148,7 @@ TEST(Tables, LeaveOutOutliersAndARowOfUnits) {
   EXPECT_THAT(table.positions, ElementsAre(IsVector(1, 2)));
   EXPECT_THAT(table.warnings, ElementsAre(HasSubstr("2 rows are marked as outliers")));
   EXPECT_THAT(parse("x,y\ncm,km\n150,2\n").positions, ElementsAre(IsVector(1.5, 2000)));
+  EXPECT_THAT(parse("id,x,y\n,-,-\nA,1,2\n").positions, ElementsAre(IsVector(1, 2)));
 }
 
 TEST(Tables, CountTheCommentsThatLookLikeRows) {

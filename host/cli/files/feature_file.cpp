@@ -103,6 +103,15 @@ void FeatureFile::commit() {
   }
 }
 
+void check_no_layers_are_lost(const std::filesystem::path& path) {
+  if (std::error_code ignored; format_of(path, kFeatureEndings) != ".gpkg" || !is_regular_file(path, ignored)) return;
+  const std::vector<std::string> layers = geo(path.string()).geopackage_tables(path);
+  if (layers.empty() || (layers.size() == 1 && (layers[0] == "points" || layers[0] == "tracks"))) return;
+  bad_input(
+      "{}: drove replaces the whole file, so its layers {} would be lost; write to another file, or delete it first",
+      path.string(), fmt::join(layers, ", "));
+}
+
 FeatureLayer agent_layer(bool has_text_ids, int dimensions) {
   using Type = FeatureLayer::Type;
   return {.has_z = dimensions == 3,

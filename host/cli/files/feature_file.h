@@ -28,6 +28,9 @@ class FeatureFile {
   std::unique_ptr<FeatureWriter> writer_;
 };
 
+// Throws if `path` is a GeoPackage with layers that drove did not write, such as a user's project.
+void check_no_layers_are_lost(const std::filesystem::path& path);
+
 // A layer with the fields id and species.
 FeatureLayer agent_layer(bool has_text_ids, int dimensions);
 // The velocity, and in 2D the ground's height, which the point itself then lacks.

@@ -20,9 +20,9 @@ class FileGuard {
   void reads(const std::vector<InputFile>& inputs);
 
   // Also checks that the file can be written, and its ending if `endings` are given; see `check_ending`. If the file
-  // is standard output, `print` makes way for it.
+  // is standard output, what `print` writes goes to standard error from then on.
   void writes(const std::filesystem::path& path, const std::string& role, Endings endings = {});
-  // For results that must go to standard output, and so cannot make way.
+  // For results that can only go to standard output, so that no file may go there too.
   void prints(const std::string& role);
   void removes(const std::filesystem::path& path, const std::string& role);
 

@@ -41,7 +41,7 @@ void rank_by_misfit(std::vector<CombinationMeans>& combinations, std::span<const
   std::ranges::stable_sort(combinations, {}, &CombinationMeans::misfit);
 }
 
-// A coordinate keeps its whole meters.
+// Four digits would round a large value, such as a UTM coordinate, to hundreds of meters.
 std::string rounded(double value) {
   return std::abs(value) >= 1000 ? fmt::format("{:.1f}", value) : fmt::format("{:.4g}", value);
 }

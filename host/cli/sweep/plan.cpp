@@ -82,7 +82,8 @@ void SweepPlan::add(Combination combination, FileGuard& guard) {
   combination.first_seed = model->step.seed;
   combination.facts = facts_of_combination(combination, *model);
   combination.digest_of_text = digest_of(Scenario(combination.scenario).erase("seed").to_toml());
-  // Where the text says it all, the fingerprints stay those that tables already hold.
+  // With no input files and no window, the scenario's text determines the results. Its digest is then used, as in
+  // older tables, so that their rows are still reused.
   combination.digest =
       model->inputs.empty() && !window_.is_given() ? combination.digest_of_text : checksum_of(combination.facts);
   most_agents_ = std::max(most_agents_, model->agent_count);

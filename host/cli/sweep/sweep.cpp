@@ -50,7 +50,7 @@ std::vector<Chosen> chosen_statistics(const SweepArguments& arguments, const Swe
   return chosen;
 }
 
-// Empty for none: nothing lies beside a stream.
+// By default the plot lies beside the table. If the table goes to a stream, the default is no plot, and an empty path.
 std::string plot_path_of(const SweepArguments& arguments) {
   if (!arguments.plot.empty() || is_stream(arguments.out)) return arguments.plot;
   return std::filesystem::path(arguments.out).replace_extension(".svg").string();

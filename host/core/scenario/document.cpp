@@ -211,4 +211,19 @@ std::string suggest(const std::string& word, const std::vector<std::string>& kno
   return fmt::format("; choose from {}", fmt::join(known, ", "));
 }
 
+void for_each_path(Value& value, const std::function<void(std::string&)>& visit) {
+  if (auto* list = as<Value::List>(&value)) {
+    for (Value& item : *list) for_each_path(item, visit);
+  } else if (auto* table = as<Value::Table>(&value)) {
+    for (auto& [name, item] : *table) {
+      auto* tiles = name == "file" ? as<Value::List>(&item) : nullptr;
+      for (Value& one : tiles != nullptr ? std::span(*tiles) : std::span(&item, 1)) {
+        auto* path = name == "file" || name == "agents" ? as<std::string>(&one) : nullptr;
+        if (path != nullptr && !path->empty()) visit(*path);
+      }
+      for_each_path(item, visit);
+    }
+  }
+}
+
 }  // namespace drove

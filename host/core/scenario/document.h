@@ -1,6 +1,8 @@
 // A scenario as a tree of values, addressed by dotted keys.
 #pragma once
 
+#include <functional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -40,5 +42,8 @@ std::string to_toml(const Value& document);
 
 // The end of an error message about an unknown `word`: "; did you mean ...?" if one is close, or else the choices.
 std::string suggest(const std::string& word, const std::vector<std::string>& known);
+
+// Visits the path of every file that a scenario's document names.
+void for_each_path(Value& value, const std::function<void(std::string&)>& visit);
 
 }  // namespace drove

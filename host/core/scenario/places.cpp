@@ -44,7 +44,10 @@ std::string likely_cause(const Model& model, const Coordinates& point, Written w
   if (is_in_world(model, {point[0] + model.origin[0], point[1] + model.origin[1], point[2] + model.origin[2]}))
     return "It seems to be measured from the world's corner; add world.origin to it";
   if (written != Written::kInScenario && !model.georeference.wkt.empty())
-    return "The file may cover other ground, or have another coordinate system, which the key crs can name";
+    return "The file may cover other ground, have longitude and latitude swapped, or have another coordinate system, "
+           "which the key crs can name";
+  if (has_places_in_degrees(model.description->document))
+    return "If it was given in degrees, check their signs and their order against those that `drove info` prints";
   return "Move it, change world.origin or world.size, or set world.boundary = \"open\"";
 }
 

@@ -31,7 +31,7 @@ class GdalFeatureWriter final : public FeatureWriter {
     check(driver != nullptr);
     dataset_.reset(driver->Create(request.path.c_str(), 0, 0, 0, GDT_Unknown, nullptr));
     check(dataset_ != nullptr);
-    // A file keeps a reference to its coordinate system, so that is counted and not on the stack.
+    // GDAL counts the references to a coordinate system, and deletes it with the last. So it must be on the heap.
     const std::unique_ptr<OGRSpatialReference, void (*)(OGRSpatialReference*)> system(
         request.wkt.empty() ? undefined_system() : system_named(request.wkt).Clone(),
         [](OGRSpatialReference* one) { one->Release(); });
@@ -115,6 +115,18 @@ class GdalFeatureWriter final : public FeatureWriter {
 };
 
 }  // namespace
+
+std::vector<std::string> geopackage_tables(const std::filesystem::path& path) {
+  GdalSession session;
+  const GDALDatasetUniquePtr dataset = session.open(path, GDAL_OF_VECTOR | GDAL_OF_RASTER);
+  if (!dataset || dataset->GetDriverName() != std::string("GPKG")) return {};
+  std::vector<std::string> names;
+  if (OGRLayer* rows = dataset->ExecuteSQL("SELECT table_name FROM gpkg_contents", nullptr, nullptr)) {
+    for (const auto& row : *rows) names.emplace_back(row->GetFieldAsString(0));
+    dataset->ReleaseResultSet(rows);
+  }
+  return names;
+}
 
 std::unique_ptr<FeatureWriter> create_features(const FeatureLayer& layer) {
   return std::make_unique<GdalFeatureWriter>(layer);

@@ -20,5 +20,6 @@ OutputSystem output_system(const Georeference& georeference, const std::string& 
 std::string encode_geotiff(const Extent& extent, const Georeference& georeference, std::span<const float> values,
                            const char* unit, float no_data);
 std::unique_ptr<FeatureWriter> create_features(const FeatureLayer& layer);
+std::vector<std::string> geopackage_tables(const std::filesystem::path& path);
 
 }  // namespace drove

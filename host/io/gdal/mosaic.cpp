@@ -72,6 +72,14 @@ void check_bearing(const Grid& grid, const std::string& file, std::vector<std::s
     const OGRSpatialReference system = system_named(grid.wkt);
     for (int a = 0; a < 2; ++a) system.GetAxis(nullptr, a, &axes[a]);
   }
+  if (const double skew =
+          grid.wkt.empty() ? 0 : skew_degrees(system_named(grid.wkt), grid.middle()[0], grid.middle()[1]);
+      skew > 1) {
+    warnings.push_back(
+        fmt::format("{}: on the ground its axes are {:.0f} degrees off a right angle, so distances and slopes along "
+                    "diagonals are wrong; reproject it to UTM with gdalwarp",
+                    file, skew));
+  }
   if (std::abs(degrees) < kNegligible && std::ranges::count(axes, OAO_West) == 0) return;
   warnings.push_back(fmt::format(
       "{}: {}, so the world's x and y are not east and north. Give places in degrees and tables a crs, or turn the "
@@ -150,7 +158,8 @@ void Mosaic::orient(Tile& tile, const TerrainRequest& request, std::vector<std::
   if (own != nullptr && drove::has_north_first(*own)) t = {t[3], t[4], t[5], t[0], t[1], t[2]};
   tile.east_first = t[1] < 0;
   if (tile.east_first) t = {t[0] + t[1] * grid.columns, -t[1], t[2], t[3] + t[4] * grid.columns, -t[4], t[5]};
-  // However the grid is turned, its rows must go up to the left of its columns, or the land would be mirrored.
+  // However the grid is turned, the world's y must point 90 degrees anticlockwise from its x. If the file's rows are
+  // numbered the other way, they are read in reverse, or the land would be mirrored.
   const bool in_mirror = !grid.wkt.empty() && is_mirrored(system_named(grid.wkt), grid.middle()[0], grid.middle()[1]);
   tile.north_first = (t[1] * t[5] - t[2] * t[4] < 0) != in_mirror;
   if (tile.north_first) t = {t[0] + t[2] * grid.rows, t[1], -t[2], t[3] + t[5] * grid.rows, t[4], -t[5]};
@@ -206,6 +215,8 @@ void Mosaic::read(int first_column, int row, std::span<double> values) {
     for (size_t k = 0; k < line_.size(); ++k) {
       if (!std::isnan(target[k]) || (no_data_ && std::abs(line_[k] - *no_data_) <= 1e-7 * std::abs(*no_data_)))
         continue;
+      if (line_[k] == -9999 || line_[k] == -32768 || line_[k] == -32767 || line_[k] == -99999)
+        likely_no_data_ = line_[k];
       target[k] = converts ? (line_[k] * tile.scale + tile.offset - first.offset) / first.scale : line_[k];
     }
   }

@@ -29,6 +29,8 @@ class Mosaic {
   // Values in the unit of the first tile, and NaN where no tile has one. Where tiles overlap, the earlier one counts.
   void read(int first_column, int row, std::span<double> values);
   double in_meters(double value) const { return value * tiles_.front().scale + tiles_.front().offset; }
+  // A value that was read as a height, though files commonly use it for cells without data.
+  std::optional<double> likely_no_data() const { return likely_no_data_; }
 
  private:
   struct Tile {
@@ -44,7 +46,7 @@ class Mosaic {
 
   std::vector<Tile> tiles_;
   Grid grid_;
-  std::optional<double> no_data_;
+  std::optional<double> no_data_, likely_no_data_;
   std::vector<double> line_;
 };
 

@@ -140,7 +140,8 @@ PointLayer read_points(const std::filesystem::path& path, const std::optional<st
   OGRLayer& chosen = choose_layer(*dataset, layer, file, result.warnings);
   Points points = points_of(chosen, file);
   if (dataset->GetDriverName() == std::string("GPX")) points.fields = gpx_fields(*dataset, chosen.GetName(), points);
-  // A GIS keeps the columns that the points were made from, and gives a new layer an id that nobody fills in.
+  // Fields named x and y are left from the table that the points were made of, and are stale if a point was moved. An
+  // id that is always 0 is one that a GIS added and nobody filled in.
   const bool is_timed = !points.field("time", "").is_always("") || !points.field("frame", "").is_always("");
   std::erase_if(points.fields, [&](const Field& field) {
     const std::string name = lower_case(field.name);

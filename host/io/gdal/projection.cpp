@@ -133,6 +133,15 @@ bool is_mirrored(const OGRSpatialReference& system, double x, double y) {
   return steps && (*steps)[0][0] * (*steps)[1][1] - (*steps)[0][1] * (*steps)[1][0] < -kClearly;
 }
 
+double skew_degrees(const OGRSpatialReference& system, double x, double y) {
+  const auto steps = ground_steps(system, x, y);
+  if (!steps) return 0;
+  const auto& [a, b] = *steps;
+  constexpr double kClearly = 1e-3;
+  const double area = std::abs(a[0] * b[1] - a[1] * b[0]);
+  return area > kClearly ? std::atan(std::abs(a[0] * b[0] + a[1] * b[1]) / area) / kRadian : 0;
+}
+
 double full_turn_of(const OGRSpatialReference& system) {
   return system.IsGeographic() != 0 ? std::round(2e3 * std::numbers::pi / system.GetAngularUnits()) / 1e3 : 0;
 }

@@ -23,6 +23,8 @@ bool has_north_first(const OGRSpatialReference& of_file);
 std::array<double, 2> ground_scale(const OGRSpatialReference& system, double x, double y);
 // Whether the second axis is clockwise from the first, as seen from above.
 bool is_mirrored(const OGRSpatialReference& system, double x, double y);
+// How far the angle between the axes is from a right angle, on the ground.
+double skew_degrees(const OGRSpatialReference& system, double x, double y);
 // 360 for a system in degrees, and 0 for a projected one.
 double full_turn_of(const OGRSpatialReference& system);
 

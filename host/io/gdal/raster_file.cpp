@@ -52,7 +52,14 @@ RasterFile::RasterFile(GDALDatasetUniquePtr dataset, std::string file, std::vect
       bands_.push_back({band});
     }
   }
-  if (bands_.empty()) bad_input("{}: it holds no single grid; extract one with gdal_translate", file_);
+  if (bands_.empty()) {
+    const CPLStringList parts(CSLConstList{dataset_->GetMetadata("SUBDATASETS")});
+    std::string names;
+    for (int k = 0; k < parts.size() && k < 20; k += 2)
+      names += fmt::format(" {}", CPLParseNameValue(parts[k], nullptr));
+    bad_input("{}: it holds no single grid; extract one with gdal_translate{}{}", file_, names.empty() ? "" : ", from",
+              names);
+  }
   add_masks(alphas, warnings);
   const std::string_view driver = dataset_->GetDriverName();
   if (driver == "PNG" || driver == "BMP") palette_ = band().GetColorTable();

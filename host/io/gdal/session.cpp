@@ -55,6 +55,26 @@ CPLHTTPResult* refuse_request(const char* /*url*/, CSLConstList /*options*/, GDA
   return result;
 }
 
+// The name of the file's format, if its ending and its first bytes show one that is not in kDrivers.
+std::string foreign_format(const std::string& path) {
+  const std::string ending = extension_of(path);
+  if (ending.empty()) return "";
+  GDALOpenInfo file(path.c_str(), GDAL_OF_READONLY | GDAL_OF_RASTER | GDAL_OF_VECTOR);
+  GDALDriverManager& drivers = *GetGDALDriverManager();
+  for (int k = 0; k < drivers.GetDriverCount(); ++k) {
+    GDALDriver& driver = *drivers.GetDriver(k);
+    const CPLStringList endings(CSLTokenizeString(driver.GetMetadataItem(GDAL_DMD_EXTENSIONS)));
+    if (endings.FindString(ending.c_str() + 1) < 0 || CSLFindString(kDrivers.data(), driver.GetDescription()) >= 0)
+      continue;
+    if (driver.pfnIdentify != nullptr && driver.pfnIdentify(&file) > 0)
+      return driver.GetMetadataItem(GDAL_DMD_LONGNAME);
+  }
+  return "";
+}
+
+// These drivers take any bytes as cells, if a .hdr of the same name lies beside them.
+bool is_raw_driver(std::string_view name) { return name == "ENVI" || name == "EHdr"; }
+
 }  // namespace
 
 GdalSession::GdalSession() {
@@ -94,6 +114,7 @@ GDALDatasetUniquePtr GdalSession::open_one(const std::string& path, unsigned kin
   const size_t earlier_messages = messages_.size();
   GDALDatasetUniquePtr dataset(GDALDataset::Open(path.c_str(), kind | GDAL_OF_READONLY | GDAL_OF_VERBOSE_ERROR,
                                                  kDrivers.data(), nullptr, siblings.List()));
+  if (dataset && is_raw_driver(dataset->GetDriverName()) && !foreign_format(path).empty()) dataset.reset();
   if (!dataset) messages_.resize(earlier_messages);
   if (dataset && dataset->GetMetadataItem("OVERVIEW_FILE", "OVERVIEWS") != nullptr) {
     bad_input(
@@ -113,7 +134,9 @@ GDALDatasetUniquePtr GdalSession::open(const std::filesystem::path& path, unsign
   GDALDatasetUniquePtr found;
   for (int k = 0; k < members.size(); ++k) {
     const std::string extension = extension_of(members[k]);
-    if (extension == ".dbf" || extension == ".shx" || extension.empty()) continue;
+    constexpr std::array kCompanions = {"",     ".dbf", ".shx", ".prj", ".cpg",  ".hdr",
+                                        ".stx", ".clr", ".blw", ".xml", ".sgrd", ".rdc"};
+    if (std::ranges::count(kCompanions, extension) > 0) continue;
     GDALDatasetUniquePtr dataset = open_one(archive + members[k], kind);
     if (dataset && found)
       bad_input("{}: the archive holds several data sets, so it is ambiguous; unpack it and name one", path.string());
@@ -123,10 +146,14 @@ GDALDatasetUniquePtr GdalSession::open(const std::filesystem::path& path, unsign
 }
 
 void GdalSession::refuse(const std::filesystem::path& path, const char* wanted) {
-  bad_input(
-      "{}: cannot read it as {} ({}). Formats that can point at other files or at a server, such as VRT, are switched "
-      "off; convert it with gdal_translate or ogr2ogr",
-      path.string(), wanted, CPLGetLastErrorMsg());
+  std::string cause = CPLGetLastErrorMsg();
+  if (const std::string format = foreign_format(absolute(path).string()); !format.empty()) {
+    cause = fmt::format(
+        "its format is {}, and drove reads only common formats that cannot point at other files or at a server",
+        format);
+  }
+  bad_input("{}: cannot read it as {} ({}); convert it to GeoTIFF with gdal_translate, or to GeoPackage with ogr2ogr",
+            path.string(), wanted, cause);
 }
 
 void check_proj_installation() {

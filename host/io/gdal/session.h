@@ -35,6 +35,8 @@ class GdalSession {
   CPLConfigOptionSetter no_remote_streams_{"CPL_VSIL_CURL_ALLOWED_EXTENSIONS", ".none-at-all", false};
   // Otherwise GDAL hides the height system of an older GeoTIFF.
   CPLConfigOptionSetter with_height_systems_{"GTIFF_REPORT_COMPD_CS", "YES", false};
+  // GDAL's own index of OpenStreetMap nodes refuses the negative ids that an editor gives to new ones.
+  CPLConfigOptionSetter any_node_ids_{"OSM_USE_CUSTOM_INDEXING", "NO", false};
 };
 
 // Throws if PROJ, which knows the coordinate systems, cannot find its database. That makes good input fail, so call

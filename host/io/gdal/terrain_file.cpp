@@ -167,6 +167,11 @@ Terrain read_terrain(const TerrainRequest& request) {
   check_size(terrain.extent, window[0], request.file());
   terrain.heights = read_heights(mosaic, window);
   terrain.finish();
+  if (const std::optional<double> value = mosaic.likely_no_data()) {
+    terrain.warnings.push_back(fmt::format(
+        "{0}: some cells hold {1}, which is taken as a height; set terrain.nodata = {1} if it means no data",
+        request.file(), *value));
+  }
   session.pass_on(request.file(), terrain.warnings);
   return terrain;
 }

@@ -61,7 +61,7 @@ std::string name_for_xdmf(const std::filesystem::path& recording) {
     if (read_symlink(recording.parent_path() / link, error) == name) return link;
     create_symlink(name, recording.parent_path() / link, error);
     if (!error) return link;
-    // A file system without links. The prefix at least saves leading blanks.
+    // Any other error means that no link can be made here. Then "./" at least keeps XDMF from dropping leading spaces.
     if (error != std::errc::file_exists) return "./" + name;
   }
 }

@@ -20,10 +20,12 @@ const std::map<std::string, std::vector<std::string>>& column_aliases() {
        {"id", "individuallocalidentifier", "animalid", "agentid", "individualid", "trackid", "individual", "animal",
         "taglocalidentifier"}},
       // A file with dates and clocks in both UTC and local time must get the same zone for the two.
-      {"time", {"timestamp", "datetime",  "time",    "t",           "frame",           "step",        "times",
-                "timesec",   "frames",    "frameid", "framenumber", "utcdatetime",     "datetimeutc", "timestamputc",
-                "utctime",   "timeutc",   "gmttime", "timegmt",     "acquisitiontime", "fixtime",     "gpstime",
-                "localtime", "timelocal", "lmttime", "clock",       "timeofday"}},
+      {"time",
+       {"timestamp", "datetime",    "time",        "t",           "frame",           "step",          "times",
+        "timesec",   "frames",      "frameid",     "framenumber", "utcdatetime",     "datetimeutc",   "timestamputc",
+        "utctime",   "timeutc",     "gmttime",     "timegmt",     "acquisitiontime", "fixtime",       "gpstime",
+        "acqtime",   "recdatetime", "fixdatetime", "gpsfixtime",  "dateandtime",     "localdatetime", "localtime",
+        "timelocal", "lmttime",     "clock",       "timeofday"}},
       {"date",
        {"date", "utcdate", "dateutc", "gmtdate", "dategmt", "fixdate", "gpsdate", "localdate", "datelocal", "lmtdate"}},
       {"year", {"year"}},
@@ -37,7 +39,11 @@ const std::map<std::string, std::vector<std::string>>& column_aliases() {
 }
 
 const std::vector<std::string>& possible_id_names() {
-  static const std::vector<std::string> kNames = {"animalid",
+  static const std::vector<std::string> kNames = {"individuallocalidentifier",
+                                                  "animal",
+                                                  "individual",
+                                                  "agentid",
+                                                  "animalid",
                                                   "individualid",
                                                   "trackid",
                                                   "persid",

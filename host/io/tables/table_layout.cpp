@@ -29,11 +29,17 @@ bool is_given(const TableRequest& request, const std::string& name) {
   return request.columns.contains(name) || request.column_numbers.contains(name);
 }
 
+bool says_utc(const std::string& header) {
+  return letters_of(header).ends_with("utc") || letters_of(header).ends_with("gmt");
+}
+
 std::map<std::string, Column> match_columns(const std::vector<std::string>& headers, const TableRequest& request) {
   std::map<std::string, Column> columns;
   std::map<std::string, Column> by_name;
   for (size_t k = 0; k < headers.size(); ++k) {
     const auto [name, factor] = name_and_unit(headers[k]);
+    // Collars give "Time [GMT]" beside "Time [Local]".
+    if (by_name.contains(name) && says_utc(headers[k]) && !says_utc(by_name[name].header)) by_name.erase(name);
     by_name.insert({name, {k, headers[k], factor}});
     for (const auto& [ours, theirs] : request.columns) {
       if (lower_case(theirs) == lower_case(headers[k]))
@@ -98,6 +104,8 @@ void take_units_row(TableLayout& layout) {
   };
   const auto is_unit = [&](const char* name) {
     const std::string unit = unit_of(*layout.find(name));
+    if (unit.empty())
+      return line.find('-') != std::string::npos && line.find_first_of("0123456789") == std::string::npos;
     if (layout.is_geographic())
       return unit.find("deg") != std::string::npos || unit == "dd" || unit.starts_with("\u00b0");
     return meters_in(unit) > 0 || unit == "meter" || unit == "metre" || unit == "px" || unit == "pixels";
@@ -130,7 +138,7 @@ std::optional<TableLayout> find_numbered_layout(std::string_view text, const Tab
   std::string_view before;
   for (size_t number = 1; number <= kLinesBeforeHeader && !text.empty(); ++number) {
     const std::string_view line = text.substr(0, text.find('\n'));
-    // Commas last but for blanks, because they may be decimal marks.
+    // A comma may be a decimal mark, so the delimiters that cannot be are tried before it. Spaces are the last resort.
     for (const char delimiter : std::string_view(";\t|, ")) {
       Records row(line, delimiter, 1, request.has_comments);
       if (!row.next()) continue;
@@ -181,7 +189,7 @@ void check_columns(const TableLayout& layout, const TableRequest& request) {
     if (std::ranges::count(kPartsOfTime, ours) > 0) continue;
     const std::string name = name_and_unit(column.header).first;
     for (size_t k = column.index + 1; k < layout.headers.size() && !is_given(request, ours); ++k) {
-      if (name_and_unit(layout.headers[k]).first == name)
+      if (name_and_unit(layout.headers[k]).first == name && says_utc(layout.headers[k]) == says_utc(column.header))
         bad_input("{}: columns {} and {} are both '{}'; rename one", where, column.index + 1, k + 1, name);
     }
     if (column.to_meters == 0 && ours.size() <= 2 && ours != "id") {

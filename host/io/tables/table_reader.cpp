@@ -32,6 +32,7 @@ class TableReader {
   }
 
   TableRows read() {
+    find_number_columns();
     choose_number_style();
     const Column* species = species_column();
     choose_id();
@@ -45,7 +46,7 @@ class TableReader {
         strangers += is_reader(name) ? 0 : 1;
       } else if (is_outlier()) {
         ++outliers;
-      } else if (is_timed() && is_missing(field(*position_[0])) && is_missing(field(*position_[1]))) {
+      } else if (is_failed_fix()) {
         ++without_fix;
       } else {
         add_row();
@@ -63,7 +64,8 @@ class TableReader {
 
  private:
   static bool is_missing(std::string_view text) {
-    return text.empty() || text == "NA" || text == "NaN" || text == "nan";
+    constexpr std::array kWords = {"", "-", "na", "n/a", "nan", "null"};
+    return text.size() <= 4 && std::ranges::count(kWords, lower_case(text)) > 0;
   }
   static bool is_summary(std::string_view id) {
     constexpr std::array kWords = {"total", "totals", "sum", "mean", "average"};
@@ -82,6 +84,23 @@ class TableReader {
     return column.index < records_.fields().size() ? records_.fields()[column.index] : std::string_view();
   }
   void rewind() { records_ = layout_.records(); }
+
+  void find_number_columns() {
+    for (const std::string& header : request_.number_columns) {
+      const std::optional<Column> column = layout_.named(letters_of(header));
+      if (!column)
+        bad_input("{}: there is no column '{}'{}", rows_.table.file, header, suggest(header, layout_.headers));
+      number_columns_[header] = *column;
+    }
+  }
+
+  // A collar that finds no satellites logs the time, and leaves the position empty or at 0 degrees.
+  bool is_failed_fix() const {
+    const auto is_unset = [&](const Column* column) {
+      return is_missing(field(*column)) || (geographic_ && parse_number(field(*column), style_) == 0);
+    };
+    return time_ != nullptr && is_unset(position_[0]) && is_unset(position_[1]);
+  }
 
   void reserve(size_t rows) {
     if (static_cast<double>(rows) > limits::kAgents)
@@ -200,8 +219,9 @@ class TableReader {
       const bool in_degrees = geographic_ && a < 2;
       position[a] = number(*position_[a]) * (in_degrees ? 1 : position_[a]->to_meters);
       if (in_degrees && std::abs(position[a]) > (a == 0 ? 360 : 90))
-        refuse(*position_[a],
-               fmt::format("{} is not in degrees; call the columns x and y if they are meters", position[a]));
+        refuse(*position_[a], fmt::format("{} is not in degrees; check that longitude and latitude are not swapped, or "
+                                          "call the columns x and y if they are meters",
+                                          position[a]));
       if (velocity_[0] != nullptr && velocity_[a] != nullptr) table.velocities.back()[a] = single(*velocity_[a]);
     }
     if (id_ != nullptr && table.labels.emplace_back(without_formula_guard(field(*id_))).empty())
@@ -209,10 +229,11 @@ class TableReader {
     if (id_ != nullptr && is_summary(field(*id_)))
       refuse(*id_, "this row looks like a summary and not an agent; remove it, or start it with #");
     if (is_timed()) add_time();
+    for (const auto& [header, column] : number_columns_) table.numbers[header].push_back(single(column));
     for (const auto& [info, column] : own_columns_) table.own_columns[info->index].push_back(own_word(*info, column));
   }
 
-  bool is_timed() const { return id_ != nullptr && time_ != nullptr; }
+  bool is_timed() const { return time_ != nullptr && (id_ != nullptr || request_.wants_first_times); }
   bool has_date_in_parts() const {
     return layout_.find("year") != nullptr && layout_.find("month") != nullptr && layout_.find("day") != nullptr;
   }
@@ -251,21 +272,44 @@ class TableReader {
     return found;
   }
 
-  // A column such as PersID is the id if it repeats, as it does in tracks. Otherwise it is left alone.
-  void choose_id() {
-    if (time_ == nullptr || request_.columns.contains("id") || request_.column_numbers.contains("id")) return;
+  bool has_gaps(const Column& column) {
+    bool found = false;
+    while (!found && next_row()) found = is_missing(field(column));
+    rewind();
+    return found;
+  }
+
+  // The first column, other than the id, whose name could be an id's and whose values repeat, as they do in tracks.
+  std::optional<Column> repeating_column() {
     for (const std::string& name : possible_id_names()) {
-      const std::optional<Column> column = layout_.named(name);
-      if (!column || (id_ != nullptr && id_->index == column->index) || !repeats(*column)) continue;
-      if (id_ == nullptr) {
-        id_ = &guessed_id_.emplace(*column);
-      } else if (!repeats(*id_)) {
-        warn(
-            fmt::format("every row is an agent, because '{}' never repeats. If the rows are tracks of '{}', set "
-                        "agents.columns.id = \"{}\"",
-                        id_->header, column->header, column->header));
-      }
-      return;
+      std::optional<Column> column = layout_.named(name);
+      if (column && (id_ == nullptr || id_->index != column->index) && !has_gaps(*column) && repeats(*column))
+        return column;
+    }
+    return std::nullopt;
+  }
+
+  void choose_id() {
+    if (request_.columns.contains("id") || request_.column_numbers.contains("id")) return;
+    const std::optional<Column> other = repeating_column();
+    const bool id_has_gaps = time_ != nullptr && id_ != nullptr && has_gaps(*id_);
+    if (!other) {
+      if (id_has_gaps)
+        warn(fmt::format("'{}' is missing in some rows, which are taken as one animal; fill it in", id_->header));
+    } else if (time_ == nullptr) {
+      warn(fmt::format(
+          "every row is an agent, though '{0}' repeats, because no column is known as a time. If the rows are "
+          "tracks, set agents.columns = {{ id = \"{0}\", time = \"...\" }}",
+          other->header));
+    } else if (id_ == nullptr || id_has_gaps) {
+      if (id_has_gaps)
+        warn(fmt::format("'{}' is missing in some rows, so '{}' is taken as the id", id_->header, other->header));
+      id_ = &guessed_id_.emplace(*other);
+    } else if (!repeats(*id_)) {
+      warn(
+          fmt::format("every row is an agent, because '{0}' never repeats. If the rows are tracks of '{1}', set "
+                      "agents.columns.id = \"{1}\"",
+                      id_->header, other->header));
     }
   }
 
@@ -287,9 +331,12 @@ class TableReader {
     AgentTable& table = rows_.table;
     if (request_.time && !is_timed())
       bad_input("{}: agents.time needs an id column and a time column; name them under agents.columns", table.file);
+    if (request_.wants_first_times && time_ == nullptr)
+      bad_input("{}: a source needs the time at which each enters; add a column time, or name it under agents.columns",
+                table.file);
     if (table.lines.empty())
       warn(fmt::format("it has no rows for '{}', which starts with no agents", request_.species));
-    if (id_ == nullptr && time_ != nullptr && table.lines.size() > 1) {
+    if (!is_timed() && time_ != nullptr && table.lines.size() > 1) {
       warn(
           fmt::format("it has the time '{}' but no id, so each of its {} rows is an agent. If they are tracks, name "
                       "the column of the id, as in agents.columns.id = \"Tag\"",
@@ -311,6 +358,7 @@ class TableReader {
   const Column* id_;
   const Column* time_ = nullptr;
   std::optional<Column> guessed_id_;
+  std::map<std::string, Column> number_columns_;
   // Movebank's columns.
   const std::optional<Column> visible_ = layout_.named("visible"), valid_ = layout_.named("manuallymarkedvalid");
   const std::array<std::optional<Column>, 3> marks_ = {layout_.named("manuallymarkedoutlier"),

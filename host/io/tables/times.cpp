@@ -51,15 +51,29 @@ double take_fraction(std::string& text) {
 // One cell, with all but its date worked out.
 struct Moment {
   std::string date;
-  double seconds = 0;  // From the date's midnight in UTC.
-  std::string zone;    // A name whose offset is not known, such as CET.
+  double seconds = 0;       // From the date's midnight in UTC.
+  std::string zone;         // Its name, if that is not UTC.
+  bool has_offset = false;  // Whether it says how it relates to UTC.
 };
 
-// Reads what may follow a clock: a zone, and the year of "Feb 11 21:35:00 2014".
+// Hours ahead of UTC. Names with several common meanings, such as CST, IST and BST, are left out.
+std::optional<double> offset_of_zone(const std::string& name) {
+  static const std::map<std::string, double> kZones = {
+      {"z", 0},      {"utc", 0},   {"gmt", 0},   {"wet", 0},   {"west", 1},  {"cet", 1},   {"cest", 2}, {"eet", 2},
+      {"eest", 3},   {"wat", 1},   {"cat", 2},   {"sast", 2},  {"eat", 3},   {"msk", 3},   {"awst", 8}, {"jst", 9},
+      {"acst", 9.5}, {"aest", 10}, {"aedt", 11}, {"nzst", 12}, {"nzdt", 13}, {"edt", -4},  {"est", -5}, {"cdt", -5},
+      {"mdt", -6},   {"mst", -7},  {"pdt", -7},  {"pst", -8},  {"akdt", -8}, {"akst", -9}, {"hst", -10}};
+  return kZones.contains(name) ? std::optional(kZones.at(name)) : std::nullopt;
+}
+
+std::string unknown_zone(const Moment& moment) { return moment.has_offset ? "" : moment.zone; }
+
+// Reads what may follow a clock: a zone, and the year of "Feb 11 21:35:00 2014" or the date of "21:35 11-Feb-2014".
 bool read_zone(std::string rest, Moment& moment) {
   const size_t letters = std::min(lower_case(rest).find_first_not_of("abcdefghijklmnopqrstuvwxyz"), rest.size());
   const std::string name = lower_case(rest.substr(0, letters));
-  if (name != "z" && name != "utc" && name != "gmt") moment.zone = name;
+  const std::optional<double> hours = offset_of_zone(name);
+  if (hours != 0) moment.zone = name;
   rest = trimmed(rest.substr(letters));
   if (rest.starts_with('+') || rest.starts_with('-')) {
     if (rest.size() == 2 || (rest.size() > 2 && rest[2] == ':')) rest.insert(1, "0");
@@ -67,9 +81,14 @@ bool read_zone(std::string rest, Moment& moment) {
     const std::optional<std::string> after = take(rest, "%z", parts);
     if (!after) return false;
     moment.seconds += seconds_in_day(parts);
+    moment.has_offset = true;
     rest = *after;
+  } else if (hours) {
+    moment.seconds -= *hours * 3600;
+    moment.has_offset = true;
   }
   if (rest.size() == 4) moment.date += " " + std::exchange(rest, "");
+  if (moment.date.empty() && rest.size() >= 8) moment.date = std::exchange(rest, "");
   return rest.empty();
 }
 
@@ -123,7 +142,7 @@ std::optional<Moment> split(std::string_view text) {
 }
 
 std::optional<double> day_in(const std::string& date, const char* format) {
-  // Nobody writes the month first with dots, or a short year first.
+  // A date with dots, such as 01.02.24, starts with its day or with a full year, by convention.
   const bool dotted = std::ranges::count(date, '.') >= 2 && std::strchr(format, 'b') == nullptr;
   if (dotted && (format[1] == 'm' || format[1] == 'y')) return std::nullopt;
   const std::string bare = bare_date(date);
@@ -155,16 +174,28 @@ std::optional<double> time_in(const std::string& text, std::string format) {
   return *day + seconds_in_day(parts) + moment.seconds;
 }
 
+// The zone of a header such as "Time (UTC-6)", as the moment at which its clocks read 00:00.
+Moment zone_in_header(const std::string& header) {
+  const size_t start = header.find_first_of("([");
+  if (start == std::string::npos) return {};
+  Moment midnight;
+  const std::string text(trimmed(header.substr(start + 1, header.find_first_of(")]") - start - 1)));
+  if (!read_zone(text, midnight) || !midnight.has_offset) return {};
+  midnight.zone = midnight.seconds != 0 ? text : "";
+  return midnight;
+}
+
 class DateReader {
  public:
-  DateReader(const std::vector<std::string>& texts, const AgentTable& table) : texts_(texts), table_(table) {}
+  DateReader(const std::vector<std::string>& texts, const std::string& header, const AgentTable& table)
+      : texts_(texts), in_header_(zone_in_header(header)), table_(table) {}
 
   std::vector<double> read_with(const std::string& format) const {
     std::vector<double> values;
     for (const std::string& text : texts_) {
       const std::optional<double> value = time_in(text, format);
       if (!value) refuse(values.size(), fmt::format("does not fit agents.date_format = \"{}\"; correct one", format));
-      values.push_back(*value);
+      values.push_back(*value + in_header_.seconds);
     }
     return values;
   }
@@ -176,7 +207,10 @@ class DateReader {
     for (const std::string& text : texts_) {
       std::optional<Moment> moment = text.empty() ? std::nullopt : split(text);
       if (!moment) refuse_unreadable(moments.size());
-      if (!moments.empty() && moment->zone != moments[0].zone)
+      if (!moment->has_offset && moment->zone.empty() && in_header_.has_offset)
+        moment = {moment->date, moment->seconds + in_header_.seconds, in_header_.zone, true};
+      if (moments.empty()) first_ = *moment;
+      if (unknown_zone(*moment) != unknown_zone(first_))
         refuse(moments.size(), "has another time zone than the first row; write offsets, such as +01:00, for both");
       if (!moments.empty() && moment->date.empty() != moments[0].date.empty()) refuse_unreadable(moments.size());
       if (first_rows.try_emplace(moment->date, moments.size()).second) narrow_formats(moment->date, moments.size());
@@ -192,10 +226,25 @@ class DateReader {
   // After `read`: a time that is spelled like the table's.
   std::optional<double> like_rows(const std::string& text) const {
     const std::optional<Moment> moment = split(text);
-    if (!moment || moment->date.empty() != (!texts_.empty() && split(texts_[0]).value_or(Moment()).date.empty()))
-      return std::nullopt;
+    if (!moment || moment->date.empty() != first_.date.empty()) return std::nullopt;
+    if (!unknown_zone(*moment).empty() && moment->zone != first_.zone) return std::nullopt;
     const std::optional<double> day = moment->date.empty() ? 0 : day_in(moment->date, formats_.front());
     return day ? std::optional(*day + moment->seconds) : std::nullopt;
+  }
+
+  // After `read`: a warning if the time `chosen` may have been meant in another zone than it is taken in.
+  std::optional<std::string> doubt_about(const std::string& chosen) const {
+    const bool has_offset = split(chosen).value_or(Moment()).has_offset;
+    if (first_.zone.empty() || has_offset == first_.has_offset) return std::nullopt;
+    return has_offset
+               ? fmt::format(
+                     "{}: the offset of its time zone '{}' is not known, so its times are taken as UTC; write "
+                     "agents.time as the table's clocks read, with no zone",
+                     table_.file, first_.zone)
+               : fmt::format(
+                     "{}: its times are in the zone '{}', and agents.time has no zone, so it is taken as UTC; add "
+                     "the zone that you mean, or Z",
+                     table_.file, first_.zone);
   }
 
  private:
@@ -227,6 +276,8 @@ class DateReader {
   }
 
   const std::vector<std::string>& texts_;
+  const Moment in_header_;
+  Moment first_ = in_header_;
   const AgentTable& table_;
   std::vector<const char*> formats_ = {kDateFormats.begin(), kDateFormats.end()};
 };
@@ -276,6 +327,37 @@ std::optional<double> unit_of(const TimeCells& cells, const std::vector<double>&
   return numbers.front() > 1e11 ? 1e-3 : 1;  // As seconds since 1970, that would be past the year 5000.
 }
 
+// Spells out dates that look like numbers: a spreadsheet's days since 1900, and 20240513060000 or the start of it.
+void spell_out_dates(std::vector<std::string>& texts, NumberStyle style, bool are_surely_dates) {
+  const auto is_serial = [&](const std::string& text) {
+    const double days = parse_number(text, style).value_or(0);
+    return are_surely_dates && days > 20000 && days < 80000;
+  };
+  const auto is_packed = [&](const std::string& text) {
+    const bool has_length = text.size() == 12 || text.size() == 14 || (text.size() == 8 && are_surely_dates);
+    return has_length && text.find_first_not_of(kDigits) == std::string::npos && day_in(text.substr(0, 8), "%Y%m%d") &&
+           (text.starts_with("19") || text.starts_with("20"));
+  };
+  if (std::ranges::all_of(texts, is_serial)) {
+    constexpr double kSerialOf1970 = 25569;
+    for (std::string& text : texts)
+      text = iso_time(std::round((parse_number(text, style).value_or(0) - kSerialOf1970) * kDay));
+  } else if (std::ranges::all_of(texts, is_packed)) {
+    for (std::string& text : texts) text = text.substr(0, 8) + "T" + (text + "000000").substr(8, 6);
+  }
+}
+
+// A spreadsheet's clock is a fraction of a day.
+void spell_out_dates(TimeCells& cells) {
+  const std::vector<std::string> dates = cells.dates;
+  spell_out_dates(cells.times, cells.style, letters_of(cells.header).find("date") != std::string::npos);
+  spell_out_dates(cells.dates, cells.style, true);
+  const std::vector<double> clocks = numbers_in(cells);
+  if (dates == cells.dates || clocks.empty() || std::ranges::max(clocks) >= 1 || std::ranges::min(clocks) < 0) return;
+  for (size_t row = 0; row < clocks.size(); ++row)
+    cells.times[row] = iso_time(std::round(clocks[row] * kDay)).substr(11, 8);
+}
+
 // Puts each row's date before its clock time, if the two are apart. Empty if the times are plain numbers.
 std::vector<std::string> whole_texts(const TimeCells& cells, const std::vector<double>& numbers,
                                      const TableRequest& request, AgentTable& table) {
@@ -284,7 +366,10 @@ std::vector<std::string> whole_texts(const TimeCells& cells, const std::vector<d
     const bool days_differ = std::ranges::adjacent_find(cells.dates, std::not_equal_to()) != cells.dates.end();
     const bool wants_date = request.time && !parse_number(*request.time);
     const bool is_clock = !counts_frames(cells.header) && numbers.front() < 1e6;
-    if (cells.dates.empty() || !(days_differ || wants_date) || !is_clock) return {};
+    const bool is_padded = std::ranges::all_of(texts, [&](const std::string& text) {
+      return text.size() == 6 && text.find_first_not_of(kDigits) == std::string::npos;
+    });
+    if (cells.dates.empty() || !(days_differ || wants_date || is_padded) || !is_clock) return {};
     texts = clocks_of(numbers, cells.times);
     if (texts.empty()) {
       table.warnings.push_back(fmt::format(
@@ -305,7 +390,8 @@ std::vector<std::string> whole_texts(const TimeCells& cells, const std::vector<d
 
 std::optional<double> parse_iso_time(std::string_view text) {
   const std::optional<Moment> moment = split(text);
-  const std::optional<double> day = moment ? day_in(moment->date, kDateFormats[0]) : std::nullopt;
+  const std::optional<double> day =
+      moment && unknown_zone(*moment).empty() ? day_in(moment->date, kDateFormats[0]) : std::nullopt;
   return day && moment ? std::optional(*day + moment->seconds) : std::nullopt;
 }
 
@@ -319,16 +405,18 @@ std::string iso_time(double seconds) {
                      milliseconds - 1000.0 * static_cast<double>(whole));
 }
 
-Times read_times(const TimeCells& cells, const TableRequest& request, AgentTable& table) {
+Times read_times(TimeCells cells, const TableRequest& request, AgentTable& table) {
+  if (!request.date_format && !request.frame_rate) spell_out_dates(cells);
   Times times = {numbers_in(cells)};
   const std::vector<std::string> texts = whole_texts(cells, times.values, request, table);
-  DateReader dates(texts, table);
+  DateReader dates(texts, cells.header, table);
   if (texts.empty()) {
     if (!times.values.empty()) times.seconds_per_unit = unit_of(cells, times.values, request);
   } else {
     times = {request.date_format ? dates.read_with(*request.date_format) : dates.read(), true, 1};
   }
-  if (!request.time) return times;
+  if (!request.time || times.values.empty()) return times;
+  if (const auto doubt = dates.doubt_about(*request.time)) table.warnings.push_back(*doubt);
   times.chosen = parse_iso_time(*request.time);
   if (times.chosen && times.seconds_per_unit) *times.chosen /= *times.seconds_per_unit;
   if (!times.chosen && request.date_format) times.chosen = time_in(*request.time, *request.date_format);

@@ -21,7 +21,7 @@ struct Times {
 };
 
 // Throws for a time that is unreadable or ambiguous. `table` gives the file and the lines, and takes the warnings.
-Times read_times(const TimeCells& cells, const TableRequest& request, AgentTable& table);
+Times read_times(TimeCells cells, const TableRequest& request, AgentTable& table);
 
 // A date with the year first, and perhaps a time and a zone, as seconds since 1970.
 std::optional<double> parse_iso_time(std::string_view text);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <numeric>
 #include <unordered_map>
 
 #include "core/fail.h"
@@ -32,6 +33,30 @@ bool number_labels(AgentTable& table) {
   table.ids = std::move(ids);
   table.labels = {};
   return true;
+}
+
+void check_speeds(AgentTable& agents, const std::string& time_header) {
+  constexpr float kFastest = 150;  // m/s. A diving falcon reaches about 100.
+  const auto fast =
+      std::ranges::find_if(agents.velocities, [](const auto& v) { return std::hypot(v[0], v[1], v[2]) > kFastest; });
+  if (fast == agents.velocities.end()) return;
+  agents.warnings.push_back(
+      fmt::format("{}:{}: it would take over {} m/s to reach the next fix. Check that fix, and the unit of '{}', which "
+                  "agents.date_format or agents.frame_rate can give",
+                  agents.file, agents.lines[fast - agents.velocities.begin()], kFastest, time_header));
+}
+
+// `rows` has the first row of each agent.
+std::vector<double> first_times(const Times& times, const std::vector<u32>& rows, const std::string& file) {
+  if (rows.empty()) return {};
+  if (!times.seconds_per_unit) bad_input("{}: its times are frames; set agents.frame_rate", file);
+  constexpr double kSince1970 = 1e8;  // Seconds. No run lasts three years.
+  const double earliest = std::ranges::min(times.values);
+  const double start = times.are_dates || earliest * *times.seconds_per_unit > kSince1970 ? earliest : 0;
+  std::vector<double> seconds(rows.size());
+  std::ranges::transform(rows, seconds.begin(),
+                         [&](u32 row) { return (times.values[row] - start) * *times.seconds_per_unit; });
+  return seconds;
 }
 
 // The rows of each animal, in the order in which the animals first appear.
@@ -70,7 +95,10 @@ class Track {
     }
     agents.lines.push_back(table_.lines[rows_[before]]);
     agents.labels.push_back(table_.labels[rows_[before]]);
+    for (const auto& [header, values] : table_.numbers) agents.numbers[header].push_back(values[rows_[before]]);
   }
+
+  u32 first_row() const { return rows_.front(); }
 
  private:
   double time_of(size_t fix) const { return times_.values[rows_[fix]]; }
@@ -79,7 +107,7 @@ class Track {
     return std::ranges::lower_bound(rows_, time, {}, [&](u32 row) { return times_.values[row]; }) - rows_.begin();
   }
 
-  // On the way to the next later fix, or for the last one, on the way to it.
+  // The velocity from this fix to the next one in time. The last fix takes that from the one before it.
   std::array<float, 3> velocity_from(size_t fix) const {
     size_t other = first_from(std::nextafter(time_of(fix), INFINITY));
     if (other == rows_.size() && fix == 0) return {};
@@ -104,22 +132,31 @@ AgentTable sample_tracks(TableRows& rows, const std::vector<std::vector<u32>>& a
   AgentTable agents = {
       .file = table.file, .georeference = table.georeference, .survey = table.survey, .warnings = table.warnings};
   const bool wants_velocities = request.velocities_from_fixes && table.velocities.empty();
-  for (const std::vector<u32>& animal : animals)
-    Track(animal, table, times).add_to(agents, wants_velocities && times.seconds_per_unit);
+  std::vector<u32> first_rows;
+  for (const std::vector<u32>& animal : animals) {
+    const Track track(animal, table, times);
+    track.add_to(agents, wants_velocities && times.seconds_per_unit);
+    first_rows.push_back(track.first_row());
+  }
+  if (wants_velocities) check_speeds(agents, rows.time.header);
   if (!times.values.empty()) {
     const auto [first, last] = std::ranges::minmax(times.values);
     agents.survey.first_time = times.are_dates ? iso_time(first) : fmt::format("{}", first);
     agents.survey.last_time = times.are_dates ? iso_time(last) : fmt::format("{}", last);
   }
-  if (!times.chosen) {
+  if (request.wants_first_times) {
+    agents.first_times = first_times(times, first_rows, table.file);
+  } else if (times.values.empty()) {
+    return agents;
+  } else if (!times.chosen) {
     agents.warnings.push_back(
         fmt::format("{}: {} rows are the tracks of {} animals; each starts at its first fix. Set agents.time to choose "
                     "another time",
                     table.file, table.lines.size(), animals.size()));
   } else if (agents.lines.empty()) {
     bad_input(
-        "{}: no track covers agents.time; choose a time between the first and last fix of an animal{}", table.file,
-        times.values.empty() ? "" : fmt::format(", from {} to {}", agents.survey.first_time, agents.survey.last_time));
+        "{}: no track covers agents.time; choose a time between the first and last fix of an animal, from {} to {}",
+        table.file, agents.survey.first_time, agents.survey.last_time);
   } else if (agents.lines.size() < animals.size()) {
     agents.warnings.push_back(fmt::format("{}: {} of {} animals were not tracked at agents.time, and are left out",
                                           table.file, animals.size() - agents.lines.size(), animals.size()));
@@ -137,13 +174,20 @@ AgentTable sample_tracks(TableRows& rows, const std::vector<std::vector<u32>>& a
 AgentTable agents_of(TableRows rows, const TableRequest& request) {
   AgentTable& table = rows.table;
   if (rows.time.times.empty() && !request.time && number_labels(table)) return std::move(table);
+  if (request.wants_first_times && table.labels.empty()) {
+    std::vector<u32> all(table.lines.size());
+    std::iota(all.begin(), all.end(), 0);
+    table.first_times = first_times(read_times(rows.time, request, table), all, table.file);
+    return std::move(table);
+  }
   const std::vector<std::vector<u32>> animals = group_rows(table);
   const auto repeated = std::ranges::find_if(animals, [](const auto& track) { return track.size() > 1; });
   if (repeated != animals.end() && rows.time.times.empty()) {
     bad_input("{}:{}: id '{}' is also on line {}; give each agent its own id, or add a time column if these are tracks",
               table.file, table.lines[(*repeated)[1]], table.labels[(*repeated)[0]], table.lines[(*repeated)[0]]);
   }
-  if (repeated != animals.end() || request.time) table = sample_tracks(rows, animals, request);
+  if (repeated != animals.end() || request.time || request.wants_first_times)
+    table = sample_tracks(rows, animals, request);
   number_labels(table);
   return std::move(table);
 }

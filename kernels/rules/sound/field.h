@@ -50,6 +50,8 @@ struct SoundField {
   }
 
   // For a tile with no wall in earshot: marks the corners of the squares around it, which SumSound later fills in.
+  // A caller d tiles away is heard with strength intensity - d, and that is how many of these squares cover the
+  // listener.
   DROVE_FN void stamp_calls(Tile source, u32 calls) const {
     const SoundWindow bounds = *window;
     DROVE_NO_UNROLL
