@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "c/handles.h"
+#include "core/scenario/document.h"
 #include "drove/drove.hpp"
 #include "io/toml.h"
 
@@ -237,6 +238,33 @@ drove_status drove_world_statistics(drove_world* world, uint32_t species, drove_
                s.neighbors,
                s.energy},
               "drove_statistics");
+  });
+}
+
+drove_status drove_world_measurement(drove_world* world, const char* name, double* value) {
+  return on_world(world, [&](World& w) {
+    std::vector<std::string> names;
+    for (const auto& [key, figure] : w.measurements()) {
+      if (names.emplace_back(key) != given(name, "name")) continue;
+      *given(value, "value") = figure;
+      return;
+    }
+    bad_input("there is no measurement '{}'{}", given(name, "name"),
+              names.empty() ? "; add exits, lines, areas or sources to the scenario" : drove::suggest(name, names));
+  });
+}
+
+drove_status drove_world_passages(drove_world* world, const char* name, size_t capacity, double* times, uint32_t* ids,
+                                  uint32_t* species, int32_t* directions, size_t* found) {
+  return on_world(world, [&](World& w) {
+    const std::vector<drove::Passage> all = w.passages(given(name, "name"));
+    *given(found, "found") = all.size();
+    for (size_t k = 0; k < std::min(capacity, all.size()); ++k) {
+      if (times != nullptr) times[k] = all[k].time;
+      if (ids != nullptr) ids[k] = all[k].id;
+      if (species != nullptr) species[k] = all[k].species;
+      if (directions != nullptr) directions[k] = all[k].direction;
+    }
   });
 }
 

@@ -70,6 +70,8 @@ CLI::App* add_run(CLI::App& app, RunArguments& arguments) {
   command.add_flag("--groups", arguments.groups, "Also find the groups and their sizes");
   add_count(command, "--every", arguments.every, "Steps between frames and statistics (default: 10), and checkpoints",
             1);
+  command.add_option("--passages", arguments.passages, "Write who passed each exit and line, and when")
+      ->type_name("FILE.csv");
   CLI::Option* map = command.add_option("--map", arguments.map, "Write a GeoTIFF of where the agents have been")
                          ->type_name("FILE.tif");
   command.add_option("--map-cell", arguments.map_cell, "The map's cell size (default: the terrain's)")
@@ -94,9 +96,9 @@ CLI::App* add_run(CLI::App& app, RunArguments& arguments) {
 }
 
 CLI::App* add_export(CLI::App& app, ExportArguments& arguments) {
-  CLI::App& command = *app.add_subcommand("export", "Write a recording's points or tracks for a GIS");
+  CLI::App& command = *app.add_subcommand("export", "Write a recording's points or tracks for a GIS, or for PedPy");
   command.add_option("recording", arguments.recording, "A file from `drove run --record`")->required()->type_name("");
-  command.add_option("--out", arguments.out, "The file to write")->required()->type_name("FILE.gpkg|geojson|csv");
+  command.add_option("--out", arguments.out, "The file to write")->required()->type_name("FILE.gpkg|geojson|csv|txt");
   command.add_flag("--tracks", arguments.tracks, "A line for each agent, in place of a point for each agent and frame");
   CLI::Option* degrees = command.add_flag("--degrees", arguments.degrees, "In longitude and latitude");
   command.add_option("--crs", arguments.crs, "In this system, such as EPSG:32612, or `world` for world coordinates")

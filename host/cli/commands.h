@@ -26,7 +26,7 @@ struct DeviceArguments {
 struct RunArguments {
   ScenarioArguments scenario;
   DeviceArguments device;
-  std::string out, record, checkpoint, resume, stats, map;
+  std::string out, record, checkpoint, resume, stats, passages, map;
   std::uint32_t every = 0, checkpoint_every = 0;
   std::optional<double> map_cell;
   double map_no_data = 0;

@@ -1,4 +1,4 @@
-// `drove export`: a recording's agents, as points or tracks for a GIS.
+// `drove export`: a recording's agents, as points or tracks for a GIS, or as trajectories for PedPy.
 #include <algorithm>
 #include <cmath>
 
@@ -16,6 +16,8 @@ namespace drove::cli {
 namespace {
 
 using Type = FeatureLayer::Type;
+
+const Endings kExportEndings = {".csv", ".gpkg", ".geojson", ".txt"};
 
 // One agent in one frame.
 struct Fix {
@@ -40,6 +42,7 @@ class Exporter {
   }
 
   void write() {
+    if (format_of(arguments_.out, kExportEndings) == ".txt") return write_trajectories();
     FeatureFile file(arguments_.out, layer(), recording_.georeference(),
                      arguments_.degrees ? kDegrees : arguments_.crs);
     // Tracks need all frames of an agent at once, so agents are taken in batches that fit in memory.
@@ -63,6 +66,35 @@ class Exporter {
   }
 
  private:
+  // The text format of PedPy and of the Juelich data archive. Its frames are evenly spaced, so a first or last one that
+  // is out of step with the others is left out.
+  void write_trajectories() {
+    if (arguments_.degrees || !arguments_.crs.empty())
+      bad_input("{}: this format is in world coordinates; leave out --degrees and --crs", arguments_.out);
+    const std::vector<FrameEntry>& all = recording_.frames();
+    u64 interval = 1;
+    for (size_t k = 1; k < frames_.size(); ++k)
+      interval = std::max<u64>(interval, all[frames_[k]].step - all[frames_[k - 1]].step);
+    std::erase_if(frames_, [&](size_t k) { return all[k].step % interval != 0; });
+    const double dt = all.back().step > 0 ? all.back().time / static_cast<double>(all.back().step) : 1;
+    OutputFile file(arguments_.out);
+    file.write(
+        fmt::format("# framerate: {:.9g} fps\n# id frame x/m y/m z/m\n", 1 / (dt * static_cast<double>(interval))));
+    for (size_t k = 0; k < frames_.size(); ++k) {
+      std::vector<Fix> fixes;
+      add_fixes(frames_[k], ids_, fixes);
+      std::string text;
+      for (const Fix& fix : fixes)
+        fmt::format_to(std::back_inserter(text), "{} {} {:.4f}\n", fix.id, fix.frame->step / interval,
+                       fmt::join(fix.position, " "));
+      file.write(text);
+      bar_.update(100 * (k + 1) / frames_.size());
+    }
+    file.commit();
+    print(fmt::format("{}: {} agents in {} frames, in world coordinates\n", arguments_.out, with_commas(ids_.size()),
+                      with_commas(frames_.size())));
+  }
+
   void choose_frames() {
     const std::vector<FrameEntry>& all = recording_.frames();
     for (size_t k = 0; k < all.size(); ++k) {
@@ -189,7 +221,7 @@ class Exporter {
 int export_recording(const ExportArguments& arguments) {
   FileGuard guard;
   guard.reads(arguments.recording, "the recording");
-  guard.writes(arguments.out, "--out", kFeatureEndings);
+  guard.writes(arguments.out, "--out", kExportEndings);
   check_no_layers_are_lost(arguments.out);
   Value scenario = parse_toml(Recording(arguments.recording).scenario(), arguments.recording);
   for_each_path(scenario,

@@ -1,6 +1,10 @@
 #include "cli/measurements.h"
 
 #include <algorithm>
+#include <cmath>
+
+#include "core/fail.h"
+#include "io/text.h"
 
 namespace drove::cli {
 namespace {
@@ -15,23 +19,32 @@ std::vector<std::pair<std::string, double>> named_values(const Statistics& s) {
 }
 
 bool is_count(const std::string& name) {
-  return name == "count" || name == "arrivals" || name == "catches" || name == "caught" || name == "groups";
+  return name == "count" || name == "arrivals" || name == "catches" || name == "caught" || name == "groups" ||
+         is_of_whole_world(name);
 }
 
 }  // namespace
 
-std::vector<std::string> measurement_names(bool with_groups) {
+std::vector<std::string> measurement_names(const std::vector<std::string>& figures, bool with_groups) {
   std::vector<std::string> names;
   for (const auto& entry : named_values({})) names.push_back(entry.first);
+  names.insert(names.end(), figures.begin(), figures.end());
   if (with_groups) names.insert(names.end(), {"groups", "largest_group", "median_group"});
   return names;
 }
 
+std::string header_cells(std::vector<std::string> names) {
+  std::ranges::transform(names, names.begin(), csv_text);
+  return fmt::format("{}", fmt::join(names, ","));
+}
+
 Measurements measurements_of(World& world, bool with_groups) {
   Measurements result;
+  const std::map<std::string, double> figures = world.measurements();
   for (const Statistics& species : world.statistics()) {
     result.emplace_back();
     for (const auto& entry : named_values(species)) result.back().push_back(entry.second);
+    for (const auto& entry : figures) result.back().push_back(entry.second);
   }
   if (!with_groups) return result;
   auto values = result.begin();
@@ -51,7 +64,7 @@ void MeanOverTime::add(const Measurements& sample) {
   for (size_t species = 0; species < sample.size(); ++species) {
     const bool has_agents = sample[species][0] > 0;
     for (size_t k = 0; k < names_.size(); ++k) {
-      if (!has_agents && !is_count(names_[k])) continue;
+      if ((!has_agents && !is_count(names_[k])) || std::isnan(sample[species][k])) continue;
       sums_[species][k] += sample[species][k];
       ++samples_[species][k];
     }
@@ -61,7 +74,10 @@ void MeanOverTime::add(const Measurements& sample) {
 Measurements MeanOverTime::value() const {
   Measurements means = sums_;
   for (size_t species = 0; species < means.size(); ++species) {
-    for (size_t k = 0; k < names_.size(); ++k) means[species][k] /= std::max(samples_[species][k], 1.0);
+    for (size_t k = 0; k < names_.size(); ++k) {
+      const double samples = samples_[species][k];
+      means[species][k] = samples > 0 ? means[species][k] / samples : is_of_whole_world(names_[k]) ? NAN : 0;
+    }
   }
   return means;
 }

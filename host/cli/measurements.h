@@ -8,14 +8,21 @@ namespace drove::cli {
 // For each species, a value for each name.
 using Measurements = std::vector<std::vector<double>>;
 
-std::vector<std::string> measurement_names(bool with_groups);
+// `figures` are the keys of World::measurements. They are of the whole world, so every species gets the same values.
+std::vector<std::string> measurement_names(const std::vector<std::string>& figures, bool with_groups);
 Measurements measurements_of(World& world, bool with_groups);
+inline bool is_of_whole_world(const std::string& name) {
+  return name == "evacuation_time" || name == "backlog" || name.find('.') != std::string::npos;
+}
+// As the cells of a CSV header.
+std::string header_cells(std::vector<std::string> names);
 inline bool is_coordinate(const std::string& name) { return name.starts_with("centroid"); }
 
 // While a species has no agents, it has no speed or shape, so those samples go only into the means of its counts.
+// A figure that is NaN is left out too.
 class MeanOverTime {
  public:
-  explicit MeanOverTime(bool with_groups) : names_(measurement_names(with_groups)) {}
+  explicit MeanOverTime(std::vector<std::string> names) : names_(std::move(names)) {}
 
   void add(const Measurements& sample);
   Measurements value() const;

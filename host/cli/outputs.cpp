@@ -69,6 +69,7 @@ FileGuard Outputs::check(const RunArguments& arguments) {
   guard.writes(arguments.record, "--record", {".h5"});
   if (!arguments.record.empty()) guard.writes(xdmf_path(arguments.record), "the XDMF index of --record");
   guard.writes(arguments.stats, "--stats", {".csv"});
+  guard.writes(arguments.passages, "--passages", {".csv"});
   guard.writes(arguments.map, "--map", {".tif"});
   for (const fs::path& sidecar : sidecars_of(arguments.map)) guard.removes(sidecar, "a sidecar that --map removes");
   return guard;
@@ -81,6 +82,7 @@ Facts Outputs::facts(const RunArguments& arguments) {
   for (const auto& [flag, is_given] : {std::pair("--out", !arguments.out.empty()),
                                        {"--record", !arguments.record.empty()},
                                        {"--stats", !arguments.stats.empty()},
+                                       {"--passages", !arguments.passages.empty()},
                                        {"--map", !arguments.map.empty()},
                                        {"--checkpoint", !arguments.checkpoint.empty()},
                                        {"--groups", arguments.groups}}) {
@@ -96,6 +98,8 @@ Outputs::Outputs(const RunArguments& arguments, World& world)
       writes_(is_first(cluster_of(world))),
       sample_every_(steps_between_samples(arguments)),
       checkpoint_every_(steps_between_checkpoints(arguments)) {
+  if (!arguments.passages.empty() && !model_of(world)->exits_and_lines)
+    bad_input("--passages: the scenario has nothing to pass; add [[exits]] or [[lines]]");
   if (!arguments.checkpoint.empty()) {
     // A stream cannot be replaced, so it gets only the last checkpoint.
     const bool is_file = !first_rank_says(is_stream(arguments.checkpoint));
@@ -111,7 +115,8 @@ Outputs::Outputs(const RunArguments& arguments, World& world)
   if (!arguments.record.empty()) recorder_.emplace(world, arguments.record);
   if (!arguments.stats.empty() && writes_) {
     statistics_.emplace(arguments.stats)
-        .write(fmt::format("step,time,species,{}\n", fmt::join(measurement_names(arguments.groups), ",")));
+        .write(fmt::format("step,time,species,{}\n",
+                           header_cells(measurement_names(names_of_measurements(*model_of(world)), arguments.groups))));
   }
   sample();
   // From here on rows are appended under the final name, so that a killed run leaves them.
@@ -168,6 +173,21 @@ void Outputs::write_table() const {
   writes_ ? write_final_state(world_, arguments_.out) : read_agents_by_id(world_, {});
 }
 
+void Outputs::write_passages() const {
+  const std::shared_ptr<const Model> model = model_of(world_);
+  std::string text = "place,time,id,species,direction\n";
+  for (const NamedZone& zone : model->zones) {
+    if (zone.kind == kernels::Zone::Kind::kArea) continue;
+    for (const Passage& one : world_.passages(zone.name)) {
+      const std::string* label = model->label(one.species, one.id);
+      fmt::format_to(std::back_inserter(text), "{},{:.4f},{},{},{}\n", csv_text(zone.name), one.time,
+                     label != nullptr ? csv_text(*label) : std::to_string(one.id),
+                     csv_text(model->species[one.species].name), one.direction);
+    }
+  }
+  if (writes_) write_file(arguments_.passages, text);
+}
+
 void Outputs::write_map() const {
   const std::shared_ptr<const Model> model = model_of(world_);
   const std::vector<u64> visits = visits_of(world_);
@@ -194,6 +214,7 @@ void Outputs::finish() {
   };
   attempt(!arguments_.checkpoint.empty(), [&] { save(); });
   attempt(!arguments_.out.empty(), [&] { write_table(); });
+  attempt(!arguments_.passages.empty(), [&] { write_passages(); });
   attempt(!arguments_.map.empty(), [&] { write_map(); });
   attempt(world_.steps_taken() != last_sampled_, [&] { sample(); });
   attempt(true, [&] {

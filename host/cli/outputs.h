@@ -32,6 +32,7 @@ class Outputs {
   bool is_time_to_save() const;
   void save();
   void write_table() const;
+  void write_passages() const;
   void write_map() const;
 
   const RunArguments& arguments_;

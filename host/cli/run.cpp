@@ -93,13 +93,17 @@ int run(const RunArguments& arguments, Cluster* cluster) {
   FileGuard guard = is_first(cluster) ? Outputs::check(arguments) : FileGuard();
   catch_signals();
   World world = make_world(arguments, guard, cluster);
-  if (is_first(cluster)) warn(world.warnings());
+  const std::vector<std::string> at_start = world.warnings();
+  if (is_first(cluster)) warn(at_start);
 
   Outputs outputs(arguments, world);
   const Outcome outcome = take_steps(world, outputs, cluster);
   outputs.finish();
   const Json summary = summarize(world, outcome, arguments.groups);
+  std::vector<std::string> warnings = run_warnings(world);
   if (!is_first(cluster)) return exit_status(outcome.signal);
+  std::erase_if(warnings, [&](const std::string& one) { return std::ranges::count(at_start, one) > 0; });
+  warn(warnings);
   if (outcome.signal != 0)
     warn({fmt::format("interrupted after step {}; the output files hold the run so far", world.steps_taken())});
   print(arguments.json ? to_text(summary) : in_words(summary));

@@ -1,5 +1,7 @@
 #include "cli/summary.h"
 
+#include <cmath>
+
 #include "cli/console.h"
 #include "core/devices.h"
 #include "core/fail.h"
@@ -10,6 +12,54 @@ namespace {
 
 std::string counted(std::uint64_t count, const char* noun) {
   return fmt::format("{} {}{}", with_commas(count), noun, count == 1 ? "" : "s");
+}
+
+// "lines.door.flow" becomes {"lines": {"door": {"flow": ...}}}. NaN becomes null.
+void add_figures(const std::map<std::string, double>& figures, Json& json) {
+  for (const auto& [key, value] : figures) {
+    const size_t first = key.find('.');
+    const size_t last = key.rfind('.');
+    const std::string name = key.substr(last + 1);
+    Json& entry = first == std::string::npos
+                      ? json[key]
+                      : json[key.substr(0, first)][key.substr(first + 1, last - first - 1)][name];
+    const bool is_whole = name == "count" || name == "forward" || name == "backward" || name == "backlog";
+    entry = is_whole ? Json(static_cast<std::uint64_t>(value)) : std::isnan(value) ? Json() : Json(value);
+  }
+}
+
+std::string figures_in_words(const Json& summary) {
+  std::string text;
+  const auto add = [&](const std::string& label, const std::string& words) {
+    text += fmt::format("  {:<15} {}\n", label, words);
+  };
+  const auto passed = [](const Json& count, const Json& flow) {
+    return fmt::format("{} at {:.2f} a second", with_commas(count), flow.get<double>());
+  };
+  const auto for_each_in = [&](const char* table, const auto& describe) {
+    if (!summary.contains(table)) return;
+    for (const auto& [name, one] : summary[table].items()) describe(name, one);
+  };
+  if (summary.contains("evacuation_time")) {
+    const Json& time = summary["evacuation_time"];
+    add("evacuation time", time.is_null() ? fmt::format("not over after {:g} s", summary["time"].get<double>())
+                                          : fmt::format("{:.1f} s", time.get<double>()));
+  }
+  for_each_in("exits", [&](const std::string& name, const Json& one) {
+    add("exit " + name, passed(one["count"], one["flow"]));
+  });
+  for_each_in("lines", [&](const std::string& name, const Json& one) {
+    add("line " + name, fmt::format("{}; {} forward and {} backward", passed(one["count"], one["flow"]),
+                                    with_commas(one["forward"]), with_commas(one["backward"])));
+  });
+  for_each_in("areas", [&](const std::string& name, const Json& one) {
+    add("area " + name, one["mean_speed"].is_null()
+                            ? "always empty"
+                            : fmt::format("{:.2f} a square meter at {:.2f} m/s, on average",
+                                          one["mean_density"].get<double>(), one["mean_speed"].get<double>()));
+  });
+  if (summary.contains("backlog")) add("backlog", with_commas(summary["backlog"]) + " waiting to enter");
+  return text;
 }
 
 }  // namespace
@@ -36,6 +86,7 @@ Json summarize(World& world, const Outcome& outcome, bool with_groups) {
                {"catches", all.catches},
                {"memory_bytes", bytes},
                {"interrupted", outcome.signal != 0}});
+  add_figures(world.measurements(), json);
   const std::vector<std::string> names = world.species();
   const auto groups = with_groups ? world.groups() : std::vector<std::vector<std::uint64_t>>();
   for (size_t k = 0; k < names.size(); ++k) {
@@ -75,7 +126,8 @@ std::string in_words(const Json& summary) {
     if (species.contains("group_sizes"))
       text += fmt::format("  groups of {}: {}\n", name, species["group_sizes"].size());
   }
-  return text + fmt::format("  state hash      {}\n", summary["state_hash"].get<std::string>());
+  return text + figures_in_words(summary) +
+         fmt::format("  state hash      {}\n", summary["state_hash"].get<std::string>());
 }
 
 }  // namespace drove::cli

@@ -6,15 +6,20 @@
 
 namespace drove {
 
+kernels::Agents lay_out_agents(u32* words, int dimensions, const ColumnSet& columns, size_t stride) {
+  kernels::Agents agents = {.bodies = static_cast<float*>(static_cast<void*>(words)), .column_stride = stride};
+  for (const ColumnInfo& info : columns)
+    agents.columns[info.index] = words + (2 * dimensions + agents.column_count++) * stride;
+  return agents;
+}
+
 AgentBuffer::AgentBuffer(Device& device, int dimensions, const ColumnSet& columns, size_t capacity)
     : dimensions_(dimensions), columns_(columns), capacity_(capacity) {
   // Columns start an odd number of 128-byte cache lines apart, so they are aligned and fall in different cache sets.
   constexpr size_t kLine = 32;  // In 32-bit words.
-  agents_.column_stride = (((capacity + kernels::kPadding) / kLine + 1) | 1) * kLine;
-  words_ = Buffer<u32>(device, agents_.column_stride * bytes_per_agent(dimensions, columns) / sizeof(u32));
-  agents_.bodies = static_cast<float*>(words_.memory().get());
-  for (const ColumnInfo& info : columns)
-    agents_.columns[info.index] = words_.data() + (2 * dimensions + agents_.column_count++) * agents_.column_stride;
+  const size_t stride = (((capacity + kernels::kPadding) / kLine + 1) | 1) * kLine;
+  words_ = Buffer<u32>(device, stride * bytes_per_agent(dimensions, columns) / sizeof(u32));
+  agents_ = lay_out_agents(words_.data(), dimensions, columns, stride);
 }
 
 void AgentBuffer::write(Device& device, size_t first, const RowsView& rows) const {

@@ -39,6 +39,9 @@ void upload(Device& device, T* target, const std::vector<T>& values) {
   device.upload(target, values.data(), values.size() * sizeof(T));
 }
 
+// Views `words` as the (position, velocity) records of `stride` agents, and then `stride` words for each column.
+kernels::Agents lay_out_agents(u32* words, int dimensions, const ColumnSet& columns, size_t stride);
+
 // Storage for `capacity` agents in one allocation: the (position, velocity) records, then each column.
 class AgentBuffer {
  public:

@@ -32,6 +32,11 @@ class FieldMemory {
     return copy;
   }
 
+  // `constant` as a function object.
+  auto placer() {
+    return [this](const auto& values) { return constant(values); };
+  }
+
   void rewind() { next_ = bytes_ = 0; }
   size_t bytes() const { return bytes_; }
 

@@ -31,6 +31,11 @@ size_t bytes_in_use(const World& world);
 // The number of agents in this rank's subdomain, not counting ghosts.
 u32 owned_agents(const World& world);
 
+// The keys of World::measurements.
+std::vector<std::string> names_of_measurements(const Model& model);
+// What has gone wrong in the run so far, such as a jam. World::warnings has these too, except under MPI. Collective.
+std::vector<std::string> run_warnings(const World& world);
+
 // Collective.
 Progress progress_of(const World& world);
 // Passes all agents to `sink` in id order, in chunks. Collective, but only rank 0's sink is called.

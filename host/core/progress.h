@@ -9,7 +9,7 @@
 
 namespace drove {
 
-// The result of each HostRule::save, keyed by HostRule::name.
+// The result of each HostRule::save, keyed by HostRule::name; and the state of the sources and of the Tally.
 using FieldStates = std::map<std::string, std::vector<u32>>;
 
 // Maps an event's name, such as "arrivals", to its count for each species. A missing event counts as zero.

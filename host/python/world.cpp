@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <atomic>
 #include <chrono>
 #include <cmath>
@@ -164,6 +165,21 @@ auto orderer(void (World::*member)(std::span<const AgentId>, std::span<const flo
   };
 }
 
+nb::dict passages(SharedWorld& self, const std::string& name) {
+  const std::vector<Passage> all = self.with([&](const World& world) { return world.passages(name); });
+  const auto column = [&]<class T>(T Passage::*member) {
+    std::vector<T> values(all.size());
+    std::ranges::transform(all, values.begin(), member);
+    return nb::cast(to_numpy(std::move(values)));
+  };
+  nb::dict columns;
+  columns["time"] = column(&Passage::time);
+  columns["id"] = column(&Passage::id);
+  columns["species"] = column(&Passage::species);
+  columns["direction"] = column(&Passage::direction);
+  return columns;
+}
+
 void bind_results(nb::module_& module) {
   const nb::class_<SavedState> snapshot(
       module, "Snapshot",
@@ -175,12 +191,12 @@ void bind_results(nb::module_& module) {
       "if there are none. An agent's heading is the unit vector along its velocity, or zero at rest.")
       .def_ro("count", &Statistics::count, "How many of its agents are alive.")
       .def_ro("arrivals", &Statistics::arrivals,
-              "How often one of its agents has reached its goal, or its last waypoint, since the start.")
+              "How often one of its agents has reached its goal, its last waypoint or an exit, since the start.")
       .def_ro("catches", &Statistics::catches, "How many prey it has caught since the start.")
       .def_ro("caught", &Statistics::caught, "How many of its agents hunters have caught since the start.")
       .def_ro("centroid", &Statistics::centroid,
-              "The mean position as [x, y, z], in world coordinates (m). In 2D, z is 0. Wrapping "
-              "is ignored.")
+              "The mean position as [x, y, z], in world coordinates (m). In 2D, z is 0. A group that lies across a "
+              "wrapping world's edge counts as being in one piece.")
       .def_ro("heading", &Statistics::heading,
               "The mean of the agents' headings as [x, y, z], so at most 1 long. In 2D, z is 0.")
       .def_ro("radius", &Statistics::radius, "The root mean square distance from the centroid, in m.")
@@ -264,6 +280,15 @@ void bind_reading(nb::class_<SharedWorld>& world) {
       .def(
           "statistics", [](SharedWorld& self) { return by_species(self, [](World& w) { return w.statistics(); }); },
           "Measures each species as it is now, and returns a dict from its name to its Statistics.")
+      .def("measurements", reader(&World::measurements),
+           "A dict of the figures of the scenario's exits, lines, areas and sources, with keys such as "
+           "'evacuation_time' and 'lines.door.flow'. One that has no value yet is NaN.")
+      .def("passages", passages, "name"_a,
+           nb::sig("def passages(self, name: str) -> dict[str, numpy.typing.NDArray[typing.Any]]"),
+           "All who have passed an exit or a line so far, earliest first. It is named with its table, as in "
+           "'exits.east'.\n\n"
+           "The dict holds the arrays 'time' (s), 'id', 'species' and 'direction', which is 1 from a line's left to "
+           "its right, and -1 the other way.")
       .def(
           "groups", [](SharedWorld& self) { return by_species(self, [](World& w) { return w.groups(); }); },
           "A dict from each species' name to how many agents each of its groups has, largest first. Two "
@@ -342,7 +367,7 @@ void bind_editing(nb::class_<SharedWorld>& world) {
           "scenario"_a,
           "Goes on with the same agents under this scenario.\n\n"
           "Parameters, rules, goals, obstacles and terrain may change; the world's size, origin and "
-          "boundary and its list of species may not. A new count or spawn adds and moves nobody. Agents "
+          "boundary and its lists of species and sources may not. A new count or spawn adds and moves nobody. Agents "
           "that a new obstacle covers are moved beside it.")
       .def(
           "save", [](SharedWorld& self) { return SavedState{reader(&World::save)(self)}; },

@@ -19,6 +19,9 @@ enum class Purpose : u32 {
   kDrift,
   kLead,
   kListen,
+  kBuild,
+  kJostle,
+  kSourcePlace,
   kCustom = 1000,  // Users' rules count up from here.
 };
 
@@ -73,6 +76,21 @@ struct Draw {
   DROVE_FN F uniform(int k) const { return (to_float(words[k] >> 9) + 0.5f) * 0x1p-23f; }
   // In (-1, 1), with a mean of exactly zero.
   DROVE_FN F symmetric(int k) const { return mad(uniform(k), F(2.0f), F(-1.0f)); }
+
+  // Normally distributed, but clamped to 2 standard deviations. The quantile function is Acklam's approximation.
+  DROVE_FN F normal(int k) const {
+    const float above[] = {-39.6968303f, 220.946098f, -275.928510f, 138.357752f, -30.6647981f, 2.50662828f};
+    const float below[] = {-54.4760988f, 161.585837f, -155.698980f, 66.8013119f, -13.2806816f, 1};
+    const F q = clamp(uniform(k) - 0.5f, -0.478f, 0.478f);
+    F numerator = 0.0f;
+    F denominator = 0.0f;
+    DROVE_UNROLL
+    for (int n = 0; n < 6; ++n) {
+      numerator = mad(numerator, q * q, F(above[n]));
+      denominator = mad(denominator, q * q, F(below[n]));
+    }
+    return clamp(q * numerator / denominator, -2, 2);
+  }
 
   template <int D>
   DROVE_FN Vec<F, D> direction() const {

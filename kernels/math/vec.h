@@ -103,4 +103,28 @@ DROVE_FN Vec<F, D> left_of(const Vec<F, D>& v) {
   return Vec<F, D>::planar(-v[1], v[0]);
 }
 
+// Positive if `v` points to the left of `u`.
+template <class F>
+DROVE_FN F cross(const Vec<F, 2>& u, const Vec<F, 2>& v) {
+  return u[0] * v[1] - u[1] * v[0];
+}
+
+// The point of a segment that is nearest to `point`.
+template <int D>
+DROVE_FN Vec<float, D> nearest_on(const Vec<float, D>& from, const Vec<float, D>& to, const Vec<float, D>& point) {
+  const Vec<float, D> way = to - from;
+  return is_zero(way) ? from : mad(way, clamp(dot(point - from, way) / dot(way, way), 0, 1), from);
+}
+
+// Stands for no crossing where a fraction of a move, from 0 to 1, is expected.
+inline constexpr float kNever = 2;
+
+// The fraction of `move` at which it crosses the segment, whose ends are given relative to the move's start. A move
+// through the shared end of two segments crosses exactly one of them, or both if it only touches the corner.
+DROVE_FN float crossing(Point move, Point first, Point second) {
+  if ((cross(move, first) > 0) == (cross(move, second) > 0)) return kNever;
+  const float fraction = cross(first, second - first) / cross(move, second - first);
+  return fraction >= 0 && fraction <= 1 ? fraction : kNever;
+}
+
 }  // namespace drove::kernels

@@ -17,13 +17,14 @@
 #include "kernels/rules/separation.h"
 #include "kernels/rules/sound/sound.h"
 #include "kernels/rules/terrain.h"
+#include "kernels/rules/walk/walk.h"
 
 namespace drove::kernels {
 
 // In order of urgency, which is how `blend = "priority"` spends the acceleration. Apart from that, the order decides
 // only how the sum of the accelerations is rounded.
 using AllRules = TypeList<Avoid, Flee, Separation, Contain, Hunt, TerrainForce, Lead, Formation, Sound, Goal, Alignment,
-                          Cohesion, Proximity, Graze, Cruise>;
+                          Cohesion, Proximity, Graze, Cruise, Walk>;
 
 // Worlds that use only these get a kernel that needs far fewer registers; see step/features.h.
 using FlockingRules = TypeList<Separation, TerrainForce, Alignment, Cohesion, Proximity, Cruise>;

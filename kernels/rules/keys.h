@@ -4,7 +4,7 @@
 
 #include <initializer_list>
 
-#include "kernels/math/platform.h"
+#include "kernels/step/spread.h"
 
 namespace drove::kernels {
 
@@ -43,10 +43,19 @@ struct Setting {
   float size[3] = {};
   float steepest_slope = 0;
   float sight = 0, max_speed = 0;
+  bool has_body = false;
   u32 count = 0;
   float start[3] = {};                 // The middle of where the species begins.
   u64 other_species = 0, enemies = 0;  // A bit for each species.
   float gain = 0;                      // Of the rule being read.
+};
+
+// What a rule that gives its agents a body makes of the species' and the world's defaults.
+struct Build {
+  Spread radius;
+  float look_ahead = 0;  // How far it must see beyond the bodies' edges, in m.
+  float max_speed = 0;
+  double dt = 0;
 };
 
 class Keys {
@@ -56,7 +65,12 @@ class Keys {
   virtual const Setting& setting() const = 0;
   virtual float number(const Key& key) = 0;
   virtual int whole_number(const Key& key) = 0;
-  virtual bool flag(const char* name) = 0;
+  virtual bool flag(const char* name, bool fallback = false) = 0;
+  virtual bool has(const char* name) = 0;
+  // A number, [low, high], { mean, sd } or { column }. The rule must have a column that is named "own_" and the key.
+  virtual Spread spread(const Key& key, double deviation = 0) = 0;
+  // Makes the named exits apply to this species, and gives a point in one of them. False if it has none.
+  virtual bool exits(const char* name, bool all_by_default, float (&position)[3]) = 0;
   // The scenario gives either one number for all axes, or a list with one for each.
   virtual void per_axis(const Key& key, float (&values)[3]) = 0;
   // World coordinates, given back as offsets from the origin. Each leaves its output alone if the key is absent.

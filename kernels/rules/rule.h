@@ -21,6 +21,8 @@ struct Rule {
   // On the host: declares the rule's columns, events and searches. It also runs once before `configure`; see needs.h.
   void declare(Needs& /*needs*/) {}
 
+  // A rule that gives its agents a body also has `Build build() const`, which the host calls after `configure`.
+
   // What the rule keeps for one agent during one step.
   template <class A>
   struct Notes {};
@@ -34,6 +36,9 @@ struct Rule {
   // Runs for each neighbor, if `kGathers` is set.
   template <class N, class Other>
   DROVE_FN void gather(N& /*notes*/, const Other& /*other*/) const {}
+  // Runs after the neighbors, and may set `agent.course` for other rules to read.
+  template <class A, class N>
+  DROVE_FN void choose_course(A& /*agent*/, N& /*notes*/) const {}
   // Returns an acceleration, which the engine multiplies by `gain`.
   template <class A, class N>
   DROVE_FN typename A::Vector steer(A& /*agent*/, const N& /*notes*/) const {

@@ -19,7 +19,17 @@ struct RuleType {
   SetupBase& (*setup)(Species& species);
   // The cheapest neighbor loop that can serve the rule as this species has configured it.
   Loop (*loop)(const Species& species);
+  Build (*build)(const Species& species);  // Null unless the rule gives its agents a body.
 };
+
+template <class R>
+constexpr auto build_function() -> Build (*)(const Species&) {
+  if constexpr (requires(R rule) { rule.build(); }) {
+    return [](const Species& species) { return species.get<R>().rule.build(); };
+  } else {
+    return nullptr;
+  }
+}
 
 template <class R>
 constexpr RuleType rule_type() {
@@ -42,10 +52,11 @@ constexpr RuleType rule_type() {
           .loop =
               [](const Species& species) {
                 if (!AllRules::kHas<R>) return Loop::kGeneral;
-                if (!R::kGathers) return Loop::kBoids;
+                if (!R::kGathers) return Loop::kSkipped;
                 if (!HerdLoop::kHas<R> || !species.get<R>().rule.is_plain()) return Loop::kGeneral;
                 return BoidsLoop::kHas<R> ? Loop::kBoids : Loop::kHerd;
-              }};
+              },
+          .build = build_function<R>()};
 }
 
 }  // namespace drove::kernels

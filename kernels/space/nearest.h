@@ -4,16 +4,24 @@
 #pragma once
 
 #include "kernels/rules/needs.h"
-#include "kernels/step/step.h"
+#include "kernels/step/path.h"
 
 namespace drove::kernels {
 
 template <class F, int D>
 class Nearest {
  public:
-  // The lanes hold the agents from index `first` on. None of them finds itself.
-  DROVE_FN Nearest(const Step& step, u32 first, const Vec<F, D>& position, Mask<F> active, u64 species, float radius)
-      : step_(step), self_(Lanes<F>::count_from(first)), species_(species), square_(radius * radius) {
+  // The lanes hold the agents from index `first` on. None of them finds itself, or anyone behind a wall that stops the
+  // species `walled`, which may be kNone.
+  DROVE_FN Nearest(const Step& step, u32 first, const Vec<F, D>& position, Mask<F> active, u64 species, float radius,
+                   u32 walled = kNone)
+      : step_(step),
+        position_(position),
+        active_(active),
+        walled_(D == 2 && step.walls.starts != nullptr ? walled : kNone),
+        self_(Lanes<F>::count_from(first)),
+        species_(species),
+        square_(radius * radius) {
     const u64 rare = species & step.coarse.species;
     float reach = radius;
     if (rare != 0) {
@@ -49,7 +57,8 @@ class Nearest {
   DROVE_FN void consider(u32 other, const Vec<F, D>& offset) {
     const F square = dot(offset, offset);
     const Word<F> id = step_.now.columns[kId][other];
-    const Mask<F> better = (square < square_ || (square == square_ && id < id_)) && !(self_ == other);
+    Mask<F> better = (square < square_ || (square == square_ && id < id_)) && !(self_ == other);
+    if (walled_ != kNone) better = better && !is_behind_wall(step_, walled_, better && active_, position_, offset);
     square_ = select(better, square, square_);
     offset_ = select(better, offset, offset_);
     id_ = select(better, id, id_);
@@ -127,6 +136,9 @@ class Nearest {
   }
 
   const Step& step_;
+  const Vec<F, D>& position_;
+  Mask<F> active_;
+  u32 walled_;
   Word<F> self_;
   u64 species_;
   F square_;
@@ -137,9 +149,14 @@ class Nearest {
 };
 
 template <class A>
-DROVE_FN auto nearest(const A& agent, const Search& search) {
+DROVE_FN auto nearest(const A& agent, const Search& search, u32 walled) {
   return Nearest<typename A::Real, A::kDimensions>(agent.step, agent.index, agent.position, agent.active,
-                                                   search.species(), search.distance());
+                                                   search.species(), search.distance(), walled);
+}
+
+template <class A>
+DROVE_FN auto nearest(const A& agent, const Search& search) {
+  return nearest(agent, search, agent.species.sees_through_walls ? kNone : agent.species_index);
 }
 
 }  // namespace drove::kernels

@@ -1,7 +1,7 @@
-// The outlines of all obstacles, indexed by a raster, and the first of them that a straight move meets.
+// The outlines of all obstacles: those that a straight move meets or a line of sight crosses, and those near a point.
 #pragma once
 
-#include "kernels/space/raster.h"
+#include "kernels/space/cell_lists.h"
 
 namespace drove::kernels {
 
@@ -10,50 +10,78 @@ struct Wall {
   Point from, to;
   float radius;
   u64 species;  // A bit for each species that it stops. The edge of a steep slope stops only some.
+
+  DROVE_FN Point nearest_to(Point point) const {
+    return radius > 0 ? mad(unit(point - from), radius, from) : nearest_on(from, to, point);
+  }
 };
 
 struct Hit {
-  float fraction = 2;  // How much of the move is made before the hit. Above 1 if nothing is hit.
+  float fraction = kNever;  // How much of the move is made before the hit. Above 1 if nothing is hit.
   Point normal = {};
   bool round = false;  // The wall is a circle.
 
   DROVE_FN explicit operator bool() const { return fraction <= 1; }
 };
 
-struct Walls {
-  Raster raster;
-  const u32* starts = nullptr;  // For each cell, a range of `members`. Null without obstacles.
-  const u32* members = nullptr;
-  const Wall* walls = nullptr;
-  float skin = 0;                  // Agents keep this far from a wall, which is well above the rounding of a position.
-  const u8* clearances = nullptr;  // For each cell, how many cells away the nearest one with members is.
+// The fractions of a line at which it first and last crosses a wall.
+struct Crossings {
+  float first = kNever, last = -1;
 
-  // False where `first_hit` would find nothing on a move of at most `reach` along each axis.
-  template <class F>
-  DROVE_FN Mask<F> are_near(const Vec<F, 2>& position, F reach) const {
-    const F clearance = to_float(look_up(clearances, raster.index_at(position[0], position[1])));
-    // The margin is 1.5 cells: 1 because the position may be anywhere in its cell, and 0.5 for rounding.
-    return !(clearance > mad(reach, F(max(raster.cells_per_meter[0], raster.cells_per_meter[1])), F(1.5f)));
+  DROVE_FN void add(float fraction) {
+    if (!(fraction >= 0 && fraction <= 1)) return;
+    first = min(first, fraction);
+    last = max(last, fraction);
+  }
+  DROVE_FN bool exist() const { return first <= 1; }
+};
+
+struct Walls : CellLists {
+  const Wall* walls = nullptr;
+  float skin = 0;  // Agents keep this far from a wall, which is well above the rounding of a position.
+
+  // Calls `visit(wall, entry)` for the walls that stop the species, as `for_each_entry` finds them.
+  template <class Visit>
+  DROVE_FN void for_each_wall(u32 species, Point one, Point other, float margin, const Visit& visit) const {
+    for_each_entry(one, other, margin, [&](u32 entry) {
+      const Wall& wall = walls[members[entry]];
+      if (is_among(wall.species, species)) visit(wall, entry);
+    });
   }
 
+  // Calls `visit(offset)` once for each wall within `reach`, with the offset to its nearest point.
+  template <class Visit>
+  DROVE_FN void for_each_near(u32 species, Point position, float reach, const Visit& visit) const {
+    for_each_wall(species, position, position, reach, [&](const Wall& wall, u32 entry) {
+      const Point nearest = wall.nearest_to(position);
+      const Point offset = nearest - position;
+      if (dot(offset, offset) < reach * reach && is_entry_at(entry, nearest)) visit(offset);
+    });
+  }
+
+  // Where a move comes within `skin` of a wall.
   DROVE_FN Hit first_hit(u32 species, Point start, Point move) const {
     Hit hit;
-    const Point end = start + move;
-    const int west = raster.cell(0, min(start[0], end[0]));
-    const int east = raster.cell(0, max(start[0], end[0]));
-    const int north = raster.cell(1, max(start[1], end[1]));
-    for (int row = raster.cell(1, min(start[1], end[1])); row <= north; ++row) {
-      const u32 last = starts[raster.index(east, row) + 1];
-      for (u32 k = starts[raster.index(west, row)]; k < last; ++k) {
-        const Wall& wall = walls[members[k]];
-        if (!is_among(wall.species, species)) continue;
-        meet_disc(start - wall.from, move, wall.radius, hit);
-        if (wall.radius > 0) continue;
-        meet_disc(start - wall.to, move, 0, hit);
-        meet_side(start - wall.from, move, wall.to - wall.from, hit);
-      }
-    }
+    for_each_wall(species, start, start + move, 0, [&](const Wall& wall, u32 /*entry*/) {
+      meet_disc(start - wall.from, move, wall.radius, hit);
+      if (wall.radius > 0) return;
+      meet_disc(start - wall.to, move, 0, hit);
+      meet_side(start - wall.from, move, wall.to - wall.from, hit);
+    });
     return hit;
+  }
+
+  // For a line of sight, which needs no skin.
+  DROVE_FN void add_crossings(u32 species, Point start, Point line, Crossings& crossings) const {
+    for_each_wall(species, start, start + line, 0, [&](const Wall& wall, u32 /*entry*/) {
+      const Point first = wall.from - start;
+      if (wall.radius == 0) return crossings.add(crossing(line, first, wall.to - start));
+      const float square = dot(line, line);
+      const float half_chord = wall.radius * wall.radius * square - cross(line, first) * cross(line, first);
+      if (!(half_chord > 0)) return;
+      crossings.add((dot(line, first) - sqrt(half_chord)) / square);
+      crossings.add((dot(line, first) + sqrt(half_chord)) / square);
+    });
   }
 
  private:

@@ -3,18 +3,20 @@
 
 #include <variant>
 
+#include "kernels/stages/areas.h"
 #include "kernels/stages/coarse_grid.h"
 #include "kernels/stages/groups.h"
 #include "kernels/stages/presence.h"
 #include "kernels/stages/query.h"
+#include "kernels/stages/sources.h"
 #include "kernels/stages/statistics.h"
 #include "kernels/stages/transfer.h"
 
 namespace drove::kernels {
 
-using EngineStages =
-    TypeList<Enter, StandStill, SelectBorder, Sample, FillCoarseGrid, MarkPresence, SumPositions, FindCenter, SumMotion,
-             SumSpacing, CountVisits, CountNeighbors, StartGroups, LinkGroups, FinishGroups, FindWithin>;
+using EngineStages = TypeList<Enter, StandStill, SelectBorder, Sample, FillCoarseGrid, MarkPresence, SumPositions,
+                              FindCenter, SumMotion, SumSpacing, CountVisits, CountNeighbors, StartGroups, LinkGroups,
+                              FinishGroups, FindWithin, SumAngles, SumAreas, CheckRoom, LetIn>;
 
 template <class... Rules>
 using StagesOf = Join<typename Rules::Stages...>;

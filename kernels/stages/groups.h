@@ -1,4 +1,4 @@
-// Groups: agents of one species linked by distances below its sight.
+// Groups: agents of one species linked by distances below its sight, and not through walls that it cannot see through.
 // A lock-free union-find. `parents` has an entry for each agent, which ends as the lowest index in its group.
 #pragma once
 
@@ -35,7 +35,8 @@ struct LinkGroups : PerAgent {
     walk(step.grid, agent.position, true, sight, Images::kAll, [&](u32 begin, u32 end, const auto& center) {
       for (u32 other = begin; other < end; ++other) {
         const Vec<float, D> offset = step.now.body<float, D>(other).position - center;
-        if (dot(offset, offset) < sight * sight && step.now.species(other) == agent.species_index) {
+        if (dot(offset, offset) < sight * sight && step.now.species(other) == agent.species_index &&
+            !is_behind_wall(step, agent.species_index, !agent.species.sees_through_walls, agent.position, offset)) {
           unite(index, other);
         }
       }

@@ -3,6 +3,7 @@
 
 #include "kernels/stages/stage.h"
 #include "kernels/step/neighbors.h"
+#include "kernels/step/species.h"
 
 namespace drove::kernels {
 

@@ -14,7 +14,7 @@ struct SumMotion : SpeciesReduction {
   template <int D>
   DROVE_FN void run(const Step& step, u32 index, Totals& totals) const {
     const Body<float, D> body = step.now.body<float, D>(index);
-    const Vec<float, D> offset = body.position - Vec<float, D>::from(center);
+    const Vec<float, D> offset = agent_at<D>(step, index).offset_between(Vec<float, D>::from(center), body.position);
     const Vec<float, D> heading = unit(body.velocity);
     const Vec<float, D> outward = unit(offset);
     totals.sums[kSquaredRadius].add(dot(offset, offset));
@@ -30,7 +30,8 @@ struct SumMotion : SpeciesReduction {
 };
 
 template <class F, int D>
-DROVE_FN Word<F> count_neighbors(const Agent<F, D>& agent) {
+DROVE_FN Word<F> count_neighbors(Agent<F, D> agent) {
+  agent.look_at_walls();
   Word<F> count = 0U;
   VisitNeighbors()(Sight<Filter::kEverything, F, D>(agent),
                    [&](const auto& other) { count = select(other.seen, count + 1U, count); });

@@ -4,7 +4,8 @@
 #include "kernels/math/random.h"
 #include "kernels/rules/needs.h"
 #include "kernels/step/neighbor.h"
-#include "kernels/step/step.h"
+#include "kernels/step/path.h"
+#include "kernels/step/spread.h"
 
 namespace drove::kernels {
 
@@ -41,6 +42,7 @@ struct BasicAgent {
     Lanes<F>::store(step.next.columns[column.index] + index, value, active);
   }
   DROVE_FN void set(Column<float> column, Real value) const { set(Column<u32>{column.index}, bits_of(value)); }
+  DROVE_FN Real get(const Spread& spread) const { return spread.of<F>(step.seed, step.now, index); }
   DROVE_FN Word<F> id() const { return get(Column<u32>{kId}); }
 
   // Adds one to the event's counter for each lane in `where`: the counter of its own species, or of another.
@@ -58,8 +60,9 @@ struct BasicAgent {
   DROVE_FN Vector random_direction(Purpose purpose) const { return random(purpose).template direction<D>(); }
 
   // In a wrapping world, the shortest way may cross the boundary.
-  DROVE_FN Vector offset_to(const Vector& place) const {
-    const Vector offset = place - position;
+  DROVE_FN Vector offset_to(const Vector& place) const { return offset_between(position, place); }
+  DROVE_FN Vector offset_between(const Vector& from, const Vector& to) const {
+    const Vector offset = to - from;
     if (!step.grid.wraps) return offset;
     return Vector::make([&](int a) { return nearest_image(offset[a], step.size[a]); });
   }
@@ -72,7 +75,9 @@ struct Agent : BasicAgent<F, D> {
   using Other = KnownNeighbor<F, D>;
   using Motion = Body<F, D>;
 
-  // Both are known from `steer` on.
+  NearWalls<F> walls;  // Known from `sense` on, for a species that has a body or cannot see through walls.
+
+  // Both are known from `choose_course` on.
   Vec<F, D> slope = Vec<F, D>::zero();  // The ground's gradient.
   F neighbors = 0.0f;                   // How many there are.
 
@@ -82,10 +87,21 @@ struct Agent : BasicAgent<F, D> {
   Vec<F, D> to_rejoin = Vec<F, D>::zero();  // The direction to its herd, if a rule wants it to go there.
   F enemy_clearance = 0.0f;                 // No enemy is closer than this.
 
+  Vec<F, D> course = Vec<F, D>::zero();        // The direction of the way to its goal. Written in `choose_course`.
+  Vec<F, D> acceleration = Vec<F, D>::zero();  // Of all rules and the host together. Known in `set_velocity`.
+  // Where its move would end if the world had no edges; see `for_each_leg`. Known in `after_move`.
+  Vec<F, D> path_end = Vec<F, D>::zero();
+
   bool has_large_stack = true;  // A constant in each kernel; see kLargeStackBytes.
 
   // The mean over the neighbors, from their sum.
   DROVE_FN Vec<F, D> mean(const Vec<F, D>& sum) const { return sum * (1.0f / max(neighbors, F(1.0f))); }
+
+  DROVE_FN void look_at_walls() {
+    const auto& kind = this->species;
+    if (D == 2 && this->step.walls.starts != nullptr && (kind.has_body() || !kind.sees_through_walls))
+      walls = NearWalls<F>::around(this->step, this->species_index, this->active, this->position, kind.sight);
+  }
 
   // For logic that branches too much for SIMD lanes: runs `work(one, result)` on each agent where `wanted`.
   // On every back end, `one` is a new BasicAgent<float, D> as the step began, and `result` is that agent's part of

@@ -8,7 +8,7 @@ namespace drove::kernels {
 
 // The columns that the engine itself keeps. Those that rules declare are numbered after them.
 enum : u32 { kId, kEnergy, kSpecies, kRemainderX, kRemainderY, kRemainderZ, kFirstRuleColumn };
-inline constexpr u32 kMaxColumns = 32;
+inline constexpr u32 kMaxColumns = 40;
 
 // Names a column whose words hold a `T`: float or u32.
 template <class T>

@@ -11,7 +11,7 @@ namespace drove::kernels {
 using Features = u64;
 
 namespace feature {
-inline constexpr Features kWalls = 1;
+inline constexpr Features kWalls = 1;          // Also exits and measuring lines.
 inline constexpr Features kCommands = 2;       // The host pushes agents, or takes them over.
 inline constexpr Features kPriorityBlend = 4;  // blend = "priority"
 inline constexpr Features kChosenFriends = 8;  // Some species ignores the agents of another.

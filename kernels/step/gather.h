@@ -75,6 +75,7 @@ DROVE_FN void run_fast_pass(A& agent, Notes& notes) {
 template <class Kernel, class A, class Notes>
 DROVE_FN void gather_neighbors(A& agent, Notes& notes) {
   const Species& species = agent.species;
+  if (Kernel::kGeneralLoop && species.loop == Loop::kSkipped) return;
   if (Kernel::kGeneralLoop && species.loop == Loop::kGeneral) {
     run_pass<NeighborPass<typename Kernel::Rules, Filter::kEverything>, Kernel>(agent, notes);
   } else if (Kernel::kFieldOfView && species.view_cosine > -1) {

@@ -63,33 +63,58 @@ DROVE_FN void cross_edge(const Step& step, int axis, bool carries, Exact<F>& x, 
   velocity = velocity * sign;
 }
 
-// Stops a move that meets a wall, and slides along it if that way is free. Returns whether it met one.
-DROVE_FN bool meet_walls(const BasicAgent<float, 2>& one, Point& target, Point& velocity) {
-  const Step& step = one.step;
-  const Point move = one.offset_to(target);
-  Hit hit;
-  // A move across a periodic boundary is checked twice: from where it starts, and from the image of that point.
-  const int sides = is_zero(move - (target - one.position)) ? 1 : 2;
-  DROVE_NO_UNROLL
-  for (int side = 0; side < sides && !hit; ++side) {
-    hit = step.walls.first_hit(one.species_index, side == 0 ? one.position : target - move, move);
-  }
-  if (!hit) return false;
+// The first wall on a path. Its normal is as if the world had no edges. A path that is too long to follow is stopped.
+DROVE_FN Hit first_wall(const BasicAgent<float, 2>& one, Point end) {
+  const Point move = end - one.position;
+  Hit first;
+  const bool is_followed = for_each_leg(one.step, one.position, end, [&](const Leg<2>& leg) {
+    const Point way = leg.to - leg.from;
+    const Hit hit = one.step.walls.first_hit(one.species_index, leg.from, way);
+    if (!(hit.fraction < first.fraction)) return;
+    first = hit;
+    first.normal = Point::make([&](int a) { return way[a] * move[a] < 0 ? -hit.normal[a] : hit.normal[a]; });
+  });
+  return first || is_followed ? first : Hit{0, -unit(move)};
+}
 
-  const Point along = left_of(hit.normal);
-  float slide = dot(move, along);
-  velocity = mad(hit.normal, -min(dot(velocity, hit.normal), 0.0f), velocity);
-  // An agent that heads straight at a circle's center would not slide at all, and would be stuck. So nudge it aside.
-  if (hit.round && abs(slide) < 0.01f * length(move)) slide = -0.1f * length(move);
-  const Point slid = mad(along, slide, hit.normal * (0.5f * step.walls.skin));
-  target = Point::make([&](int a) { return one.position[a] + on_grain(step, slid[a]); });
-  const bool in_world = step.boundary == Boundary::kOpen ||
-                        (target[0] >= 0 && target[1] >= 0 && target[0] < step.size[0] && target[1] < step.size[1]);
-  if (!in_world || step.walls.first_hit(one.species_index, one.position, target - one.position)) {
-    target = one.position;
-    velocity = {};
+// Stops a move that meets a wall, and slides along it if that way is free. Returns whether it met one.
+DROVE_FN bool meet_walls(const BasicAgent<float, 2>& one, Point& end, Point& velocity) {
+  DROVE_NO_UNROLL
+  for (int attempt = 0; attempt < 2; ++attempt) {
+    const Hit hit = first_wall(one, end);
+    if (!hit) return attempt > 0;
+    const Point move = end - one.position;
+    const Point along = left_of(hit.normal);
+    float slide = dot(move, along);
+    velocity = mad(hit.normal, -min(dot(velocity, hit.normal), 0.0f), velocity);
+    // An agent that heads straight at a circle's center would not slide at all, and would be stuck. So nudge it aside.
+    if (hit.round && abs(slide) < 0.01f * length(move)) slide = -0.1f * length(move);
+    const Point slid = mad(along, slide, hit.normal * (0.5f * one.step.walls.skin));
+    end = Point::make([&](int a) { return one.position[a] + on_grain(one.step, slid[a]); });
   }
+  end = one.position;
+  velocity = {};
   return true;
+}
+
+// `end` is where the agent would be if the world had no edges.
+template <class F>
+DROVE_FN void stop_at_walls(Agent<F, 2>& agent, Mask<F> lanes, Exact<F> (&end)[2], Vec<F, 2>& velocity) {
+  const Step& step = agent.step;
+  const F reach = max(abs(end[0].value - agent.position[0]), abs(end[1].value - agent.position[1]));
+  const auto wraps_along = [&](int a) {
+    return Mask<F>(step.grid.wraps) && (end[a].value < 0.0f || end[a].value > step.size[a]);
+  };
+  Vec<F, 6> state = {{end[0].value, end[1].value, velocity[0], velocity[1], end[0].remainder, end[1].remainder}};
+  agent.one_by_one(lanes && (wraps_along(0) || wraps_along(1) || step.walls.are_near(agent.position, reach)), state,
+                   [](const BasicAgent<float, 2>& one, Vec<float, 6>& lane) {
+                     Point to = {{lane[0], lane[1]}};
+                     Point with = {{lane[2], lane[3]}};
+                     if (meet_walls(one, to, with)) lane = {{to[0], to[1], with[0], with[1], 0, 0}};
+                   });
+  end[0] = {state[0], state[4]};
+  end[1] = {state[1], state[5]};
+  velocity = {{state[2], state[3]}};
 }
 
 // Writes the agent to `step.next`, with its new `velocity`, and returns where it now is.
@@ -109,37 +134,23 @@ DROVE_FN Body<F, D> move(Agent<F, D>& agent, Vec<F, D> velocity) {
   agent.set(Column<float>{kEnergy}, energy);
 
   const bool carries = step.now.columns[kRemainderX] != nullptr;
-  Vec<F, D> position;
-  Vec<F, D> remainder;
+  Exact<F> end[D];
   F farthest = (energy + dot(velocity, velocity)) * 0.0f;  // NaN unless both are finite.
   DROVE_UNROLL
   for (int a = 0; a < D; ++a) {
     const F delta = on_grain(step, pace[a] * time);
-    Exact<F> x = {agent.position[a] + delta, 0.0f};
-    if (carries) x = Exact<F>::sum(agent.position[a], delta + agent.get(remainder_column(a)));
-    farthest = farthest + abs(x.value);
-    if (step.boundary != Boundary::kOpen) cross_edge(step, a, carries, x, velocity[a]);
-    position[a] = x.value;
-    remainder[a] = x.remainder;
+    end[a] = {agent.position[a] + delta, 0.0f};
+    if (carries) end[a] = Exact<F>::sum(agent.position[a], delta + agent.get(remainder_column(a)));
+    farthest = farthest + abs(end[a].value);
   }
-
   const Mask<F> finite = farthest < kFarthest;
-
   if constexpr (kWalls && D == 2) {
-    if (step.walls.starts != nullptr) {
-      const F reach = max(abs(position[0] - agent.position[0]), abs(position[1] - agent.position[1]));
-      const Mask<F> may_wrap = reach > 0.49f * min(step.size[0], step.size[1]);
-      Vec<F, 6> state = {{position[0], position[1], velocity[0], velocity[1], remainder[0], remainder[1]}};
-      agent.one_by_one(finite && (may_wrap || step.walls.are_near(agent.position, reach)), state,
-                       [](const BasicAgent<float, 2>& one, Vec<float, 6>& lane) {
-                         Point to = {{lane[0], lane[1]}};
-                         Point with = {{lane[2], lane[3]}};
-                         if (meet_walls(one, to, with)) lane = {{to[0], to[1], with[0], with[1], 0, 0}};
-                       });
-      position = {{state[0], state[1]}};
-      velocity = {{state[2], state[3]}};
-      remainder = {{state[4], state[5]}};
-    }
+    if (step.walls.starts != nullptr) stop_at_walls(agent, finite, end, velocity);
+  }
+  agent.path_end = Vec<F, D>::make([&](int a) { return end[a].value; });
+  DROVE_UNROLL
+  for (int a = 0; a < D; ++a) {
+    if (step.boundary != Boundary::kOpen) cross_edge(step, a, carries, end[a], velocity[a]);
   }
 
   // Reports the lowest id whose state is not finite. The sort then keeps the old state.
@@ -151,11 +162,11 @@ DROVE_FN Body<F, D> move(Agent<F, D>& agent, Vec<F, D> velocity) {
 
   // SIMD lanes add zeros where scalar lanes add nothing, which can turn -0 into +0. Adding 0 here makes every stored
   // zero +0. Tiny velocities become 0, because damping would turn them into denormals, which are slow.
-  const Body<F, D> body = {position + Vec<F, D>::zero(),
+  const Body<F, D> body = {Vec<F, D>::make([&](int a) { return end[a].value + 0.0f; }),
                            Vec<F, D>::make([&](int a) { return only(abs(velocity[a]) > 1e-15f, velocity[a]); })};
   DROVE_UNROLL
   for (int a = 0; a < D; ++a) {
-    if (carries) agent.set(remainder_column(a), remainder[a] + 0.0f);
+    if (carries) agent.set(remainder_column(a), end[a].remainder + 0.0f);
   }
   step.next.set_body(agent.index, body, agent.active);
   return body;

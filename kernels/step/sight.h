@@ -1,7 +1,7 @@
 // Who is a neighbor: the tests that every neighbor loop shares.
 #pragma once
 
-#include "kernels/step/species.h"
+#include "kernels/step/agent.h"
 
 namespace drove::kernels {
 
@@ -9,8 +9,8 @@ namespace drove::kernels {
 // the agent itself.
 enum class Filter { kNothing, kFriends, kView, kEverything };
 
-// An agent that has been tested for distance and species, but not yet against the field of view. `close` marks the
-// lanes where it passed, and the offset is zero in the others.
+// An agent that has been tested for distance and species, but not yet against the field of view and the walls. `close`
+// marks the lanes where it passed, and the offset is zero in the others.
 template <class F, int D>
 struct Candidate {
   Mask<F> close;
@@ -35,6 +35,7 @@ class Sight {
         friends_(seer.species.friends),
         checks_species_(kFilter == Filter::kFriends || (kFilter > Filter::kFriends && !seer.species.friends_with_all)),
         checks_view_(kFilter == Filter::kView || (kChecksEverything && seer.species.view_cosine > -1)),
+        checks_walls_(kChecksEverything && D == 2 && !seer.species.sees_through_walls && step.walls.starts != nullptr),
         heading_(checks_view_ ? unit(seer.velocity) : Vector::zero()),
         view_cosine_(select(is_zero(heading_), F(-1.0f), F(seer.species.view_cosine))) {}
 
@@ -66,7 +67,7 @@ class Sight {
     return kChecksEverything ? reaches(square) && !(Lanes<F>::count_from(agent.index) == index) : reaches(square);
   }
 
-  // Applies the field of view, and gives what a rule's `gather` gets.
+  // Applies the field of view and the walls, and gives what a rule's `gather` gets.
   DROVE_FN auto neighbor(const Candidate<F, D>& other) const { return neighbor(other, 1.0f / other.distance); }
   DROVE_FN auto neighbor(Candidate<F, D> other, F inverse_distance) const {
     if (checks_view_) {
@@ -75,6 +76,13 @@ class Sight {
       for (int a = 0; a < D; ++a) ahead = mad(other.offset[a], heading_[a], ahead);
       const Mask<F> seen = other.close && ahead >= other.distance * view_cosine_;
       other = {seen, only(seen, other.offset), other.velocity, other.distance, other.index};
+    }
+    if (checks_walls_) {
+      const Mask<F> doubtful = agent.active && other.close && agent.walls.may_hide(other.offset, other.distance);
+      if (any(doubtful)) {
+        other.close = other.close && !is_behind_wall(step, agent.species_index, doubtful, agent.position, other.offset);
+        other.offset = only(other.close, other.offset);
+      }
     }
     const Neighbor<F, D> result = {.seen = other.close,
                                    .weight = only(other.close, F(1.0f)),
@@ -93,7 +101,7 @@ class Sight {
  private:
   F sight_square_;
   u64 friends_;
-  bool checks_species_, checks_view_;
+  bool checks_species_, checks_view_, checks_walls_;
   Vector heading_;
   F view_cosine_;  // An agent at rest has no heading, and sees all around.
 };

@@ -22,7 +22,7 @@ DROVE_FN u64 crowded_pairs(const Step& step, u32 index, u32 slot_size) {
 
 // Whether the moved agents may replace the state: all are finite, and they are not too crowded.
 DROVE_FN bool may_commit(const Step& step) {
-  return step.status->faulty_id == kNone && step.status->pairs <= step.max_pairs;
+  return !step.status->is_paused && step.status->faulty_id == kNone && step.status->pairs <= step.max_pairs;
 }
 
 // Completes the step, or records why it failed. One thread calls it, after the prefix sum and the count of pairs.
@@ -31,7 +31,7 @@ DROVE_FN void commit(const Step& step, u32 steps_taken) {
   if (may_commit(step)) {
     status.count = step.grid.starts[step.grid.slots];
     status.step += steps_taken;
-  } else {
+  } else if (!status.is_paused) {
     status.fault = status.faulty_id != kNone ? Fault::kNotFinite : Fault::kCrowded;
   }
 }

@@ -24,7 +24,7 @@ template <class... Rules>
 struct Setups : Setup<Rules>... {};
 
 // The neighbor loops, from the cheapest to the one that can do everything; see gather.h.
-enum class Loop : u32 { kBoids, kHerd, kGeneral };
+enum class Loop : u32 { kSkipped, kBoids, kHerd, kGeneral };
 
 struct Species {
   static constexpr int kCostTerms = 6;
@@ -36,6 +36,8 @@ struct Species {
   float kept_velocity[3] = {1, 1, 1};   // The share that is left after one step's damping.
   float walking_cost[kCostTerms] = {};  // A polynomial in the slope, highest power first.
   bool by_priority = false;
+  bool sees_through_walls = true;
+  Spread radius;                 // Of its body, which takes up room. Zero for an agent that is only a point.
   u64 friends = 0, enemies = 0;  // A bit for each species. Only friends count as neighbors.
 
   // Derived from the above and from the other species.
@@ -45,6 +47,8 @@ struct Species {
 
   AllRules::Apply<Setups> rules;
   alignas(16) unsigned char custom_rule[kMaxCustomRuleBytes] = {};
+
+  DROVE_FN bool has_body() const { return radius.high > 0; }
 
   template <class R>
   DROVE_FN const Setup<R>& get() const {

@@ -6,6 +6,7 @@
 #include "kernels/step/features.h"
 #include "kernels/step/gather.h"
 #include "kernels/step/move.h"
+#include "kernels/step/passages.h"
 
 namespace drove::kernels {
 
@@ -57,19 +58,23 @@ DROVE_FN Word<F> steer_and_move(Agent<F, D> agent) {
   agent.set(Column<u32>{kId}, agent.id());
   copy_optional_columns<F>(step.now, agent.index, step.next, agent.index, agent.active);
 
+  if constexpr (Kernel::kWalls) agent.look_at_walls();
   AllNotes<typename Kernel::Rules, Agent<F, D>> notes;
   notes.for_each_rule(species, [&](const auto& setup, auto& own) { setup.rule.sense(agent, own); });
   notes.for_each_rule(species, [&](const auto& setup, auto& own) { setup.rule.before_neighbors(agent, own); });
   gather_neighbors<Kernel>(agent, notes);
   agent.slope = slope_at(step.ground, agent.position);
+  notes.for_each_rule(species, [&](const auto& setup, auto& own) { setup.rule.choose_course(agent, own); });
 
   const Vec<F, D> acceleration = blend<Kernel>(agent, notes);
   const Commands<F, D> commands(agent, Kernel::kCommands);
-  Vec<F, D> velocity = next_velocity(agent, commands.add_push(acceleration));
+  agent.acceleration = commands.add_push(acceleration);
+  Vec<F, D> velocity = next_velocity(agent, agent.acceleration);
   notes.for_each_rule(species, [&](const auto& setup, auto& own) { setup.rule.set_velocity(agent, own, velocity); });
 
   const Body<F, D> moved = move<Kernel::kWalls>(agent, commands.override_velocity(velocity));
   act_after_move<Kernel>(agent, notes, moved);
+  if constexpr (Kernel::kWalls) pass_zones(agent, moved.position);
   return select(agent.gone, Word<F>(kNone), slot_of(step.grid, moved.position));
 }
 

@@ -3,6 +3,7 @@
 
 #include "kernels/space/presence.h"
 #include "kernels/space/walls.h"
+#include "kernels/space/zones.h"
 #include "kernels/step/agents.h"
 
 namespace drove::kernels {
@@ -12,7 +13,8 @@ struct Species;
 inline constexpr u32 kMaxSpecies = 64;
 
 enum class Boundary : u32 { kReflect, kWrap, kOpen };
-enum class Fault : u32 { kNoFault, kNotFinite, kCrowded };
+// kPaused is no error: the host must make room for more agents or passages, and then goes on.
+enum class Fault : u32 { kNoFault, kNotFinite, kCrowded, kPaused };
 
 // A GPU's driver reserves a kernel's stack for every thread that the GPU can hold, which at this size comes to about
 // 1 GB. So code that needs a large stack, such as a flood fill, goes under `if (agent.has_large_stack)`, and is
@@ -26,9 +28,10 @@ struct Status {
   u32 count = 0;  // Agents in `Step::now`.
   u32 moved = 0;  // Entries in `Step::next`, including those that the sort will drop.
   Fault fault = Fault::kNoFault;
-  u32 faulty_id = kNone;  // The lowest id whose state is not finite.
-  u32 selected = 0;       // How many agents the last SelectBorder or FindWithin found.
-  u64 pairs = 0;          // See kCrowdedSlot.
+  u32 faulty_id = kNone;   // The lowest id whose state is not finite.
+  u32 selected = 0;        // How many agents the last SelectBorder or FindWithin found.
+  u64 pairs = 0;           // See kCrowdedSlot.
+  bool is_paused = false;  // The same as kPaused, for the sort, which cannot read `fault` while it may be setting it.
 };
 
 // From World::push or World::take_over, for one agent.
@@ -109,6 +112,9 @@ struct Step {
 
   Ground ground;
   Walls walls;
+  Zones zones;  // The exits and the lines.
+  PassageLog passages;
+  u32 arrival_event = 0;  // The event that leaving through an exit counts as.
   CoarseGrid coarse;
   Presence presence;
   Subdomain subdomain;

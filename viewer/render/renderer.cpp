@@ -35,6 +35,15 @@ struct Sketch {
     }
   }
 
+  // Exits are green, and what only measures is yellow.
+  void outline(const NamedZone& zone) {
+    color = zone.kind == kernels::Zone::Kind::kExit ? glm::vec4(0.2f, 1, 0.4f, 0.9f) : glm::vec4(1, 0.9f, 0.3f, 0.7f);
+    const auto vertex = [&](size_t k) {
+      return settle({glm::make_vec2(zone.vertices[k % zone.vertices.size()].axes), 0});
+    };
+    for (size_t k = 0; k < zone.vertices.size(); ++k) line(vertex(k), vertex(k + 1));
+  }
+
   void box(float grid_spacing) {
     for (int k = 0; k < 12; ++k) {
       glm::vec3 from = {};
@@ -71,6 +80,9 @@ void Renderer::draw_lines(const Shot& shot, const Camera& camera, bool shows_goa
       sketch.arc(point, goal.rule.radius);
       sketch.line(point, point + glm::vec3(0, 0, camera.distance / 50));
     }
+  }
+  if (shot.model && shows_goals) {
+    for (const NamedZone& zone : shot.model->zones) sketch.outline(zone);
   }
   if (const Inspected& one = shot.inspected; one.found != 0) {
     const float cosine =

@@ -206,7 +206,11 @@ void Session::move_goal(glm::vec2 pixel) {
   for (int a = 0; a < shot_.model->dimensions(); ++a)
     point.emplace_back(std::round((shot_.model->origin[a] + (*hit)[a]) * 100) / 100);
   on_world("goal", [key = species.key + ".goal", point](World& world) {
-    world.update(world.scenario().erase(key + ".waypoints").set(key + ".point", point));
+    world.update(world.scenario()
+                     .erase(key + ".waypoints")
+                     .erase(key + ".exits")
+                     .erase(key + ".direction")
+                     .set(key + ".point", point));
   });
 }
 

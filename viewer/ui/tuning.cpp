@@ -15,7 +15,7 @@ double tidy(float value) { return std::strtod(fmt::format("{:.4g}", value).c_str
 
 }  // namespace
 
-void Tuning::draw_slider(Session& session, const Parameter& parameter) {
+void Tuning::draw_slider(Session& session, const Parameter& parameter, const std::string& label) {
   // Most keys have a valid range too wide for a slider, so it spans a few times the initial value. Ctrl-click lets the
   // user type a value outside it.
   const double reach = parameter.range.high <= 360 ? parameter.range.high
@@ -34,7 +34,7 @@ void Tuning::draw_slider(Session& session, const Parameter& parameter) {
 
   const bool is_whole = parameter.kind == Parameter::Kind::kWholeNumber;
   const std::string format = is_whole ? "%.0f" : parameter.axes.empty() ? "%.3g " + parameter.unit : "%.2g";
-  const bool moved = ImGui::SliderScalarN(parameter.name.c_str(), ImGuiDataType_Float, slider.values.data(),
+  const bool moved = ImGui::SliderScalarN(label.c_str(), ImGuiDataType_Float, slider.values.data(),
                                           static_cast<int>(current.size()), &slider.low, &slider.high, format.c_str());
   slider.held = ImGui::IsItemActive();
   if (!moved) return;
@@ -44,14 +44,15 @@ void Tuning::draw_slider(Session& session, const Parameter& parameter) {
   session.set(parameter.key(), values.size() == 1 ? values[0] : Value(values));
 }
 
-void Tuning::draw_table(Session& session, const std::string& table) {
+void Tuning::draw_table(Session& session, const std::string& table, bool with_subtables) {
   for (const Parameter& parameter : session.shot().model->report.parameters) {
-    if (parameter.table != table || parameter.name == "count") continue;
+    const bool belongs = parameter.table == table || (with_subtables && parameter.table.starts_with(table + "."));
+    if (!belongs || parameter.name == "count") continue;
     if (parameter.kind == Parameter::Kind::kFlag) {
       bool on = parameter.value != 0;
       if (ImGui::Checkbox(parameter.name.c_str(), &on)) session.set(parameter.key(), on);
     } else if (parameter.kind != Parameter::Kind::kChoice) {
-      draw_slider(session, parameter);
+      draw_slider(session, parameter, parameter.key().substr(table.size() + 1));
     } else if (ImGui::BeginCombo(parameter.name.c_str(),
                                  parameter.options[static_cast<size_t>(parameter.value)].c_str())) {
       for (const std::string& option : parameter.options) {
@@ -71,7 +72,7 @@ void Tuning::draw_rule(Session& session, const std::string& key, const std::stri
     session.set(key, on ? std::optional(switched_off_[key]) : std::nullopt);
   }
   ImGui::Indent();
-  draw_table(session, key);
+  draw_table(session, key, true);
   ImGui::Unindent();
   ImGui::PopID();
 }

@@ -16,9 +16,9 @@ class Tuning {
     bool held = false;
   };
 
-  void draw_table(Session& session, const std::string& table);
+  void draw_table(Session& session, const std::string& table, bool with_subtables = false);
   void draw_rule(Session& session, const std::string& key, const std::string& name);
-  void draw_slider(Session& session, const Parameter& parameter);
+  void draw_slider(Session& session, const Parameter& parameter, const std::string& label);
 
   std::map<std::string, Slider> sliders_;
   std::map<std::string, Value> switched_off_;  // The keys of disabled rules, restored when they are re-enabled.

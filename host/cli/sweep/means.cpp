@@ -23,7 +23,8 @@ std::vector<CombinationMeans> means_by_combination(const SweepPlan& plan, std::s
     CombinationMeans one = {first};
     for (const Chosen& statistic : statistics)
       one.means.push_back(mean_of(results.subspan(first, plan.seeds()), statistic));
-    if (one.means[0].runs > 0) combinations.push_back(std::move(one));
+    if (std::ranges::all_of(one.means, [](const Mean& mean) { return mean.runs > 0; }))
+      combinations.push_back(std::move(one));
   }
   return combinations;
 }
@@ -66,7 +67,7 @@ Mean mean_of(std::span<const Measurements> results, const Chosen& statistic) {
   Mean mean;
   double squares = 0;
   for (const Measurements& result : results) {
-    if (result.empty()) continue;
+    if (result.empty() || std::isnan(result[statistic.species][statistic.column])) continue;
     const double value = result[statistic.species][statistic.column];
     const double change = value - mean.value;
     mean.value += change / static_cast<double>(++mean.runs);
@@ -77,7 +78,7 @@ Mean mean_of(std::span<const Measurements> results, const Chosen& statistic) {
 }
 
 std::string whose_and_when(const SweepPlan& plan, const Chosen& statistic) {
-  return fmt::format("of {}{}", plan.species()[statistic.species],
+  return fmt::format("of {}{}", is_of_whole_world(statistic.name) ? "all species" : plan.species()[statistic.species],
                      plan.window().is_given() ? ", averaged over " + plan.window().in_words() : " at the last step");
 }
 
@@ -106,6 +107,21 @@ std::string table_of_means(const SweepPlan& plan, const std::vector<Measurements
   return fmt::format("Means {}{}:\n{}", whose_and_when(plan, statistics[0]),
                      targets.empty() ? "" : fmt::format(", the nearest to {} first", fmt::join(targets, " and ")),
                      aligned(lines));
+}
+
+std::vector<std::string> missing_values(const std::vector<Measurements>& results,
+                                        const std::vector<Chosen>& statistics) {
+  std::vector<std::string> warnings;
+  for (const Chosen& statistic : statistics) {
+    const auto runs = std::ranges::count_if(results, [&](const Measurements& one) {
+      return !one.empty() && std::isnan(one[statistic.species][statistic.column]);
+    });
+    if (runs == 0) continue;
+    warnings.push_back(
+        fmt::format("{} has no value in {} runs, which the means and the plot leave out{}", statistic.name, runs,
+                    statistic.name == "evacuation_time" ? ". Those were the slowest; raise --steps" : ""));
+  }
+  return warnings;
 }
 
 std::vector<std::string> targets_out_of_reach(const SweepPlan& plan, const std::vector<Measurements>& results,

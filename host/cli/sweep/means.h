@@ -32,4 +32,8 @@ std::string table_of_means(const SweepPlan& plan, const std::vector<Measurements
 std::vector<std::string> targets_out_of_reach(const SweepPlan& plan, const std::vector<Measurements>& results,
                                               const std::vector<Chosen>& statistics);
 
+// A warning for each statistic that is NaN in some runs.
+std::vector<std::string> missing_values(const std::vector<Measurements>& results,
+                                        const std::vector<Chosen>& statistics);
+
 }  // namespace drove::cli

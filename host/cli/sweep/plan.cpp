@@ -6,6 +6,7 @@
 #include "cli/setup.h"
 #include "core/digest.h"
 #include "core/fail.h"
+#include "core/front_end.h"
 #include "io/delimited.h"
 #include "io/text.h"
 #include "io/toml.h"
@@ -88,6 +89,11 @@ void SweepPlan::add(Combination combination, FileGuard& guard) {
       model->inputs.empty() && !window_.is_given() ? combination.digest_of_text : checksum_of(combination.facts);
   most_agents_ = std::max(most_agents_, model->agent_count);
   species_ = model->species_names();
+  if (const auto before = std::exchange(figures_, names_of_measurements(*model));
+      !combinations_.empty() && before != figures_)
+    bad_input(
+        "--vary: the runs would have different exits, lines, areas or sources, and so different columns; keep their "
+        "names");
   for (const std::string& warning : model->report.warnings) {
     if (std::ranges::find(warnings_, warning) == warnings_.end()) warnings_.push_back(warning);
   }

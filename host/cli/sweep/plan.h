@@ -30,6 +30,7 @@ class SweepPlan {
   const Window& window() const { return window_; }
   size_t most_agents() const { return most_agents_; }
   const std::vector<std::string>& species() const { return species_; }
+  const std::vector<std::string>& figures() const { return figures_; }
   const std::vector<std::string>& warnings() const { return warnings_; }
 
   // For each variation, the index of the value that this run uses.
@@ -66,7 +67,7 @@ class SweepPlan {
   std::vector<Variation> variations_;
   std::vector<Combination> combinations_;
   size_t seeds_, most_agents_ = 0;
-  std::vector<std::string> species_, warnings_;
+  std::vector<std::string> species_, figures_, warnings_;
 };
 
 }  // namespace drove::cli

@@ -34,7 +34,7 @@ std::vector<Chosen> chosen_statistics(const SweepArguments& arguments, const Swe
     const auto found = std::ranges::find(chosen, name, &Chosen::name);
     if (found != chosen.end()) return *found;
     return chosen.emplace_back(
-        Chosen{name, index_of(name, measurement_names(true), flag + ": unknown statistic"), species});
+        Chosen{name, index_of(name, measurement_names(plan.figures(), true), flag + ": unknown statistic"), species});
   };
   if (!arguments.statistic.empty()) choose(arguments.statistic, "--stat");
   for (const std::string& match : arguments.matches) {
@@ -46,7 +46,8 @@ std::vector<Chosen> chosen_statistics(const SweepArguments& arguments, const Swe
     if (statistic.target) bad_input("--match {}: {} has a value already; give only one", match, statistic.name);
     statistic.target = target;
   }
-  if (chosen.empty()) choose("polarization", "--stat");
+  if (chosen.empty())
+    choose(std::ranges::count(plan.figures(), "evacuation_time") > 0 ? "evacuation_time" : "polarization", "--stat");
   return chosen;
 }
 
@@ -76,9 +77,9 @@ class Sweep {
         cluster_(cluster),
         plan_(plan_sweep(arguments, cluster)),
         statistics_(chosen_statistics(arguments, plan_)),
-        with_groups_(arguments.groups ||
-                     std::ranges::max(statistics_, {}, &Chosen::column).column >= measurement_names(false).size()),
-        columns_(measurement_names(with_groups_)),
+        with_groups_(arguments.groups || std::ranges::max(statistics_, {}, &Chosen::column).column >=
+                                             measurement_names(plan_.figures(), false).size()),
+        columns_(measurement_names(plan_.figures(), with_groups_)),
         options_(resolve(options_of(arguments.device, cluster))) {
     // Small worlds gain nothing from threads or a GPU, so each gets one core.
     constexpr size_t kSmall = 50'000;
@@ -115,6 +116,7 @@ class Sweep {
     const std::string plot = plot_path_of(arguments_);
     if (!plot.empty()) write_plot(plot, plot_sweep(plan_, table.results(), statistics_[0]));
     print(table_of_means(plan_, table.results(), statistics_));
+    warn(missing_values(table.results(), statistics_));
     if (!was_interrupted) warn(targets_out_of_reach(plan_, table.results(), statistics_));
     print(fmt::format("{} of {} runs are in {}{}{}\n", plan_.size() - table.waiting().size(), plan_.size(),
                       arguments_.out, plot.empty() ? "" : ", and the plot is " + plot,
@@ -126,7 +128,10 @@ class Sweep {
     try {
       World world(plan_.scenario(run), options_);
       plan_.check_unchanged(run, *model_of(world));
-      return plan_.window().measure(world, with_groups_);
+      Measurements result = plan_.window().measure(world, with_groups_);
+      for (const std::string& warning : run_warnings(world))
+        warn({fmt::format("the run with {}seed {}: {}", plan_.settings_of(run), plan_.seed(run), warning)});
+      return result;
     } catch (const Error& error) {
       throw Error(error.kind(),
                   fmt::format("the run with {}seed {}: {}", plan_.settings_of(run), plan_.seed(run), error.what()));

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <cmath>
 #include <map>
 #include <span>
 
@@ -57,7 +58,7 @@ std::vector<std::string> SweepTable::values(size_t run) const {
 std::string SweepTable::header() const {
   std::string text;
   for (const std::string& key : keys()) text += csv_text(key) + ",";
-  return fmt::format("{}seed,species,{},run\n", text, fmt::join(columns_, ","));
+  return fmt::format("{}seed,species,{},run\n", text, header_cells(columns_));
 }
 
 std::string SweepTable::rows(size_t run) const {
@@ -100,7 +101,7 @@ void SweepTable::read_journal() {
     takes_files_on_trust = takes_files_on_trust || row.back() != plan_.fingerprint(run->second);
     std::vector<double>& numbers = results_[run->second].emplace_back();
     for (const std::string_view field : std::span(row).last(columns_.size() + 1).first(columns_.size()))
-      numbers.push_back(parse_number(field).value_or(0));
+      numbers.push_back(field == "nan" ? NAN : parse_number(field).value_or(0));
   }
   for (Measurements& result : results_) {
     if (result.size() != plan_.species().size()) result.clear();

@@ -17,16 +17,24 @@ void Engine::run_stages(Wrap wrap) {
       if (rule->type.when == when) wrap(rule->type.stage, [&] { rule->run(stages()); });
     }
   };
+  if (may_pause()) wrap("room", [&] { check_room(); });
   run_host_rules(HostRuleType::When::kBeforeSteering);
-  wrap("steer", [&] { device_->steer(step_, *kernel_, status_.count); });
+  wrap("steer", [&] { device_->steer(step_, *kernel_, model_->sources ? most_agents() : status_.count); });
   run_host_rules(HostRuleType::When::kAfterMoving);
+  if (model_->sources) wrap("sources", [&] { let_agents_in(); });
   if (cluster_ != nullptr) wrap("exchange", [&] { exchange_borders(0); });
   wrap("sort", [&] { sort(1); });
   if (visits_.size() > 0) wrap("map", [&] { add_visits(); });
+  if (model_->areas) wrap("areas", [&] { device_->run(step_, areas_, most_agents()); });
+}
+
+// An upper bound that holds through all the steps that are queued.
+u32 Engine::most_agents() const {
+  return model_->sources ? static_cast<u32>(next_.capacity()) : std::max(status_.count, status_.moved);
 }
 
 void Engine::add_visits() {
-  device_->run(step_, kernels::CountVisits{{}, visits_raster_, visits_.data()}, std::max(status_.count, status_.moved));
+  device_->run(step_, kernels::CountVisits{{}, visits_raster_, visits_.data()}, most_agents());
 }
 
 void Engine::count_visits(const kernels::Raster& raster) {
@@ -43,7 +51,7 @@ std::vector<u64> Engine::visits() const {
 }
 
 void Engine::sort(u32 steps_taken) {
-  const u32 most = std::max(status_.count, status_.moved);
+  const u32 most = most_agents();
   device_->sort(step_, scratch_.data(), most, steps_taken);
   if (step_.presence.species != 0) mark_presence(most);
   if (step_.coarse.species == 0) return;
@@ -69,22 +77,27 @@ void Engine::enqueue(u32 steps) {
   finish();
   if (static_cast<double>(status_.step) + steps > limits::kSteps)
     bad_input("steps: a world takes at most {:.0f} in all; use fewer", limits::kSteps);
-  if (cluster_ == nullptr) {
-    queued_ = steps > 0;
-    device_->repeat(steps, [this] { run_step(); });
-    return;
-  }
-  for (u32 k = 0; k < steps; ++k) {
-    run_step();
-    queued_ = true;
-    finish();
-  }
+  last_step_ = status_.step + steps;
+  queue_steps();
+  if (cluster_ != nullptr) finish();
+}
+
+// The steps that are queued behind a pause do nothing, so a world that may pause gets them in batches.
+void Engine::queue_steps() {
+  constexpr u32 kBatch = 1024;
+  const u32 steps = std::min(last_step_ - status_.step, cluster_ != nullptr ? 1
+                                                        : may_pause()       ? kBatch
+                                                                            : kernels::kNone);
+  queued_ = steps > 0;
+  if (cluster_ == nullptr) return device_->repeat(steps, [this] { run_step(); });
+  if (queued_) run_step();
 }
 
 StageTimes Engine::profile(u32 steps) {
   finish();
   StageTimes times;
   for (u32 k = 0; k < steps; ++k) {
+    last_step_ = status_.step + 1;
     run_stages([&](const char* name, const auto& stage) {
       auto entry = std::ranges::find(times, name, &StageTimes::value_type::first);
       if (entry == times.end()) entry = times.emplace(entry, name, 0);
@@ -100,12 +113,19 @@ void Engine::read_status() { device_->download(&status_, step_.status, sizeof st
 void Engine::write_status() { device_->upload(step_.status, &status_, sizeof status_); }
 
 void Engine::finish() {
-  if (!std::exchange(queued_, false)) return;
-  read_status();
-  if (status_.fault == kernels::Fault::kNoFault) return;
+  while (std::exchange(queued_, false)) {
+    read_status();
+    if (status_.is_paused) make_room();
+    if (status_.fault != kernels::Fault::kNoFault) recover_and_report();
+    queue_steps();
+  }
+}
+
+void Engine::recover_and_report() {
   const kernels::Status stopped = status_;
+  if (cluster_ == nullptr) collect();
   // The failed step left the agents unchanged but overwrote the grid's index, so rebuild that.
-  if (cluster_ == nullptr && stopped.count > 0) resort(0);
+  if (cluster_ == nullptr && (stopped.count > 0 || model_->sources)) resort(0);
   report(stopped);
 }
 
@@ -156,7 +176,16 @@ Progress Engine::progress() const {
   for (const auto& rule : model_->host_rules) {
     if (std::vector<u32> words = rule->save(stages()); !words.empty()) progress.fields[rule->name] = std::move(words);
   }
+  if (model_->sources) progress.fields["sources"] = download(*device_, sources_.admitted, sources_.queues);
+  tally().save(progress.fields);
   return progress;
+}
+
+std::vector<std::string> Engine::run_warnings() const {
+  std::vector<std::string> warnings;
+  const EventCounts counts = model_->host_rules.empty() ? EventCounts() : events();
+  for (const auto& rule : model_->host_rules) std::ranges::move(rule->warnings(counts), std::back_inserter(warnings));
+  return warnings;
 }
 
 }  // namespace drove

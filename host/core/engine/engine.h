@@ -1,6 +1,7 @@
 // One world's state on one device, and the stages of its step.
 #pragma once
 
+#include "core/engine/tally.h"
 #include "core/front_end.h"
 #include "core/geometry/grid_shape.h"
 #include "core/ranks/cluster.h"
@@ -26,6 +27,8 @@ class Engine {
   // The state from before that step is kept. `enqueue` calls `finish` first, and under MPI after every step.
   void enqueue(u32 steps);
   void finish();
+  // Whether the device may stop for the host to make room. `finish` then does that, and queues the rest of the steps.
+  bool may_pause() const { return model_->sources || model_->exits_and_lines; }
   // Has a GPU capture its graph now, and not during the first steps.
   void record_step();
   // Runs `steps` steps, timing each stage.
@@ -37,6 +40,10 @@ class Engine {
   void set_commands(std::vector<kernels::Command> commands);
   EventCounts events() const;
   Progress progress() const;
+  // What has gone wrong in the run so far. Under MPI, all ranks must call these three.
+  std::vector<std::string> run_warnings() const;
+  const Tally& tally() const;
+  std::map<std::string, double> measurements() const;
 
   // Starts a histogram of agent positions over `raster`, which is added to at once and after every later step.
   void count_visits(const kernels::Raster& raster);
@@ -76,7 +83,9 @@ class Engine {
   // engine_setup.cpp
   void reserve(size_t agents, size_t keep);
   Census load(const AgentSource& source);
+  void build_grid(size_t agents, const Bounds& bounds);
   void build_indexes(const Census& census);
+  void enter(u32 step, u32 count);
   void attach_fields(kernels::Step& step);
   void bind();
 
@@ -84,13 +93,27 @@ class Engine {
   template <class Wrap>
   void run_stages(Wrap wrap);
   void run_step();
+  void queue_steps();
+  u32 most_agents() const;
   void add_visits();
   void sort(u32 steps_taken);
   void mark_presence(u32 most);
   void resort(float sights);
   void read_status();
   void write_status();
+  [[noreturn]] void recover_and_report();
   [[noreturn]] void report(const kernels::Status& status) const;
+
+  // engine_traffic.cpp
+  void attach_sources();
+  void let_agents_in();
+  u32 passages_per_agent() const;
+  void reserve_log();
+  void check_room();
+  void make_room();
+  // Moves what the device has counted into the tally.
+  void collect() const;
+  std::vector<kernels::AreaSums> take_area_sums() const;
 
   // engine_ranks.cpp
   void divide(const AgentSource& source);
@@ -112,6 +135,7 @@ class Engine {
   u32 next_id_;
   u32 ghosts_ = 0;
   bool queued_ = false;  // Whether there are steps that `finish` has not checked yet.
+  u32 last_step_ = 0;    // The number of steps that the world will have taken when those asked for are done.
 
   // The sorted state; the moved agents before the sort; and the agents being sent to other ranks.
   AgentBuffer now_, next_, outbox_;
@@ -128,6 +152,13 @@ class Engine {
   Buffer<float> threats_;
   Buffer<u64> visits_;
   kernels::Raster visits_raster_;
+
+  kernels::Sources sources_;
+  kernels::SumAreas areas_ = {};
+  Buffer<kernels::PassageRecord> passages_;
+  Buffer<u32> passage_count_;
+  mutable Tally tally_;
+  mutable u32 collected_at_ = 0;  // The step up to which the tally has the areas' sums.
 };
 
 }  // namespace drove

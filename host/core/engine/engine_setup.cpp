@@ -4,11 +4,13 @@
 #include "core/devices.h"
 #include "core/engine/engine.h"
 #include "core/fail.h"
+#include "core/source_plan.h"
 
 namespace drove {
 namespace {
 
-// A species that rules search for goes in the coarse grid if it makes up at most 1 / kRare of the agents.
+// A species that rules search for goes in the coarse grid if it makes up at most 1 / kRare of the agents, and cannot
+// grow.
 constexpr size_t kRare = 8;
 
 const kernels::SteerKernel& choose_kernel(const Device& device, const Model& model, bool has_commands) {
@@ -31,14 +33,22 @@ Engine::Engine(std::shared_ptr<const Model> model, const Options& resolved, cons
       cluster_(cluster),
       fields_(*device_),
       commands_(progress.commands),
-      next_id_(progress.next_id) {
+      next_id_(progress.next_id),
+      last_step_(progress.step),
+      tally_(progress.fields),
+      collected_at_(progress.step) {
   attach_fields(step_);
   for (const auto& rule : model_->host_rules) {
     const auto saved = progress.fields.find(rule->name);
     rule->load(stages(), saved != progress.fields.end() ? std::span(saved->second) : std::span<const u32>());
   }
 
-  const size_t share = cluster_ != nullptr ? source.count / cluster_->size() * 17 / 16 : source.count;
+  if (const auto saved = progress.fields.find("sources");
+      saved != progress.fields.end() && saved->second.size() == sources_.queues)
+    upload(*device_, sources_.admitted, saved->second);
+
+  const size_t share =
+      (cluster_ != nullptr ? source.count / cluster_->size() * 17 / 16 : source.count) + size_t{8} * sources_.queues;
   check_memory(*device_, share, model_->dimensions(), model_->columns, model_->where_count,
                model_->step.needs_large_stack ? device_->bytes_for_stacks(kernels::kLargeStackBytes) : 0);
   if (cluster_ != nullptr) divide(source);
@@ -52,6 +62,8 @@ Engine::Engine(std::shared_ptr<const Model> model, const Options& resolved, cons
   events_ = {*device_, model_->events.size() * species};
   threats_ = {*device_, species};
   totals_ = {*device_, 1};
+  if (model_->exits_and_lines) passage_count_ = {*device_, 1};
+  reserve_log();
   device_commands_ = {*device_, commands_.size()};
   // The ranks' counters are added up when they are read, so only rank 0 starts from the counts so far.
   for (size_t k = 0; k < model_->events.size() && (cluster_ == nullptr || cluster_->rank() == 0); ++k) {
@@ -59,14 +71,18 @@ Engine::Engine(std::shared_ptr<const Model> model, const Options& resolved, cons
     if (counts != progress.events.end()) upload(*device_, events_.data() + k * species, counts->second);
   }
   bind();
+  enter(progress.step, static_cast<u32>(census.kept));
+  if (status_.fault != kernels::Fault::kNoFault) recover_and_report();
+}
 
-  status_ = {.step = progress.step, .moved = static_cast<u32>(census.kept)};
+// Sorts the agents that the host has written into `next_`, and makes them the state.
+void Engine::enter(u32 step, u32 count) {
+  status_ = {.step = step, .moved = count};
   write_status();
   device_->run(step_, kernels::Enter{0, status_.moved}, status_.moved);
   if (cluster_ != nullptr) exchange_borders(0);
   sort(0);
-  queued_ = true;
-  finish();
+  read_status();
 }
 
 // Waits for queued work, which may still be using the buffers that are about to be freed.
@@ -123,20 +139,25 @@ Engine::Census Engine::load(const AgentSource& source) {
   return census;
 }
 
-void Engine::build_indexes(const Census& census) {
-  // A rank's subdomain maps into the hash table without overlapping itself, so it needs fewer spare slots.
-  const size_t agents = cluster_ != nullptr ? next_.capacity() * 3 / 4 : next_.capacity();
-  step_.grid = neighbor_grid(*model_, agents, census.bounds);
+void Engine::build_grid(size_t agents, const Bounds& bounds) {
+  step_.grid = neighbor_grid(*model_, agents, bounds);
   starts_ = {*device_, size_t{step_.grid.slots} + 1};
   if (!device_->is_host()) counts_ = {*device_, starts_.size()};
   device_->prepare_scan(step_.grid.slots + 1);
 
   if (!model_->searches.empty()) presence_ = {*device_, presence_words(agents)};
+}
+
+void Engine::build_indexes(const Census& census) {
+  // A rank's subdomain maps into the hash table without overlapping itself, so it needs fewer spare slots.
+  const size_t agents = cluster_ != nullptr ? next_.capacity() * 3 / 4 : next_.capacity();
+  build_grid(agents, model_->sources ? whole_world(*model_) : census.bounds);
 
   size_t everyone = 0;
   for (const size_t count : census.species) everyone += count;
   u64 rare = 0;
-  for (size_t k = 0; k < census.species.size(); ++k) rare |= census.species[k] * kRare <= everyone ? 1ULL << k : 0;
+  for (size_t k = 0; k < census.species.size(); ++k)
+    rare |= census.species[k] * kRare <= everyone && model_->species[k].sources.empty() ? 1ULL << k : 0;
   // Size the coarse grid for the longest search by the most numerous searching species.
   std::pair<size_t, float> busiest = {0, 0};
   for (const DeclaredSearch& search : model_->searches) {
@@ -158,19 +179,18 @@ void Engine::build_indexes(const Census& census) {
   device_->prepare_scan(step_.coarse.grid.slots + 1);
 }
 
-// Puts the terrain and the walls into `step`, and the rules' fields into `species_`. Only the first call allocates.
+// Puts the terrain, the walls and the zones into `step`, and the rules' fields into `species_`. Only the first call
+// allocates.
 void Engine::attach_fields(kernels::Step& step) {
   const Model& model = *model_;
   fields_.rewind();
   if (model.terrain)
     step.ground = {model.terrain->extent.raster(model.origin), fields_.constant(model.terrain->gradients)};
-  if (const auto& obstacles = model.obstacles) {
-    step.walls = obstacles->index();
-    step.walls.starts = fields_.constant(obstacles->starts());
-    step.walls.members = fields_.constant(obstacles->members());
-    step.walls.clearances = fields_.constant(obstacles->clearances());
-    step.walls.walls = fields_.constant(obstacles->walls());
-  }
+  if (model.obstacles) step.walls = model.obstacles->index(fields_.placer());
+  if (model.exits_and_lines) step.zones = model.exits_and_lines->index(fields_.placer());
+  if (model.areas)
+    areas_ = {{}, model.areas->index(fields_.placer()), fields_.array<kernels::AreaSums>(model.areas->zones().size())};
+  if (model.sources) attach_sources();
   species_.clear();
   for (const SpeciesModel& species : model.species) species_.push_back(species.parameters);
   for (const auto& rule : model.host_rules) rule->allocate(fields_, species_);
@@ -193,6 +213,7 @@ void Engine::bind() {
   step.species = device_species_.data();
   step.species_count = static_cast<u32>(model_->species.size());
   step.events = events_.data();
+  step.passages = {passages_.data(), passage_count_.data(), static_cast<u32>(passages_.size())};
   step.threats = threats_.data();
   step.commands = device_commands_.data();
   step.command_count = static_cast<u32>(commands_.size());
@@ -215,6 +236,8 @@ bool Engine::adopt(std::shared_ptr<const Model> model) {
   };
   const bool same_fields =
       model->terrain == model_->terrain && model->obstacles == model_->obstacles &&
+      model->exits_and_lines == model_->exits_and_lines && model->areas == model_->areas &&
+      (!model->sources || model->sources->checksum == model_->sources->checksum) &&
       model->host_rules.size() == model_->host_rules.size() &&
       std::ranges::all_of(model->host_rules, [&](const auto& rule) { return has_match(*model_, *rule); });
   const bool fits = same_fields && model->columns == model_->columns && model->step.boundary == model_->step.boundary &&

@@ -61,6 +61,16 @@ std::vector<Statistics> quick_statistics(const World& world) {
   return guarded([&] { return measure(engine_of(world), false); });
 }
 
+std::vector<std::string> run_warnings(const World& world) {
+  return guarded([&] { return engine_of(world).run_warnings(); });
+}
+
+std::vector<std::string> names_of_measurements(const Model& model) {
+  std::vector<std::string> names;
+  for (const auto& entry : Tally().figures(model, {})) names.push_back(entry.first);
+  return names;
+}
+
 Progress progress_of(const World& world) { return engine_of(world).progress(); }
 void read_agents_by_id(const World& world, const RowSink& sink) { for_each_piece_by_id(engine_of(world), sink); }
 
@@ -88,7 +98,10 @@ std::vector<u64> visits_of(const World& world) { return engine_of(world).visits(
 double time_steps(World& world, u32 steps) {
   Engine& engine = engine_of(world);
   engine.record_step();
-  const double seconds = engine.device().time([&] { engine.enqueue(steps); });
+  const double seconds = engine.device().time([&] {
+    engine.enqueue(steps);
+    if (engine.may_pause()) engine.finish();
+  });
   engine.finish();
   return seconds;
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 namespace drove {
 namespace {
@@ -20,22 +21,49 @@ double mean(const Totals& totals, int sum, u64 count) {
 
 double norm(const Coordinates& v) { return std::sqrt(v[0] * v[0] + v[1] * v[1] + v[2] * v[2]); }
 
+// The place opposite the circular mean, where the fewest agents are. It is rounded, because atan2's last bits differ
+// between C libraries.
+float cut_along(const Totals& angles, int axis, float size) {
+  constexpr double kSteps = 256;
+  const double turns = std::atan2(mean(angles, kernels::SumAngles::kSine + axis, 1),
+                                  mean(angles, kernels::SumAngles::kCosine + axis, 1)) /
+                       (2 * std::numbers::pi);
+  const double rounded = std::round(turns * kSteps) / kSteps;
+  return static_cast<float>(rounded - std::floor(rounded)) * size;
+}
+
 Statistics measure_species(const Engine& engine, const StageRunner& world, u32 species, bool with_nearest) {
   const auto reduce = [&](const auto& stage) {
     world.reduce(stage);
     return download(engine.device(), stage.target, 1)[0];
   };
   const kernels::SpeciesReduction members = {{{}, engine.totals()}, species};
-  const Totals positions = reduce(SumPositions{members});
-  const auto center = [&](int axis) { return SumPositions::mean(positions, axis); };
+  const Model& model = engine.model();
+  SumPositions sum_positions = {members};
+  if (model.wraps()) {
+    const Totals angles = reduce(kernels::SumAngles{members});
+    for (int a = 0; a < model.dimensions(); ++a) sum_positions.cut[a] = cut_along(angles, a, model.step.size[a]);
+  }
+  const Totals positions = reduce(sum_positions);
+  const u64 count = positions.sums[SumPositions::kCount].whole;
+  // Those below the cut count as one length of the world further on.
+  Coordinates middle = {};
+  for (int a = 0; a < model.dimensions(); ++a) {
+    middle[a] = mean(positions, SumPositions::kPosition + a, count) +
+                mean(positions, SumPositions::kBelowCut + a, count) * model.step.size[a];
+    if (model.wraps() && middle[a] >= model.step.size[a]) middle[a] -= model.step.size[a];
+  }
+  const auto center = [&](int a) {
+    return model.wraps() ? static_cast<float>(middle[a]) : SumPositions::mean(positions, a);
+  };
   const Totals motion = reduce(SumMotion{members, {center(0), center(1), center(2)}});
   const Totals spacing = reduce(SumSpacing{members, with_nearest});
 
   Statistics result;
-  const u64 count = result.count = positions.sums[SumPositions::kCount].whole;
+  result.count = count;
   Coordinates turn = {};
   for (int a = 0; a < engine.model().dimensions(); ++a) {
-    result.centroid[a] = count > 0 ? engine.model().origin[a] + mean(positions, SumPositions::kPosition + a, count) : 0;
+    result.centroid[a] = count > 0 ? model.origin[a] + middle[a] : 0;
     result.heading[a] = mean(motion, SumMotion::kHeading + a, count);
     turn[a] = mean(motion, SumMotion::kTurn + a, count);
   }

@@ -67,9 +67,13 @@ void World::step(std::uint32_t steps) {
 
 void World::step_async(std::uint32_t steps) {
   Engine& engine = engine_of(*this);
-  const auto enqueue = [&engine, steps] { guarded([&] { engine.enqueue(steps); }); };
-  if (!engine.device().is_host()) return enqueue();
-  state_->steps = std::async(std::launch::async, enqueue);
+  if (!engine.device().is_host()) return guarded([&] { engine.enqueue(steps); });
+  state_->steps = std::async(std::launch::async, [&engine, steps] {
+    guarded([&] {
+      engine.enqueue(steps);
+      engine.finish();
+    });
+  });
 }
 
 void World::wait() const { engine_of(*this); }
@@ -90,6 +94,7 @@ std::vector<std::string> World::warnings() const {
   const Engine& engine = engine_of(*this);
   std::vector<std::string> warnings = engine.model().report.warnings;
   warnings.insert(warnings.end(), engine.warnings().begin(), engine.warnings().end());
+  if (engine.cluster() == nullptr) std::ranges::move(run_warnings(*this), std::back_inserter(warnings));
   if (!state_->why_cpu.empty()) warnings.push_back(state_->why_cpu);
   return warnings;
 }
@@ -162,6 +167,22 @@ std::vector<AgentId> World::nearest(std::span<const double> point, std::size_t c
 
 std::vector<Statistics> World::statistics() const {
   return guarded([&] { return measure(engine_of(*this), true); });
+}
+
+std::map<std::string, double> World::measurements() const {
+  return guarded([&] { return engine_of(*this).measurements(); });
+}
+
+std::vector<Passage> World::passages(const std::string& name) const {
+  const Engine& engine = engine_of(*this);
+  std::vector<std::string> names;
+  for (const NamedZone& zone : engine.model().zones) {
+    if (zone.kind == kernels::Zone::Kind::kArea) continue;
+    if (zone.name == name) return guarded([&] { return engine.tally().passages(engine.model(), zone); });
+    names.push_back(zone.name);
+  }
+  bad_input("there is no exit or line '{}'{}", name,
+            names.empty() ? "; add [[exits]] or [[lines]] to the scenario" : suggest(name, names));
 }
 
 std::vector<std::vector<std::uint64_t>> World::groups() {

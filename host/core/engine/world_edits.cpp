@@ -9,6 +9,7 @@
 #include "core/guarded.h"
 #include "core/limits.h"
 #include "core/scenario/population.h"
+#include "core/source_plan.h"
 
 namespace drove {
 namespace {
@@ -68,6 +69,11 @@ void check_same_frame(const Model& before, const Model& after) {
                         : before.species_names() != after.species_names()          ? "the list of species"
                                                                                    : nullptr;
   if (changed != nullptr) bad_input("{} cannot change in a running world; make a new one", changed);
+  const auto layout = [](const Model& model) { return model.sources ? model.sources->layout : "none"; };
+  if (layout(before) != layout(after)) {
+    bad_input("the sources cannot change this much in a running world, from {} to {}; make a new one", layout(before),
+              layout(after));
+  }
 }
 
 // Converts agents to the new model's columns, and moves them out of its obstacles. The rows must come in id order,

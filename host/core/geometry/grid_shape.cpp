@@ -79,6 +79,8 @@ void Bounds::include(const float* position, int dimensions) {
   }
 }
 
+Bounds whole_world(const Model& model) { return {{}, {model.step.size[0], model.step.size[1], model.step.size[2]}}; }
+
 bool has_narrow_axis(const Model& model) {
   return is_narrow(model, 0) || is_narrow(model, 1) || (model.dimensions() == 3 && is_narrow(model, 2));
 }

@@ -17,6 +17,8 @@ struct Bounds {
   double extent(int axis) const { return high[axis] > low[axis] ? double{high[axis]} - low[axis] : 0; }
 };
 
+Bounds whole_world(const Model& model);
+
 // Whether the world is periodic and, along some axis, no longer than about twice the longest sight.
 bool has_narrow_axis(const Model& model);
 // The neighbor grid's cell height: the sight of the most numerous species, unless the longest sight would then span too

@@ -2,10 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "core/fail.h"
-#include "core/geometry/clearance.h"
 #include "core/limits.h"
 
 namespace drove {
@@ -16,72 +14,11 @@ using kernels::Raster;
 using kernels::u32;
 using kernels::Wall;
 
-Point offset_of(const Coordinates& point, const Coordinates& origin) {
-  return {{static_cast<float>(point[0] - origin[0]), static_cast<float>(point[1] - origin[1])}};
-}
-
-struct Interval {
-  double low, high;
-};
-
-// The x intervals in which a wall lies within a horizontal band: at most one for a segment, and two for a circle. An
-// unused interval has `low > high`.
-std::array<Interval, 2> stretches(const Wall& wall, Interval band) {
-  constexpr Interval kNowhere = {1, -1};
-  const double x = wall.from[0];
-  const double y = wall.from[1];
-  if (wall.radius > 0) {
-    const double nearest = std::clamp(y, band.low, band.high) - y;
-    if (std::abs(nearest) > wall.radius) return {kNowhere, kNowhere};
-    const auto half_chord = [&](double dy) {
-      return std::sqrt(std::max(double{wall.radius} * wall.radius - dy * dy, 0.0));
-    };
-    const double outer = half_chord(nearest);
-    const double inner = half_chord(std::max(y - band.low, band.high - y));
-    return {{{x - outer, x - inner}, {x + inner, x + outer}}};
-  }
-  const double rise = wall.to[1] - y;
-  if (std::max(y, y + rise) < band.low || std::min(y, y + rise) > band.high) return {kNowhere, kNowhere};
-  const auto x_at = [&](double edge, double level_fraction) {
-    return x + (wall.to[0] - x) * (rise == 0 ? level_fraction : std::clamp((edge - y) / rise, 0.0, 1.0));
-  };
-  const double a = x_at(band.low, 0);
-  const double b = x_at(band.high, 1);
-  return {{{std::min(a, b), std::max(a, b)}, kNowhere}};
-}
-
-// The first and last cell along `axis` that overlap `stretch` widened by `margin`. If none does, last < first.
-std::pair<int, int> cells_over(const Raster& raster, int axis, Interval stretch, double margin) {
-  const auto cell = [&](double x) { return std::floor((x - raster.corner[axis]) * raster.cells_per_meter[axis]); };
-  const double count = raster.cells[axis];
-  return {static_cast<int>(std::clamp(cell(stretch.low - margin), 0.0, count)),
-          static_cast<int>(std::clamp(cell(stretch.high + margin), -1.0, count - 1))};
-}
-
-std::pair<int, int> rows_of(const Raster& raster, const Wall& wall, double margin) {
-  const auto [low, high] = std::minmax(wall.from[1], wall.to[1]);
-  return cells_over(raster, 1, {double{low} - wall.radius, double{high} + wall.radius}, margin);
-}
-
-template <class Visit>
-void for_each_touched_cell(const Raster& raster, const Wall& wall, double margin, Visit visit) {
-  const auto [first_row, last_row] = rows_of(raster, wall, margin);
-  for (int row = first_row; row <= last_row; ++row) {
-    const double south = raster.corner[1] + row / double{raster.cells_per_meter[1]};
-    int column = 0;
-    for (const Interval stretch :
-         stretches(wall, {south - margin, south + 1 / double{raster.cells_per_meter[1]} + margin})) {
-      if (stretch.low > stretch.high) continue;
-      const auto [first, last] = cells_over(raster, 0, stretch, margin);
-      for (column = std::max(column, first); column <= last; ++column) visit(raster.index(column, row));
-    }
-  }
-}
-
 }  // namespace
 
-Obstacles::Obstacles(Shapes shapes, const Coordinates& origin, const Coordinates& size, const std::string& where)
-    : sources_(std::move(shapes.sources)), warnings_(std::move(shapes.warnings)) {
+Obstacles::Obstacles(Shapes shapes, const Coordinates& origin, const Coordinates& size, const std::string& where,
+                     bool for_bodies)
+    : is_enclosed_(shapes.is_enclosed), sources_(std::move(shapes.sources)), warnings_(std::move(shapes.warnings)) {
   for (const Shapes::Circle& circle : shapes.circles) {
     const Point center = offset_of(circle.center, origin);
     walls_.push_back({center, center, static_cast<float>(circle.radius), kEverySpecies});
@@ -89,7 +26,10 @@ Obstacles::Obstacles(Shapes shapes, const Coordinates& origin, const Coordinates
   for (const Shapes::Ring& ring : shapes.rings) add_ring(ring, origin);
   shape_walls_ = walls_.size();
   for (Shapes::Mask& mask : shapes.masks) add_mask(std::move(mask), origin, where);
-  build_index(size);
+  outline_walls_ = walls_.size();
+  for (const Shapes::Cliff& cliff : shapes.cliffs)
+    walls_.push_back({offset_of(cliff.from, origin), offset_of(cliff.to, origin), 0, cliff.species});
+  build_index(size, for_bodies);
 }
 
 void Obstacles::add_ring(const Shapes::Ring& ring, const Coordinates& origin) {
@@ -134,8 +74,8 @@ void Obstacles::add_mask(Shapes::Mask mask, const Coordinates& origin, const std
   masks_.push_back({raster, std::move(mask)});
 }
 
-void Obstacles::build_index(const Coordinates& size) {
-  std::array<Interval, 2> bounds = {{{0, size[0]}, {0, size[1]}}};
+void Obstacles::build_index(const Coordinates& size, bool for_bodies) {
+  std::array<kernels::Range, 2> bounds = {{{0, size[0]}, {0, size[1]}}};
   double length = 0;
   for (const Wall& wall : walls_) {
     length += kernels::length(wall.to - wall.from) + 8 * wall.radius;
@@ -149,30 +89,22 @@ void Obstacles::build_index(const Coordinates& size) {
 
   // Aim for 8 cells per wall, but use larger cells if long walls would otherwise be listed in too many.
   const Coordinates span = {bounds[0].high - bounds[0].low + 4 * skin_, bounds[1].high - bounds[1].low + 4 * skin_};
-  const double cells = std::clamp(8.0 * static_cast<double>(walls_.size()), 0x1p16, 0x1p23);
+  // Walkers look at all the walls in sight on every step, which is quickest with cells of about a square meter.
+  const double fewest = for_bodies ? std::clamp(span[0] * span[1], 1.0, 0x1p21) : 0x1p16;
+  const double cells = std::clamp(8.0 * static_cast<double>(walls_.size()), fewest, 0x1p23);
   const double cell =
       std::max({std::sqrt(span[0] * span[1] / cells), std::max(span[0], span[1]) / 0x1p14, length / 0x1p25});
-  raster_ =
+  const Raster raster =
       Extent::covering({bounds[0].low - 2 * skin_, bounds[1].low - 2 * skin_}, span, cell, INFINITY, "").raster({});
 
   const double margin = 2 * skin_ + farthest * 0x1p-21;
-  starts_.assign(raster_.size() + 1, 0);
-  for (const Wall& wall : walls_) for_each_touched_cell(raster_, wall, margin, [&](u32 index) { ++starts_[index]; });
-  std::vector<std::uint8_t> occupied(raster_.size());
-  for (u32 cell = 0; cell < raster_.size(); ++cell) occupied[cell] = starts_[cell] > 0 ? 1 : 0;
-  clearances_ = drove::clearances(raster_, std::move(occupied), false);
-  std::inclusive_scan(starts_.begin(), starts_.end(), starts_.begin());
-  members_.resize(starts_.back());
-  shape_walls_by_row_.resize(raster_.cells[1]);
-  for (u32 k = 0; k < walls_.size(); ++k) {
-    for_each_touched_cell(raster_, walls_[k], margin, [&](u32 index) { members_[--starts_[index]] = k; });
-    const auto [first_row, last_row] = rows_of(raster_, walls_[k], margin);
-    for (int row = first_row; row <= last_row && k < shape_walls_; ++row) shape_walls_by_row_[row].push_back(k);
+  cells_ = CellIndex(raster, walls_.size(),
+                     [&](u32 k, const VisitCell& visit) { for_each_touched_cell(raster, walls_[k], margin, visit); });
+  shape_walls_by_row_.resize(raster.cells[1]);
+  for (u32 k = 0; k < shape_walls_; ++k) {
+    const auto [first_row, last_row] = rows_of(raster, walls_[k], margin);
+    for (int row = first_row; row <= last_row; ++row) shape_walls_by_row_[row].push_back(k);
   }
-}
-
-kernels::Walls Obstacles::index() const {
-  return {raster_, starts_.data(), members_.data(), walls_.data(), skin_, clearances_.data()};
 }
 
 bool Obstacles::contains(u32 species, Point point) const {
@@ -180,8 +112,8 @@ bool Obstacles::contains(u32 species, Point point) const {
     if (raster.covers(point) && kernels::is_among(mask.species, species) && mask.blocked[raster.index(point)] != 0)
       return true;
   }
-  int winding = 0;
-  for (const u32 k : shape_walls_by_row_[raster_.cell(1, point[1])]) {
+  int winding = is_enclosed_ ? 1 : 0;
+  for (const u32 k : shape_walls_by_row_[cells_.raster.cell(1, point[1])]) {
     const Wall& wall = walls_[k];
     if (wall.radius > 0 && length(point - wall.from) < wall.radius) return true;
     const bool rises = wall.to[1] > point[1];
@@ -192,16 +124,13 @@ bool Obstacles::contains(u32 species, Point point) const {
   return winding != 0;
 }
 
-bool Obstacles::blocks(u32 species, Point point) const {
-  const u32 cell = raster_.index(point);
-  for (u32 k = starts_[cell]; k < starts_[cell + 1]; ++k) {
-    const Wall& wall = walls_[members_[k]];
-    const Point along = unit(wall.to - wall.from);
-    const Point offset = point - wall.from;
-    const float distance = length(offset - along * std::clamp(dot(offset, along), 0.0f, length(wall.to - wall.from)));
-    if (kernels::is_among(wall.species, species) && distance < wall.radius + skin_ / 2) return true;
-  }
-  return contains(species, point);
+bool Obstacles::blocks(u32 species, Point point, float room) const {
+  bool touches = false;
+  index().for_each_wall(species, point, point, room, [&](const Wall& wall, u32 /*entry*/) {
+    touches =
+        touches || length(nearest_on(wall.from, wall.to, point) - point) < wall.radius + std::max(room, skin_ / 2);
+  });
+  return touches || contains(species, point);
 }
 
 std::vector<std::uint8_t> Obstacles::touched_cells(u32 species, const Raster& raster, float margin) const {

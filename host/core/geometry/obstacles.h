@@ -1,10 +1,9 @@
 // Converts obstacle shapes and raster masks into the walls that kernels test, and answers point-in-obstacle queries.
 #pragma once
 
-#include <functional>
+#include <span>
 
-#include "core/geometry/terrain.h"
-#include "kernels/space/walls.h"
+#include "core/geometry/cell_index.h"
 
 namespace drove {
 
@@ -35,32 +34,43 @@ struct Shapes {
     std::vector<std::uint8_t> blocked;     // Nonzero for each blocked cell of `extent`.
     kernels::u64 species = kEverySpecies;  // A bit for each species that it blocks.
   };
+  // The border between two cells of open ground, where the step from one to the other is too steep for some species.
+  struct Cliff {
+    Coordinates from, to;
+    kernels::u64 species;
+  };
 
   std::vector<Circle> circles;
   std::vector<Ring> rings;
   std::vector<Mask> masks;
   std::vector<InputFile> sources;
   std::vector<std::string> warnings;
+  std::vector<Cliff> cliffs;
+  bool is_enclosed = false;                  // The whole plane is an obstacle, and the walkable area is a hole in it.
+  std::optional<Georeference> georeference;  // From a walkable area's file, for a world that had none.
 };
 
 // The walls, with a uniform grid as their spatial index. Coordinates are relative to the world's origin.
 class Obstacles {
  public:
-  Obstacles(Shapes shapes, const Coordinates& origin, const Coordinates& size, const std::string& where);
+  Obstacles(Shapes shapes, const Coordinates& origin, const Coordinates& size, const std::string& where,
+            bool for_bodies);
 
-  // The kernels' view of the walls, pointing to the host vectors below. Grid cell c lists its walls' indices in
-  // `members`, from starts[c] up to starts[c + 1].
-  kernels::Walls index() const;
+  // The kernels' view of the walls; see CellIndex::lists.
+  template <class Place = decltype(kOnHost)>
+  kernels::Walls index(const Place& place = kOnHost) const {
+    return {cells_.lists(place), place(walls_), skin_};
+  }
   const std::vector<kernels::Wall>& walls() const { return walls_; }
-  const std::vector<kernels::u32>& starts() const { return starts_; }
-  const std::vector<kernels::u32>& members() const { return members_; }
-  const std::vector<std::uint8_t>& clearances() const { return clearances_; }
+  // The walls without the cliffs.
+  std::span<const kernels::Wall> outlines() const { return std::span(walls_).first(outline_walls_); }
   const std::vector<InputFile>& sources() const { return sources_; }
   const std::vector<std::string>& warnings() const { return warnings_; }
 
   bool contains(kernels::u32 species, kernels::Point point) const;
-  // Like `contains`, but also true within half of Walls::skin of a wall, where rounding could give either side.
-  bool blocks(kernels::u32 species, kernels::Point point) const;
+  // Like `contains`, but also true within `room` of a wall, or within half of Walls::skin, where rounding could give
+  // either side.
+  bool blocks(kernels::u32 species, kernels::Point point, float room = 0) const;
   // Flags each cell of `raster` that, grown by `margin` meters, is crossed by a wall that blocks `species`.
   std::vector<std::uint8_t> touched_cells(kernels::u32 species, const kernels::Raster& raster, float margin) const;
 
@@ -72,12 +82,12 @@ class Obstacles {
 
   void add_ring(const Shapes::Ring& ring, const Coordinates& origin);
   void add_mask(Shapes::Mask mask, const Coordinates& origin, const std::string& where);
-  void build_index(const Coordinates& size);
+  void build_index(const Coordinates& size, bool for_bodies);
 
   std::vector<kernels::Wall> walls_;
-  std::vector<kernels::u32> starts_, members_;
-  std::vector<std::uint8_t> clearances_;
-  kernels::Raster raster_;
+  CellIndex cells_;
+  bool is_enclosed_;
+  size_t outline_walls_ = 0;
   float skin_ = 0;
   // The number of circles and polygon edges, which precede the masks' walls in `walls_`. An edge has the obstacle on
   // its left.

@@ -1,6 +1,7 @@
 // An interface to the MPI processes (ranks) that share one world.
 #pragma once
 
+#include <cstring>
 #include <span>
 #include <vector>
 
@@ -43,6 +44,19 @@ class Cluster {
   }
   // All-gather: returns every rank's `message`.
   std::vector<Message> share(const Message& message) { return exchange(std::vector<Message>(size(), message)); }
+  // The same for records that are made of whole words, in one list.
+  template <class T>
+  std::vector<T> gather(const std::vector<T>& own) {
+    Message message(own.size() * sizeof(T) / sizeof(u32));
+    if (!own.empty()) std::memcpy(message.data(), own.data(), own.size() * sizeof(T));
+    std::vector<T> all;
+    for (const Message& words : share(message)) {
+      const size_t first = all.size();
+      all.resize(first + words.size() * sizeof(u32) / sizeof(T));
+      if (!words.empty()) std::memcpy(&all[first], words.data(), words.size() * sizeof(u32));
+    }
+    return all;
+  }
 };
 
 }  // namespace drove

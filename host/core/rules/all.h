@@ -5,6 +5,6 @@
 
 namespace drove {
 
-extern const HostRuleType kCohesionOnHost, kSoundOnHost, kGrazeOnHost, kGoalOnHost;
+extern const HostRuleType kCohesionOnHost, kSoundOnHost, kGrazeOnHost, kGoalOnHost, kWalkOnHost;
 
 }  // namespace drove

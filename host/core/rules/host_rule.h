@@ -3,6 +3,7 @@
 
 #include "core/field_image.h"
 #include "core/field_memory.h"
+#include "core/progress.h"
 #include "core/scenario/model.h"
 #include "core/stage_runner.h"
 
@@ -42,6 +43,8 @@ class HostRule {
   virtual std::vector<u32> save(const StageRunner& /*world*/) const { return {}; }
   virtual void load(const StageRunner& /*world*/, std::span<const u32> /*words*/) const {}
   virtual FieldImage image(const StageRunner& /*world*/) const { return {}; }
+  // What has gone wrong in the run so far.
+  virtual std::vector<std::string> warnings(const EventCounts& /*events*/) const { return {}; }
 
   const HostRuleType& type;
   const std::string name;  // Unique in a model. Checkpoints save the state under it, so it must never change.

@@ -3,127 +3,184 @@
 #include <algorithm>
 #include <cmath>
 #include <queue>
-#include <span>
-#include <utility>
+
+#include "core/limits.h"
+#include "core/rules/navigation_mesh.h"
 
 namespace drove {
 namespace {
 
+using kernels::Goal;
 using kernels::NavigationCell;
 using kernels::Point;
-using kernels::Raster;
-using kernels::u32;
 
-constexpr float kUnreachable = NavigationCell::kUnreachable;
+// Calls `visit(from, to)` for each edge of the species' exits.
+template <class Visit>
+void for_each_exit_edge(const Model& model, u32 species, const Visit& visit) {
+  for (const NamedZone& zone : model.zones) {
+    if (zone.kind != kernels::Zone::Kind::kExit || !kernels::is_among(zone.species, species)) continue;
+    for (size_t k = 0; k < zone.vertices.size(); ++k)
+      visit(zone.vertices[k], zone.vertices[(k + 1) % zone.vertices.size()]);
+  }
+}
 
-// Fast marching (Sethian, 1996) over cell centers. Adjacent cells are connected unless a wall lies between the centers.
+// Fast marching on an irregular mesh (Sethian and Vladimirsky, 2000). A cell's way leads straight to a linked cell, or
+// to a point between two of those that are also linked with each other.
 class March {
  public:
-  March(const Obstacles& obstacles, u32 species, const Raster& raster)
-      : obstacles_(obstacles),
-        walls_(obstacles.index()),
-        species_(species),
-        raster_(raster),
-        cell_size_(1 / raster.cells_per_meter[0]),
-        touched_(obstacles.touched_cells(species, raster, cell_size_ / 4)) {}
+  March(const NavigationMesh& mesh, const kernels::Step& world, u32 species, std::span<NavigationCell> field)
+      : mesh_(mesh), world_(world), species_(species), field_(field), nodes_(field.size()) {}
 
-  void fill(std::span<NavigationCell> field, Point goal, float radius) {
-    field_ = field;
-    std::ranges::fill(field, NavigationCell{kUnreachable, {}});
-    settled_.assign(field.size(), 0);
-    start_around(goal, radius);
+  // Seeds the front with the straight-line distances of the cells around the waypoint.
+  void start_at(const Goal& goal, u32 waypoint) {
+    const Point target = Point::from(goal.waypoints[waypoint]);
+    const Point inside = Point::make([&](int a) { return std::clamp(target[a], 0.0f, world_.size[a]); });
+    // A waypoint in an obstacle is reached from anywhere within its radius.
+    const float reach = std::max(
+        goal.is_in_obstacle[waypoint] ? goal.radius : std::min(goal.radius, 8 * goal.cell_size), 1.5f * goal.cell_size);
+    for (const u32 cell : cells_in(inside, inside, reach)) {
+      const Point center = mesh_.cells[cell].center;
+      const Point way = target - center;
+      if (length(inside - center) <= reach && goal.is_open_to(world_, species_, waypoint, center, way))
+        offer(cell, length(way), way, kernels::kNone);
+    }
+  }
+
+  void start_along(Point from, Point to) {
+    constexpr float kSides = 1.5f;
+    for (const u32 cell : cells_in(from, to, 1 / mesh_.raster.cells_per_meter[0])) {
+      const NavigationMesh::Cell& one = mesh_.cells[cell];
+      const Point way = nearest_on(from, to, one.center) - one.center;
+      if (length(way) > kSides * one.side || wall_crossings(world_, species_, one.center, way).exist()) continue;
+      if (offer(cell, length(way) * one.cost, way, kernels::kNone))
+        field_[cell].exit_within = length(way) + kSides * one.side;
+    }
+  }
+
+  void run() {
     while (!front_.empty()) {
       const u32 cell = front_.top().second;
       front_.pop();
-      if (std::exchange(settled_[cell], 1) != 0) continue;
-      const int column = static_cast<int>(cell) % raster_.cells[0];
-      const int row = static_cast<int>(cell) / raster_.cells[0];
-      for (const int side : {-1, 1}) {
-        update(column + side, row);
-        update(column, row + side);
-      }
+      if (std::exchange(nodes_[cell].is_settled, true)) continue;
+      for (const u32 other : mesh_.links_of(cell)) nodes_[other].linked_with = cell;
+      for (const u32 other : mesh_.links_of(cell)) update(other, cell);
     }
+  }
+
+  // After `run`: the corners of the way from a cell, without those that a straight line can cut off.
+  std::vector<Point> corners_from(Point start, u32 cell) const {
+    std::vector<Point> corners;
+    for (Point last = start; nodes_[cell].next != kernels::kNone; cell = nodes_[cell].next) {
+      const Point ahead = mesh_.cells[nodes_[cell].next].center;
+      if (world_.walls.first_hit(species_, last, ahead - last)) last = corners.emplace_back(mesh_.cells[cell].center);
+    }
+    return corners;
   }
 
  private:
-  void offer(u32 cell, float distance, Point direction) {
-    if (!(distance < field_[cell].distance)) return;
-    field_[cell] = {distance, touched_[cell] != 0 ? Point{} : unit(direction)};
+  struct Node {
+    double distance = NavigationCell::kUnreachable;
+    u32 next = kernels::kNone;         // The cell that its way goes on from.
+    u32 linked_with = kernels::kNone;  // The last settled cell that links to it.
+    bool is_settled = false;
+  };
+
+  std::vector<u32> cells_in(Point one, Point other, float margin) const {
+    std::vector<u32> cells;
+    mesh_.find_cells(Point::make([&](int a) { return std::min(one[a], other[a]) - margin; }),
+                     Point::make([&](int a) { return std::max(one[a], other[a]) + margin; }), cells);
+    return cells;
+  }
+
+  // Where cells differ in size, one may be settled before those that give it the best direction. So it still takes
+  // that.
+  bool offer(u32 cell, double distance, Point way, u32 next) {
+    Node& node = nodes_[cell];
+    if (!(distance < node.distance)) return false;
+    node.distance = distance;
+    field_[cell].distance = static_cast<float>(distance);
+    field_[cell].direction = mesh_.cells[cell].touches_wall ? Point{} : unit(way);
+    if (node.is_settled) return true;
+    node.next = next;
     front_.emplace(distance, cell);
+    return true;
   }
 
-  // Seeds the front with the straight-line distances of the cells near the goal.
-  void start_around(Point goal, float radius) {
-    const float reach = std::max(radius, 1.5f * cell_size_);
-    const Point inside = raster_.center(raster_.cell(0, goal[0]), raster_.cell(1, goal[1]));
-    // If the goal is outside the raster, extend the reach by its distance from the nearest cell.
-    const float beyond = length(goal - inside) > cell_size_ ? length(goal - inside) : 0;
-    for (int row = raster_.cell(1, goal[1] - reach); row <= raster_.cell(1, goal[1] + reach); ++row) {
-      for (int column = raster_.cell(0, goal[0] - reach); column <= raster_.cell(0, goal[0] + reach); ++column) {
-        const Point center = raster_.center(column, row);
-        const float distance = length(goal - center);
-        if (distance > reach + beyond || obstacles_.blocks(species_, center)) continue;
-        if (distance <= radius || !walls_.first_hit(species_, center, goal - center))
-          offer(raster_.index(column, row), distance, goal - center);
-      }
+  void update(u32 cell, u32 settled) {
+    const NavigationMesh::Cell& one = mesh_.cells[cell];
+    const Point first = mesh_.cells[settled].center - one.center;
+    const double start = nodes_[settled].distance;
+    offer(cell, start + one.cost * length(first), first, settled);
+    for (const u32 other : mesh_.links_of(cell)) {
+      if (!nodes_[other].is_settled || nodes_[other].linked_with != settled) continue;
+      const Point edge = mesh_.cells[other].center - mesh_.cells[settled].center;
+      const double span = length(edge);
+      const double rise = (nodes_[other].distance - start) / span;
+      const double slope = rise / one.cost;
+      if (!(std::abs(slope) < 1)) continue;
+      // The way meets the edge at the angle whose cosine is the slope, as a ray of light would.
+      const double along =
+          -(dot(first, edge) + slope * std::abs(cross(first, edge)) / std::sqrt(1 - slope * slope)) / span;
+      const Point way = mad(edge, static_cast<float>(along / span), first);
+      if (along > 0 && along < span) offer(cell, start + rise * along + one.cost * length(way), way, settled);
     }
   }
 
-  float settled_distance(int column, int row, int from_column, int from_row) const {
-    if (!raster_.holds(from_column, from_row)) return kUnreachable;
-    const u32 from = raster_.index(from_column, from_row);
-    if (settled_[from] == 0) return kUnreachable;
-    const Point start = raster_.center(from_column, from_row);
-    const bool near_wall = touched_[from] != 0 || touched_[raster_.index(column, row)] != 0;
-    return near_wall && walls_.first_hit(species_, start, raster_.center(column, row) - start) ? kUnreachable
-                                                                                               : field_[from].distance;
-  }
-
-  void update(int column, int row) {
-    if (!raster_.holds(column, row) || settled_[raster_.index(column, row)] != 0) return;
-    Point lowest;
-    Point side;
-    for (int a = 0; a < 2; ++a) {
-      const float before = settled_distance(column, row, column - (1 - a), row - a);
-      const float after = settled_distance(column, row, column + (1 - a), row + a);
-      lowest[a] = std::min(before, after);
-      side[a] = before <= after ? -1 : 1;
-    }
-    const u32 cell = raster_.index(column, row);
-    // Cells that touch a wall cost more, so that routes keep clear of walls.
-    const float cost = cell_size_ * (touched_[cell] != 0 ? 3.0f : 1.0f);
-    const float gap = std::abs(lowest[0] - lowest[1]);
-    const float distance = gap >= cost ? std::min(lowest[0], lowest[1]) + cost
-                                       : (lowest[0] + lowest[1] + std::sqrt(2 * cost * cost - gap * gap)) / 2;
-    offer(cell, distance, Point::make([&](int a) { return side[a] * std::max(distance - lowest[a], 0.0f); }));
-  }
-
-  using Entry = std::pair<float, u32>;
-  const Obstacles& obstacles_;
-  kernels::Walls walls_;
+  using Entry = std::pair<double, u32>;
+  const NavigationMesh& mesh_;
+  const kernels::Step& world_;
   u32 species_;
-  Raster raster_;
-  float cell_size_;
-  std::vector<std::uint8_t> touched_, settled_;
   std::span<NavigationCell> field_;
+  std::vector<Node> nodes_;
   std::priority_queue<Entry, std::vector<Entry>, std::greater<>> front_;
 };
 
-}  // namespace
-
-bool Routes::leads_from(const Obstacles& obstacles, u32 species, u32 waypoint, Point start) const {
-  const NavigationCell& cell = cells[size_t{waypoint} * raster.size() + raster.index(start)];
-  const bool at_goal = cell.distance * raster.cells_per_meter[0] < 1;
-  return at_goal ||
-         !is_zero(kernels::Navigation{raster, cells.data()}.direction(obstacles.index(), species, waypoint, start));
+// The waypoints, and the points where an exit's edge goes into a wall.
+std::vector<Point> landmarks_of(const Model& model, u32 species, const Goal& goal, const kernels::Walls& walls) {
+  std::vector<Point> landmarks;
+  for (u32 k = 0; k < goal.count; ++k) landmarks.push_back(Point::from(goal.waypoints[k]));
+  if (walls.starts == nullptr) return landmarks;
+  for_each_exit_edge(model, species, [&](Point from, Point to) {
+    walls.for_each_wall(species, from, to, 0, [&](const kernels::Wall& wall, u32 entry) {
+      const float fraction = crossing(to - from, wall.from - from, wall.to - from);
+      const Point place = mad(to - from, fraction, from);
+      if (fraction <= 1 && walls.is_entry_at(entry, place)) landmarks.push_back(place);
+    });
+  });
+  return landmarks;
 }
 
-Routes find_routes(const Obstacles& obstacles, u32 species, const kernels::Goal& goal, const Raster& raster) {
-  Routes routes = {raster, std::vector<NavigationCell>(size_t{goal.count} * raster.size())};
-  March march(obstacles, species, raster);
-  for (u32 k = 0; k < goal.count; ++k) {
-    march.fill(std::span(routes.cells).subspan(size_t{k} * raster.size(), raster.size()),
-               Point::from(goal.waypoints[k]), goal.radius);
+}  // namespace
+
+Routes find_routes(const Model& model, u32 species, bool with_corners, const std::string& where) {
+  const kernels::Species& parameters = model.species[species].parameters;
+  const Goal& goal = parameters.get<Goal>().rule;
+  const kernels::Step world = model.step_on_host();
+  const Point size = Point::from(world.size);
+  const NavigationMesh mesh = build_mesh({world.walls, species, size, goal.cell_size, parameters.radius.middle,
+                                          landmarks_of(model, species, goal, world.walls),
+                                          std::floor(limits::kFieldCells / goal.targets()), where});
+  const size_t count = mesh.cells.size();
+  Routes routes = {
+      {.raster = mesh.raster, .size = size, .finest = goal.cell_size, .cell_count = static_cast<u32>(count)},
+      mesh.roots,
+      mesh.splits,
+      std::vector<NavigationCell>(goal.targets() * count)};
+  if (with_corners) routes.corners.resize(goal.count + 1);
+  for (u32 k = 0; k < goal.targets(); ++k) {
+    March march(mesh, world, species, std::span(routes.cells).subspan(k * count, count));
+    if (k < goal.count) {
+      march.start_at(goal, k);
+    } else {
+      for_each_exit_edge(model, species, [&](Point from, Point to) { march.start_along(from, to); });
+    }
+    march.run();
+    if (!with_corners || k == goal.count) continue;
+    const auto corners_from = [&](const float* place) {
+      return march.corners_from(Point::from(place), routes.navigation().cell_at(Point::from(place)));
+    };
+    routes.corners[k] = corners_from(k == 0 ? goal.route.start : goal.waypoints[k - 1]);
+    if (k == 0) routes.corners[goal.count] = corners_from(goal.waypoints[goal.count - 1]);
   }
   return routes;
 }

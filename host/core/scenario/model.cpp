@@ -27,8 +27,6 @@ void read_settings(Model& model, Section& top) {
     top.refuse("version", fmt::format("this drove reads scenarios up to version {}; upgrade drove", kScenarioVersion));
   }
   model.step.seed = static_cast<u64>(top.whole_number({"seed", "", 1, {0, 0x1p63}}));
-  model.dt = top.number({"dt", "s", 0.1, {1e-9, 1e6}});
-  model.step.dt = static_cast<float>(model.dt);
   model.steps = static_cast<u32>(top.whole_number({"steps", "", 600, {0, limits::kSteps}}));
   model.step.explicit_integrator = top.choice("integrator", {"semi_implicit", "explicit"}) == 1;
   model.step.max_pairs = static_cast<u64>(top.optional_number("max_pairs", {1, 1e19}).value_or(0));
@@ -51,10 +49,24 @@ void name_species(Model& model, Section& top, std::vector<Section>& sections) {
   }
 }
 
-// The default world covers the terrain, or else the agents from tables plus a margin, or else a 100 m square.
+void cover_walkable_area(Model& model) {
+  for (int a = 0; a < 2; ++a) {
+    kernels::Range span = {INFINITY, -INFINITY};
+    for (const Shapes::Ring& ring : model.walkable->rings) {
+      for (const Coordinates& vertex : ring.vertices)
+        span = {std::min(span.low, vertex[a]), std::max(span.high, vertex[a])};
+    }
+    model.origin[a] = span.low;
+    model.size[a] = std::clamp(span.high - span.low, 1e-3, limits::kWorldSize);
+  }
+}
+
+// The default world covers the walkable area, or the terrain, or else the agents from tables plus a margin, or else a
+// 100 m square.
 void choose_default_extent(Model& model) {
   constexpr double kPlain = 100;
   model.size = {kPlain, kPlain, 0};
+  if (model.walkable) return cover_walkable_area(model);
   if (model.terrain) {
     const Extent& extent = model.terrain->extent;
     model.origin = {extent.origin[0], extent.origin[1], 0};
@@ -65,10 +77,11 @@ void choose_default_extent(Model& model) {
     double low = INFINITY;
     double high = -INFINITY;
     for (const SpeciesModel& species : model.species) {
-      if (!species.table) continue;
-      for (const Coordinates& position : species.table->positions) {
-        low = std::min(low, position[a]);
-        high = std::max(high, position[a]);
+      for (const AgentTable* table : species.tables()) {
+        for (const Coordinates& position : table->positions) {
+          low = std::min(low, position[a]);
+          high = std::max(high, position[a]);
+        }
       }
     }
     if (low > high) return;
@@ -87,7 +100,7 @@ void read_origin_in_degrees(Model& model, Section& world) {
 }
 
 void read_extent(Model& model, Section& world, const std::vector<double>& size) {
-  if (size.empty() || model.terrain) choose_default_extent(model);
+  if (size.empty() || model.terrain || model.walkable) choose_default_extent(model);
   std::ranges::copy(size, model.size.begin());
   if (as<Value::Table>(world.value("origin")) != nullptr) {
     read_origin_in_degrees(model, world);
@@ -106,27 +119,12 @@ void read_extent(Model& model, Section& world, const std::vector<double>& size) 
   }
 }
 
-double spacing_of_floats_at(double x) { return std::ldexp(1.0, std::ilogb(x) - 23); }
-
-void choose_precision(Model& model) {
-  double longest = 0;
-  double farthest = 0;
-  for (int a = 0; a < model.dimensions(); ++a) {
-    float& size = model.step.size[a] = static_cast<float>(model.size[a]);
-    if (size > model.size[a]) size = std::nextafter(size, 0.0f);
-    longest = std::max<double>(longest, size);
-    farthest = std::max(farthest, std::abs(model.origin[a]) + size);
-  }
-  const double grain = spacing_of_floats_at(farthest) * 0x1p-27;
-  model.step.grain = static_cast<float>(grain);
-  model.step.grains_per_meter = static_cast<float>(1 / grain);
-
-  // Add remainder columns (each position's rounding error) if the world is open, or so large that rounding to a float
-  // could change a step at 5 cm/s by more than 2%.
-  const double worst_rounding = spacing_of_floats_at(std::nextafter(longest, 0.0)) / 2;
-  const bool carries = !model.is_closed() || worst_rounding > 0.02 * 0.05 * model.dt;
-  for (int a = 0; carries && a < model.dimensions(); ++a)
-    model.columns.add(model.known_columns[kernels::remainder_column(a).index]);
+void read_time_step(Model& model, Section& top) {
+  double fallback = 0.1;
+  for (const SpeciesModel& species : model.species)
+    fallback = species.build ? std::min(fallback, species.build->dt) : fallback;
+  model.dt = top.number({"dt", "s", fallback, {1e-9, 1e6}});
+  model.step.dt = static_cast<float>(model.dt);
 }
 
 }  // namespace
@@ -135,6 +133,20 @@ std::vector<std::string> Model::species_names() const {
   std::vector<std::string> names(species.size());
   std::ranges::transform(species, names.begin(), &SpeciesModel::name);
   return names;
+}
+
+std::vector<const AgentTable*> SpeciesModel::tables() const {
+  std::vector<const AgentTable*> all = {table.get()};
+  for (const auto& source : sources) all.push_back(source.second.get());
+  std::erase(all, nullptr);
+  return all;
+}
+
+kernels::Step Model::step_on_host() const {
+  kernels::Step result = step;
+  if (obstacles) result.walls = obstacles->index();
+  if (exits_and_lines) result.zones = exits_and_lines->index();
+  return result;
 }
 
 const std::string* Model::label(u32 species_index, u32 id) const {
@@ -190,7 +202,8 @@ std::shared_ptr<const Model> complete(const std::shared_ptr<Model>& result) {
   Section world = top.section("world");
   Section terrain = top.section("terrain");
   std::vector<Section> species = top.sections("species");
-  top.value("obstacles");
+  std::vector<Section> sources = top.sections("sources");
+  for (const char* key : {"dt", "obstacles", "exits", "lines", "areas"}) top.value(key);
   for (const HostRuleType* type : host_rule_types()) {
     if (type->table != nullptr) top.value(type->table);
   }
@@ -202,6 +215,7 @@ std::shared_ptr<const Model> complete(const std::shared_ptr<Model>& result) {
   model.step.dimensions = size.size() == 3 ? 3 : 2;
   model.step.boundary = static_cast<kernels::Boundary>(world.choice("boundary", {"reflect", "wrap", "open"}));
   world.value("origin");
+  world.value("walkable");
   const std::optional<std::string> crs = world.text("crs");
   world.finish();
   if (crs) model.georeference = model.description->files->coordinate_system(*crs);
@@ -209,16 +223,24 @@ std::shared_ptr<const Model> complete(const std::shared_ptr<Model>& result) {
   accept_places_in_degrees(model);
   list_known_needs(model);
   read_terrain_file(model, world, terrain);
-  read_agent_tables(model, species);
+  read_walkable(model, world);
+  assign_sources(model, sources);
+  read_agent_tables(model, species, sources);
+  read_builds(model, species);
+  read_time_step(model, top);
   read_extent(model, world, size);
   check_coordinates(model, world, species);
-  choose_precision(model);
+  choose_grain(model);
   generate_terrain(model, terrain);
   read_starts(model, species);
+  read_zones(model, top);
   read_behaviors(model, species);
   declare_needs(model);
+  check_precision(model);
   read_obstacles(model, top);
+  index_zones(model);
   for (const HostRuleType* type : host_rule_types()) type->read(model, top, species);
+  read_sources(model, sources);
   if (model.step.max_pairs == 0) model.step.max_pairs = std::max<u64>(10'000'000'000, 2000 * model.agent_count);
   return result;
 }

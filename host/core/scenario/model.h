@@ -1,6 +1,7 @@
 // A validated scenario: everything that does not change while a world steps.
 #pragma once
 
+#include "core/geometry/zone_map.h"
 #include "core/scenario/description.h"
 #include "kernels/custom/custom_rule.h"
 #include "kernels/step/species.h"
@@ -8,6 +9,7 @@
 namespace drove {
 
 class HostRule;
+struct SourcePlan;
 
 // Where a species' agents are placed at random, and their starting velocities.
 struct Spawn {
@@ -36,6 +38,13 @@ struct SpeciesModel {
   float threat = 1;                 // Scales the fear that it causes in agents that flee from it.
   std::optional<double> max_slope;  // In degrees. Steeper terrain is an obstacle to this species.
   kernels::Species parameters;
+  std::optional<kernels::Build> build;  // If a rule gives it a body.
+  // The sources that let it in, by their number, each with its table or null.
+  std::map<size_t, std::shared_ptr<const AgentTable>> sources;
+  std::map<u32, std::string> headers_by_column;  // The columns that start with values from its tables.
+
+  // Its own table, and those of its sources.
+  std::vector<const AgentTable*> tables() const;
 };
 
 // A nearest-agent search that a rule has declared with Needs::search_by.
@@ -73,7 +82,12 @@ struct Model {
   std::shared_ptr<const Terrain> terrain;
   std::shared_ptr<const Obstacles> obstacles;
   std::vector<InputFile> inputs;
-  std::string ground_signature;  // A cache key that changes whenever the terrain or the obstacles do.
+  std::string ground_signature;            // A cache key that changes whenever the terrain or the obstacles do.
+  std::shared_ptr<const Shapes> walkable;  // As a hole in an obstacle that covers all else. Null if there is none.
+  std::vector<NamedZone> zones;
+  std::shared_ptr<const ZoneMap> exits_and_lines, areas;  // Null where there are none.
+  std::string zones_signature;
+  std::shared_ptr<const SourcePlan> sources;  // Null without any.
 
   std::vector<SpeciesModel> species;
   kernels::Features features = 0;  // What the steering kernel must support.
@@ -95,6 +109,8 @@ struct Model {
   bool wraps() const { return step.boundary == kernels::Boundary::kWrap; }
   u64 all_species() const { return ~0ULL >> (64 - species.size()); }
   std::vector<std::string> species_names() const;
+  // `step` with the walls and the zones, for running kernel code on the host.
+  kernels::Step step_on_host() const;
   // The agent's id as its table spells it, or null if the table has no text ids.
   const std::string* label(u32 species_index, u32 id) const;
   // An agent's position in world coordinates, including its remainder. On terrain, z is the height of the ground.

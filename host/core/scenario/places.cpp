@@ -122,7 +122,8 @@ void check_coordinates(Model& model, const Section& world, std::vector<Section>&
   const bool has_terrain_file = model.terrain && !model.terrain->source.paths.empty();
   for (size_t k = 0; k < species.size(); ++k) {
     if (const auto& table = model.species[k].table)
-      check_table(model, *table, species[k], !has_terrain_file && child(world.table(), "size") == nullptr);
+      check_table(model, *table, species[k],
+                  !has_terrain_file && !model.walkable && child(world.table(), "size") == nullptr);
   }
   if (child(world.table(), "crs") == nullptr || has_terrain_file) return;
   const Coordinates middle = {model.origin[0] + model.size[0] / 2, model.origin[1] + model.size[1] / 2, 0};

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "core/fail.h"
+#include "core/geometry/packing.h"
 #include "core/scenario/places.h"
 #include "kernels/cpu/threads.h"
 
@@ -28,27 +29,8 @@ bool is_inside(const Model& model, const Coordinates& position) {
   return true;
 }
 
-bool is_blocked(const Model& model, u32 species, const Coordinates& position) {
-  const auto offset = kernels::Point::make([&](int a) { return static_cast<float>(position[a] - model.origin[a]); });
-  return model.obstacles && model.obstacles->blocks(species, offset);
-}
-
-std::optional<Coordinates> random_place(const Model& model, u32 species, u32 id) {
-  const Spawn& spawn = model.species[species].spawn;
-  for (u32 attempt = 0; attempt < kAttempts; ++attempt) {
-    const Draw flat(model.step.seed, Purpose::kPlace, id, attempt);
-    Coordinates unit = {fraction(flat.words[0]), fraction(flat.words[1]), 0.5};
-    if (model.dimensions() == 3) unit[2] = fraction(Draw(model.step.seed, Purpose::kPlaceHeight, id, attempt).words[0]);
-    Coordinates position = {};
-    double square = 0;
-    for (int a = 0; a < 3; ++a) {
-      position[a] = spawn.low[a] + unit[a] * (spawn.high[a] - spawn.low[a]);
-      square += (unit[a] - 0.5) * (unit[a] - 0.5);
-    }
-    if ((!spawn.is_round || square <= 0.25) && is_inside(model, position) && !is_blocked(model, species, position))
-      return position;
-  }
-  return std::nullopt;
+bool is_blocked(const Model& model, u32 species, const Coordinates& position, float room = 0) {
+  return model.obstacles && model.obstacles->blocks(species, offset_of(position, model.origin), room);
 }
 
 void set_random_velocity(const Model& model, const Spawn& spawn, u32 id, float* velocity) {
@@ -65,27 +47,68 @@ void set_random_velocity(const Model& model, const Spawn& spawn, u32 id, float* 
   }
 }
 
-// Writes the species' agent number `ordinal` to `row`. Returns false if it has no valid position.
-bool make_agent(const Model& model, u32 species, u32 ordinal, Rows& rows, size_t row) {
+Newcomer starter(const Model& model, u32 species, u32 ordinal) {
   const SpeciesModel& kind = model.species[species];
   const AgentTable* table = kind.table.get();
-  const u32 id = table != nullptr && !table->ids.empty() ? table->ids[ordinal] : kind.first_id + ordinal;
-  rows.set(kernels::kId, row, id);
-  rows.set(kernels::kSpecies, row, species);
-  if (table == nullptr || table->velocities.empty()) {
-    set_random_velocity(model, kind.spawn, id, rows.velocity(row));
-  } else {
-    std::copy_n(table->velocities[ordinal].begin(), model.dimensions(), rows.velocity(row));
+  return {species, table != nullptr && !table->ids.empty() ? table->ids[ordinal] : kind.first_id + ordinal, table,
+          ordinal};
+}
+
+float radius_of(const Model& model, const Newcomer& agent) {
+  const SpeciesModel& kind = model.species[agent.species];
+  const kernels::Spread& radius = kind.parameters.radius;
+  if (radius.kind != kernels::Spread::Kind::kFromTable || agent.table == nullptr)
+    return radius.drawn<float>(model.step.seed, agent.id);
+  return agent.table->numbers.at(kind.headers_by_column.at(radius.column.index))[agent.ordinal];
+}
+
+// For each species, the places of its agents if they have bodies and are spawned at random. Each depends on those
+// before.
+using PackedPlaces = std::vector<std::vector<Coordinates>>;
+
+PackedPlaces pack_bodies(const Model& model) {
+  size_t bodies = 0;
+  float largest = 0;
+  for (const SpeciesModel& kind : model.species) {
+    bodies += kind.parameters.has_body() ? kind.count : 0;
+    largest = std::max(largest, kind.parameters.radius.high);
   }
-  for (const ColumnInfo& info : model.columns) {
-    if (info.numbered) rows.set(info.index, row, ordinal);
-    if (table != nullptr && !table->own_columns[info.index].empty())
-      rows.set(info.index, row, table->own_columns[info.index][ordinal]);
+  Packing packing(bodies, largest, model.wraps() ? kernels::Point::from(model.step.size) : kernels::Point{});
+  PackedPlaces places(model.species.size());
+  for (const bool from_table : {true, false}) {
+    for (u32 species = 0; species < model.species.size(); ++species) {
+      const SpeciesModel& kind = model.species[species];
+      if (!kind.parameters.has_body() || (kind.table != nullptr) != from_table) continue;
+      for (u32 ordinal = 0; ordinal < kind.count; ++ordinal) {
+        const Newcomer agent = starter(model, species, ordinal);
+        const float radius = radius_of(model, agent);
+        const auto fits = [&](kernels::Point point) { return packing.fits(point, radius); };
+        const std::optional<Coordinates> place =
+            from_table ? kind.table->positions[ordinal] : random_place(model, species, agent.id, kind.spawn, fits);
+        if (!place) {
+          bad_input(
+              "{}: only {} of the {} agents find room there, apart from each other and from the walls; enlarge it, or "
+              "use fewer",
+              kind.spawn.where, ordinal, kind.count);
+        }
+        packing.add(offset_of(*place, model.origin), radius);
+        if (!from_table) places[species].push_back(*place);
+      }
+    }
   }
+  return places;
+}
+
+// Writes the species' agent number `ordinal` to `row`. Returns false if it has no valid position.
+bool make_agent(const Model& model, const PackedPlaces& packed, u32 species, u32 ordinal, Rows& rows, size_t row) {
+  const Newcomer agent = starter(model, species, ordinal);
+  start_agent(model, agent, rows, row);
   const std::optional<Coordinates> position =
-      table != nullptr ? table->positions[ordinal] : random_place(model, species, id);
+      agent.table != nullptr     ? agent.table->positions[ordinal]
+      : !packed[species].empty() ? packed[species][ordinal]
+                                 : random_place(model, species, agent.id, model.species[species].spawn, {});
   if (position) place_agent(model, rows, row, *position);
-  return position && (table == nullptr || !objection_to(model, species, *position));
+  return position && (agent.table == nullptr || !objection_to(model, species, *position));
 }
 
 [[noreturn]] void refuse_start(const Model& model, u32 species, u32 first) {
@@ -102,11 +125,52 @@ bool make_agent(const Model& model, u32 species, u32 ordinal, Rows& rows, size_t
 
 }  // namespace
 
+std::optional<Coordinates> random_place(const Model& model, u32 species, u32 id, const Spawn& region,
+                                        const std::function<bool(kernels::Point)>& suits) {
+  const auto room = model.species[species].parameters.radius.drawn<float>(model.step.seed, id);
+  for (u32 attempt = 0; attempt < kAttempts; ++attempt) {
+    const Draw flat(model.step.seed, Purpose::kPlace, id, attempt);
+    Coordinates unit = {fraction(flat.words[0]), fraction(flat.words[1]), 0.5};
+    if (model.dimensions() == 3) unit[2] = fraction(Draw(model.step.seed, Purpose::kPlaceHeight, id, attempt).words[0]);
+    Coordinates position = {};
+    double square = 0;
+    for (int a = 0; a < 3; ++a) {
+      position[a] = region.low[a] + unit[a] * (region.high[a] - region.low[a]);
+      square += (unit[a] - 0.5) * (unit[a] - 0.5);
+    }
+    if ((region.is_round && square > 0.25) || !is_inside(model, position)) continue;
+    if ((!suits || suits(offset_of(position, model.origin))) && !is_blocked(model, species, position, room))
+      return position;
+  }
+  return std::nullopt;
+}
+
+void start_agent(const Model& model, const Newcomer& agent, Rows& rows, size_t row) {
+  const SpeciesModel& kind = model.species[agent.species];
+  const AgentTable* table = agent.table;
+  rows.set(kernels::kId, row, agent.id);
+  rows.set(kernels::kSpecies, row, agent.species);
+  if (table == nullptr || table->velocities.empty()) {
+    set_random_velocity(model, kind.spawn, agent.id, rows.velocity(row));
+  } else {
+    std::copy_n(table->velocities[agent.ordinal].begin(), model.dimensions(), rows.velocity(row));
+  }
+  for (const ColumnInfo& info : model.columns) {
+    if (info.numbered) rows.set(info.index, row, agent.ordinal);
+    if (table != nullptr && !table->own_columns[info.index].empty())
+      rows.set(info.index, row, table->own_columns[info.index][agent.ordinal]);
+  }
+  if (table == nullptr) return;
+  for (const auto& [column, header] : kind.headers_by_column)
+    rows.set(column, row, kernels::bits_of(table->numbers.at(header)[agent.ordinal]));
+}
+
 std::optional<std::string> objection_to(const Model& model, u32 species, const Coordinates& position) {
   if (!is_inside(model, position)) return "the agent at " + why_outside(model, position, Written::kInTable);
   if (!is_blocked(model, species, position)) return std::nullopt;
-  return fmt::format("the agent at ({}) is in an obstacle, or on ground that is too steep or has no data; move it",
-                     fmt::join(position.begin(), position.begin() + model.dimensions(), ", "));
+  return fmt::format("the agent at ({}) is in an obstacle{}, or on ground that is too steep or has no data; move it",
+                     fmt::join(position.begin(), position.begin() + model.dimensions(), ", "),
+                     model.walkable ? ", or outside world.walkable" : "");
 }
 
 void place_agent(const Model& model, Rows& rows, size_t row, const Coordinates& position) {
@@ -148,6 +212,8 @@ void evict(const Model& model, Rows& rows) {
 AgentSource starting_agents(std::shared_ptr<const Model> model, int threads) {
   const size_t count = model->agent_count;
   return {count, [model = std::move(model), threads](const RowSink& sink) {
+            const kernels::StandardFloatMode mode;
+            const PackedPlaces packed = pack_bodies(*model);
             for (u32 species = 0; species < model->species.size(); ++species) {
               for (u32 first = 0; first < model->species[species].count; first += kRowsPerPiece) {
                 Rows rows(model->dimensions(), model->columns,
@@ -155,7 +221,7 @@ AgentSource starting_agents(std::shared_ptr<const Model> model, int threads) {
                 std::atomic<bool> placed = true;
                 kernels::for_each_piece(threads, static_cast<u32>(rows.size()), 4096, [&](u32 begin, u32 end) {
                   for (u32 row = begin; row < end && placed; ++row) {
-                    if (!make_agent(*model, species, first + row, rows, row)) placed = false;
+                    if (!make_agent(*model, packed, species, first + row, rows, row)) placed = false;
                   }
                 });
                 if (!placed) refuse_start(*model, species, first);

@@ -7,6 +7,19 @@ namespace drove {
 
 AgentSource starting_agents(std::shared_ptr<const Model> model, int threads);
 
+// A free place for an agent in a region, where `suits` holds for its offset from the origin, if that is given.
+std::optional<Coordinates> random_place(const Model& model, u32 species, u32 id, const Spawn& region,
+                                        const std::function<bool(kernels::Point)>& suits);
+
+struct Newcomer {
+  u32 species, id;
+  const AgentTable* table;  // Null if it comes from none.
+  u32 ordinal;              // Its row there, or its number within the species.
+};
+
+// Writes all but its position to `row`.
+void start_agent(const Model& model, const Newcomer& agent, Rows& rows, size_t row);
+
 // An error message if an agent of this species cannot be at `position`, in world coordinates; otherwise nullopt.
 std::optional<std::string> objection_to(const Model& model, u32 species, const Coordinates& position);
 

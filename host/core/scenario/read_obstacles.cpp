@@ -1,4 +1,4 @@
-// Reads the scenario's obstacles, and adds those that the terrain makes.
+// Reads the scenario's obstacles and its walkable area, and adds those that the terrain makes.
 #include <algorithm>
 #include <cmath>
 #include <numbers>
@@ -44,8 +44,8 @@ std::optional<Coordinates> place_outside(const Model& model, const Shapes& shape
                                  : boxes[0].first;
 }
 
-Shapes read_file(const Model& model, Section& obstacle) {
-  ObstacleRequest request = {{}, obstacle.text("layer"), obstacle.text("crs"), obstacle.length_unit("unit")};
+Shapes read_file(const Model& model, Section& obstacle, bool is_area = false) {
+  ObstacleRequest request = {{}, obstacle.text("layer"), obstacle.text("crs"), obstacle.length_unit("unit"), is_area};
   obstacle.finish();
   request.path = existing_file(model, obstacle, "file");
   const Extent world = {1, 1, {model.origin[0], model.origin[1]}, {model.size[0], model.size[1]}};
@@ -96,16 +96,67 @@ void read_shape(const Model& model, Section& obstacle, Shapes& all, size_t& vert
   append(shapes.warnings, all.warnings);
 }
 
-Shapes::Mask steep_cells(const Terrain& terrain, double degrees, u64 species) {
+Shapes read_inline_area(Section& area) {
+  Shapes shapes = {.rings = {{area.points("polygon", 2)}}};
+  for (std::vector<Coordinates>& hole : area.polygons("holes")) shapes.rings.push_back({std::move(hole), true});
+  area.finish();
+  if (std::ranges::any_of(shapes.rings, [](const Shapes::Ring& ring) { return ring.vertices.size() < 3; }))
+    area.refuse(
+        "", "write { polygon = [...], holes = [[...]] }, with at least three points in each, or { file = \"...\" }");
+  return shapes;
+}
+
+// A cell's gradient spans both of its neighbors, which halves a rise between just two cells. So such rises are walls of
+// their own.
+void add_cliffs(const Terrain& terrain, const Shapes::Mask& steep, float limit, Shapes& shapes) {
+  const Extent& extent = terrain.extent;
+  const auto is_open = [&](size_t cell) {
+    return steep.blocked[cell] == 0 && (terrain.no_data.empty() || terrain.no_data[cell] == 0);
+  };
+  const auto corner = [&](int column, int row) {
+    return Coordinates{extent.origin[0] + column * extent.cell_size[0], extent.origin[1] + row * extent.cell_size[1],
+                       0};
+  };
+  size_t cell = 0;
+  for (int row = 0; row < extent.rows; ++row) {
+    for (int column = 0; column < extent.columns; ++column, ++cell) {
+      for (int a = 0; a < 2; ++a) {
+        const size_t before = cell - (a == 0 ? 1 : extent.columns);
+        if ((a == 0 ? column : row) == 0 || !is_open(cell) || !is_open(before)) continue;
+        if (std::abs(terrain.heights[cell] - terrain.heights[before]) > limit * extent.cell_size[a])
+          shapes.cliffs.push_back({corner(column, row), corner(column + a, row + 1 - a), steep.species});
+      }
+    }
+  }
+}
+
+void add_steep_ground(const Terrain& terrain, double degrees, u64 species, Shapes& shapes) {
   Shapes::Mask mask = {terrain.extent, std::vector<std::uint8_t>(terrain.extent.cells()), species};
   const auto limit = static_cast<float>(std::tan(degrees * std::numbers::pi / 180));
   for (size_t cell = 0; cell < mask.blocked.size(); ++cell) {
     mask.blocked[cell] = length(kernels::Point::from(&terrain.gradients[2 * cell])) > limit ? 1 : 0;
   }
-  return mask;
+  add_cliffs(terrain, mask, limit, shapes);
+  shapes.masks.push_back(std::move(mask));
 }
 
 }  // namespace
+
+void read_walkable(Model& model, Section& world) {
+  Section area = world.section("walkable");
+  if (!area.exists()) return;
+  if (model.dimensions() == 3) area.refuse("", "it needs a 2D world; give world.size two numbers, or remove it");
+  model.ground_signature += model.description->directory.string() + model.georeference.wkt + inline_toml(area.table());
+  model.walkable = model.description->cache->get("walkable", model.ground_signature, [&] {
+    Shapes shapes = area.value("file") != nullptr ? read_file(model, area, true) : read_inline_area(area);
+    if (std::ranges::all_of(shapes.rings, &Shapes::Ring::is_fence))
+      area.refuse("file", "it holds no polygon; close its outline, and save it as a polygon");
+    for (Shapes::Ring& ring : shapes.rings) ring.is_hole = !ring.is_hole && !ring.is_fence;
+    shapes.is_enclosed = true;
+    return shapes;
+  });
+  model.georeference = model.walkable->georeference.value_or(model.georeference);
+}
 
 void read_obstacles(Model& model, Section& top) {
   std::vector<Section> sections = top.sections("obstacles");
@@ -116,18 +167,20 @@ void read_obstacles(Model& model, Section& top) {
     if (const std::optional<double>& slope = model.species[k].max_slope) species_by_slope[*slope] |= 1ULL << k;
   }
   const bool has_gaps = model.terrain && model.terrain->no_data_cells > 0;
-  if (sections.empty() && species_by_slope.empty() && !has_gaps) return;
+  if (sections.empty() && species_by_slope.empty() && !has_gaps && !model.walkable) return;
 
   model.ground_signature += model.georeference.wkt + inline_toml(top.value("obstacles"));
   for (const auto& [slope, species] : species_by_slope) model.ground_signature += fmt::format(" {}:{}", slope, species);
+  const bool has_bodies =
+      std::ranges::any_of(model.species, [](const SpeciesModel& one) { return one.build.has_value(); });
+  model.ground_signature += has_bodies ? " bodies" : "";
   model.obstacles = model.description->cache->get("obstacles", model.ground_signature, [&] {
-    Shapes shapes;
+    Shapes shapes = model.walkable ? *model.walkable : Shapes();
     size_t vertices = 0;
     for (Section& section : sections) read_shape(model, section, shapes, vertices);
     if (has_gaps) shapes.masks.push_back({model.terrain->extent, model.terrain->no_data});
-    for (const auto& [slope, species] : species_by_slope)
-      shapes.masks.push_back(steep_cells(*model.terrain, slope, species));
-    return Obstacles(std::move(shapes), model.origin, model.size, top.where("obstacles"));
+    for (const auto& [slope, species] : species_by_slope) add_steep_ground(*model.terrain, slope, species, shapes);
+    return Obstacles(std::move(shapes), model.origin, model.size, top.where("obstacles"), has_bodies);
   });
   model.features |= kernels::feature::kWalls;
   std::ranges::copy(model.obstacles->sources(), std::back_inserter(model.inputs));

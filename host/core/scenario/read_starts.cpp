@@ -10,18 +10,31 @@
 namespace drove {
 namespace {
 
-TableRequest read_table_request(const Model& model, Section& species) {
+// The headers in a species' keys of the form { column = "..." }.
+void list_number_columns(const Value& value, std::vector<std::string>& headers) {
+  if (const auto* header = as<std::string>(child(&value, "column"))) headers.push_back(*header);
+  if (const auto* table = as<Value::Table>(&value)) {
+    for (const auto& entry : *table) list_number_columns(entry.second, headers);
+  }
+}
+
+// `owner` has the key agents. It is the species itself, or a source.
+TableRequest read_table_request(const Model& model, Section& species, Section& owner) {
   TableRequest request;
   request.dimensions = model.dimensions();
   request.own_columns = model.known_columns;
   request.velocities_from_fixes = species.value("speed") == nullptr;
-  if (as<Value::Table>(species.value("agents")) == nullptr) {
-    request.path = existing_file(model, species, "agents");
+  request.wants_first_times = &owner != &species;
+  list_number_columns(*species.table(), request.number_columns);
+  if (as<Value::Table>(owner.value("agents")) == nullptr) {
+    request.path = existing_file(model, owner, "agents");
     return request;
   }
-  Section agents = species.section("agents");
+  Section agents = owner.section("agents");
   if (const Value* time = agents.value("time"))
     request.time = as<std::string>(time) != nullptr ? *as<std::string>(time) : inline_toml(time);
+  if (request.time && request.wants_first_times)
+    agents.refuse("time", "a source lets each agent in at its own first time; remove this key");
   request.encoding = agents.text("encoding");
   if (agents.value("decimal") != nullptr) request.decimal = agents.choice("decimal", {".", ","}) == 0 ? "." : ",";
   request.date_format = agents.text("date_format");
@@ -50,7 +63,8 @@ u64 checksum_of(const AgentTable& table) {
   for (const Coordinates& position : table.positions) sum = mix(sum + digest_of(position));
   for (const auto& velocity : table.velocities) sum = mix(sum + digest_of(velocity));
   for (const std::vector<u32>& column : table.own_columns) sum = mix(sum + digest_of(column));
-  return sum;
+  for (const auto& entry : table.numbers) sum = mix(sum + digest_of(entry.second));
+  return sum + digest_of(table.first_times);
 }
 
 std::vector<Coordinates> read_box(Section& spawn, const char* name, int dimensions) {
@@ -132,38 +146,45 @@ void assign_ids(Model& model) {
 
 }  // namespace
 
-void read_agent_tables(Model& model, std::vector<Section>& species) {
-  const Description& description = *model.description;
-  std::map<size_t, TableRequest> requests;
+void read_agent_tables(Model& model, std::vector<Section>& species, std::vector<Section>& sources) {
+  struct Reading {
+    Section* owner;
+    TableRequest request;
+    std::shared_ptr<const AgentTable>* result;
+  };
+  std::vector<Reading> readings;
   for (size_t k = 0; k < species.size(); ++k) {
-    if (species[k].value("agents") == nullptr) continue;
+    const auto add = [&](Section& owner, std::shared_ptr<const AgentTable>& result) {
+      if (owner.value("agents") == nullptr) return;
+      readings.push_back({&owner, read_table_request(model, species[k], owner), &result});
+      readings.back().request.species = model.species[k].name;
+    };
     for (const char* name : {"count", "spawn"}) {
-      if (species[k].value(name) != nullptr)
+      if (species[k].value("agents") != nullptr && child(species[k].table(), name) != nullptr)
         species[k].refuse(name, "the table under agents decides this; remove one of the two keys");
     }
-    requests[k] = read_table_request(model, species[k]);
-    requests[k].species = model.species[k].name;
+    add(species[k], model.species[k].table);
+    for (auto& [number, table] : model.species[k].sources) add(sources[number], table);
   }
-  for (auto& entry : requests) {
-    const size_t k = entry.first;
-    TableRequest& request = entry.second;
-    for (const auto& other : requests) {
-      if (other.second.path == request.path) request.readers.push_back(other.second.species);
+  for (Reading& reading : readings) {
+    TableRequest& request = reading.request;
+    for (const Reading& other : readings) {
+      if (other.request.path == request.path) request.readers.push_back(other.request.species);
     }
-    std::string inputs = fmt::format(
-        "{} {} {} {} {} {}", request.path.string(), inline_toml(species[k].value("agents")), request.dimensions,
-        model.georeference.wkt, fmt::join(model.georeference.to_crs, ","), fmt::join(request.readers, ","));
+    std::string inputs =
+        fmt::format("{} {} {} {} {} {} {} {}", request.path.string(), inline_toml(reading.owner->value("agents")),
+                    request.dimensions, model.georeference.wkt, fmt::join(model.georeference.to_crs, ","),
+                    request.species, fmt::join(request.readers, ","), fmt::join(request.number_columns, ","));
     for (const ColumnInfo& column : request.own_columns) inputs += fmt::format(" {} {}", column.name, column.is_real);
     inputs += request.velocities_from_fixes ? " moving" : "";
-    const auto table = description.cache->get(model.species[k].key + ".agents", inputs, [&] {
-      AgentTable read = description.files->agents(request, model.georeference);
-      read.source.key = model.species[k].key;
+    const auto table = *reading.result = model.description->cache->get(reading.owner->path() + ".agents", inputs, [&] {
+      AgentTable read = model.description->files->agents(request, model.georeference);
+      read.source.key = reading.owner->path();
       read.source.add(request.path);
       read.source.checksum = checksum_of(read);
       return read;
     });
     model.inputs.push_back(table->source);
-    model.species[k].table = table;
     model.georeference = table->georeference;
     model.report.add(table->warnings);
   }
@@ -175,7 +196,8 @@ void read_starts(Model& model, std::vector<Section>& species) {
     SpeciesModel& kind = model.species[k];
     const char* count_key = kind.table ? "agents" : "count";
     kind.count = kind.table ? static_cast<u32>(kind.table->positions.size())
-                            : static_cast<u32>(species[k].whole_number({"count", "", 100, {0, limits::kAgents}}));
+                            : static_cast<u32>(species[k].whole_number(
+                                  {"count", "", kind.sources.empty() ? 100.0 : 0.0, {0, limits::kAgents}}));
     kind.spawn.speed = species[k].number({"speed", "m/s", 0, {0, 1e9}});
     Section spawn = species[k].section("spawn");
     kind.spawn.where = spawn.where("");

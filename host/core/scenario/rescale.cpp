@@ -45,14 +45,19 @@ void scale_key(Value& document, const ScaledKey& scaled, const Stretch& stretch)
     value->data = std::max(std::round(number_in(*value) * stretch.herd), 1.0);
 }
 
-void move_obstacles(Value& document, const Stretch& stretch) {
-  auto* obstacles = as<Value::List>(child(&document, "obstacles"));
-  if (obstacles == nullptr) return;
-  for (Value& obstacle : *obstacles) {
-    move_points(child(&obstacle, "polygon"), stretch);
-    move_points(child(&obstacle, "line"), stretch);
-    move_points(child(child(&obstacle, "circle"), "center"), stretch);
-    multiply(child(child(&obstacle, "circle"), "radius"), stretch.lengths);
+constexpr std::array kTablesOfShapes = {"obstacles", "exits", "lines", "areas", "sources"};
+
+void move_shape(Value* shape, const Stretch& stretch) {
+  for (const char* key : {"polygon", "holes", "line", "from", "to"}) move_points(child(shape, key), stretch);
+  move_points(child(child(shape, "circle"), "center"), stretch);
+  multiply(child(child(shape, "circle"), "radius"), stretch.lengths);
+}
+
+void move_shapes(Value& document, const Stretch& stretch) {
+  move_shape(find_key(document, "world.walkable"), stretch);
+  for (const char* table : kTablesOfShapes) {
+    auto* shapes = as<Value::List>(child(&document, table));
+    for (size_t k = 0; shapes != nullptr && k < shapes->size(); ++k) move_shape(&(*shapes)[k], stretch);
   }
 }
 
@@ -98,7 +103,7 @@ void move_everything(Description& description, const Model& before, const Stretc
     for (const auto& entry : *as<Value::Table>(find_key(document, table)))
       description.unscaled.push_back({table + "." + key_part(entry.first), stretch});
   }
-  move_obstacles(document, stretch);
+  move_shapes(document, stretch);
   Value::List& species = *as<Value::List>(child(&document, "species"));
   for (size_t k = 0; k < species.size(); ++k)
     move_spawn(child(&species[k], "spawn"), before, before.species[k].spawn, stretch, spawn_growth);
@@ -143,7 +148,7 @@ void scale_agents(Description& description, size_t agents) {
     bad_input("--agents: {} is past the limit of {:.0f} agents; use fewer", agents, limits::kAgents);
   const std::shared_ptr<const Model> model = read_model_for_scaling(description);
   for (const SpeciesModel& species : model->species) {
-    if (species.table)
+    if (!species.tables().empty())
       bad_input("--agents: {} comes from a table, which cannot be scaled; give it a count instead", species.key);
   }
   if (model->agent_count == 0) bad_input("--agents: the scenario has no agents to scale; give a species a count");
@@ -161,10 +166,11 @@ void scale_agents(Description& description, size_t agents) {
   // Terrain or obstacles from a file, and places in degrees, fix the size. Then the world and its places stay, and only
   // the herds grow.
   const auto* obstacles = as<Value::List>(child(&document, "obstacles"));
-  const bool is_real =
-      description.terrain || find_key(document, "terrain.file") != nullptr || has_places_in_degrees(document) ||
-      (obstacles != nullptr &&
-       std::ranges::any_of(*obstacles, [](const Value& one) { return child(&one, "file") != nullptr; }));
+  const bool is_real = description.terrain || find_key(document, "terrain.file") != nullptr ||
+                       has_places_in_degrees(document) || find_key(document, "world.walkable.file") != nullptr ||
+                       (obstacles != nullptr && std::ranges::any_of(*obstacles, [](const Value& one) {
+                          return child(&one, "file") != nullptr;
+                        }));
   const double factor = is_real ? 1 : growth;
   move_everything(description, *model, {model->origin, model->origin, {factor, factor, factor}, factor, growth},
                   growth);
@@ -184,7 +190,8 @@ void move_onto_terrain(Description& description, const std::filesystem::path& fi
   Value path = std::filesystem::absolute(file).string();
   path.source = "--terrain";
   const bool had_file = find_key(document, "terrain.file") != nullptr;
-  const bool was_placed = had_file || has_places_in_degrees(document);
+  const bool was_placed =
+      had_file || has_places_in_degrees(document) || find_key(document, "world.walkable.file") != nullptr;
   if (was_placed && !had_file && find_key(document, "world.origin") == nullptr) erase_key(document, "world.size");
   const std::shared_ptr<const Model> before = was_placed ? nullptr : read_model_for_scaling(description);
   erase_key(document, "terrain.generate");
@@ -193,7 +200,7 @@ void move_onto_terrain(Description& description, const std::filesystem::path& fi
   if (was_placed) return;
 
   Description bare = description;
-  erase_key(bare.document, "obstacles");
+  for (const char* table : kTablesOfShapes) erase_key(bare.document, table);
   set_key(bare.document, "species", Value::List(1));
   if (before->dimensions() == 2) erase_key(bare.document, "world");
   const std::shared_ptr<const Model> after = read_model_for_scaling(bare);

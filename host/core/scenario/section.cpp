@@ -102,10 +102,10 @@ std::int64_t Section::whole_number(const kernels::Key& key) {
   return exact != nullptr ? *exact : static_cast<std::int64_t>(std::min(number, 9e18));
 }
 
-bool Section::flag(const char* name) {
+bool Section::flag(const char* name, bool fallback) {
   const Value* given = value(name);
   if (given != nullptr && as<bool>(given) == nullptr) wrong_type(name, *given, "true or false");
-  const bool on = given != nullptr && *as<bool>(given);
+  const bool on = given != nullptr ? *as<bool>(given) : fallback;
   record(Parameter::Kind::kFlag, {name, "", 0, kernels::kFraction}, on ? 1 : 0);
   return on;
 }
@@ -200,6 +200,20 @@ std::vector<Coordinates> Section::points(const char* name, int dimensions) {
   if (list == nullptr || list->empty()) wrong_type(name, *given, "a list of points");
   std::vector<Coordinates> result;
   for (const Value& item : *list) result.push_back(checked_point(name, item, dimensions));
+  return result;
+}
+
+std::vector<std::vector<Coordinates>> Section::polygons(const char* name) {
+  const Value* given = value(name);
+  if (given == nullptr) return {};
+  constexpr const char* kWanted = "a list of polygons, each a list of points";
+  if (as<Value::List>(given) == nullptr) wrong_type(name, *given, kWanted);
+  std::vector<std::vector<Coordinates>> result;
+  for (const Value& polygon : *as<Value::List>(given)) {
+    if (as<Value::List>(&polygon) == nullptr) wrong_type(name, polygon, kWanted);
+    result.emplace_back();
+    for (const Value& item : *as<Value::List>(&polygon)) result.back().push_back(checked_point(name, item, 2));
+  }
   return result;
 }
 

@@ -50,12 +50,13 @@ class Section {
   double number(const kernels::Key& key);
   std::int64_t whole_number(const kernels::Key& key);
   std::optional<double> optional_number(const char* name, kernels::Range range);
-  bool flag(const char* name);
+  bool flag(const char* name, bool fallback = false);
   int choice(const char* name, const std::vector<std::string>& options);
   std::optional<std::string> text(const char* name);
   Coordinates per_axis(const kernels::Key& key, int dimensions);
   std::optional<Coordinates> point(const char* name, int dimensions);
   std::vector<Coordinates> points(const char* name, int dimensions);
+  std::vector<std::vector<Coordinates>> polygons(const char* name);
   // One place or a list of them, with any that are in degrees left so.
   std::vector<Coordinates> unconverted_points(const char* name, int dimensions);
   // One text, or a list of them.

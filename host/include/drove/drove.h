@@ -185,6 +185,14 @@ DROVE_API drove_status drove_world_nearest(drove_world* world, const double* poi
 /** Measures one species as it is now. `species` counts from 0, in the scenario's order. Set `statistics->size`
  * first. */
 DROVE_API drove_status drove_world_statistics(drove_world* world, uint32_t species, drove_statistics* statistics);
+/** Sets `*value` to a figure of the scenario's exits, lines, areas or sources, such as "evacuation_time" or
+ * "lines.door.flow"; docs/pedestrians.md lists them. One that has no value yet is NaN. */
+DROVE_API drove_status drove_world_measurement(drove_world* world, const char* name, double* value);
+/** Finds all who have passed an exit or a line so far, which is named as in "exits.east", and writes at most `capacity`
+ * of them, earliest first: times (s), ids, species numbers, and directions (1 from a line's left to its right, else
+ * -1). Any array may be null, to skip it. `*found` is how many there are, which may be more than `capacity`. */
+DROVE_API drove_status drove_world_passages(drove_world* world, const char* name, size_t capacity, double* times,
+                                            uint32_t* ids, uint32_t* species, int32_t* directions, size_t* found);
 /** Sets `*hash` to a hash of every agent's state, for comparing runs. For one release, scenario and seed, it is equal
  * on every back end after the same steps. */
 DROVE_API drove_status drove_world_state_hash(drove_world* world, uint64_t* hash);
@@ -212,8 +220,8 @@ DROVE_API drove_status drove_world_release(drove_world* world, size_t count, con
  * drove_scenario_set, and what may change is as for drove_world_update. */
 DROVE_API drove_status drove_world_set(drove_world* world, const char* key, const char* value);
 /** Goes on with the same agents under a copy of this scenario. Parameters, rules, goals, obstacles and terrain may
- * change; the world's size, origin and boundary and its list of species may not. A new `count` or `spawn` adds and
- * moves nobody. Agents that a new obstacle covers are moved beside it. */
+ * change; the world's size, origin and boundary and its lists of species and sources may not. A new `count` or `spawn`
+ * adds and moves nobody. Agents that a new obstacle covers are moved beside it. */
 DROVE_API drove_status drove_world_update(drove_world* world, const drove_scenario* scenario);
 
 /** Makes `*snapshot`, a copy in host memory of the whole state: the scenario, the agents, the step count, the totals,

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <map>
 #include <memory>
 #include <span>
 #include <string>
@@ -98,13 +99,14 @@ struct AgentState {
 struct Statistics {
   /// How many of its agents are alive.
   std::uint64_t count = 0;
-  /// How often one of them has reached its goal, or its last waypoint, since the start.
+  /// How often one of them has reached its goal, its last waypoint or an exit, since the start.
   std::uint64_t arrivals = 0;
   /// How many prey it has caught since the start.
   std::uint64_t catches = 0;
   /// How many of its agents hunters have caught since the start.
   std::uint64_t caught = 0;
-  /// The mean position, in world coordinates (m). In 2D, z is 0. Wrapping is ignored.
+  /// The mean position, in world coordinates (m). In 2D, z is 0. A group that lies across a wrapping world's edge
+  /// counts as being in one piece.
   std::array<double, 3> centroid = {};
   /// The mean of the agents' headings, so at most 1 long. In 2D, z is 0.
   std::array<double, 3> heading = {};
@@ -123,6 +125,14 @@ struct Statistics {
   double neighbors = 0;
   /// The mean energy that an agent has spent on moving so far, in J/kg.
   double energy = 0;
+};
+
+/// One agent crossing a line, or leaving through an exit, from World::passages().
+struct Passage {
+  double time;            ///< The simulated time, in s, which may lie between two steps.
+  AgentId id;             ///< The agent.
+  std::uint32_t species;  ///< An index into World::species().
+  int direction;  ///< 1 from a line's left to its right, looking from `from` to `to`, and -1 the other way. 1 at an exit.
 };
 
 /// A world's whole state, in host memory, from World::save(). It never changes, and may outlive the world.
@@ -168,7 +178,8 @@ class DROVE_API World {
   Backend backend() const;
   /// The species' names, in the scenario's order. Wherever a species is a number, it is an index into these.
   std::vector<std::string> species() const;
-  /// Messages on what was guessed or looks wrong in the scenario, and on why `kAuto` chose the CPU.
+  /// Messages on what was guessed or looks wrong in the scenario, on why `kAuto` chose the CPU, and on any crowd that has
+  /// jammed so far.
   std::vector<std::string> warnings() const;
 
   /// The agents without a copy, in cell order, with positions as offsets from `origin()`.
@@ -185,6 +196,11 @@ class DROVE_API World {
   std::vector<AgentId> nearest(std::span<const double> point, std::size_t count = 1);
   /// Measures each species as it is now, in the order of `species()`.
   std::vector<Statistics> statistics() const;
+  /// The figures of the scenario's exits, lines, areas and sources, by names such as "evacuation_time" and
+  /// "lines.door.flow"; docs/pedestrians.md lists them. One that has no value yet is NaN.
+  std::map<std::string, double> measurements() const;
+  /// All who have passed an exit or a line so far, earliest first. It is named with its table, as in "exits.east".
+  std::vector<Passage> passages(const std::string& name) const;
   /// For each species, in the order of `species()`, how many agents each of its groups has, largest first. Two agents
   /// of a species that are closer than its `sight` are in the same group, and a lone agent is a group of 1.
   std::vector<std::vector<std::uint64_t>> groups();
@@ -213,7 +229,7 @@ class DROVE_API World {
   /// Changes one key of the running scenario, as Scenario::set followed by `update` would.
   void set(const std::string& key, const Value& value);
   /// Goes on with the same agents under this scenario. Parameters, rules, goals, obstacles and terrain may change; the
-  /// world's size, origin and boundary and its list of species may not. A new `count` or `spawn` adds and moves nobody.
+  /// world's size, origin and boundary and its lists of species and of sources may not. A new `count` or `spawn` adds and moves nobody.
   /// Agents that a new obstacle covers are moved beside it.
   void update(const Scenario& scenario);
 

@@ -19,11 +19,11 @@ class RingCollector {
 
   void add(const Shape& shape) {
     const OGRwkbGeometryType type = wkbFlatten(shape.geometry.getGeometryType());
-    if (OGR_GT_IsSubClassOf(type, wkbPolygon) != 0) {
-      const OGRPolygon& polygon = *shape.geometry.toPolygon();
-      for (const OGRLinearRing* ring : polygon) {
-        if (ring->getNumPoints() >= 2) add(shape, {vertices_of(*ring), ring != polygon.getExteriorRing()});
-      }
+    if (OGR_GT_IsSubClassOf(type, wkbPolygon) != 0 && request_.is_area) {
+      areas_[shape.wkt].addGeometry(&shape.geometry);
+      layers_.insert(shape.layer);
+    } else if (OGR_GT_IsSubClassOf(type, wkbPolygon) != 0) {
+      add_polygon(shape);
     } else if (type == wkbLineString && shape.geometry.toLineString()->getNumPoints() >= 2) {
       add(shape, Shapes::Ring::along(vertices_of(*shape.geometry.toLineString())));
     } else {
@@ -32,8 +32,10 @@ class RingCollector {
   }
 
   // Converts the rings to world coordinates, and appends them to `shapes`.
-  void finish(std::optional<double> meters_per_unit, const Georeference& georeference, Shapes& shapes) {
+  void finish(std::optional<double> meters_per_unit, Georeference georeference, Shapes& shapes) {
+    for (const auto& [wkt, polygons] : areas_) add_union(polygons, wkt);
     if (runs_.empty()) bad_input("{}: it holds no polygon or line; buffer points into polygons first", file_);
+    if (request_.is_area && georeference.wkt.empty()) choose_system(georeference, shapes);
     const auto is_near = [](const Coordinates& point) {
       return std::abs(point[0]) < 1e12 && std::abs(point[1]) < 1e12;
     };
@@ -54,8 +56,8 @@ class RingCollector {
       shapes.warnings.push_back(
           fmt::format("{}: {} features are neither polygons nor lines, and are left out", file_, others_));
     if (layers_.size() > 1) {
-      shapes.warnings.push_back(fmt::format("{}: its layers {} are all taken as obstacles; set layer to choose one",
-                                            file_, fmt::join(layers_, ", ")));
+      shapes.warnings.push_back(fmt::format("{}: its layers {} are all taken as {}; set layer to choose one", file_,
+                                            fmt::join(layers_, ", "), request_.is_area ? "walkable" : "obstacles"));
     }
   }
 
@@ -81,6 +83,40 @@ class RingCollector {
     layers_.insert(shape.layer);
   }
 
+  void add_polygon(const Shape& shape) {
+    const OGRPolygon& polygon = *shape.geometry.toPolygon();
+    for (const OGRLinearRing* ring : polygon) {
+      if (ring->getNumPoints() >= 2) add(shape, {vertices_of(*ring), ring != polygon.getExteriorRing()});
+    }
+  }
+
+  // A plan may have a polygon for each room and door. Where they meet there is no wall.
+  void add_union(const OGRMultiPolygon& polygons, const std::string& wkt) {
+    const std::unique_ptr<OGRGeometry> merged(polygons.getNumGeometries() > 1 ? polygons.UnionCascaded()
+                                                                              : polygons.clone());
+    if (!merged)
+      bad_input("{}: its polygons cannot be merged ({}); mend them with ogr2ogr -makevalid", file_,
+                CPLGetLastErrorMsg());
+    for_each_part(*merged, file_, [&](const OGRGeometry& part) { add_polygon({part, *layers_.begin(), wkt}); });
+  }
+
+  // A world with no coordinate system takes that of its floor plan. GeoJSON always claims degrees, but no building is a
+  // whole degree wide.
+  void choose_system(Georeference& georeference, Shapes& shapes) {
+    const Coordinates first = runs_[0].rings[0].vertices[0];
+    const auto is_far = [&](const Coordinates& point) {
+      return !(std::hypot(point[0] - first[0], point[1] - first[1]) < 1);
+    };
+    for (Run& run : runs_) {
+      const auto is_wide = [&](const Shapes::Ring& ring) { return std::ranges::any_of(ring.vertices, is_far); };
+      if (!run.wkt.empty() && system_named(run.wkt).IsGeographic() != 0 && std::ranges::any_of(runs_[0].rings, is_wide))
+        run.wkt.clear();
+    }
+    const std::string crs = request_.crs.value_or(runs_[0].wkt);
+    if (crs.empty() || crs == "world" || crs == "terrain") return;
+    shapes.georeference = georeference = system_for(first, crs).second;
+  }
+
   // GeoJSON is in degrees by definition, but many a file holds meters.
   std::string usable_system(const Run& run, const Georeference& georeference,
                             std::vector<std::string>& warnings) const {
@@ -98,6 +134,7 @@ class RingCollector {
   const ObstacleRequest& request_;
   std::string file_;
   std::vector<Run> runs_;
+  std::map<std::string, OGRMultiPolygon> areas_;  // By coordinate system.
   std::set<std::string> layers_;
   size_t vertices_ = 0, others_ = 0;
 };
@@ -123,6 +160,8 @@ void read_obstacle_file(const ObstacleRequest& request, const Georeference& geor
     RingCollector rings(request);
     file.read(request.layer, [&](const Shape& shape) { rings.add(shape); });
     rings.finish(unit_of(file, request, shapes.warnings), georeference, shapes);
+  } else if (request.is_area) {
+    GdalSession::refuse(request.path, "polygons");
   } else if (GDALDatasetUniquePtr dataset = session.open(request.path, GDAL_OF_RASTER)) {
     RasterFile raster(std::move(dataset), request.path.string(), shapes.warnings);
     shapes.masks.push_back(read_mask(raster, request, georeference, world, shapes.warnings));

@@ -60,6 +60,13 @@ std::vector<kernels::Command> unpack_commands(const std::vector<u32>& table) {
 constexpr const char* kReadingKey = "file_reading";
 constexpr int kReading = 1;
 
+// A checkpoint from before max_slope stopped agents at cliffs does not have this key.
+constexpr const char* kCliffsKey = "cliffs";
+
+bool has_cliffs(const Model& model) {
+  return model.obstacles && model.obstacles->outlines().size() < model.obstacles->walls().size();
+}
+
 // The settings that must be unchanged for a checkpoint to resume, as a TOML table.
 Value facts_of(const Model& model) {
   const auto list = [&](const Coordinates& point) {
@@ -81,12 +88,13 @@ Value facts_of(const Model& model) {
                        checksum(digest_of(model.terrain->heights) + digest_of(model.terrain->extent.cell_size)));
   if (model.obstacles) {
     std::vector<float> outline;
-    for (const kernels::Wall& wall : model.obstacles->walls())
+    for (const kernels::Wall& wall : model.obstacles->outlines())
       outline.insert(outline.end(), {wall.from[0], wall.from[1], wall.to[0], wall.to[1], wall.radius});
     facts.emplace_back("obstacles", checksum(digest_of(outline)));
   }
   for (const SpeciesModel& species : model.species) facts.emplace_back(species.key + ".count", species.count);
   facts.insert(facts.end(), model.facts.begin(), model.facts.end());
+  if (has_cliffs(model)) facts.emplace_back(kCliffsKey, true);
   if (!model.inputs.empty()) facts.emplace_back(kReadingKey, kReading);
   return facts;
 }
@@ -95,7 +103,7 @@ Value facts_of(const Model& model) {
 std::vector<Difference> changes(const std::string& saved, const std::string& current, const std::string& file) {
   std::vector<Difference> found = differences(parse_toml(saved, file), parse_toml(current, file));
   std::erase_if(found, [](const Difference& one) {
-    return one.key == "steps" || one.key == kReadingKey || one.key.starts_with("obstacles.");
+    return one.key == "steps" || one.key == kReadingKey || one.key == kCliffsKey || one.key.starts_with("obstacles.");
   });
   return found;
 }
@@ -261,6 +269,12 @@ std::vector<std::string> Checkpoint::changes_in(const Model& model) const {
                     "agents and the world's "
                     "extent are kept, on the ground as it is read now; start afresh for a run that is right throughout",
                     fmt::join(in_words(corrections), "; ")));
+  }
+  if (const Value facts = parse_toml(facts_, name_); has_cliffs(model) && child(&facts, kCliffsKey) == nullptr) {
+    lines.emplace_back(
+        "the earlier drove that wrote it let agents climb steps between two cells that are steeper than max_slope. "
+        "From here on "
+        "those stop them; start afresh for a run that is right throughout");
   }
   for (std::string& line : lines) line = fmt::format("{}: {}", name_, line);
   return lines;

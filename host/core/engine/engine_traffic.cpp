@@ -1,0 +1,148 @@
+// Engine: agents that enter from sources, and those that pass exits, lines and areas. The device handles both by
+// itself, until it pauses for the host to make room.
+#include <algorithm>
+
+#include "core/engine/engine.h"
+#include "core/engine/readout.h"
+#include "core/fail.h"
+#include "core/limits.h"
+#include "core/source_plan.h"
+
+namespace drove {
+
+void Engine::attach_sources() {
+  const SourcePlan& plan = *model_->sources;
+  sources_ = plan.constants;
+  sources_.list = fields_.constant(plan.list);
+  sources_.source_of_queue = fields_.constant(plan.source_of_queue);
+  sources_.times = fields_.constant(plan.times);
+  sources_.pool = lay_out_agents(const_cast<u32*>(fields_.constant(plan.pool)), 2, model_->columns, plan.times.size());
+  sources_.admitted = fields_.array<u32>(sources_.queues);
+  sources_.blocked = fields_.array<u32>(sources_.queues);
+  sources_.ready = fields_.array<kernels::Entrant>(sources_.queues);
+  sources_.ready_count = fields_.array<u32>(1);
+}
+
+void Engine::let_agents_in() {
+  using Phase = kernels::LetIn::Phase;
+  device_->clear(sources_.ready_count, sizeof(u32));
+  device_->run(step_, kernels::LetIn{sources_, Phase::kLook}, sources_.queues);
+  stages().sum_over_ranks(sources_.blocked, sources_.queues);
+  for (const Phase phase : {Phase::kList, Phase::kAdmit})
+    device_->run(step_, kernels::LetIn{sources_, phase}, sources_.queues);
+}
+
+u32 Engine::passages_per_agent() const {
+  u32 lines = 0;
+  u32 exits = 0;
+  for (const NamedZone& zone : model_->zones) {
+    lines += zone.kind == kernels::Zone::Kind::kLine ? 1 : 0;
+    exits = zone.kind == kernels::Zone::Kind::kExit ? 1 : exits;
+  }
+  return std::min(lines + exits, limits::kPassages);
+}
+
+// The log holds what one step may add, and as much again as there are agents, so that pauses are rare.
+void Engine::reserve_log() {
+  constexpr size_t kSpare = 1 << 14;
+  if (model_->exits_and_lines)
+    passages_ = {*device_,
+                 std::min<size_t>(next_.capacity() * (passages_per_agent() + 1) + kSpare, kernels::kNone / 2)};
+}
+
+void Engine::check_room() {
+  const auto most_agents = static_cast<u32>(next_.capacity() - std::min<size_t>(sources_.queues, next_.capacity()));
+  device_->run(step_, kernels::CheckRoom{{}, most_agents, passages_per_agent()}, 1);
+  if (cluster_ == nullptr) return;
+  read_status();
+  if (cluster_->total(status_.is_paused ? 1 : 0) > 0) make_room();
+}
+
+// Empties the log. If the agents fill half of their buffers, it also loads them into larger ones, with a larger grid.
+void Engine::make_room() {
+  collect();
+  const size_t needed = size_t{status_.count} + sources_.queues;
+  const size_t capacity = model_->sources
+                              ? std::max(next_.capacity(), std::min(2 * needed, static_cast<size_t>(limits::kAgents)))
+                              : next_.capacity();
+  Rows own(model_->dimensions(), model_->columns);
+  for_each_piece(*this, [&](const RowsView& rows) {
+    for (size_t row = 0; row < rows.count; ++row) own.append(rows, row);
+  });
+  if (cluster_ == nullptr) resort(0);  // So that the world is whole if either check fails.
+  if (needed > capacity)
+    fail("step {}: the sources have reached the limit of {:.0f} agents; give them a count or a stop", status_.step + 1,
+         limits::kAgents);
+  if (capacity > next_.capacity()) {
+    check_memory(*device_, capacity, model_->dimensions(), model_->columns, "sources");
+    reserve(capacity, 0);
+    build_grid(capacity, whole_world(*model_));
+  }
+  reserve_log();
+  next_.write(*device_, 0, own.view());
+  bind();
+  enter(status_.step, static_cast<u32>(own.size()));
+}
+
+void Engine::collect() const {
+  if (model_->exits_and_lines) {
+    const u32 count = download(*device_, passage_count_.data(), 1)[0];
+    std::vector<kernels::PassageRecord> records =
+        download(*device_, passages_.data(), std::min<size_t>(count, passages_.size()));
+    device_->clear(passage_count_.data(), sizeof(u32));
+    // A step that failed has not happened.
+    std::erase_if(records, [&](const kernels::PassageRecord& one) { return one.step >= status_.step; });
+    tally_.add(cluster_ != nullptr ? cluster_->gather(records) : records);
+    if (count > passages_.size())
+      fail("agents pass more than {} lines each in one step, so some were not counted; lower dt, or use fewer lines",
+           limits::kPassages);
+  }
+  if (!model_->areas) return;
+  const std::vector<kernels::AreaSums> sums = take_area_sums();
+  for (size_t k = 0; k < sums.size(); ++k)
+    tally_.add(model_->areas->zones()[k].key, sums[k], status_.step - collected_at_);
+  collected_at_ = status_.step;
+}
+
+std::vector<kernels::AreaSums> Engine::take_area_sums() const {
+  const size_t count = model_->areas->zones().size();
+  stages().sum_over_ranks(&areas_.sums->agents, 2 * count);
+  std::vector<kernels::AreaSums> sums = download(*device_, areas_.sums, count);
+  device_->clear(areas_.sums, count * sizeof(kernels::AreaSums));
+  return sums;
+}
+
+const Tally& Engine::tally() const {
+  collect();
+  return tally_;
+}
+
+std::map<std::string, double> Engine::measurements() const {
+  collect();
+  Tally::Present present;
+  if (model_->areas) {
+    stages().run_on_agents(areas_);
+    present.areas = take_area_sums();
+  }
+  u64 leavers = 0;
+  for (const NamedZone& zone : model_->zones) leavers |= zone.kind == kernels::Zone::Kind::kExit ? zone.species : 0;
+  u64 still_to_leave = 0;
+  for (u64 set = leavers; set != 0; set &= set - 1) {
+    stages().reduce(kernels::SumPositions{{{{}, totals()}, static_cast<u32>(kernels::lowest_bit(set))}});
+    still_to_leave += download(*device_, totals(), 1)[0].sums[kernels::SumPositions::kCount].whole;
+  }
+  const std::vector<u32> admitted = download(*device_, sources_.admitted, sources_.queues);
+  for (u32 k = 0; k < sources_.count; ++k) {
+    const SourcePlan& plan = *model_->sources;
+    const kernels::Source& source = plan.list[k];
+    u32 entered = 0;
+    for (const u32 count : std::span(admitted).subspan(source.first_queue, source.queues)) entered += count;
+    present.backlog +=
+        std::max(status_.step > 0 ? source.owed(plan.times.data(), status_.step * model_->dt) : 0, entered) - entered;
+    if (kernels::is_among(leavers, plan.species[k]) && entered < source.total) ++still_to_leave;
+  }
+  present.is_evacuated = leavers != 0 && still_to_leave == 0;
+  return tally_.figures(*model_, present);
+}
+
+}  // namespace drove

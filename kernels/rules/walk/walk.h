@@ -1,0 +1,251 @@
+// People, who have bodies: the collision-free speed model (Tordeux, Chraibi and Seyfried, 2016), or the social force
+// model (Helbing, Farkas and Vicsek, 2000). docs/pedestrians.md has the formulas.
+#pragma once
+
+#include "kernels/math/exponential.h"
+#include "kernels/rules/walk/stall.h"
+#include "kernels/stages/stage.h"
+#include "kernels/step/neighbors.h"
+
+namespace drove::kernels {
+
+// Writes each agent's radius into a column, so that its neighbors need not work it out.
+struct StoreRadii : PerAgent {
+  Column<float> radii;
+
+  template <class A>
+  DROVE_FN void run_on(const A& agent) const {
+    Lanes<typename A::Real>::store(agent.step.now.columns[radii.index] + agent.index,
+                                   bits_of(agent.get(agent.species.radius)), agent.active);
+  }
+};
+
+struct Walk : Rule {
+  static constexpr const char* kName = "walk";
+  using Stages = TypeList<StoreRadii>;
+
+  enum class Mode { kCollisionFree, kSocialForce };
+  // It is `strength` where two bodies touch, and falls by a factor of e with each `range` between them.
+  struct Repulsion {
+    float strength = 0, range = 1;
+
+    template <class F>
+    DROVE_FN F at(F overlap) const {
+      return exponential(overlap * (1 / range)) * strength;
+    }
+  };
+
+  Mode mode = Mode::kCollisionFree;
+  Spread speed, radius, time_gap, relaxation, delay;
+  Repulsion people, walls;
+  float gain = 1, behind = 0, sidestep = 0, jostle = 0;
+  float mass = 1, stiffness = 0, friction = 0;
+  u32 steps_between_jostles = 1;
+  bool is_configured = false;
+  Column<u32> steps_waited;
+  StallWatch stall_watch;
+  bool radii_differ = false;  // Among those whom it sees. host/core/rules/walk.cpp then keeps them in `radius.column`.
+
+  void configure(Keys& keys) {
+    const Setting& setting = keys.setting();
+    if (setting.dimensions == 3) keys.refuse("", "people walk on the ground; remove this rule from a 3D world");
+    is_configured = true;
+    gain = max(setting.gain, 0.0f);
+    mode = keys.choice<Mode>("mode", {"collision_free", "social_force"});
+    speed = keys.spread({"speed", "m/s", 1.34, {0, 1e3}}, 0.2);
+    radius = keys.spread({"radius", "m", 0.16, {0.01, 1e3}});
+    mode == Mode::kCollisionFree ? configure_collision_free(keys) : configure_social_force(keys);
+    sidestep = keys.number({"sidestep", "", 2, {0, 1e3}});
+    jostle = keys.number({"jostle", "", 1, {0, 1e3}});
+    delay = keys.spread({"delay", "s", 0, {0, 1e9}});
+    steps_between_jostles = to_word(clamp(round(0.5f / setting.dt), 1, 1e9f));
+    stall_watch.configure(setting.dt);
+  }
+
+  // Columns cost time in every step, so once it is configured it asks only for those that it uses.
+  void declare(Needs& needs) {
+    stall_watch.declare(needs);
+    if (!is_configured || delay.high > 0)
+      steps_waited = needs.column<u32>({.name = "steps_waited", .shown = Shown::kNowhere});
+    if (is_configured) return;
+    for (const char* name : {"own_speed", "own_radius", "own_time_gap", "own_relaxation", "own_delay"})
+      needs.column<float>({.name = name, .initial = Spread::kNotGiven, .shown = Shown::kNowhere});
+  }
+
+  Build build() const {
+    const float fastest = speed.high * gain;
+    if (mode == Mode::kCollisionFree) return {radius, fastest * time_gap.high, fastest, 0.05};
+    return {radius, kRanges * people.range, 1.3f * fastest, 0.01};
+  }
+
+  template <class A>
+  DROVE_FN void set_velocity(A& agent, const Notes<A>& /*notes*/, typename A::Vector& velocity) const {
+    if constexpr (A::kDimensions == 2) {
+      using F = typename A::Real;
+      // The goal gives its course as an acceleration, so the other rules bend it. With no course, it goes only as fast
+      // as they urge it to.
+      const Mask<F> is_bound = !is_zero(agent.course) && !is_zero(agent.acceleration);
+      const F urge = select(is_bound, F(1.0f), min(length(agent.acceleration), F(1.0f)));
+      const Walker<F> self = {unit(agent.acceleration), min(agent.get(speed) * gain, F(agent.species.max_speed)) * urge,
+                              agent.get(radius)};
+      const Mask<F> walks = has_waited(agent);
+      velocity = only(walks, mode == Mode::kCollisionFree ? collision_free(agent, self) : social_force(agent, self));
+      stall_watch.check(agent, walks && is_bound && self.speed > 0.0f);
+    }
+  }
+
+ private:
+  // A repulsion has fallen to a few millionths of its strength after this many ranges.
+  static constexpr float kRanges = 12;
+
+  template <class F>
+  struct Walker {
+    Vec<F, 2> wish;  // The direction that it wants to go in.
+    F speed, radius;
+  };
+
+  static void ignore(Keys& keys, std::initializer_list<const char*> names) {
+    for (const char* name : names) {
+      if (keys.has(name)) keys.warn(name, "it has no effect in this mode");
+    }
+  }
+
+  void configure_collision_free(Keys& keys) {
+    ignore(keys, {"relaxation", "mass", "stiffness", "friction"});
+    time_gap = keys.spread({"time_gap", "s", 0.7, {1e-3, 1e3}});
+    people = {keys.number({"repulsion", "", 5, {0, 1e4}}), keys.number({"range", "m", 0.1, kPositive})};
+    walls = {keys.number({"wall_repulsion", "", 0.5, {0, 1e4}}), keys.number({"wall_range", "m", 0.02, kPositive})};
+    behind = keys.number({"behind", "", 0, kFraction});
+  }
+
+  void configure_social_force(Keys& keys) {
+    ignore(keys, {"time_gap", "behind"});
+    relaxation = keys.spread({"relaxation", "s", 0.5, {1e-3, 1e3}});
+    mass = keys.number({"mass", "kg", 80, {1, 1e6}});
+    people = {keys.number({"repulsion", "N", 2000, {0, 1e6}}), keys.number({"range", "m", 0.08, kPositive})};
+    walls = {keys.number({"wall_repulsion", "N", people.strength, {0, 1e6}}),
+             keys.number({"wall_range", "m", people.range, kPositive})};
+    stiffness = keys.number({"stiffness", "kg/s^2", 1.2e5, {0, 1e9}});
+    friction = keys.number({"friction", "kg/(m s)", 2.4e5, {0, 1e9}});
+  }
+
+  template <class A>
+  DROVE_FN typename A::Bool has_waited(A& agent) const {
+    if (delay.high == 0) return typename A::Bool(true);
+    const auto steps = agent.get(steps_waited);
+    const auto is_over = (to_float(steps) + 0.5f) * agent.step.dt >= agent.get(delay);
+    agent.set(steps_waited, select(is_over, steps, steps + 1U));
+    return is_over;
+  }
+
+  // Calls `visit(other, contact)` for each neighbor, where `contact` is the distance at which the two bodies touch.
+  template <class F, class Visit>
+  DROVE_FN void for_each_neighbor(const Agent<F, 2>& agent, const Walker<F>& self, const Visit& visit) const {
+    VisitNeighbors()(Sight<Filter::kEverything, F, 2>(agent), [&](const KnownNeighbor<F, 2>& other) {
+      visit(other, self.radius + (radii_differ ? other.get(radius.column) : self.radius));
+    });
+  }
+
+  // The sum of `push(direction to the wall, overlap, velocity)` over the walls nearby.
+  template <class F, class Push>
+  DROVE_FN Vec<F, 2> from_walls(Agent<F, 2>& agent, const Walker<F>& self, const Push& push) const {
+    if (agent.step.walls.starts == nullptr) return Vec<F, 2>::zero();
+    const float reach = radius.high + kRanges * walls.range;
+    const Mask<F> near = agent.active && agent.walls.nearest < reach;
+    Vec<F, 2> result = {{self.radius, 0.0f}};
+    agent.one_by_one(near, result, [&](const BasicAgent<float, 2>& one, Point& sum) {
+      const float own_radius = sum[0];
+      sum = {};
+      one.step.walls.for_each_near(one.species_index, one.position, reach, [&](Point offset) {
+        sum += push(unit(offset), own_radius - length(offset), one.velocity);
+      });
+    });
+    return only(near, result);
+  }
+
+  // What keeps opposing streams from locking: a step to the right of those who come toward it, and a random shove while
+  // it is held up.
+  template <class F>
+  struct Evasion {
+    F oncoming = 0.0f, neighbors = 0.0f;
+
+    DROVE_FN void add(const KnownNeighbor<F, 2>& other, const Vec<F, 2>& wish, F ahead, float inverse_sight) {
+      const F closing = max(-dot(wish, other.velocity), F(0.0f)) * max(ahead, F(0.0f));
+      oncoming = mad(closing, mad(other.distance, F(-inverse_sight), F(1.0f)), oncoming);
+      neighbors = neighbors + other.weight;
+    }
+  };
+
+  template <class F>
+  DROVE_FN Vec<F, 2> evade(const Agent<F, 2>& agent, const Vec<F, 2>& wish, const Evasion<F>& evasion) const {
+    constexpr float kHeldUp = 0.2f;  // m/s
+    Vec<F, 2> way = left_of(wish) * (evasion.oncoming * -sidestep);
+    const F shove =
+        only(evasion.neighbors > 0.0f, max(1.0f - length(agent.velocity) * (1 / kHeldUp), F(0.0f)) * jostle);
+    if (any(shove > 0.0f)) {
+      const Draw<F> draw = agent.random(Purpose::kJostle, agent.step.status->step / steps_between_jostles);
+      way = mad(Vec<F, 2>{{draw.symmetric(0), draw.symmetric(1)}}, shove, way);
+    }
+    return way;
+  }
+
+  template <class F>
+  DROVE_FN Vec<F, 2> collision_free(Agent<F, 2>& agent, const Walker<F>& self) const {
+    Vec<F, 2> heading = self.wish;
+    Evasion<F> evasion;
+    const float inverse_sight = 1 / agent.species.sight;
+    const Repulsion repulsion = people;
+    const float half_front = (1 - behind) / 2;
+    for_each_neighbor(agent, self, [&](const KnownNeighbor<F, 2>& other, F contact) {
+      const Vec<F, 2> toward = other.offset * other.inverse_distance;
+      const F ahead = dot(self.wish, toward);
+      const F weight = mad(ahead, F(half_front), F(1 - half_front));
+      heading = mad(toward, -weight * repulsion.at(contact - other.distance), heading);
+      evasion.add(other, self.wish, ahead, inverse_sight);
+    });
+    heading += from_walls(agent, self,
+                          [&](Point toward, float overlap, Point /*velocity*/) { return toward * -walls.at(overlap); });
+    heading += evade(agent, self.wish, evasion);
+    heading = unit(select(is_zero(heading), select(is_zero(agent.velocity), self.wish, agent.velocity), heading));
+
+    F gap = kFarthest;
+    for_each_neighbor(agent, self, [&](const KnownNeighbor<F, 2>& other, F contact) {
+      Mask<F> is_in_way =
+          other.seen && dot(heading, other.offset) >= 0.0f && abs(cross(heading, other.offset)) <= contact;
+      // Of two on the same point, the lower id goes first.
+      if (any(is_in_way && !other.is_apart())) is_in_way = is_in_way && (other.is_apart() || other.id() < agent.id());
+      gap = select(is_in_way, min(gap, other.distance - contact), gap);
+    });
+    return heading * min(max(gap / agent.get(time_gap), F(0.0f)), self.speed);
+  }
+
+  // `slip` is the other's velocity relative to its own. Friction is capped at what halves the slip in one step, since
+  // more would be unstable.
+  template <class F>
+  DROVE_FN Vec<F, 2> force(const Repulsion& repulsion, const Vec<F, 2>& toward, F overlap, const Vec<F, 2>& slip,
+                           float dt) const {
+    const F squeeze = max(overlap, F(0.0f));
+    const F grip = min(squeeze * friction, F(mass / (2 * dt))) * dot(slip, left_of(toward));
+    return mad(left_of(toward), grip, toward * -mad(squeeze, F(stiffness), repulsion.at(overlap)));
+  }
+
+  template <class F>
+  DROVE_FN Vec<F, 2> social_force(Agent<F, 2>& agent, const Walker<F>& self) const {
+    const float dt = agent.step.dt;
+    Vec<F, 2> total = from_walls(agent, self, [&](Point toward, float overlap, Point velocity) {
+      return force(walls, toward, overlap, -velocity, dt);
+    });
+    Evasion<F> evasion;
+    const float inverse_sight = 1 / agent.species.sight;
+    for_each_neighbor(agent, self, [&](const KnownNeighbor<F, 2>& other, F contact) {
+      const Vec<F, 2> toward = other.offset * other.inverse_distance;
+      total += force(people, toward, contact - other.distance, other.velocity - agent.velocity, dt);
+      evasion.add(other, self.wish, dot(self.wish, toward), inverse_sight);
+    });
+    const Vec<F, 2> wanted = unit(self.wish + evade(agent, self.wish, evasion)) * self.speed;
+    const Vec<F, 2> acceleration = mad(wanted - agent.velocity, 1.0f / agent.get(relaxation), total * (1 / mass));
+    return clamp_length(mad(acceleration, dt, agent.velocity), F(agent.species.max_speed));
+  }
+};
+
+}  // namespace drove::kernels
