@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from harness import BENCH, SCRATCH, TEXTBOOK, Match, output, report, run
+from walkers import street_plan
 
 from examples import CASES, TARGETS, report_ratios
 
@@ -48,12 +49,13 @@ def counts(_: int) -> None:
 
     scenes = {"flock": "85", "birds": "280"}
     # Forest builds its sound field once in ten steps.
-    report_ratios(
-        {
+    weighted = {
             name: count(name, partial(run_case, name), 10 if name == "forest" else 5, scenes.get(name, ""))
             for name in [*scenes, *TARGETS]
         }
-    )
+    report_ratios(weighted)
+    streets = count("streets", lambda steps: run(street_plan(AGENTS), "--steps", steps, under=emulator, backend="cuda"))
+    report("streets over flock", streets / weighted["flock"], "times", "2.5")
     match = Match("flock", AGENTS)
     match.check([*emulator, *TEXTBOOK])
     count("textbook, flock", partial(match.play, [*emulator, *TEXTBOOK]))

@@ -28,6 +28,7 @@ from harness import (
     run,
     warm_gpu_nanoseconds,
 )
+from walkers import jupedsim, streets
 
 from examples import examples, ranges, sizes
 
@@ -209,6 +210,8 @@ SECTIONS = [
     ranges,
     cell_list,
     peers,
+    jupedsim,
+    streets,
     gpu,
     scenes,
     features,

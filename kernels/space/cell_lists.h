@@ -5,6 +5,10 @@
 
 namespace drove::kernels {
 
+struct CellBox {
+  u32 west, south, east, north;  // The first and last column and row.
+};
+
 struct CellLists {
   Raster raster;
   const u32* starts = nullptr;  // For each cell, a range of `members`. Null if there is nothing to index.
@@ -19,19 +23,24 @@ struct CellLists {
     return !(clearance > mad(reach, F(max(raster.cells_per_meter[0], raster.cells_per_meter[1])), F(1.5f)));
   }
 
-  // Calls `visit(entry)` for the entries of `members` in the cells of the box around two points, grown by `margin`. A
-  // thing that touches several of those cells comes up once for each.
+  // Calls `visit(entry)` for the entries of `members` in a box of cells. A thing that touches several of them comes up
+  // once for each.
+  template <class Visit>
+  DROVE_FN void for_each_entry(const CellBox& box, const Visit& visit) const {
+    DROVE_NO_UNROLL
+    for (u32 row = box.south; row <= box.north; ++row) {
+      const u32 first_cell = row * static_cast<u32>(raster.cells[0]);
+      const u32 last = starts[first_cell + box.east + 1];
+      DROVE_NO_UNROLL
+      for (u32 entry = starts[first_cell + box.west]; entry < last; ++entry) visit(entry);
+    }
+  }
+  // The same for the box around two points, grown by `margin`.
   template <class Visit>
   DROVE_FN void for_each_entry(Point one, Point other, float margin, const Visit& visit) const {
-    const int west = raster.cell(0, min(one[0], other[0]) - margin);
-    const int east = raster.cell(0, max(one[0], other[0]) + margin);
-    const int north = raster.cell(1, max(one[1], other[1]) + margin);
-    DROVE_NO_UNROLL
-    for (int row = raster.cell(1, min(one[1], other[1]) - margin); row <= north; ++row) {
-      const u32 last = starts[raster.index(east, row) + 1];
-      DROVE_NO_UNROLL
-      for (u32 entry = starts[raster.index(west, row)]; entry < last; ++entry) visit(entry);
-    }
+    const auto low = [&](int a) { return raster.cell_at(a, min(one[a], other[a]) - margin); };
+    const auto high = [&](int a) { return raster.cell_at(a, max(one[a], other[a]) + margin); };
+    for_each_entry({low(0), low(1), high(0), high(1)}, visit);
   }
 
   // Whether the entry belongs to the cell of `point`. With a point on the thing, that holds for just one of its

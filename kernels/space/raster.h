@@ -31,11 +31,12 @@ struct Raster {
   }
   DROVE_FN u32 index(Point p) const { return index(cell(0, p[0]), cell(1, p[1])); }
   template <class F>
+  DROVE_FN Word<F> cell_at(int axis, F x) const {
+    return floor_within(coordinate(axis, x), 0, static_cast<float>(cells[axis] - 1));
+  }
+  template <class F>
   DROVE_FN Word<F> index_at(F x, F y) const {
-    const auto along = [&](int a, F at) {
-      return floor_within(coordinate(a, at), 0, static_cast<float>(cells[a] - 1));
-    };
-    return along(1, y) * static_cast<u32>(cells[0]) + along(0, x);
+    return cell_at(1, y) * static_cast<u32>(cells[0]) + cell_at(0, x);
   }
   DROVE_FN Point center(int column, int row) const {
     return {{corner[0] + (static_cast<float>(column) + 0.5f) / cells_per_meter[0],

@@ -3,6 +3,7 @@
 
 #include "kernels/math/random.h"
 #include "kernels/rules/needs.h"
+#include "kernels/step/near_walls.h"
 #include "kernels/step/neighbor.h"
 #include "kernels/step/path.h"
 #include "kernels/step/spread.h"
@@ -100,7 +101,8 @@ struct Agent : BasicAgent<F, D> {
   DROVE_FN void look_at_walls() {
     const auto& kind = this->species;
     if (D == 2 && this->step.walls.starts != nullptr && (kind.has_body() || !kind.sees_through_walls))
-      walls = NearWalls<F>::around(this->step, this->species_index, this->active, this->position, kind.sight);
+      walls = NearWalls<F>::around(this->step, this->species_index, this->active,
+                                   {{this->position[0], this->position[1]}}, kind.sight);
   }
 
   // For logic that branches too much for SIMD lanes: runs `work(one, result)` on each agent where `wanted`.

@@ -106,7 +106,9 @@ DROVE_FN void stop_at_walls(Agent<F, 2>& agent, Mask<F> lanes, Exact<F> (&end)[2
     return Mask<F>(step.grid.wraps) && (end[a].value < 0.0f || end[a].value > step.size[a]);
   };
   Vec<F, 6> state = {{end[0].value, end[1].value, velocity[0], velocity[1], end[0].remainder, end[1].remainder}};
-  agent.one_by_one(lanes && (wraps_along(0) || wraps_along(1) || step.walls.are_near(agent.position, reach)), state,
+  Mask<F> near = lanes && agent.walls.nearest < mad(reach, F(1.5f), F(step.walls.skin));
+  if (any(near)) near = near && step.walls.are_near(agent.position, reach);
+  agent.one_by_one(near || (lanes && (wraps_along(0) || wraps_along(1))), state,
                    [](const BasicAgent<float, 2>& one, Vec<float, 6>& lane) {
                      Point to = {{lane[0], lane[1]}};
                      Point with = {{lane[2], lane[3]}};

@@ -74,46 +74,4 @@ DROVE_FN Mask<F> is_behind_wall(const Step& step, u32 species, Mask<F> lanes, co
   });
 }
 
-// The walls within an agent's sight, summed up so that most lines of sight need no test against them. The default rules
-// nothing out.
-template <class F>
-struct NearWalls {
-  Vec<F, 2> toward = Vec<F, 2>::zero();  // The direction to the nearest wall.
-  F nearest = 0.0f, second = 0.0f;       // The distances to that wall and to the next.
-
-  // A wall lies wholly beyond the line that touches it at its nearest point.
-  template <int D>
-  DROVE_FN Mask<F> may_hide(const Vec<F, D>& offset, F distance) const {
-    return distance >= second || mad(offset[0], toward[0], offset[1] * toward[1]) >= nearest;
-  }
-
-  template <int D>
-  static DROVE_FN NearWalls around(const Step& step, u32 species, Mask<F> lanes, const Vec<F, D>& position,
-                                   float sight) {
-    F values[] = {position[0], position[1], kFarthest, kFarthest};
-    const Vec<F, 2> place = {{position[0], position[1]}};
-    const Mask<F> near = lanes && step.walls.are_near(place, F(sight));
-    Lanes<F>::for_each_lane(near, values, [&](u32 /*lane*/, float(&own)[4]) {
-      Point closest = {};
-      float squares[] = {kFarthest, kFarthest};
-      step.walls.for_each_near(species, Point::from(own), sight, [&](Point offset) {
-        const float square = dot(offset, offset);
-        if (square < squares[0]) closest = offset;
-        squares[1] = min(squares[1], max(squares[0], square));
-        squares[0] = min(squares[0], square);
-      });
-      own[0] = closest[0];
-      own[1] = closest[1];
-      own[2] = squares[0];
-      own[3] = squares[1];
-      return false;
-    });
-    NearWalls result = {only(near, unit(Vec<F, 2>{{values[0], values[1]}})), sqrt(values[2]), sqrt(values[3])};
-    // The walls across a wrapping world's edge were not looked at.
-    for (int a = 0; a < 2 && step.grid.wraps; ++a)
-      result.second = min(result.second, min(position[a], step.size[a] - position[a]));
-    return result;
-  }
-};
-
 }  // namespace drove::kernels

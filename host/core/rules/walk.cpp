@@ -64,6 +64,27 @@ bool sees_other_radii(const Model& model, const kernels::Species& species) {
   return false;
 }
 
+bool go_the_same_way(const Model& model, u32 first, u32 second) {
+  const kernels::Goal& one = model.species[first].parameters.get<kernels::Goal>().rule;
+  const kernels::Goal& other = model.species[second].parameters.get<kernels::Goal>().rule;
+  const auto splits_them = [&](const NamedZone& zone) {
+    return kernels::is_among(zone.species, first) != kernels::is_among(zone.species, second);
+  };
+  return one.targets() <= 1 && one.count == other.count && std::ranges::equal(one.waypoints[0], other.waypoints[0]) &&
+         std::ranges::equal(one.direction, other.direction) && std::ranges::none_of(model.zones, splits_them);
+}
+
+// In a queue, people are often pushed backward for a moment. Stepping aside for those would cut the flow through a wide
+// door by a fifth, so a walker does it only for species that may be going another way. If there are none, and the
+// scenario sets the key anyway, it does it for all.
+u64 opponents_of(const Model& model, u32 species, const Section& table) {
+  if (model.species[species].parameters.get<Walk>().rule.sidestep == 0) return 0;
+  u64 opponents = 0;
+  for (u32 k = 0; k < model.species.size(); ++k) opponents |= go_the_same_way(model, species, k) ? 0 : 1ULL << k;
+  opponents &= model.species[species].parameters.friends;
+  return opponents == 0 && child(table.table(), "sidestep") != nullptr ? model.all_species() : opponents;
+}
+
 void read_walkers(Model& model, Section& /*top*/, std::vector<Section>& sections) {
   const ColumnInfo& column = *model.known_columns.find("own_radius");
   std::optional<kernels::Column<float>> radii;
@@ -74,8 +95,10 @@ void read_walkers(Model& model, Section& /*top*/, std::vector<Section>& sections
     kernels::Species& species = model.species[k].parameters;
     if (!species.get<Walk>().on) continue;
     has_walkers = true;
-    check_step(model, species, sections[k].section(Walk::kName));
+    const Section table = sections[k].section(Walk::kName);
+    check_step(model, species, table);
     Walk& walk = species.edit<Walk>().rule;
+    walk.opponents = opponents_of(model, k, table);
     walk.radii_differ = sees_other_radii(model, species);
     if (!walk.radii_differ) continue;
     radii = walk.radius.column = {column.index};

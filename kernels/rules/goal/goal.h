@@ -62,7 +62,8 @@ struct Goal : Rule {
       return;
     }
     const Word<F> passed = agent.get(waypoints_passed);
-    const auto way = agent.offset_to(target_of(agent, passed));
+    const Target<A> target = target_of(agent, passed);
+    const auto way = agent.offset_to(target.place);
     const Mask<F> near = length(way) <= radius;
     Mask<F> arrived = near && !has_waypoints_left<F>(passed);
     if (!is_in_formation(agent)) {
@@ -75,7 +76,7 @@ struct Goal : Rule {
       arrived = arrived || (reached[0] > 0.0f && !has_waypoints_left<F>(passed + 1U));
     }
     const Mask<F> travels = !arrived || Mask<F>(has_exits);
-    agent.course = only(travels, course_along(agent, way, travels));
+    agent.course = only(travels, course_along(agent, target.index, way, travels));
   }
 
   // A walker has no inertia to overcome, so it gets only the direction.
@@ -98,7 +99,8 @@ struct Goal : Rule {
     if (count == 0 || is_in_formation(agent)) return;
     const Word<F> passed = passed_by_now(agent);
     const F reach = radius + length(agent.path_end - agent.position);
-    const Mask<F> near = has_waypoints_left<F>(passed) && length(agent.offset_to(target_of(agent, passed))) <= reach;
+    const Mask<F> near =
+        has_waypoints_left<F>(passed) && length(agent.offset_to(target_of(agent, passed).place)) <= reach;
     auto end = agent.path_end;
     agent.one_by_one(near && !agent.gone, end, [&](auto& one, const auto& to) { pass_on_the_way(one, to); });
   }
@@ -133,6 +135,14 @@ struct Goal : Rule {
   }
 
  private:
+  static constexpr float kCellsToSeeWaypoint = 3;  // From this close, it heads straight for one that no wall hides.
+
+  template <class A>
+  struct Target {
+    Word<typename A::Real> index = 0U;
+    typename A::Vector place = A::Vector::zero();
+  };
+
   void read_targets(Keys& keys) {
     const Setting& setting = keys.setting();
     for (int a = 0; a < 3; ++a) {
@@ -175,15 +185,17 @@ struct Goal : Rule {
   }
 
   template <class A, class F = typename A::Real>
-  DROVE_FN typename A::Vector target_of(const A& agent, Word<F> passed) const {
+  DROVE_FN Target<A> target_of(const A& agent, Word<F> passed) const {
     // Agents that are close together have mostly passed the same waypoints, so this usually runs once.
-    auto place = A::Vector::zero();
+    Target<A> target;
     for (Mask<F> waiting = agent.active; any(waiting);) {
       const u32 shared = first_of(passed, waiting);
-      place = select(passed == shared, A::Vector::from(waypoints[target_after(shared)]), place);
+      const u32 index = target_after(shared);
+      target = {select(passed == shared, Word<F>(index), target.index),
+                select(passed == shared, A::Vector::from(waypoints[index]), target.place)};
       waiting = waiting && !(passed == shared);
     }
-    return place;
+    return target;
   }
 
   template <int D>
@@ -203,11 +215,15 @@ struct Goal : Rule {
   }
 
   template <class A>
-  DROVE_FN typename A::Vector course_along(A& agent, const typename A::Vector& way, typename A::Bool wanted) const {
+  DROVE_FN typename A::Vector course_along(A& agent, Word<typename A::Real> target, const typename A::Vector& way,
+                                           typename A::Bool wanted) const {
     if constexpr (A::kDimensions == 2) {
       if (navigation.cells != nullptr) {
-        auto result = way;
-        agent.one_by_one(wanted, result, [&](auto& one, Point& own) { own = course_around_walls(one, own); });
+        const auto is_far = agent.active && wanted && length(way) >= kCellsToSeeWaypoint * cell_size;
+        const auto plain = navigation.plain_direction(target * navigation.cell_count, agent.position, is_far);
+        auto result = select(is_zero(plain), way, plain);
+        agent.one_by_one(wanted && is_zero(plain), result,
+                         [&](auto& one, Point& own) { own = course_around_walls(one, own); });
         return result;
       }
     }
@@ -216,7 +232,7 @@ struct Goal : Rule {
 
   DROVE_FN Point course_around_walls(const BasicAgent<float, 2>& one, Point way) const {
     const u32 target = target_after(one.get(waypoints_passed));
-    const bool is_close = target < count && length(way) < 3 * cell_size;
+    const bool is_close = target < count && length(way) < kCellsToSeeWaypoint * cell_size;
     if (is_close && !wall_crossings(one.step, one.species_index, one.position, way).exist()) return unit(way);
     const Point around = navigation.direction(one.step, one.species_index, target, one.position);
     return is_zero(around) ? unit(way) : around;

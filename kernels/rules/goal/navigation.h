@@ -34,13 +34,21 @@ struct Navigation {
   u32 cell_count = 0;
   const NavigationCell* cells = nullptr;  // One field for each target.
 
-  DROVE_FN u32 cell_at(Point position) const {
-    u32 entry = roots[raster.index(position)];
-    while (entry >= kIsSplit) {
-      const NavigationSplit& split = splits[entry - kIsSplit];
-      entry = split.sides[cross(split.along, position - split.through) > 0 ? 1 : 0];
-    }
-    return entry;
+  DROVE_FN u32 cell_at(Point position) const { return descend(roots[raster.index(position)], position); }
+
+  // The direction for the `lanes` where it takes no more than a look at the cell, and zero in all others. `field` is
+  // the index of the target's first cell.
+  template <class F>
+  DROVE_FN Vec<F, 2> plain_direction(Word<F> field, const Vec<F, 2>& position, Mask<F> lanes) const {
+    F values[] = {position[0], position[1], float_from(look_up(roots, raster.index_at(position[0], position[1])))};
+    Lanes<F>::for_each_lane(lanes && !(bits_of(values[2]) < kIsSplit), values, [&](u32 /*lane*/, float(&own)[3]) {
+      own[2] = float_from(descend(bits_of(own[2]), Point::from(own)));
+      return false;
+    });
+    constexpr u32 kFloats = sizeof(NavigationCell) / sizeof(float);
+    const Word<F> first = select(lanes, (field + bits_of(values[2])) * kFloats, Word<F>(0U));
+    const Vec<F, 2> direction = {{look_up(cells->direction.axes, first), look_up(cells->direction.axes + 1, first)}};
+    return only(lanes && look_up(&cells->exit_within, first) == 0.0f, direction);
   }
 
   // Zero where the target cannot be reached.
@@ -53,6 +61,14 @@ struct Navigation {
   }
 
  private:
+  DROVE_FN u32 descend(u32 entry, Point position) const {
+    while (entry >= kIsSplit) {
+      const NavigationSplit& split = splits[entry - kIsSplit];
+      entry = split.sides[cross(split.along, position - split.through) > 0 ? 1 : 0];
+    }
+    return entry;
+  }
+
   // The offset to the nearest point of an exit that no wall hides, or zero.
   static DROVE_FN Point to_exit(const Step& step, u32 species, Point position, float reach) {
     Point best = {};

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "kernels/math/exponential.h"
+#include "kernels/rules/walk/headway.h"
 #include "kernels/rules/walk/stall.h"
 #include "kernels/stages/stage.h"
 #include "kernels/step/neighbors.h"
@@ -28,10 +29,11 @@ struct Walk : Rule {
   // It is `strength` where two bodies touch, and falls by a factor of e with each `range` between them.
   struct Repulsion {
     float strength = 0, range = 1;
+    float inverse_range = 1 / range;
 
     template <class F>
     DROVE_FN F at(F overlap) const {
-      return exponential(overlap * (1 / range)) * strength;
+      return exponential(overlap * inverse_range) * strength;
     }
   };
 
@@ -44,7 +46,10 @@ struct Walk : Rule {
   bool is_configured = false;
   Column<u32> steps_waited;
   StallWatch stall_watch;
-  bool radii_differ = false;  // Among those whom it sees. host/core/rules/walk.cpp then keeps them in `radius.column`.
+
+  // host/core/rules/walk.cpp sets these up.
+  bool radii_differ = false;  // Among those whom it sees. They are then kept in `radius.column`.
+  u64 opponents = 0;          // The species that it steps aside for.
 
   void configure(Keys& keys) {
     const Setting& setting = keys.setting();
@@ -168,23 +173,30 @@ struct Walk : Rule {
   template <class F>
   struct Evasion {
     F oncoming = 0.0f, neighbors = 0.0f;
-
-    DROVE_FN void add(const KnownNeighbor<F, 2>& other, const Vec<F, 2>& wish, F ahead, float inverse_sight) {
-      const F closing = max(-dot(wish, other.velocity), F(0.0f)) * max(ahead, F(0.0f));
-      oncoming = mad(closing, mad(other.distance, F(-inverse_sight), F(1.0f)), oncoming);
-      neighbors = neighbors + other.weight;
-    }
   };
 
   template <class F>
-  DROVE_FN Vec<F, 2> evade(const Agent<F, 2>& agent, const Vec<F, 2>& wish, const Evasion<F>& evasion) const {
+  DROVE_FN void note(Evasion<F>& evasion, const Agent<F, 2>& agent, const Walker<F>& self,
+                     const KnownNeighbor<F, 2>& other, F ahead) const {
+    evasion.neighbors = evasion.neighbors + other.weight;
+    if (opponents == 0) return;
+    const F closing = max(-dot(self.wish, other.velocity), F(0.0f)) * max(ahead, F(0.0f));
+    const F nearness = 1.0f - other.distance / agent.species.sight;
+    evasion.oncoming = mad(only(is_among(opponents, other.species()), closing), nearness, evasion.oncoming);
+  }
+
+  // Two walkers in a corner can each be pushed toward the other by a wall, and both stand for good. So the shove grows
+  // with `wall_push`.
+  template <class F>
+  DROVE_FN Vec<F, 2> evade(const Agent<F, 2>& agent, const Vec<F, 2>& wish, const Evasion<F>& evasion,
+                           F wall_push) const {
     constexpr float kHeldUp = 0.2f;  // m/s
     Vec<F, 2> way = left_of(wish) * (evasion.oncoming * -sidestep);
     const F shove =
         only(evasion.neighbors > 0.0f, max(1.0f - length(agent.velocity) * (1 / kHeldUp), F(0.0f)) * jostle);
     if (any(shove > 0.0f)) {
       const Draw<F> draw = agent.random(Purpose::kJostle, agent.step.status->step / steps_between_jostles);
-      way = mad(Vec<F, 2>{{draw.symmetric(0), draw.symmetric(1)}}, shove, way);
+      way = mad(Vec<F, 2>{{draw.symmetric(0), draw.symmetric(1)}}, shove * max(wall_push, F(1.0f)), way);
     }
     return way;
   }
@@ -193,7 +205,7 @@ struct Walk : Rule {
   DROVE_FN Vec<F, 2> collision_free(Agent<F, 2>& agent, const Walker<F>& self) const {
     Vec<F, 2> heading = self.wish;
     Evasion<F> evasion;
-    const float inverse_sight = 1 / agent.species.sight;
+    Headway<F> headway;
     const Repulsion repulsion = people;
     const float half_front = (1 - behind) / 2;
     for_each_neighbor(agent, self, [&](const KnownNeighbor<F, 2>& other, F contact) {
@@ -201,21 +213,14 @@ struct Walk : Rule {
       const F ahead = dot(self.wish, toward);
       const F weight = mad(ahead, F(half_front), F(1 - half_front));
       heading = mad(toward, -weight * repulsion.at(contact - other.distance), heading);
-      evasion.add(other, self.wish, ahead, inverse_sight);
+      note(evasion, agent, self, other, ahead);
+      headway.remember(agent, other, contact);
     });
-    heading += from_walls(agent, self,
-                          [&](Point toward, float overlap, Point /*velocity*/) { return toward * -walls.at(overlap); });
-    heading += evade(agent, self.wish, evasion);
+    const Vec<F, 2> wall_push = from_walls(
+        agent, self, [&](Point toward, float overlap, Point /*velocity*/) { return toward * -walls.at(overlap); });
+    heading += wall_push + evade(agent, self.wish, evasion, length(wall_push));
     heading = unit(select(is_zero(heading), select(is_zero(agent.velocity), self.wish, agent.velocity), heading));
-
-    F gap = kFarthest;
-    for_each_neighbor(agent, self, [&](const KnownNeighbor<F, 2>& other, F contact) {
-      Mask<F> is_in_way =
-          other.seen && dot(heading, other.offset) >= 0.0f && abs(cross(heading, other.offset)) <= contact;
-      // Of two on the same point, the lower id goes first.
-      if (any(is_in_way && !other.is_apart())) is_in_way = is_in_way && (other.is_apart() || other.id() < agent.id());
-      gap = select(is_in_way, min(gap, other.distance - contact), gap);
-    });
+    const F gap = headway.along(heading, agent, [&](const auto& visit) { for_each_neighbor(agent, self, visit); });
     return heading * min(max(gap / agent.get(time_gap), F(0.0f)), self.speed);
   }
 
@@ -236,13 +241,12 @@ struct Walk : Rule {
       return force(walls, toward, overlap, -velocity, dt);
     });
     Evasion<F> evasion;
-    const float inverse_sight = 1 / agent.species.sight;
     for_each_neighbor(agent, self, [&](const KnownNeighbor<F, 2>& other, F contact) {
       const Vec<F, 2> toward = other.offset * other.inverse_distance;
       total += force(people, toward, contact - other.distance, other.velocity - agent.velocity, dt);
-      evasion.add(other, self.wish, dot(self.wish, toward), inverse_sight);
+      note(evasion, agent, self, other, dot(self.wish, toward));
     });
-    const Vec<F, 2> wanted = unit(self.wish + evade(agent, self.wish, evasion)) * self.speed;
+    const Vec<F, 2> wanted = unit(self.wish + evade(agent, self.wish, evasion, F(0.0f))) * self.speed;
     const Vec<F, 2> acceleration = mad(wanted - agent.velocity, 1.0f / agent.get(relaxation), total * (1 / mass));
     return clamp_length(mad(acceleration, dt, agent.velocity), F(agent.species.max_speed));
   }
