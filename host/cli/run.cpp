@@ -58,11 +58,18 @@ void agree(Cluster& cluster, const World& world, std::uint32_t& batch, Outcome& 
   if (all > 0) outcome.imbalance = std::max(outcome.imbalance, -values[2] / all * cluster.size());
 }
 
+void warn_of_new_trouble(const World& world, std::vector<std::string>& known) {
+  for (const std::string& warning : run_warnings(world)) {
+    if (std::ranges::count(known, warning) == 0) warn({known.emplace_back(warning)});
+  }
+}
+
 Outcome take_steps(World& world, Outputs& outputs, Cluster* cluster) {
   const std::uint32_t total = model_of(world)->steps;
   ProgressBar bar(total, "steps", is_first(cluster));
   Outcome outcome;
   std::uint32_t batch = next_batch(world, 0, 1);
+  std::vector<std::string> known = run_warnings(world);
   while (outcome.steps < total) {
     outcome.signal = stop_signal();
     if (cluster != nullptr) agree(*cluster, world, batch, outcome);
@@ -79,6 +86,7 @@ Outcome take_steps(World& world, Outputs& outputs, Cluster* cluster) {
     outcome.agent_steps += agents * steps;
     batch = next_batch(world, steps, seconds);
     if (outcome.steps < total) outputs.write_due();
+    if (is_first(cluster)) warn_of_new_trouble(world, known);
     bar.update(outcome.steps);
   }
   return outcome;
@@ -93,17 +101,13 @@ int run(const RunArguments& arguments, Cluster* cluster) {
   FileGuard guard = is_first(cluster) ? Outputs::check(arguments) : FileGuard();
   catch_signals();
   World world = make_world(arguments, guard, cluster);
-  const std::vector<std::string> at_start = world.warnings();
-  if (is_first(cluster)) warn(at_start);
+  if (is_first(cluster)) warn(world.warnings());
 
   Outputs outputs(arguments, world);
   const Outcome outcome = take_steps(world, outputs, cluster);
   outputs.finish();
   const Json summary = summarize(world, outcome, arguments.groups);
-  std::vector<std::string> warnings = run_warnings(world);
   if (!is_first(cluster)) return exit_status(outcome.signal);
-  std::erase_if(warnings, [&](const std::string& one) { return std::ranges::count(at_start, one) > 0; });
-  warn(warnings);
   if (outcome.signal != 0)
     warn({fmt::format("interrupted after step {}; the output files hold the run so far", world.steps_taken())});
   print(arguments.json ? to_text(summary) : in_words(summary));

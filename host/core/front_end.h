@@ -33,7 +33,7 @@ u32 owned_agents(const World& world);
 
 // The keys of World::measurements.
 std::vector<std::string> names_of_measurements(const Model& model);
-// What has gone wrong in the run so far, such as a jam. World::warnings has these too, except under MPI. Collective.
+// What has gone wrong in the run so far, such as a jam. World::warnings has these too.
 std::vector<std::string> run_warnings(const World& world);
 
 // Collective.

@@ -76,7 +76,7 @@ struct Agent : BasicAgent<F, D> {
   using Other = KnownNeighbor<F, D>;
   using Motion = Body<F, D>;
 
-  NearWalls<F> walls;  // Known from `sense` on, for a species that has a body or cannot see through walls.
+  NearWalls<F> walls;  // Known from `gather` on, for a species that has a body or cannot see through walls.
 
   // Both are known from `choose_course` on.
   Vec<F, D> slope = Vec<F, D>::zero();  // The ground's gradient.

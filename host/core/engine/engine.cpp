@@ -183,8 +183,7 @@ Progress Engine::progress() const {
 
 std::vector<std::string> Engine::run_warnings() const {
   std::vector<std::string> warnings;
-  const EventCounts counts = model_->host_rules.empty() ? EventCounts() : events();
-  for (const auto& rule : model_->host_rules) std::ranges::move(rule->warnings(counts), std::back_inserter(warnings));
+  for (const auto& rule : model_->host_rules) std::ranges::move(rule->warnings(stages()), std::back_inserter(warnings));
   return warnings;
 }
 

@@ -40,8 +40,9 @@ class Engine {
   void set_commands(std::vector<kernels::Command> commands);
   EventCounts events() const;
   Progress progress() const;
-  // What has gone wrong in the run so far. Under MPI, all ranks must call these three.
+  // What has gone wrong in the run so far.
   std::vector<std::string> run_warnings() const;
+  // Under MPI, all ranks must call these two.
   const Tally& tally() const;
   std::map<std::string, double> measurements() const;
 

@@ -94,7 +94,7 @@ std::vector<std::string> World::warnings() const {
   const Engine& engine = engine_of(*this);
   std::vector<std::string> warnings = engine.model().report.warnings;
   warnings.insert(warnings.end(), engine.warnings().begin(), engine.warnings().end());
-  if (engine.cluster() == nullptr) std::ranges::move(run_warnings(*this), std::back_inserter(warnings));
+  std::ranges::move(run_warnings(*this), std::back_inserter(warnings));
   if (!state_->why_cpu.empty()) warnings.push_back(state_->why_cpu);
   return warnings;
 }

@@ -3,7 +3,6 @@
 
 #include "core/field_image.h"
 #include "core/field_memory.h"
-#include "core/progress.h"
 #include "core/scenario/model.h"
 #include "core/stage_runner.h"
 
@@ -44,7 +43,7 @@ class HostRule {
   virtual void load(const StageRunner& /*world*/, std::span<const u32> /*words*/) const {}
   virtual FieldImage image(const StageRunner& /*world*/) const { return {}; }
   // What has gone wrong in the run so far.
-  virtual std::vector<std::string> warnings(const EventCounts& /*events*/) const { return {}; }
+  virtual std::vector<std::string> warnings(const StageRunner& /*world*/) const { return {}; }
 
   const HostRuleType& type;
   const std::string name;  // Unique in a model. Checkpoints save the state under it, so it must never change.

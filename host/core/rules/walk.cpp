@@ -7,37 +7,62 @@
 namespace drove {
 namespace {
 
-using kernels::StallWatch;
+using kernels::JamRecord;
 using kernels::Walk;
 
 class Walkers final : public HostRule {
  public:
-  Walkers(std::optional<kernels::Column<float>> radii, std::vector<std::string> keys)
-      : HostRule(kWalkOnHost, "walkers", ""), radii_(radii), keys_(std::move(keys)) {}
+  // `first` is any species that walks.
+  Walkers(const Model& model, u32 first, std::optional<kernels::Column<float>> radii)
+      : HostRule(kWalkOnHost, "jams", ""), names_(model.species_names()), first_(first), radii_(radii) {}
 
-  void allocate(FieldMemory& /*memory*/, std::span<kernels::Species> /*species*/) const override {}
+  void allocate(FieldMemory& memory, std::span<kernels::Species> species) const override {
+    Walk& walk = species[first_].edit<Walk>().rule;
+    walk.progress_sums = memory.array<kernels::ProgressSum>(species.size());
+    walk.jam_records = memory.array<JamRecord>(species.size());
+  }
 
   void run(const StageRunner& world) const override {
     if (radii_) world.run_on_agents(kernels::StoreRadii{{}, *radii_});
+    const Walk& walk = rule_in(world);
+    world.run_on_agents(kernels::SumProgress{walk.jam_watch, walk.progress_sums});
+    if (world.status.step % walk.jam_watch.steps_between_checks == 0)
+      world.sum_over_ranks(&walk.progress_sums->walkers, 2 * names_.size());
+    world.run(kernels::FindJams{walk.jam_watch, walk.progress_sums, walk.jam_records}, kernels::kMaxSpecies);
   }
 
-  std::vector<std::string> warnings(const EventCounts& events) const override {
+  std::vector<u32> save(const StageRunner& world) const override {
+    std::vector<u32> words(names_.size() * sizeof(JamRecord) / sizeof(u32));
+    world.device.download(words.data(), rule_in(world).jam_records, words.size() * sizeof(u32));
+    return words;
+  }
+
+  void load(const StageRunner& world, std::span<const u32> words) const override {
+    if (words.size_bytes() == names_.size() * sizeof(JamRecord))
+      world.device.upload(rule_in(world).jam_records, words.data(), words.size_bytes());
+  }
+
+  std::vector<std::string> warnings(const StageRunner& world) const override {
+    const std::vector<JamRecord> records = download(world.device, rule_in(world).jam_records, names_.size());
     std::vector<std::string> found;
-    for (size_t k = 0; k < keys_.size(); ++k) {
-      const u64 stalls = events.at(StallWatch::kEvent)[k];
-      if (stalls == 0) continue;
+    for (size_t k = 0; k < records.size(); ++k) {
+      if (records[k].walkers == 0) continue;
       found.push_back(fmt::format(
-          "{}: walkers have not moved for {} s, on {} occasions, so the crowd may have jammed, and its times may "
-          "mislead. Look for "
-          "a gap that is too narrow, or for streams that block each other, where walk.sidestep and walk.jostle help",
-          keys_[k], StallWatch::kSeconds, stalls));
+          "species.{}: at {:.0f} s, {} of them had not moved on for {} s, so the crowd is jammed, and its times "
+          "mislead. Look for a gap "
+          "that is too narrow, or for streams that block each other, where walk.sidestep and walk.jostle help",
+          key_part(names_[k]), records[k].step * double{world.step.dt}, records[k].walkers,
+          kernels::JamWatch::kSeconds));
     }
     return found;
   }
 
  private:
+  const Walk& rule_in(const StageRunner& world) const { return world.species[first_].get<Walk>().rule; }
+
+  std::vector<std::string> names_;
+  u32 first_;
   std::optional<kernels::Column<float>> radii_;
-  std::vector<std::string> keys_;  // Of all species.
 };
 
 void check_step(const Model& model, const kernels::Species& species, const Section& table) {
@@ -75,8 +100,8 @@ bool go_the_same_way(const Model& model, u32 first, u32 second) {
 }
 
 // In a queue, people are often pushed backward for a moment. Stepping aside for those would cut the flow through a wide
-// door by a fifth, so a walker does it only for species that may be going another way. If there are none, and the
-// scenario sets the key anyway, it does it for all.
+// door by a fifth, so a walker steps aside only near species that may be going another way. If there are none, and the
+// scenario sets the key anyway, it always does.
 u64 opponents_of(const Model& model, u32 species, const Section& table) {
   if (model.species[species].parameters.get<Walk>().rule.sidestep == 0) return 0;
   u64 opponents = 0;
@@ -88,13 +113,11 @@ u64 opponents_of(const Model& model, u32 species, const Section& table) {
 void read_walkers(Model& model, Section& /*top*/, std::vector<Section>& sections) {
   const ColumnInfo& column = *model.known_columns.find("own_radius");
   std::optional<kernels::Column<float>> radii;
-  std::vector<std::string> keys;
-  bool has_walkers = false;
+  std::optional<u32> first;
   for (u32 k = 0; k < model.species.size(); ++k) {
-    keys.push_back(model.species[k].key);
     kernels::Species& species = model.species[k].parameters;
     if (!species.get<Walk>().on) continue;
-    has_walkers = true;
+    first = first.value_or(k);
     const Section table = sections[k].section(Walk::kName);
     check_step(model, species, table);
     Walk& walk = species.edit<Walk>().rule;
@@ -104,11 +127,12 @@ void read_walkers(Model& model, Section& /*top*/, std::vector<Section>& sections
     radii = walk.radius.column = {column.index};
     model.columns.add(column);
   }
-  if (has_walkers) model.host_rules.push_back(std::make_shared<Walkers>(radii, std::move(keys)));
+  if (first) model.host_rules.push_back(std::make_shared<Walkers>(model, *first, radii));
 }
 
 }  // namespace
 
-const HostRuleType kWalkOnHost = {.read = read_walkers, .when = HostRuleType::When::kBeforeSteering, .stage = "radii"};
+const HostRuleType kWalkOnHost = {
+    .read = read_walkers, .when = HostRuleType::When::kBeforeSteering, .stage = "walkers"};
 
 }  // namespace drove

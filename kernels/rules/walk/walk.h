@@ -3,8 +3,9 @@
 #pragma once
 
 #include "kernels/math/exponential.h"
+#include "kernels/rules/rule.h"
 #include "kernels/rules/walk/headway.h"
-#include "kernels/rules/walk/stall.h"
+#include "kernels/rules/walk/jam.h"
 #include "kernels/stages/stage.h"
 #include "kernels/step/neighbors.h"
 
@@ -23,7 +24,7 @@ struct StoreRadii : PerAgent {
 
 struct Walk : Rule {
   static constexpr const char* kName = "walk";
-  using Stages = TypeList<StoreRadii>;
+  using Stages = TypeList<StoreRadii, SumProgress, FindJams>;
 
   enum class Mode { kCollisionFree, kSocialForce };
   // It is `strength` where two bodies touch, and falls by a factor of e with each `range` between them.
@@ -45,11 +46,13 @@ struct Walk : Rule {
   u32 steps_between_jostles = 1;
   bool is_configured = false;
   Column<u32> steps_waited;
-  StallWatch stall_watch;
+  JamWatch jam_watch;
 
   // host/core/rules/walk.cpp sets these up.
   bool radii_differ = false;  // Among those whom it sees. They are then kept in `radius.column`.
-  u64 opponents = 0;          // The species that it steps aside for.
+  ProgressSum* progress_sums = nullptr;
+  JamRecord* jam_records = nullptr;
+  u64 opponents = 0;  // It steps aside only while it sees somebody of these species.
 
   void configure(Keys& keys) {
     const Setting& setting = keys.setting();
@@ -63,13 +66,15 @@ struct Walk : Rule {
     sidestep = keys.number({"sidestep", "", 2, {0, 1e3}});
     jostle = keys.number({"jostle", "", 1, {0, 1e3}});
     delay = keys.spread({"delay", "s", 0, {0, 1e9}});
-    steps_between_jostles = to_word(clamp(round(0.5f / setting.dt), 1, 1e9f));
-    stall_watch.configure(setting.dt);
+    const auto steps_in = [&](float seconds) { return to_word(clamp(round(seconds / setting.dt), 1, 1e9f)); };
+    steps_between_jostles = steps_in(0.5f);
+    jam_watch.steps_between_checks = steps_in(float{JamWatch::kSeconds} / JamWatch::kChecks);
   }
 
   // Columns cost time in every step, so once it is configured it asks only for those that it uses.
   void declare(Needs& needs) {
-    stall_watch.declare(needs);
+    jam_watch.progress =
+        needs.column<float>({.name = "walk_progress", .initial = JamWatch::kIdle, .shown = Shown::kNowhere});
     if (!is_configured || delay.high > 0)
       steps_waited = needs.column<u32>({.name = "steps_waited", .shown = Shown::kNowhere});
     if (is_configured) return;
@@ -89,14 +94,21 @@ struct Walk : Rule {
       using F = typename A::Real;
       // The goal gives its course as an acceleration, so the other rules bend it. With no course, it goes only as fast
       // as they urge it to.
-      const Mask<F> is_bound = !is_zero(agent.course) && !is_zero(agent.acceleration);
-      const F urge = select(is_bound, F(1.0f), min(length(agent.acceleration), F(1.0f)));
+      const F urge = select(is_bound(agent), F(1.0f), min(length(agent.acceleration), F(1.0f)));
       const Walker<F> self = {unit(agent.acceleration), min(agent.get(speed) * gain, F(agent.species.max_speed)) * urge,
                               agent.get(radius)};
-      const Mask<F> walks = has_waited(agent);
-      velocity = only(walks, mode == Mode::kCollisionFree ? collision_free(agent, self) : social_force(agent, self));
-      stall_watch.check(agent, walks && is_bound && self.speed > 0.0f);
+      velocity = only(has_waited(agent),
+                      mode == Mode::kCollisionFree ? collision_free(agent, self) : social_force(agent, self));
     }
+  }
+
+  // The mean of the two velocities makes swaying cancel out, even where the course curves.
+  template <class A>
+  DROVE_FN void after_move(A& agent, const Notes<A>& /*notes*/, const typename A::Motion& moved) const {
+    constexpr float kSlowest = 0.1f;  // m/s. A species that is meant to stand or to creep is not jammed.
+    const auto wants_to_move = is_bound(agent) && has_waited(agent) &&
+                               typename A::Bool(min(speed.middle * gain, agent.species.max_speed) > kSlowest);
+    jam_watch.add(agent, wants_to_move, dot(agent.velocity + moved.velocity, agent.course) * (agent.step.dt / 2));
   }
 
  private:
@@ -132,6 +144,12 @@ struct Walk : Rule {
              keys.number({"wall_range", "m", people.range, kPositive})};
     stiffness = keys.number({"stiffness", "kg/s^2", 1.2e5, {0, 1e9}});
     friction = keys.number({"friction", "kg/(m s)", 2.4e5, {0, 1e9}});
+  }
+
+  // Whether it is on its way to a goal.
+  template <class A>
+  static DROVE_FN typename A::Bool is_bound(const A& agent) {
+    return !is_zero(agent.course) && !is_zero(agent.acceleration);
   }
 
   template <class A>
@@ -173,6 +191,7 @@ struct Walk : Rule {
   template <class F>
   struct Evasion {
     F oncoming = 0.0f, neighbors = 0.0f;
+    Mask<F> sees_opponent = Mask<F>(false);
   };
 
   template <class F>
@@ -182,7 +201,8 @@ struct Walk : Rule {
     if (opponents == 0) return;
     const F closing = max(-dot(self.wish, other.velocity), F(0.0f)) * max(ahead, F(0.0f));
     const F nearness = 1.0f - other.distance / agent.species.sight;
-    evasion.oncoming = mad(only(is_among(opponents, other.species()), closing), nearness, evasion.oncoming);
+    evasion.oncoming = mad(closing, nearness, evasion.oncoming);
+    evasion.sees_opponent = evasion.sees_opponent || (other.seen && is_among(opponents, other.species()));
   }
 
   // Two walkers in a corner can each be pushed toward the other by a wall, and both stand for good. So the shove grows
@@ -191,7 +211,7 @@ struct Walk : Rule {
   DROVE_FN Vec<F, 2> evade(const Agent<F, 2>& agent, const Vec<F, 2>& wish, const Evasion<F>& evasion,
                            F wall_push) const {
     constexpr float kHeldUp = 0.2f;  // m/s
-    Vec<F, 2> way = left_of(wish) * (evasion.oncoming * -sidestep);
+    Vec<F, 2> way = left_of(wish) * only(evasion.sees_opponent, evasion.oncoming * -sidestep);
     const F shove =
         only(evasion.neighbors > 0.0f, max(1.0f - length(agent.velocity) * (1 / kHeldUp), F(0.0f)) * jostle);
     if (any(shove > 0.0f)) {
