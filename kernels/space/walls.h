@@ -14,6 +14,21 @@ struct Wall {
   DROVE_FN Point nearest_to(Point point) const {
     return radius > 0 ? mad(unit(point - from), radius, from) : nearest_on(from, to, point);
   }
+
+  // Whether it stands in a line of sight, which needs no skin. A line through the shared end of two segments is cut by
+  // one.
+  DROVE_FN bool cuts(Point start, Point line) const {
+    const Point first = from - start;
+    if (radius > 0) {
+      const float ahead = dot(line, first);
+      const bool passes_through = ahead > 0 && ahead < dot(line, line) &&
+                                  cross(line, first) * cross(line, first) < radius * radius * dot(line, line);
+      return passes_through || dot(first - line, first - line) < radius * radius;
+    }
+    const Point edge = to - from;
+    return (cross(line, first) > 0) != (cross(line, to - start) > 0) &&
+           (cross(first, edge) > 0) != (cross(first - line, edge) > 0);
+  }
 };
 
 struct Hit {
@@ -22,18 +37,6 @@ struct Hit {
   bool round = false;  // The wall is a circle.
 
   DROVE_FN explicit operator bool() const { return fraction <= 1; }
-};
-
-// The fractions of a line at which it first and last crosses a wall.
-struct Crossings {
-  float first = kNever, last = -1;
-
-  DROVE_FN void add(float fraction) {
-    if (!(fraction >= 0 && fraction <= 1)) return;
-    first = min(first, fraction);
-    last = max(last, fraction);
-  }
-  DROVE_FN bool exist() const { return first <= 1; }
 };
 
 struct Walls : CellLists {
@@ -69,19 +72,6 @@ struct Walls : CellLists {
       meet_side(start - wall.from, move, wall.to - wall.from, hit);
     });
     return hit;
-  }
-
-  // For a line of sight, which needs no skin.
-  DROVE_FN void add_crossings(u32 species, Point start, Point line, Crossings& crossings) const {
-    for_each_wall(species, start, start + line, 0, [&](const Wall& wall, u32 /*entry*/) {
-      const Point first = wall.from - start;
-      if (wall.radius == 0) return crossings.add(crossing(line, first, wall.to - start));
-      const float square = dot(line, line);
-      const float half_chord = wall.radius * wall.radius * square - cross(line, first) * cross(line, first);
-      if (!(half_chord > 0)) return;
-      crossings.add((dot(line, first) - sqrt(half_chord)) / square);
-      crossings.add((dot(line, first) + sqrt(half_chord)) / square);
-    });
   }
 
  private:

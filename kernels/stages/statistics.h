@@ -31,7 +31,7 @@ struct SumMotion : SpeciesReduction {
 
 template <class F, int D>
 DROVE_FN Word<F> count_neighbors(Agent<F, D> agent) {
-  agent.look_at_walls();
+  if (!agent.species.sees_through_walls) agent.look_at_walls();
   Word<F> count = 0U;
   VisitNeighbors()(Sight<Filter::kEverything, F, D>(agent),
                    [&](const auto& other) { count = select(other.seen, count + 1U, count); });

@@ -76,7 +76,7 @@ struct Agent : BasicAgent<F, D> {
   using Other = KnownNeighbor<F, D>;
   using Motion = Body<F, D>;
 
-  NearWalls<F> walls;  // Known from `gather` on, for a species that has a body or cannot see through walls.
+  NearWalls<F> walls;  // See `look_at_walls`.
 
   // Both are known from `choose_course` on.
   Vec<F, D> slope = Vec<F, D>::zero();  // The ground's gradient.
@@ -98,11 +98,11 @@ struct Agent : BasicAgent<F, D> {
   // The mean over the neighbors, from their sum.
   DROVE_FN Vec<F, D> mean(const Vec<F, D>& sum) const { return sum * (1.0f / max(neighbors, F(1.0f))); }
 
+  // Fills in `walls`, which then saves tests in the neighbor loop and in the move.
   DROVE_FN void look_at_walls() {
-    const auto& kind = this->species;
-    if (D == 2 && this->step.walls.starts != nullptr && (kind.has_body() || !kind.sees_through_walls))
+    if (D == 2 && this->step.walls.starts != nullptr)
       walls = NearWalls<F>::around(this->step, this->species_index, this->active,
-                                   {{this->position[0], this->position[1]}}, kind.sight);
+                                   {{this->position[0], this->position[1]}}, this->species.sight);
   }
 
   // For logic that branches too much for SIMD lanes: runs `work(one, result)` on each agent where `wanted`.

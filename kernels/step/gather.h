@@ -77,7 +77,12 @@ DROVE_FN void gather_neighbors(A& agent, Notes& notes) {
   const Species& species = agent.species;
   if (Kernel::kGeneralLoop && species.loop == Loop::kSkipped) return;
   if (Kernel::kGeneralLoop && species.loop == Loop::kGeneral) {
+    if (!species.sees_through_walls) agent.look_at_walls();
+    // This loop needs the most of a GPU's registers, so there it keeps only the distance to the nearest wall.
+    if (Lanes<typename A::Real>::kWidth == 1)
+      agent.walls = {.nearest = kFarthest, .others = min(agent.walls.nearest, agent.walls.others)};
     run_pass<NeighborPass<typename Kernel::Rules, Filter::kEverything>, Kernel>(agent, notes);
+    agent.walls = {};
   } else if (Kernel::kFieldOfView && species.view_cosine > -1) {
     run_pass<NeighborPass<BoidsLoop, Filter::kView>, Kernel>(agent, notes);
   } else if (Kernel::kChosenFriends && !species.friends_with_all) {

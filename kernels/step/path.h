@@ -49,19 +49,31 @@ DROVE_FN bool for_each_leg(const Step& step, const Vec<float, D>& from, const Ve
   return false;
 }
 
-// Where a line of sight crosses the walls that stop a species. It may reach across a wrapping world's edge, once along
-// each axis.
-DROVE_FN Crossings wall_crossings(const Step& step, u32 species, Point start, Point line) {
-  Crossings crossings;
-  if (step.walls.starts == nullptr) return crossings;
-  const Point shift = Point::make(
-      [&](int a) { return step.grid.wraps ? floor((start[a] + line[a]) / step.size[a]) * step.size[a] : 0; });
+// Calls `visit(wall)` for the walls that stop a species and cut a line of sight, perhaps more than once for each. The
+// line may reach across a wrapping world's edge.
+template <class Visit>
+DROVE_FN void for_each_wall_across(const Step& step, u32 species, Point start, Point line, const Visit& visit) {
   DROVE_NO_UNROLL
-  for (int image = 0; image < (is_zero(shift) ? 1 : 4); ++image) {
-    const Point moved = Point::make([&](int a) { return (image >> a & 1) != 0 ? start[a] - shift[a] : start[a]; });
-    step.walls.add_crossings(species, moved, line, crossings);
+  for (bool more = step.walls.starts != nullptr; more;) {
+    step.walls.for_each_wall(species, start, start + line, 0, [&](const Wall& wall, u32 /*entry*/) {
+      if (wall.cuts(start, line)) visit(wall);
+    });
+    const Point end = start + line;
+    const Point past =
+        Point::make([&](int a) { return end[a] - clamp(end[a], -step.walls.skin, step.size[a] + step.walls.skin); });
+    more = step.grid.wraps && (abs(past[0]) > 0 || abs(past[1]) > 0);
+    // It meets first the edge that more of it lies beyond.
+    const bool along_x = past[1] == 0 || abs(past[0] * line[1]) > abs(past[1] * line[0]);
+    start = Point::make([&](int a) {
+      return along_x != (a == 0) ? start[a] : start[a] + (past[a] < 0 ? step.size[a] : -step.size[a]);
+    });
   }
-  return crossings;
+}
+
+DROVE_FN bool is_behind_wall(const Step& step, u32 species, Point start, Point line) {
+  bool is_cut = false;
+  for_each_wall_across(step, species, start, line, [&](const Wall& /*wall*/) { is_cut = true; });
+  return is_cut;
 }
 
 // Of the `lanes`, those where a wall stands between `position` and `position + offset`.
@@ -70,7 +82,7 @@ DROVE_FN Mask<F> is_behind_wall(const Step& step, u32 species, Mask<F> lanes, co
                                 const Vec<F, D>& offset) {
   F values[] = {position[0], position[1], offset[0], offset[1]};
   return Lanes<F>::for_each_lane(lanes && Mask<F>(D == 2), values, [&](u32 /*lane*/, const float(&own)[4]) {
-    return D == 2 && wall_crossings(step, species, Point::from(own), Point::from(own + 2)).exist();
+    return D == 2 && is_behind_wall(step, species, Point::from(own), Point::from(own + 2));
   });
 }
 

@@ -61,7 +61,6 @@ DROVE_FN Word<F> steer_and_move(Agent<F, D> agent) {
   AllNotes<typename Kernel::Rules, Agent<F, D>> notes;
   notes.for_each_rule(species, [&](const auto& setup, auto& own) { setup.rule.sense(agent, own); });
   notes.for_each_rule(species, [&](const auto& setup, auto& own) { setup.rule.before_neighbors(agent, own); });
-  if constexpr (Kernel::kWalls) agent.look_at_walls();
   gather_neighbors<Kernel>(agent, notes);
   agent.slope = slope_at(step.ground, agent.position);
   notes.for_each_rule(species, [&](const auto& setup, auto& own) { setup.rule.choose_course(agent, own); });

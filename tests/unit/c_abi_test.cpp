@@ -717,6 +717,36 @@ TEST(CAbi, ASnapshotOutlivesItsWorldAndBringsItsScenarioAndPushes) {
   EXPECT_THAT(world.position(0), IsVector(1011.5, 2010));
 }
 
+TEST(CAbi, MeasuresWhoCrossesALine) {
+  const std::string field =
+      kCAbiField + std::string("lines = [{ name = 'gate', from = [1050, 2000], to = [1050, 2100] }]");
+  const CAbiWorld world(CAbiScenario(field.c_str()), {{{1047, 2010}, {4, 0}, "a"}, {{1051, 2020}, {-4, 0}, "b"}});
+  ASSERT_EQ(drove_world_step(world, 2), DROVE_OK);
+
+  double count = 0;
+  EXPECT_EQ(drove_world_measurement(world, "lines.gate.count", &count), DROVE_OK);
+  EXPECT_EQ(count, 2);
+  EXPECT_THAT(drove_world_measurement(world, "lines.gate.cont", &count), IsBadCInput("lines.gate.count"));
+
+  std::array<double, 2> times = {};
+  std::array<uint32_t, 2> ids = {};
+  std::array<uint32_t, 2> species = {};
+  std::array<int32_t, 2> directions = {};
+  size_t found = 0;
+  EXPECT_EQ(drove_world_passages(world, "lines.gate", 1, times.data(), nullptr, nullptr, nullptr, &found), DROVE_OK);
+  EXPECT_EQ(found, 2);
+  EXPECT_THAT(times, ElementsAre(0.25, 0));
+  EXPECT_EQ(
+      drove_world_passages(world, "lines.gate", 2, times.data(), ids.data(), species.data(), directions.data(), &found),
+      DROVE_OK);
+  EXPECT_THAT(times, ElementsAre(0.25, 0.75));
+  EXPECT_THAT(ids, ElementsAre(1, 0));
+  EXPECT_THAT(species, ElementsAre(1, 0));
+  EXPECT_THAT(directions, ElementsAre(-1, 1));
+  EXPECT_THAT(drove_world_passages(world, "gate", 0, nullptr, nullptr, nullptr, nullptr, &found),
+              IsBadCInput("lines.gate"));
+}
+
 TEST(CAbi, EveryCallRefusesAHandleThatIsNullDestroyedOrOfAnotherKind) {
   drove_scenario* dead_scenario = nullptr;
   drove_world* dead_world = nullptr;
@@ -758,6 +788,7 @@ TEST(CAbi, EveryCallRefusesAHandleThatIsNullDestroyedOrOfAnotherKind) {
     uint64_t hash = 0;
     uint32_t id = 0;
     size_t found = 0;
+    double figure = 0;
     EXPECT_THAT(drove_world_step(bad, 1), refused);
     EXPECT_THAT(drove_world_step_async(bad, 1), refused);
     EXPECT_THAT(drove_world_wait(bad), refused);
@@ -768,6 +799,8 @@ TEST(CAbi, EveryCallRefusesAHandleThatIsNullDestroyedOrOfAnotherKind) {
     EXPECT_THAT(drove_world_within(bad, point.data(), 1, &id, 1, &found), refused);
     EXPECT_THAT(drove_world_nearest(bad, point.data(), &id, 1, &found), refused);
     EXPECT_THAT(drove_world_statistics(bad, 0, &statistics), refused);
+    EXPECT_THAT(drove_world_measurement(bad, "backlog", &figure), refused);
+    EXPECT_THAT(drove_world_passages(bad, "exits.0", 0, nullptr, nullptr, nullptr, nullptr, &found), refused);
     EXPECT_THAT(drove_world_state_hash(bad, &hash), refused);
     EXPECT_THAT(drove_world_add_agents(bad, "a", 1, point.data(), nullptr, nullptr), refused);
     EXPECT_THAT(drove_world_remove_agents(bad, 1, &id), refused);

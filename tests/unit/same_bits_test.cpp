@@ -26,7 +26,19 @@ TEST(SameBits, TheCommittedHashesHoldOnEveryDevice) {
     for (const Options& options : devices()) EXPECT_EQ(hash_after(scenario, options, steps), hash) << name;
     ++checked;
   }
-  EXPECT_EQ(checked, 14);
+  EXPECT_EQ(checked, 15);
+}
+
+TEST(SameBits, WalkersAndAllTheirFiguresAreAlikeOnEveryDevice) {
+  const auto outcome = [](const Options& options) {
+    World world(Scenario::load(DROVE_FIXTURES "/walkers.toml"), options);
+    world.step(60);
+    std::string text = fmt::format("{} agents, hash {:016x}", world.size(), world.state_hash());
+    for (const auto& [name, value] : world.measurements()) text += fmt::format(", {} {}", name, value);
+    return text;
+  };
+  const std::string scalar = outcome({Backend::kCpu, 1, Simd::kScalar});
+  for (const Options& options : devices()) EXPECT_EQ(outcome(options), scalar);
 }
 
 // Cells of 1 by 4 m hold about 4 agents, and then 140, on both sides of the longest insertion. Most change cell.
@@ -52,7 +64,8 @@ TEST(SameBits, AgentsLieByRowThenColumnThenId) {
 }
 
 TEST(Threads, FromOneToEightGiveOneHash) {
-  for (const char* name : {"bench/flock", "bench/herd", "bench/sparse", "bench/birds", "wolves", "migration"}) {
+  for (const char* name :
+       {"bench/flock", "bench/herd", "bench/sparse", "bench/birds", "wolves", "migration", "station"}) {
     const Scenario scenario = Scenario::load(name).scale_to(9000);
     const std::string alone = hash_after(scenario, {Backend::kCpu, 1}, 4);
     for (int threads = 2; threads <= 8; ++threads)

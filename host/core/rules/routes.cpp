@@ -51,7 +51,7 @@ class March {
     for (const u32 cell : cells_in(from, to, 1 / mesh_.raster.cells_per_meter[0])) {
       const NavigationMesh::Cell& one = mesh_.cells[cell];
       const Point way = nearest_on(from, to, one.center) - one.center;
-      if (length(way) > kSides * one.side || wall_crossings(world_, species_, one.center, way).exist()) continue;
+      if (length(way) > kSides * one.side || is_behind_wall(world_, species_, one.center, way)) continue;
       if (offer(cell, length(way) * one.cost, way, kernels::kNone))
         field_[cell].exit_within = length(way) + kSides * one.side;
     }

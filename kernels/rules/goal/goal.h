@@ -121,8 +121,15 @@ struct Goal : Rule {
 
   // The outline of an obstacle that holds the waypoint, such as a pond, does not count as a wall between them.
   DROVE_FN bool is_open_to(const Step& step, u32 species, u32 waypoint, Point place, Point way) const {
-    const Crossings walls = wall_crossings(step, species, place, way);
-    return !walls.exist() || (is_in_obstacle[waypoint] && (walls.last - walls.first) * length(way) < step.walls.skin);
+    const Wall* first = nullptr;
+    bool has_second = false;
+    for_each_wall_across(step, species, place, way, [&](const Wall& wall) {
+      if (first == nullptr) first = &wall;
+      // A fence is two walls, one for each side.
+      has_second =
+          has_second || (&wall != first && !(is_zero(wall.from - first->to) && is_zero(wall.to - first->from)));
+    });
+    return first == nullptr || (is_in_obstacle[waypoint] && !has_second);
   }
 
   template <int D>
@@ -233,7 +240,7 @@ struct Goal : Rule {
   DROVE_FN Point course_around_walls(const BasicAgent<float, 2>& one, Point way) const {
     const u32 target = target_after(one.get(waypoints_passed));
     const bool is_close = target < count && length(way) < kCellsToSeeWaypoint * cell_size;
-    if (is_close && !wall_crossings(one.step, one.species_index, one.position, way).exist()) return unit(way);
+    if (is_close && !is_behind_wall(one.step, one.species_index, one.position, way)) return unit(way);
     const Point around = navigation.direction(one.step, one.species_index, target, one.position);
     return is_zero(around) ? unit(way) : around;
   }

@@ -72,17 +72,18 @@ struct Navigation {
   // The offset to the nearest point of an exit that no wall hides, or zero.
   static DROVE_FN Point to_exit(const Step& step, u32 species, Point position, float reach) {
     Point best = {};
-    step.zones.for_each_zone(
-        Zone::Kind::kExit, species, position, position, reach, [&](const Zone& zone, u32 /*entry*/) {
-          step.zones.for_each_edge(zone, [&](Point from, Point to) {
-            // It aims a little inside the edge's ends, since it could brush past a corner.
-            const Point inset = unit(to - from) * min(Zones::kSlack, length(to - from) / 2);
-            const Point offset = nearest_on(from + inset, to - inset, position) - position;
-            if (!(length(offset) < reach) || wall_crossings(step, species, position, offset).exist()) return;
-            reach = length(offset);
-            best = offset;
-          });
-        });
+    step.zones.for_each_zone(Zone::Kind::kExit, species, position, position, reach,
+                             [&](const Zone& zone, u32 /*entry*/) {
+                               step.zones.for_each_edge(zone, [&](Point from, Point to) {
+                                 // It aims a little inside the edge's ends, since it could brush past a corner.
+                                 const Point inset = unit(to - from) * min(Zones::kSlack, length(to - from) / 2);
+                                 const Point offset = nearest_on(from + inset, to - inset, position) - position;
+                                 if (!(length(offset) < reach) || is_behind_wall(step, species, position, offset))
+                                   return;
+                                 reach = length(offset);
+                                 best = offset;
+                               });
+                             });
     return best;
   }
 

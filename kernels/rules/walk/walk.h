@@ -92,6 +92,7 @@ struct Walk : Rule {
   DROVE_FN void set_velocity(A& agent, const Notes<A>& /*notes*/, typename A::Vector& velocity) const {
     if constexpr (A::kDimensions == 2) {
       using F = typename A::Real;
+      agent.look_at_walls();
       // The goal gives its course as an acceleration, so the other rules bend it. With no course, it goes only as fast
       // as they urge it to.
       const F urge = select(is_bound(agent), F(1.0f), min(length(agent.acceleration), F(1.0f)));
