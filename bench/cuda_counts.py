@@ -50,9 +50,9 @@ def counts(_: int) -> None:
     scenes = {"flock": "85", "birds": "280"}
     # Forest builds its sound field once in ten steps.
     weighted = {
-            name: count(name, partial(run_case, name), 10 if name == "forest" else 5, scenes.get(name, ""))
-            for name in [*scenes, *TARGETS]
-        }
+        name: count(name, partial(run_case, name), 10 if name == "forest" else 5, scenes.get(name, ""))
+        for name in [*scenes, *TARGETS]
+    }
     report_ratios(weighted)
     streets = count("streets", lambda steps: run(street_plan(AGENTS), "--steps", steps, under=emulator, backend="cuda"))
     report("streets over flock", streets / weighted["flock"], "times", "2.5")

@@ -25,7 +25,9 @@ def street_plan(people: int) -> Path:
 
     starts = range(0, size, pitch)
     houses = [box(x + STREET, y + STREET, BLOCK, BLOCK) for x in starts[:-1] for y in starts[:-1]]
-    exits = [one for at in starts for edge in (0, size - 1) for one in (box(at, edge, STREET, 1), box(edge, at, 1, STREET))]
+    exits = [
+        one for at in starts for edge in (0, size - 1) for one in (box(at, edge, STREET, 1), box(edge, at, 1, STREET))
+    ]
     path = SCRATCH / f"streets-{people}.toml"
     path.write_text(
         f"steps = 120\nworld.size = [{size}, {size}]\nobstacles = [{', '.join(houses)}]\nexits = [{', '.join(exits)}]\n"
@@ -45,7 +47,9 @@ class Lattice:
         self.floor = [(0, 0), (width, 0), (width, height), (0, height)]
         # JuPedSim heads for an exit's middle, so drove gets that point as its goal.
         self.goal = (width - 1, height / 2)
-        self.exit = [(self.goal[0] + x, self.goal[1] + y) for x, y in ((-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5))]
+        self.exit = [
+            (self.goal[0] + x, self.goal[1] + y) for x, y in ((-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5))
+        ]
 
     def in_drove(self, steps: int) -> float:
         """The nanoseconds per agent-step. `end` gets the positions."""
@@ -53,7 +57,9 @@ class Lattice:
 
         walk = {"speed": SPEED, "radius": RADIUS, "time_gap": TIME_GAP, "behind": 1, "sidestep": 0, "jostle": 0}
         species = {"name": "person", "count": 0, "walk": walk, "goal": {"point": self.goal}}
-        world = drove.World({"dt": DT, "world": {"walkable": {"polygon": self.floor}}, "species": [species]}, backend="cpu", threads=1)
+        world = drove.World(
+            {"dt": DT, "world": {"walkable": {"polygon": self.floor}}, "species": [species]}, backend="cpu", threads=1
+        )
         world.add_agents("person", self.start)
         started = time.perf_counter()
         world.step(steps)
@@ -65,13 +71,25 @@ class Lattice:
         import jupedsim
 
         model = jupedsim.CollisionFreeSpeedModel(
-            strength_neighbor_repulsion=5, range_neighbor_repulsion=0.1, strength_geometry_repulsion=0.5, range_geometry_repulsion=0.02
+            strength_neighbor_repulsion=5,
+            range_neighbor_repulsion=0.1,
+            strength_geometry_repulsion=0.5,
+            range_geometry_repulsion=0.02,
         )
         simulation = jupedsim.Simulation(model=model, geometry=self.floor, dt=DT)
         stage = simulation.add_exit_stage(self.exit)
         journey = simulation.add_journey(jupedsim.JourneyDescription([stage]))
-        keys = {"journey_id": journey, "stage_id": stage, "desired_speed": SPEED, "radius": RADIUS, "time_gap": TIME_GAP}
-        ids = [simulation.add_agent(jupedsim.CollisionFreeSpeedModelAgentParameters(position=tuple(place), **keys)) for place in self.start]
+        keys = {
+            "journey_id": journey,
+            "stage_id": stage,
+            "desired_speed": SPEED,
+            "radius": RADIUS,
+            "time_gap": TIME_GAP,
+        }
+        ids = [
+            simulation.add_agent(jupedsim.CollisionFreeSpeedModelAgentParameters(position=tuple(place), **keys))
+            for place in self.start
+        ]
         started = time.perf_counter()
         simulation.iterate(steps)
         seconds = time.perf_counter() - started
@@ -79,7 +97,7 @@ class Lattice:
         return seconds * 1e9 / steps / len(self.start)
 
     def check(self) -> None:
-        """Exits unless one step of the two agrees to 3 mm. A few may differ, where a neighbor is just in or out of the way."""
+        """Exits unless one step agrees to 3 mm, but for the few with a neighbor just in or out of the way."""
         self.in_drove(1)
         ours = self.end
         self.in_jupedsim(1)

@@ -175,7 +175,7 @@ void Outputs::write_table() const {
 
 void Outputs::write_passages() const {
   const std::shared_ptr<const Model> model = model_of(world_);
-  std::string text = "place,time,id,species,direction\n";
+  std::string text = "zone,time,id,species,direction\n";
   for (const NamedZone& zone : model->zones) {
     if (zone.kind == kernels::Zone::Kind::kArea) continue;
     for (const Passage& one : world_.passages(zone.name)) {

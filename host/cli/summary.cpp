@@ -34,7 +34,7 @@ std::string figures_in_words(const Json& summary) {
     text += fmt::format("  {:<15} {}\n", label, words);
   };
   const auto passed = [](const Json& count, const Json& flow) {
-    return fmt::format("{} at {:.2f} a second", with_commas(count), flow.get<double>());
+    return with_commas(count) + (flow.is_null() ? "" : fmt::format(" at {:.2f} a second", flow.get<double>()));
   };
   const auto for_each_in = [&](const char* table, const auto& describe) {
     if (!summary.contains(table)) return;

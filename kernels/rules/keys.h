@@ -69,7 +69,7 @@ class Keys {
   virtual bool has(const char* name) = 0;
   // A number, [low, high], { mean, sd } or { column }. The rule must have a column that is named "own_" and the key.
   virtual Spread spread(const Key& key, double deviation = 0) = 0;
-  // Makes the named exits apply to this species, and gives a point in one of them. False if it has none.
+  // Makes the named exits apply to this species, and gives a point at the first of them. False if it has none.
   virtual bool exits(const char* name, bool all_by_default, float (&position)[3]) = 0;
   // The scenario gives either one number for all axes, or a list with one for each.
   virtual void per_axis(const Key& key, float (&values)[3]) = 0;

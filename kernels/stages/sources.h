@@ -50,7 +50,7 @@ struct Sources {
   const double* times = nullptr;  // For each row of the pool, in seconds from its source's start.
   u32 first_id = 0;
   double dt = 0;
-  float reach = 0;  // How far from an entrant's edge the step may have begun for somebody who now touches it.
+  float reach = 0;  // The search margin around an entrant's body: the largest radius plus one step's move.
 
   u32* admitted = nullptr;   // For each queue, how many have entered from it.
   u32* blocked = nullptr;    // For each queue, nonzero if its head cannot enter in this step.

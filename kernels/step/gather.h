@@ -78,7 +78,8 @@ DROVE_FN void gather_neighbors(A& agent, Notes& notes) {
   if (Kernel::kGeneralLoop && species.loop == Loop::kSkipped) return;
   if (Kernel::kGeneralLoop && species.loop == Loop::kGeneral) {
     if (!species.sees_through_walls) agent.look_at_walls();
-    // This loop needs the most of a GPU's registers, so there it keeps only the distance to the nearest wall.
+    // This loop needs the most of a GPU's registers. So a scalar lane keeps just one number, and tests every neighbor
+    // that is further away than the nearest wall.
     if (Lanes<typename A::Real>::kWidth == 1)
       agent.walls = {.nearest = kFarthest, .others = min(agent.walls.nearest, agent.walls.others)};
     run_pass<NeighborPass<typename Kernel::Rules, Filter::kEverything>, Kernel>(agent, notes);

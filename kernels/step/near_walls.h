@@ -9,7 +9,8 @@ namespace drove::kernels {
 // The default rules nothing out.
 template <class F>
 struct NearWalls {
-  // The nearest wall lies in this direction, and wholly beyond a line across it at the distance `nearest`.
+  // The nearest wall lies in this direction, and wholly beyond the line that is at a right angle to this direction, at
+  // the distance `nearest`.
   Vec<F, 2> toward = Vec<F, 2>::zero();
   F nearest = 0.0f;
   F others = 0.0f;  // No wall on this side of that line is closer than this.

@@ -19,12 +19,26 @@ DROVE_FN void visit_neighbors(const Sight<kFilter, float, D>& sight, Visit& visi
       ++index;
     };
     const Record<2 * D>* record = sight.step.now.template records<D>() + index;
-    const Record<2 * D>* last = sight.step.now.template records<D>() + end;
     if constexpr (kFilter == Filter::kEverything) {
+      // Here `visit` is long, and a warp runs it whenever any of its threads does. So each thread first marks those
+      // within sight among 32 candidates, and then all go through their marks together.
       DROVE_NO_UNROLL
-      for (; record < last; ++record) meet(load_body<float, D>(record->values));
+      for (u32 first = index; first < end; first += 32) {
+        u32 marks = 0;
+        DROVE_NO_UNROLL
+        for (u32 k = 0; k < min(end - first, 32U); ++k) {
+          const Vec<float, D> offset = sight.offset(center, load_body<float, D>(record++->values).position);
+          marks |= sight.reaches(sight.square(offset)) ? 1U << k : 0;
+        }
+        DROVE_NO_UNROLL
+        for (; marks != 0; marks &= marks - 1) {
+          index = first + lowest_bit(marks);
+          meet(sight.step.now.template body<float, D>(index));
+        }
+      }
     } else {
       // The fast loops are short, so they are unrolled by two, which keeps two loads in flight.
+      const Record<2 * D>* last = sight.step.now.template records<D>() + end;
       if ((end - index) % 2 != 0) meet(load_body<float, D>(record++->values));
       DROVE_NO_UNROLL
       for (; record < last; record += 2) {

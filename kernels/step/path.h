@@ -62,7 +62,7 @@ DROVE_FN void for_each_wall_across(const Step& step, u32 species, Point start, P
     const Point past =
         Point::make([&](int a) { return end[a] - clamp(end[a], -step.walls.skin, step.size[a] + step.walls.skin); });
     more = step.grid.wraps && (abs(past[0]) > 0 || abs(past[1]) > 0);
-    // It meets first the edge that more of it lies beyond.
+    // Of two edges, the line first crosses the one that has the larger share of the line beyond it.
     const bool along_x = past[1] == 0 || abs(past[0] * line[1]) > abs(past[1] * line[0]);
     start = Point::make([&](int a) {
       return along_x != (a == 0) ? start[a] : start[a] + (past[a] < 0 ? step.size[a] : -step.size[a]);

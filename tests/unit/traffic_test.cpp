@@ -38,6 +38,14 @@ TEST(Zones, OneWhoSwaysAcrossALineCountsOnceInEachDirection) {
   }
   EXPECT_THAT(world.passages("lines.l"), ElementsAre(is_passage(0, 0.05), is_passage(0, 0.15, -1)));
   EXPECT_EQ(world.measurements().at("lines.l.count"), 1);
+  EXPECT_TRUE(std::isnan(world.measurements().at("lines.l.flow")));
+}
+
+TEST(Zones, APolygonThatCrossesItselfIsRefused) {
+  const auto with_area = [](const std::string& polygon) { world_of(plain("", "[[areas]]\npolygon = " + polygon), {}); };
+  for (const char* polygon : {"[[0, 0], [4, 4], [4, 0], [0, 4]]", "[[0, 0], [9, 0], [9, 9], [4, 9], [12, 5], [0, 5]]"})
+    EXPECT_THAT([&] { with_area(polygon); }, ::testing::ThrowsMessage<Error>(::testing::HasSubstr("edges cross")));
+  EXPECT_NO_THROW(with_area("[[0, 0], [9, 0], [9, 9], [5, 1], [0, 9], [0, 0]]"));
 }
 
 TEST(Zones, FlowLeavesOutTheFirstAndLastTenth) {

@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 from trial import Box, Keys, Lab, corners, walkable
 
-# From the Juelich data archive, measured with PedPy: the exit's width in cm, the steady window in s, flow, density, speed.
+# From the Juelich data archive, measured with PedPy.
+# The exit's width in cm, the steady window in s, flow, density and speed.
 CORRIDORS = {
     "050_180": (180, (13.19, 50.00), 1.222, 0.495, 1.343),
     "100_180": (180, (12.50, 49.38), 2.468, 1.139, 1.204),

@@ -76,7 +76,10 @@ def counterflow(lab: Lab, against: int) -> dict[str, float]:
         "world": walkable((0, 0, 10, 10), (10, 4, 20, 6), (20, 0, 30, 10)),
         "exits": exits((29, 0, 30, 10), (0, 0, 1, 10)),
         "lines": [{"name": "room", "from": [20, 4], "to": [20, 6]}],
-        "species": [crowd(100, (1, 0, 7, 10), goal={"exits": "0"}), crowd(against, (23, 0, 29, 10), goal={"exits": "1"})],
+        "species": [
+            crowd(100, (1, 0, 7, 10), goal={"exits": "0"}),
+            crowd(against, (23, 0, 29, 10), goal={"exits": "1"}),
+        ],
     }
     trial = lab.run(f"against {against}", keys, 600)
     passages = trial.world.passages("lines.room")

@@ -1,4 +1,4 @@
-"""Compares drove's walkers with measured crowds, and prints the table of docs/validation.md. `./dev validate` runs it."""
+"""`./dev validate`: compares drove's walkers with measured crowds, and prints the table of docs/validation.md."""
 
 import argparse
 import sys
@@ -39,11 +39,19 @@ def near(figure: str, value: float, share: float | None = None) -> Expected:
 
 
 def measured_cases(data: Path) -> Iterator[tuple[str, Run, list[Expected]]]:
-    yield "Gate", partial(experiments.gate, data=data), [near("flow", 1.16, 0.15), near("last", 65, 0.15), near("density", 7.45)]
+    yield (
+        "Gate",
+        partial(experiments.gate, data=data),
+        [near("flow", 1.16, 0.15), near("last", 65, 0.15), near("density", 7.45)],
+    )
     for name, (exit_width, _, flow, density, speed) in experiments.CORRIDORS.items():
         free = [near("speed", speed, 0.15), near("density", density, 0.2)]
         jammed = [near("flow", flow, 0.2), near("density", density)]
-        yield f"Corridor {name}", partial(experiments.corridor, data=data, name=name), free if exit_width == 180 else jammed
+        yield (
+            f"Corridor {name}",
+            partial(experiments.corridor, data=data, name=name),
+            free if exit_width == 180 else jammed,
+        )
     expected = [near("flow", 4.07), near("density", 0.977, 0.15), near("speed", 1.025, 0.15)]
     yield "Two ways", partial(experiments.two_ways, data=data), expected
 
@@ -63,7 +71,11 @@ def other_cases() -> Iterator[tuple[str, Run, list[Expected]]]:
     yield "RiMEA 6", guidelines.corner, [Expected("passed", "20", 20, 20)]
     for against in OPPONENTS:
         yield f"IMO 8 against {against}", partial(guidelines.counterflow, against=against), [Expected("time", "rising")]
-    yield "RiMEA 9", guidelines.hall, [Expected("four", ""), Expected("two", ""), Expected("ratio", "1.8 to 2.2", 1.8, 2.2)]
+    yield (
+        "RiMEA 9",
+        guidelines.hall,
+        [Expected("four", ""), Expected("two", ""), Expected("ratio", "1.8 to 2.2", 1.8, 2.2)],
+    )
 
 
 def run_seed(run: Run, walk: Keys, seed: int) -> tuple[dict[str, float], list[str]]:
@@ -85,7 +97,9 @@ def plot(results: Results, path: Path) -> None:
     figure, (left, right) = plt.subplots(1, 2, figsize=(9, 3.6), layout="constrained")
     curve = np.linspace(0.2, 5, 100)
     left.plot(curve, [guidelines.weidmann(density) for density in curve], color="0.6", label="Weidmann's curve")
-    left.plot(*zip(*(one[3:] for one in experiments.CORRIDORS.values()), strict=True), "ko", label="Corridors, measured")
+    left.plot(
+        *zip(*(one[3:] for one in experiments.CORRIDORS.values()), strict=True), "ko", label="Corridors, measured"
+    )
     left.plot(means("Corridor", "density"), means("Corridor", "speed"), "C0s", label="Corridors, drove")
     left.plot(DENSITIES, means("Weidmann", "speed"), "C1^-", label="Wrapping corridor, drove")
     left.set(xlabel="Density (people/m²)", ylabel="Speed (m/s)", xlim=0, ylim=0)
@@ -117,7 +131,9 @@ def main() -> int:
     with ProcessPoolExecutor() as pool:
         seeds = range(1, arguments.seeds + 1)
         chosen = [case for case in cases if case[0].startswith(tuple(arguments.cases) or "")]
-        for (name, _, expectations), started in [(case, pool.map(partial(run_seed, case[1], walk), seeds)) for case in chosen]:
+        for (name, _, expectations), started in [
+            (case, pool.map(partial(run_seed, case[1], walk), seeds)) for case in chosen
+        ]:
             runs = list(started)
             faults += [fault for _, found in runs for fault in found]
             results[name] = {figure: np.array([figures[figure] for figures, _ in runs]) for figure in runs[0][0]}
@@ -125,7 +141,13 @@ def main() -> int:
                 values = results[name][one.figure]
                 holds = one.low <= values.mean() <= one.high
                 faults += [] if holds else [f"{name}: {one.figure} is off"]
-                cells = [name, one.figure, one.wanted, f"{values.mean():.3g}", f"{values.min():.3g} to {values.max():.3g}"]
+                cells = [
+                    name,
+                    one.figure,
+                    one.wanted,
+                    f"{values.mean():.3g}",
+                    f"{values.min():.3g} to {values.max():.3g}",
+                ]
                 print("|", " | ".join(cells), "| |" if holds else "| Off |", flush=True)
     faults += broken_trends(results)
     if arguments.plot and not arguments.cases:

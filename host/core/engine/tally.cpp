@@ -22,7 +22,7 @@ double flow_of(const std::vector<double>& times) {
   const size_t first = times.size() / 10;
   const size_t last = times.size() * 9 / 10;
   return last > first && times[last] > times[first] ? static_cast<double>(last - first) / (times[last] - times[first])
-                                                    : 0;
+                                                    : NAN;
 }
 
 double speed_in(const AreaSums& sums) {

@@ -52,6 +52,29 @@ std::vector<u32> cells_of(const NamedZone& zone, const Raster& raster) {
 
 }  // namespace
 
+bool crosses_itself(const std::vector<Point>& polygon) {
+  using Edge = std::pair<Point, Point>;  // From west to east.
+  std::vector<Edge> edges;
+  for (size_t k = 0; k < polygon.size(); ++k) {
+    Edge& edge = edges.emplace_back(polygon[k], polygon[(k + 1) % polygon.size()]);
+    if (edge.first[0] > edge.second[0]) std::swap(edge.first, edge.second);
+  }
+  std::ranges::sort(edges, {}, [](const Edge& edge) { return edge.first[0]; });
+  const auto parts_the_ends = [](const Edge& line, const Edge& edge) {
+    const Point along = line.second - line.first;
+    const auto side = [&](Point end) {
+      return double{along[0]} * (end[1] - line.first[1]) - double{along[1]} * (end[0] - line.first[0]);
+    };
+    return side(edge.first) * side(edge.second) < 0;
+  };
+  for (size_t k = 0; k < edges.size(); ++k) {
+    for (size_t j = k + 1; j < edges.size() && edges[j].first[0] <= edges[k].second[0]; ++j) {
+      if (parts_the_ends(edges[k], edges[j]) && parts_the_ends(edges[j], edges[k])) return true;
+    }
+  }
+  return false;
+}
+
 double area_of(const std::vector<Point>& polygon) {
   double twice = 0;
   for (size_t k = 0; k < polygon.size(); ++k) {

@@ -16,6 +16,7 @@ struct NamedZone {
 };
 
 // In square meters.
+bool crosses_itself(const std::vector<kernels::Point>& polygon);
 double area_of(const std::vector<kernels::Point>& polygon);
 bool polygon_holds(const std::vector<kernels::Point>& polygon, kernels::Point point);
 

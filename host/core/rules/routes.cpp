@@ -92,8 +92,8 @@ class March {
     return cells;
   }
 
-  // Where cells differ in size, one may be settled before those that give it the best direction. So it still takes
-  // that.
+  // Where cells differ in size, a cell may be settled before the neighbor that has its best way. So a settled cell
+  // still accepts a shorter distance and its direction, though it is not queued again.
   bool offer(u32 cell, double distance, Point way, u32 next) {
     Node& node = nodes_[cell];
     if (!(distance < node.distance)) return false;

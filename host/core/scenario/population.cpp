@@ -83,8 +83,9 @@ PackedPlaces pack_bodies(const Model& model) {
         const Newcomer agent = starter(model, species, ordinal);
         const float radius = radius_of(model, agent);
         const auto fits = [&](kernels::Point point) { return packing.fits(point, radius); };
-        const std::optional<Coordinates> place =
-            from_table ? kind.table->positions[ordinal] : random_place(model, species, agent.id, kind.spawn, fits);
+        const std::optional<Coordinates> place = from_table
+                                                     ? kind.table->positions[ordinal]
+                                                     : random_place(model, species, agent.id, radius, kind.spawn, fits);
         if (!place) {
           bad_input(
               "{}: only {} of the {} agents find room there, apart from each other and from the walls; enlarge it, or "
@@ -106,7 +107,7 @@ bool make_agent(const Model& model, const PackedPlaces& packed, u32 species, u32
   const std::optional<Coordinates> position =
       agent.table != nullptr     ? agent.table->positions[ordinal]
       : !packed[species].empty() ? packed[species][ordinal]
-                                 : random_place(model, species, agent.id, model.species[species].spawn, {});
+                                 : random_place(model, species, agent.id, 0, model.species[species].spawn, {});
   if (position) place_agent(model, rows, row, *position);
   return position && (agent.table == nullptr || !objection_to(model, species, *position));
 }
@@ -125,9 +126,8 @@ bool make_agent(const Model& model, const PackedPlaces& packed, u32 species, u32
 
 }  // namespace
 
-std::optional<Coordinates> random_place(const Model& model, u32 species, u32 id, const Spawn& region,
+std::optional<Coordinates> random_place(const Model& model, u32 species, u32 id, float room, const Spawn& region,
                                         const std::function<bool(kernels::Point)>& suits) {
-  const auto room = model.species[species].parameters.radius.drawn<float>(model.step.seed, id);
   for (u32 attempt = 0; attempt < kAttempts; ++attempt) {
     const Draw flat(model.step.seed, Purpose::kPlace, id, attempt);
     Coordinates unit = {fraction(flat.words[0]), fraction(flat.words[1]), 0.5};

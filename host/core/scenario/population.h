@@ -7,8 +7,8 @@ namespace drove {
 
 AgentSource starting_agents(std::shared_ptr<const Model> model, int threads);
 
-// A free place for an agent in a region, where `suits` holds for its offset from the origin, if that is given.
-std::optional<Coordinates> random_place(const Model& model, u32 species, u32 id, const Spawn& region,
+// A random place in a region, at least `room` from any wall. `suits`, if given, must accept its offset from the origin.
+std::optional<Coordinates> random_place(const Model& model, u32 species, u32 id, float room, const Spawn& region,
                                         const std::function<bool(kernels::Point)>& suits);
 
 struct Newcomer {

@@ -21,7 +21,8 @@ const Parameter* least_in(const Model& model, std::string_view unit) {
   return least;
 }
 
-// A table that drove wrote is left out: any run has agents that are nearly at rest, and it must go on as it would have.
+// A table with an energy column was written by `--out`, and is left out. Any run has agents that are nearly at rest,
+// and restarting from its table must not add remainders that the run did not have.
 double slowest_start(const Model& model) {
   double slowest = INFINITY;
   const auto include = [&](double x, double y, double z) {

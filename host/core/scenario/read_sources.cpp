@@ -108,11 +108,13 @@ class SourceReader {
         region.high[a] = std::max(region.high[a], model_.origin[a] + vertex[a]);
       }
     }
+    const float widest = model_.species[species].parameters.radius.high;
     const double wanted =
         std::clamp(kPlacesPerSquareMeter * area_of(polygon), 256.0, std::max(0x1p18 / plan_.constants.count, 256.0));
     for (u32 serial = 0; serial < std::min(static_cast<u32>(wanted), std::max(source.total, 1U)); ++serial) {
-      const std::optional<Coordinates> place = random_place(
-          model_, species, id_of(serial), region, [&](kernels::Point point) { return polygon_holds(polygon, point); });
+      const std::optional<Coordinates> place =
+          random_place(model_, species, id_of(serial), widest, region,
+                       [&](kernels::Point point) { return polygon_holds(polygon, point); });
       if (!place) section.refuse("polygon", "it has no free ground inside the world; move or enlarge it");
       add_row(species, nullptr, serial, *place, 0);
     }

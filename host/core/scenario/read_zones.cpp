@@ -51,13 +51,8 @@ std::vector<kernels::Point> read_polygon(const Model& model, Section& section, c
   section.finish();
   std::vector<kernels::Point> polygon =
       places.empty() ? std::vector<kernels::Point>() : offsets_of(model, section, name, places);
+  if (crosses_itself(polygon)) section.refuse(name, "two of its edges cross; list the points in order around it");
   if (!(area_of(polygon) > 0)) section.refuse(name, "give at least three points, in order around an area");
-  for (size_t k = 0; k < polygon.size() && polygon.size() == 4; ++k) {
-    const auto from_start = [&](size_t ahead) { return polygon[(k + ahead) % 4] - polygon[k]; };
-    const float fraction = crossing(from_start(1), from_start(2), from_start(3));
-    if (fraction > 0 && fraction < 1)
-      section.refuse(name, "two of its edges cross; list the points in order around it");
-  }
   return polygon;
 }
 

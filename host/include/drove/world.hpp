@@ -132,7 +132,8 @@ struct Passage {
   double time;            ///< The simulated time, in s, which may lie between two steps.
   AgentId id;             ///< The agent.
   std::uint32_t species;  ///< An index into World::species().
-  int direction;  ///< 1 from a line's left to its right, looking from `from` to `to`, and -1 the other way. 1 at an exit.
+  int direction;  ///< 1 from a line's left to its right, looking from `from` to `to`, and -1 the other way. 1 at an
+                  ///< exit.
 };
 
 /// A world's whole state, in host memory, from World::save(). It never changes, and may outlive the world.
@@ -178,8 +179,8 @@ class DROVE_API World {
   Backend backend() const;
   /// The species' names, in the scenario's order. Wherever a species is a number, it is an index into these.
   std::vector<std::string> species() const;
-  /// Messages on what was guessed or looks wrong in the scenario, on why `kAuto` chose the CPU, and on any crowd that has
-  /// jammed so far.
+  /// Messages on what was guessed or looks wrong in the scenario, on why `kAuto` chose the CPU, and on any crowd that
+  /// has jammed so far.
   std::vector<std::string> warnings() const;
 
   /// The agents without a copy, in cell order, with positions as offsets from `origin()`.
@@ -229,8 +230,8 @@ class DROVE_API World {
   /// Changes one key of the running scenario, as Scenario::set followed by `update` would.
   void set(const std::string& key, const Value& value);
   /// Goes on with the same agents under this scenario. Parameters, rules, goals, obstacles and terrain may change; the
-  /// world's size, origin and boundary and its lists of species and of sources may not. A new `count` or `spawn` adds and moves nobody.
-  /// Agents that a new obstacle covers are moved beside it.
+  /// world's size, origin and boundary and its lists of species and of sources may not. A new `count` or `spawn` adds
+  /// and moves nobody. Agents that a new obstacle covers are moved beside it.
   void update(const Scenario& scenario);
 
   /// Copies the whole state: the scenario, the agents, the step count, the totals, the food and sound fields, and each

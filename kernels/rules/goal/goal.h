@@ -20,7 +20,8 @@ struct Goal : Rule {
   float cell_size = 0;
   float direction[3] = {};  // Only without waypoints and exits.
   u32 count = 1;            // Of the waypoints.
-  // The targets. The exits come after the waypoints, as one target, with a point in one of them.
+  // The targets. The exits come after the waypoints, as one target. Its point is at the first exit, and serves
+  // only agents that have no way to any.
   float waypoints[kMaxWaypoints + 1][3] = {};
   Column<u32> waypoints_passed;  // Over all laps.
   Event arrival;
@@ -39,6 +40,7 @@ struct Goal : Rule {
     on_arrival = keys.choice<Arrival>("on_arrival", {"stay", "loop", "leave"});
     if (has_exits && on_arrival == Arrival::kLoop)
       keys.refuse("on_arrival", "those who loop never reach an exit; remove one of the two keys");
+    if (has_exits && keys.has("on_arrival")) keys.warn("on_arrival", "it has no effect on those who go on to an exit");
     navigate = keys.flag("navigate", has_exits || (setting.has_body && !setting.wraps));
     constexpr double kForPeople = 0.05;
     const double fallback = setting.has_body ? kForPeople : sqrt(setting.size[0] * setting.size[1]) / 512;

@@ -36,7 +36,7 @@ struct Navigation {
 
   DROVE_FN u32 cell_at(Point position) const { return descend(roots[raster.index(position)], position); }
 
-  // The direction for the `lanes` where it takes no more than a look at the cell, and zero in all others. `field` is
+  // The direction for the `lanes` whose cell touches no wall and is near no exit, and zero in all others. `field` is
   // the index of the target's first cell.
   template <class F>
   DROVE_FN Vec<F, 2> plain_direction(Word<F> field, const Vec<F, 2>& position, Mask<F> lanes) const {
@@ -72,8 +72,11 @@ struct Navigation {
   // The offset to the nearest point of an exit that no wall hides, or zero.
   static DROVE_FN Point to_exit(const Step& step, u32 species, Point position, float reach) {
     Point best = {};
+    const Zone* last = nullptr;
     step.zones.for_each_zone(Zone::Kind::kExit, species, position, position, reach,
                              [&](const Zone& zone, u32 /*entry*/) {
+                               if (&zone == last) return;
+                               last = &zone;
                                step.zones.for_each_edge(zone, [&](Point from, Point to) {
                                  // It aims a little inside the edge's ends, since it could brush past a corner.
                                  const Point inset = unit(to - from) * min(Zones::kSlack, length(to - from) / 2);

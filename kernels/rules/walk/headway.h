@@ -8,12 +8,10 @@ namespace drove::kernels {
 template <class F>
 class Headway {
  public:
-  // During the first look. SIMD lanes keep the neighbors, which saves finding them again. A GPU has no room for that.
+  // During the first look. It keeps the neighbors while it has room, which saves finding them again.
   DROVE_FN void remember(const Agent<F, 2>& agent, const KnownNeighbor<F, 2>& other, F contact) {
-    if constexpr (kRoom > 0) {
-      if (count_ < kRoom) kept_[count_] = blocker(agent, other, contact);
-      ++count_;
-    }
+    if (count_ < kRoom) kept_[count_] = blocker(agent, other, contact);
+    ++count_;
   }
 
   // `for_each_neighbor(visit)` must call `visit(other, contact)` as the first look did.
@@ -24,7 +22,8 @@ class Headway {
       const Mask<F> is_in_way = dot(heading, one.offset) >= 0.0f && abs(cross(heading, one.offset)) <= one.contact;
       least = select(is_in_way, min(least, one.gap), least);
     };
-    if (kRoom > 0 && count_ <= kRoom) {
+    if (count_ <= kRoom) {
+      DROVE_NO_UNROLL
       for (int k = 0; k < count_; ++k) consider(kept_[k]);
     } else {
       for_each_neighbor([&](const KnownNeighbor<F, 2>& other, F contact) { consider(blocker(agent, other, contact)); });
@@ -33,9 +32,10 @@ class Headway {
   }
 
  private:
-  static constexpr int kRoom = Lanes<F>::kWidth > 1 ? 128 : 0;
+  // A SIMD vector meets the neighbors of all its lanes. A GPU thread stays within the stack that it gets anyway.
+  static constexpr int kRoom = Lanes<F>::kWidth > 1 ? 128 : 28;
 
-  struct Blocker {
+  struct alignas(16) alignas(F) Blocker {
     Vec<F, 2> offset;
     F contact;  // The distance at which the two bodies touch.
     F gap;      // Between the bodies.
@@ -49,7 +49,7 @@ class Headway {
   }
 
   int count_ = 0;
-  Blocker kept_[kRoom > 0 ? kRoom : 1];
+  Blocker kept_[kRoom];
 };
 
 }  // namespace drove::kernels

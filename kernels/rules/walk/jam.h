@@ -1,4 +1,4 @@
-// Notices a species whose walkers want to go on, and together have not for half a minute.
+// Notices a species whose walkers want to move, but together have made no progress for half a minute.
 //
 // People in a jam still sway and swap places, and in a long queue that does move, some stand for a long time. So this
 // adds up how far all of them get along their courses. Swaying adds up to about the square root of their number, in

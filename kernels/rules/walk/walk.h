@@ -71,7 +71,8 @@ struct Walk : Rule {
     jam_watch.steps_between_checks = steps_in(float{JamWatch::kSeconds} / JamWatch::kChecks);
   }
 
-  // Columns cost time in every step, so once it is configured it asks only for those that it uses.
+  // Columns cost time in every step, so once it is configured it leaves out those that it can do without. The
+  // host adds an `own_` column where a scenario needs one.
   void declare(Needs& needs) {
     jam_watch.progress =
         needs.column<float>({.name = "walk_progress", .initial = JamWatch::kIdle, .shown = Shown::kNowhere});
@@ -103,7 +104,8 @@ struct Walk : Rule {
     }
   }
 
-  // The mean of the two velocities makes swaying cancel out, even where the course curves.
+  // Records its progress, to notice a jam. With the mean of the old and new velocity, a step forward and the step back
+  // cancel, even where the course curves.
   template <class A>
   DROVE_FN void after_move(A& agent, const Notes<A>& /*notes*/, const typename A::Motion& moved) const {
     constexpr float kSlowest = 0.1f;  // m/s. A species that is meant to stand or to creep is not jammed.
@@ -245,8 +247,8 @@ struct Walk : Rule {
     return heading * min(max(gap / agent.get(time_gap), F(0.0f)), self.speed);
   }
 
-  // `slip` is the other's velocity relative to its own. Friction is capped at what halves the slip in one step, since
-  // more would be unstable.
+  // `slip` is the other's velocity relative to its own. Friction is capped so that one step changes its velocity by at
+  // most half of that, since more would be unstable.
   template <class F>
   DROVE_FN Vec<F, 2> force(const Repulsion& repulsion, const Vec<F, 2>& toward, F overlap, const Vec<F, 2>& slip,
                            float dt) const {
