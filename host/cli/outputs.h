@@ -5,6 +5,7 @@
 #include "cli/facts.h"
 #include "cli/files/guard.h"
 #include "io/hdf5/recorder.h"
+#include "io/output_file.h"
 
 namespace drove::cli {
 

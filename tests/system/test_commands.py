@@ -65,7 +65,7 @@ def test_bad_input_exits_2_before_anything_is_written(words, message):
 
 def test_files_in_the_wrong_place_get_a_hint():
     done = drove("run", "corral", "--steps", 1, "--out", "a.h5", "--checkpoint", "c.h5", "--map", "m.tif")
-    assert done.stderr.count("whatever its name") == 1 and "a.h5: --out writes a .csv" in done.stderr
+    assert done.stderr.count("warning") == 1 and "a.h5: --out writes a .csv" in done.stderr
     assert "--resume" in drove("run", "c.h5", status=2).stderr
     assert "--terrain" in drove("run", "m.tif", status=2).stderr
 
@@ -106,7 +106,7 @@ def test_an_interrupted_run_writes_its_files_and_resumes(stop):
 
 def test_each_example_runs_the_same_once_written_out():
     names = [line.split()[0] for line in drove("examples").stdout.split("\n\n")[0].splitlines()]
-    assert len(names) == 9
+    assert len(names) == 10
     for name in names:
         drove("examples", name, "--out", f"{name}.toml")
         assert run(f"{name}.toml", "--steps", 2)["state_hash"] == run(name, "--steps", 2)["state_hash"]

@@ -17,7 +17,9 @@ def test_every_order_of_threads_gives_the_committed_hash_cleanly(case):
         )
         assert counts()["totals"]["faults"] == counts()["totals"]["leaked_bytes"] == 0
         for name, kernel in counts()["kernels"].items():
-            assert kernel["unrounded_float_ops"] == kernel["f64_ops"] == 0, name
+            assert kernel["unrounded_float_ops"] == 0, name
+            # Doubles are slow on most GPUs. Sources need them for their times, but only once for each queue.
+            assert kernel["f64_ops"] == 0 or "LetIn" in name, name
             # Only a neighbor loop may use the estimate that kernels/math/root.h corrects.
             assert kernel["approx_ops"] == 0 or re.search("steer_kernel|SumSpacing", name), name
 
