@@ -6,10 +6,14 @@ foreach(kind STANDARD EXTENSION)
 endforeach()
 
 # The arithmetic contract: nothing is fused, reordered or approximated unless the source says so.
+function(_drove_exact_flags out_cxx out_cuda)
+  set(${out_cxx} -O2 -ffp-contract=off -fno-fast-math -fno-math-errno PARENT_SCOPE)
+  set(${out_cuda} --fmad=false -Xcompiler=-ffp-contract=off PARENT_SCOPE)
+endfunction()
+
 function(_drove_exact_arithmetic target)
-  target_compile_options(${target} PRIVATE
-    "$<$<COMPILE_LANGUAGE:CXX>:-O2;-ffp-contract=off;-fno-fast-math;-fno-math-errno>"
-    "$<$<COMPILE_LANGUAGE:CUDA>:--fmad=false;-Xcompiler=-ffp-contract=off>")
+  _drove_exact_flags(cxx cuda)
+  target_compile_options(${target} PRIVATE "$<$<COMPILE_LANGUAGE:CXX>:${cxx}>" "$<$<COMPILE_LANGUAGE:CUDA>:${cuda}>")
   set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_STANDARD 20 CUDA_STANDARD 20)
 endfunction()
 
@@ -27,20 +31,29 @@ function(_drove_checksum_headers root out_checksum)
   set(${out_checksum} 0x${checksum}ULL PARENT_SCOPE)
 endfunction()
 
-# Compiles the sources once for each instruction set, as the object libraries `name`_0 (scalar), and then
-# _1 (AVX2) and _2 (AVX-512), or _3 (NEON). kernels/cpu/compiled_simds.h lists the same.
-function(_drove_add_per_simd name with_simd out_targets)
+# The flags for one instruction set, for the compiler with that CMake id.
+function(_drove_simd_flags level compiler out_flags)
   set(flags_0 "")
   # Tuned for Haswell, GCC 12 copies a vector in two halves, and the load that follows stalls. -mtune gains 2 to 6%.
   set(flags_1 -march=haswell -maes -mtune=skylake-avx512)
   set(flags_2 -march=skylake-avx512 -maes -mprefer-vector-width=512)
-  if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  if(compiler STREQUAL GNU)
     # GCC 12's default register allocation spills in the neighbor loop, which costs flock 3% more instructions.
     list(APPEND flags_2 -fira-region=one)
   endif()
   # NEON needs no -march. The first definition turns off Highway's dispatch at run time, with which it demands the AES
   # instructions that some ARM64 CPUs lack. The second keeps it from choosing SVE in a build for a CPU that has it.
   set(flags_3 -DTOOLCHAIN_MISS_SYS_AUXV_H "-DHWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+  if(level GREATER 0 AND compiler STREQUAL Clang)
+    # Clang's `flatten` inlines only one level deep; kernels/math/platform.h says why all must be inlined.
+    list(APPEND flags_${level} -mllvm -inline-threshold=1000000)
+  endif()
+  set(${out_flags} ${flags_${level}} PARENT_SCOPE)
+endfunction()
+
+# Compiles the sources once for each instruction set, as the object libraries `name`_0 (scalar), and then
+# _1 (AVX2) and _2 (AVX-512), or _3 (NEON). kernels/cpu/compiled_simds.h lists the same.
+function(_drove_add_per_simd name with_simd out_targets)
   set(levels 0)
   if(with_simd)
     find_package(hwy REQUIRED)
@@ -54,11 +67,10 @@ function(_drove_add_per_simd name with_simd out_targets)
     add_library(${name}_${level} OBJECT ${ARGN})
     _drove_exact_arithmetic(${name}_${level})
     target_compile_definitions(${name}_${level} PRIVATE DROVE_SIMD=${level})
-    target_compile_options(${name}_${level} PRIVATE ${flags_${level}})
+    _drove_simd_flags(${level} ${CMAKE_CXX_COMPILER_ID} flags)
+    target_compile_options(${name}_${level} PRIVATE ${flags})
     if(level GREATER 0)
       target_link_libraries(${name}_${level} PRIVATE hwy::hwy)
-      # Clang's `flatten` inlines only one level deep; kernels/math/platform.h says why all must be inlined.
-      target_compile_options(${name}_${level} PRIVATE "$<$<CXX_COMPILER_ID:Clang>:SHELL:-mllvm -inline-threshold=1000000>")
     endif()
     list(APPEND targets ${name}_${level})
   endforeach()

@@ -5,16 +5,18 @@ target_link_libraries(drove_core PUBLIC drove_kernels fmt::fmt Threads::Threads)
 
 include(../cmake/Builtins.cmake)
 drove_embed_scenarios(${CMAKE_CURRENT_BINARY_DIR}/builtins.cpp)
-file(GLOB io_sources CONFIGURE_DEPENDS io/*.cpp io/tables/*.cpp)
+drove_embed_toolchain(${CMAKE_CURRENT_BINARY_DIR}/toolchain.cpp)
+file(GLOB io_sources CONFIGURE_DEPENDS io/*.cpp io/rules/*.cpp io/tables/*.cpp)
 if(DROVE_FILES)
   file(GLOB format_sources CONFIGURE_DEPENDS io/hdf5/*.cpp)
 endif()
-add_library(drove_io STATIC ${io_sources} ${format_sources} ${CMAKE_CURRENT_BINARY_DIR}/builtins.cpp)
+add_library(drove_io STATIC ${io_sources} ${format_sources} ${CMAKE_CURRENT_BINARY_DIR}/builtins.cpp ${CMAKE_CURRENT_BINARY_DIR}/toolchain.cpp)
 target_link_libraries(drove_io PUBLIC drove_core PRIVATE tomlplusplus::tomlplusplus)
 target_compile_definitions(drove_io PRIVATE DROVE_MODULES_FROM_PROGRAM="${modules_from_program}")
 _drove_compile_in_batches(drove_core drove_io)
 # The GDAL and HDF5 modules link these. In a batch, they would bring the whole engine into each module.
-set_source_files_properties(core/geometry/terrain.cpp io/output_file.cpp io/text.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(core/geometry/terrain.cpp io/output_file.cpp io/text.cpp ${CMAKE_CURRENT_BINARY_DIR}/toolchain.cpp
+  PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 if(DROVE_GDAL)
   file(GLOB sources CONFIGURE_DEPENDS io/gdal/*.cpp)

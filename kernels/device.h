@@ -19,6 +19,10 @@ class Device {
 
   virtual bool is_host() const = 0;
   virtual std::string name() const = 0;
+  // Of a GPU, such as 89 for sm_89. Zero on the CPU.
+  virtual int architecture() const = 0;
+  // The instructions that the CPU uses.
+  virtual Simd simd() const = 0;
   virtual size_t available_bytes() const = 0;
   // How much more of that a GPU's driver will reserve, when a kernel with a stack of this size is launched.
   virtual size_t bytes_for_stacks(size_t stack_bytes) const = 0;

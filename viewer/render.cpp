@@ -40,7 +40,8 @@ class FrameRenderer {
     // followed agent, or eases toward the herd.
     const bool tracks = settings_.follow || (settings_.target.empty() && settings_.framing != Framing::kWorld &&
                                              settings_.framing != Framing::kTop);
-    const bool has_scale = display_.coloring == Coloring::kDensity || display_.coloring == Coloring::kEnergy;
+    const bool has_scale = display_.coloring == Coloring::kDensity || display_.coloring == Coloring::kEnergy ||
+                           display_.coloring == Coloring::kOwnColumn;
     if (!aimed_ || tracks || has_scale) shot.statistics = source_.statistics();
     Camera wanted = camera_;
     if (!aimed_ || tracks) settings_.aim(wanted, shot);

@@ -11,7 +11,8 @@ DisplayOptions Settings::display_for(Source& source) const {
   DisplayOptions display = {
       coloring.value_or(is_mass ? Coloring::kHeading : Coloring::kSpecies),
       overlay.value_or(source.world() != nullptr ? default_overlay(*model_of(*source.world())) : Overlay::kNone),
-      {}};
+      {},
+      column};
   if (follow) display.query = {.by = Query::By::kId, .id = *follow};
   return display;
 }

@@ -19,6 +19,7 @@ struct Settings {
   std::optional<u32> follow;   // The id of the agent that the camera follows.
   Options options;             // With every "auto" resolved.
   Notify notify;
+  std::string column = {};  // For Coloring::kOwnColumn.
 
   DisplayOptions display_for(Source& source) const;
   void aim(Camera& camera, const Shot& shot) const;

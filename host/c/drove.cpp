@@ -76,6 +76,16 @@ size_t size_of(const Struct* theirs, const char* name) {
   return std::min(size, sizeof(Struct));
 }
 
+template <class T>
+T own_entry(const std::map<std::string, T>& entries, const char* name) {
+  std::vector<std::string> names;
+  for (const auto& [key, entry] : entries) {
+    if (names.emplace_back(key) == given(name, "name")) return entry;
+  }
+  bad_input("no rule of your own has '{}'{}", given(name, "name"),
+            names.empty() ? "; load the rule, and give a species its table" : drove::suggest(name, names));
+}
+
 // Copies at most `theirs->size` bytes, because the caller may be compiled against an older, shorter struct.
 template <class Struct>
 void hand_over(Struct* theirs, Struct ours, const char* name) {
@@ -136,8 +146,12 @@ drove_status drove_world_create(const drove_scenario* scenario, const drove_opti
     if (options != nullptr) std::memcpy(&chosen, options, size_of(options, "drove_options"));
     if (chosen.backend < DROVE_BACKEND_AUTO || chosen.backend > DROVE_BACKEND_CUDA)
       bad_input("backend is {}; use a DROVE_BACKEND_ constant", chosen.backend);
-    return worlds.add(World(scenarios.copy(scenario), {static_cast<drove::Backend>(chosen.backend), chosen.threads,
-                                                       drove::Simd::kAuto, chosen.device, chosen.stream}));
+    std::vector<std::filesystem::path> headers;
+    for (size_t k = 0; k < chosen.rule_count; ++k)
+      headers.emplace_back(given(given(chosen.rules, "rules")[k], "rules"));
+    return worlds.add(World(scenarios.copy(scenario),
+                            {static_cast<drove::Backend>(chosen.backend), chosen.threads, drove::Simd::kAuto,
+                             chosen.device, chosen.stream, drove::load_rules(headers)}));
   });
 }
 
@@ -238,6 +252,22 @@ drove_status drove_world_statistics(drove_world* world, uint32_t species, drove_
                s.neighbors,
                s.energy},
               "drove_statistics");
+  });
+}
+
+drove_status drove_world_column(drove_world* world, const char* name, const float** reals, const uint32_t** words) {
+  return on_world(world, [&](World& w) {
+    const drove::OwnColumn column = own_entry(w.view().columns, name);
+    *given(reals, "reals") = column.reals;
+    *given(words, "words") = column.words;
+  });
+}
+
+drove_status drove_world_own_statistic(drove_world* world, uint32_t species, const char* name, double* value) {
+  return on_world(world, [&](World& w) {
+    if (species >= w.species().size())
+      bad_input("there is no species {}; use 0 to {}", species, w.species().size() - 1);
+    *given(value, "value") = own_entry(w.statistics()[species].own, name);
   });
 }
 

@@ -21,15 +21,16 @@ std::string full_name(const std::string& name) {
 }
 
 std::vector<Options> devices_of(const BenchArguments& arguments) {
+  const CustomRule* rules = rules_in(arguments.rules);
   std::vector<std::string> backends = arguments.backends;
   if (!arguments.report.empty() && backends == std::vector<std::string>{"auto"}) {
     backends = {"cpu"};
-    if (resolve({}).backend == Backend::kCuda) backends.emplace_back("cuda");
+    if (resolve({.rule = rules}).backend == Backend::kCuda) backends.emplace_back("cuda");
   }
   std::vector<Options> devices;
   for (const std::string& backend : backends) {
     std::string why_cpu;
-    const Options chosen = resolve({backend_named(backend)}, &why_cpu);
+    const Options chosen = resolve({.backend = backend_named(backend), .rule = rules}, &why_cpu);
     if (!why_cpu.empty()) warn({why_cpu});
     if (chosen.backend == Backend::kCuda) {
       devices.push_back(chosen);
@@ -37,7 +38,8 @@ std::vector<Options> devices_of(const BenchArguments& arguments) {
     }
     for (const std::string& simd : arguments.simds) {
       for (const int threads : arguments.threads)
-        devices.push_back(resolve({Backend::kCpu, threads, simd_named(simd)}));
+        devices.push_back(
+            resolve({.backend = Backend::kCpu, .threads = threads, .simd = simd_named(simd), .rule = rules}));
     }
   }
   return devices;
@@ -123,9 +125,11 @@ std::vector<std::pair<std::string, std::shared_ptr<const Model>>> load_cases(con
                                      ? std::vector<std::string>{"flock", "herd", "sparse", "birds"}
                                      : arguments.scenarios) {
     for (const auto& agents : sizes) {
-      const ScenarioArguments scenario = {full_name(name), "", arguments.steps, agents, {}, arguments.settings};
+      const ScenarioArguments scenario = {full_name(name), "", arguments.steps, agents, {}, arguments.settings,
+                                          arguments.rules};
       guard.reads(scenario);
-      guard.reads(cases.emplace_back(name, model_of(load_scenario(scenario))).second->inputs);
+      guard.reads(
+          cases.emplace_back(name, model_of(load_scenario(scenario), rules_in(arguments.rules))).second->inputs);
     }
   }
   return cases;

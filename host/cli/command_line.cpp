@@ -41,6 +41,12 @@ void add_settings(CLI::App& command, std::vector<std::string>& settings) {
       ->allow_extra_args(false);
 }
 
+void add_rules(CLI::App& command, std::vector<std::string>& rules) {
+  command.add_option("--rule", rules, "Compile and run the rules in this C++ header; may be repeated")
+      ->type_name("FILE.h")
+      ->allow_extra_args(false);
+}
+
 void add_scenario(CLI::App& command, ScenarioArguments& arguments,
                   const char* what = "A TOML file, or a name from `drove examples`") {
   command.add_option("scenario", arguments.scenario, what)->type_name("");
@@ -48,6 +54,7 @@ void add_scenario(CLI::App& command, ScenarioArguments& arguments,
   add_count(command, "--agents", arguments.agents, "Scale to N agents in all, at the same density", 0, 1e18);
   add_count(command, "--seed", arguments.seed, "The random seed (default: the scenario's)", 0, 0x1p63);
   add_settings(command, arguments.settings);
+  add_rules(command, arguments.rules);
   command.add_option("--terrain", arguments.terrain, "Put the scenario on this elevation file")->type_name("FILE");
 }
 
@@ -120,6 +127,7 @@ CLI::App* add_info(CLI::App& app, InfoArguments& arguments) {
                   "A scenario or example; a terrain, table or vector file; a recording or checkpoint")
       ->type_name("");
   add_settings(command, arguments.settings);
+  add_rules(command, arguments.rules);
   command.add_flag("--json", arguments.json, "Print one JSON object");
   command.footer("Example: drove info herd, which lists every key that --set can change");
   return &command;
@@ -175,6 +183,7 @@ CLI::App* add_bench(CLI::App& app, BenchArguments& arguments) {
   add_list("--threads", arguments.threads, "Such as 1,2,4")->transform(whole_number(0, 1024));
   add_list("--simd", arguments.simds, "Such as scalar,avx2");
   add_settings(command, arguments.settings);
+  add_rules(command, arguments.rules);
   add_count(command, "--steps", arguments.steps, "Timed steps (default: the scene's)", 1);
   add_count(command, "--warmup", arguments.warmup, "Steps that are thrown away first (default: 5)", 0);
   add_count(command, "--repeats", arguments.repeats, "Timed runs, of which the median counts (default: 3)", 1, 1000);
@@ -195,7 +204,8 @@ CLI::App* add_picture_command(CLI::App& app, const char* name, const char* help,
   add_scenario(command, arguments.scenario, "A TOML file, a name from `drove examples`, or a recording");
   add_device(command, arguments.device);
   command.add_option("--size", arguments.size, "In pixels (default: 1280x720)")->type_name("WxH");
-  command.add_option("--color", arguments.color, "species, heading, speed, density, energy or fear")->type_name("NAME");
+  command.add_option("--color", arguments.color, "species, heading, speed, density, energy, fear, or a rule's column")
+      ->type_name("NAME");
   std::string overlays = "none, grid";
   for (const HostRuleType* type : host_rule_types()) {
     if (type->overlay != nullptr) overlays += fmt::format(", {}", type->overlay);

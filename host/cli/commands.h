@@ -14,7 +14,7 @@ namespace drove::cli {
 struct ScenarioArguments {
   std::string scenario, terrain;
   std::optional<std::int64_t> steps, agents, seed;
-  std::vector<std::string> settings;
+  std::vector<std::string> settings, rules;
 };
 
 struct DeviceArguments {
@@ -42,7 +42,7 @@ struct ExportArguments {
 
 struct InfoArguments {
   std::string file;
-  std::vector<std::string> settings;
+  std::vector<std::string> settings, rules;
   bool json = false;
 };
 
@@ -60,7 +60,7 @@ struct SweepArguments {
 };
 
 struct BenchArguments {
-  std::vector<std::string> scenarios, settings, backends = {"auto"}, simds = {"auto"};
+  std::vector<std::string> scenarios, settings, rules, backends = {"auto"}, simds = {"auto"};
   std::vector<std::int64_t> agents;
   std::vector<int> threads = {0};
   std::optional<std::int64_t> steps;

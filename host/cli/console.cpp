@@ -37,6 +37,8 @@ void warn(const std::vector<std::string>& warnings) {
     to_stderr(fmt::format("drove: {}: {}\n", warning.starts_with("running on") ? "note" : "warning", warning));
 }
 
+void note(const std::string& message) { to_stderr(fmt::format("drove: note: {}\n", message)); }
+
 void print_to_standard_error() { prints_to_standard_error = true; }
 
 void print(const std::string& text) {

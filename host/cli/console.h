@@ -11,6 +11,7 @@
 namespace drove::cli {
 
 void warn(const std::vector<std::string>& warnings);
+void note(const std::string& message);
 // Throws if writing to standard output fails.
 void print(const std::string& text);
 // Sends all that is printed from now on to standard error, because an output file goes to standard output.

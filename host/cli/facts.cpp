@@ -51,6 +51,8 @@ Facts facts_of(const Model& model) {
   facts["seed"] = {std::to_string(model.step.seed)};
   facts["steps"] = {std::to_string(model.steps)};
   facts["the list of species"] = {fmt::format("{}", fmt::join(model.species_names(), ", "))};
+  if (model.custom_rule != nullptr && model.custom_rule->compiler != nullptr)
+    facts["the checksum of --rule"] = {fmt::format("{:016x}", model.custom_rule->compiler->checksum())};
   for (const InputFile& input : model.inputs) {
     Fact& fact = facts["the checksum of " + input.key];
     fact.value += fmt::format("{:016x}", input.checksum);

@@ -129,7 +129,7 @@ Json describe_terrain_file(const InfoArguments& arguments) {
 
 Json describe_scenario(const InfoArguments& arguments) {
   const std::shared_ptr<const Model> model =
-      model_of(load_scenario({.scenario = arguments.file, .settings = arguments.settings}));
+      model_of(load_scenario({.scenario = arguments.file, .settings = arguments.settings}), rules_in(arguments.rules));
   warn(model->report.warnings);
   Json json = {{"kind", "scenario"},
                {"agents", model->agent_count},

@@ -4,6 +4,8 @@
 #include <cmath>
 
 #include "core/fail.h"
+#include "core/front_end.h"
+#include "core/rules/own_state.h"
 #include "io/text.h"
 
 namespace drove::cli {
@@ -18,12 +20,17 @@ std::vector<std::pair<std::string, double>> named_values(const Statistics& s) {
           {"catches", real(s.catches)},     {"caught", real(s.caught)}};
 }
 
-bool is_count(const std::string& name) {
-  return name == "count" || name == "arrivals" || name == "catches" || name == "caught" || name == "groups" ||
-         is_of_whole_world(name);
+bool is_count(const std::string& name, const std::vector<std::string>& events) {
+  return name == "count" || name == "groups" || std::ranges::count(events, name) > 0 || is_of_whole_world(name);
 }
 
 }  // namespace
+
+std::vector<std::string> figures_of(const Model& model) {
+  std::vector<std::string> names = names_of_own_statistics(model);
+  std::ranges::move(names_of_measurements(model), std::back_inserter(names));
+  return names;
+}
 
 std::vector<std::string> measurement_names(const std::vector<std::string>& figures, bool with_groups) {
   std::vector<std::string> names;
@@ -44,6 +51,7 @@ Measurements measurements_of(World& world, bool with_groups) {
   for (const Statistics& species : world.statistics()) {
     result.emplace_back();
     for (const auto& entry : named_values(species)) result.back().push_back(entry.second);
+    for (const auto& entry : species.own) result.back().push_back(entry.second);
     for (const auto& entry : figures) result.back().push_back(entry.second);
   }
   if (!with_groups) return result;
@@ -64,7 +72,7 @@ void MeanOverTime::add(const Measurements& sample) {
   for (size_t species = 0; species < sample.size(); ++species) {
     const bool has_agents = sample[species][0] > 0;
     for (size_t k = 0; k < names_.size(); ++k) {
-      if ((!has_agents && !is_count(names_[k])) || std::isnan(sample[species][k])) continue;
+      if ((!has_agents && !is_count(names_[k], events_)) || std::isnan(sample[species][k])) continue;
       sums_[species][k] += sample[species][k];
       ++samples_[species][k];
     }

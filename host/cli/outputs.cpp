@@ -116,7 +116,7 @@ Outputs::Outputs(const RunArguments& arguments, World& world)
   if (!arguments.stats.empty() && writes_) {
     statistics_.emplace(arguments.stats)
         .write(fmt::format("step,time,species,{}\n",
-                           header_cells(measurement_names(names_of_measurements(*model_of(world)), arguments.groups))));
+                           header_cells(measurement_names(figures_of(*model_of(world)), arguments.groups))));
   }
   sample();
   // From here on rows are appended under the final name, so that a killed run leaves them.

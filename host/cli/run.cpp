@@ -23,12 +23,12 @@ Facts facts_of_run(const RunArguments& arguments, const Model& model) {
 
 World make_world(const RunArguments& arguments, FileGuard& guard, Cluster* cluster) {
   SetupProgress progress(kReadingScenario, is_first(cluster));
-  const Options options = options_of(arguments.device, cluster);
+  const Options options = options_of(arguments.device, cluster, rules_in(arguments.scenario.rules));
   check_agents_fit(arguments.scenario.agents, options, cluster);
   std::optional<Checkpoint> checkpoint;
-  if (!arguments.resume.empty()) checkpoint.emplace(arguments.resume);
+  if (!arguments.resume.empty()) checkpoint.emplace(arguments.resume).check_rules(options.rule);
   const std::shared_ptr<const Model> model =
-      model_of(load_scenario(arguments.scenario, checkpoint ? &checkpoint->scenario() : nullptr));
+      model_of(load_scenario(arguments.scenario, checkpoint ? &checkpoint->scenario() : nullptr), options.rule);
   guard.reads(model->inputs);
   if (cluster != nullptr) check_ranks_agree(cluster, facts_of_run(arguments, *model));
 

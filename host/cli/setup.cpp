@@ -1,5 +1,6 @@
 #include "cli/setup.h"
 
+#include "cli/console.h"
 #include "core/buffers.h"
 #include "core/devices.h"
 #include "core/fail.h"
@@ -7,6 +8,7 @@
 #include "core/guarded.h"
 #include "core/limits.h"
 #include "core/scenario/rescale.h"
+#include "io/rules/load_rules.h"
 #include "io/text.h"
 #include "io/toml.h"
 
@@ -96,10 +98,17 @@ Scenario load_scenario(const ScenarioArguments& arguments, const std::string* st
   return scenario;
 }
 
-std::shared_ptr<const Model> model_of(const Scenario& scenario) { return read_model(description_of(scenario)); }
+const CustomRule* rules_in(const std::vector<std::string>& headers) {
+  return load_rules(std::vector<std::filesystem::path>(headers.begin(), headers.end()), note);
+}
 
-Options options_of(const DeviceArguments& arguments, const Cluster* cluster) {
+std::shared_ptr<const Model> model_of(const Scenario& scenario, const CustomRule* rules) {
+  return read_model(description_of(scenario), rules);
+}
+
+Options options_of(const DeviceArguments& arguments, const Cluster* cluster, const CustomRule* rules) {
   Options options;
+  options.rule = rules;
   options.backend = backend_named(arguments.backend);
   options.simd = simd_named(arguments.simd);
   options.threads = arguments.threads;

@@ -13,8 +13,11 @@ void apply_arguments(Scenario& scenario, const ScenarioArguments& arguments);
 std::pair<std::string, std::string> split_setting(const std::string& setting, const char* flag);
 void apply_setting(Scenario& scenario, const std::string& key, const std::string& text, const char* flag);
 
-std::shared_ptr<const Model> model_of(const Scenario& scenario);
-Options options_of(const DeviceArguments& arguments, const Cluster* cluster = nullptr);
+// The rules of --rule, or null without any.
+const CustomRule* rules_in(const std::vector<std::string>& headers);
+std::shared_ptr<const Model> model_of(const Scenario& scenario, const CustomRule* rules = nullptr);
+Options options_of(const DeviceArguments& arguments, const Cluster* cluster = nullptr,
+                   const CustomRule* rules = nullptr);
 
 // Checks that --agents fits in memory. Call it before loading the scenario, because generating scaled-up terrain can
 // take a minute.

@@ -93,6 +93,9 @@ Json summarize(World& world, const Outcome& outcome, bool with_groups) {
     Json& one = json["species"][names[k]] = {{"count", species[k].count}};
     if (with_groups) one["group_sizes"] = groups[k];
   }
+  for (size_t k = 0; k < species.size(); ++k) {
+    if (!species[k].own.empty()) json["species"][world.species()[k]]["own"] = species[k].own;
+  }
   if (Cluster* cluster = cluster_of(world)) {
     const auto per_step = [&](u64 own) {
       return static_cast<double>(cluster->total(own)) / cluster->size() / std::max(outcome.steps, 1U);
@@ -125,6 +128,9 @@ std::string in_words(const Json& summary) {
   for (const auto& [name, species] : summary["species"].items()) {
     if (species.contains("group_sizes"))
       text += fmt::format("  groups of {}: {}\n", name, species["group_sizes"].size());
+    if (!species.contains("own")) continue;
+    for (const auto& [key, value] : species["own"].items())
+      text += fmt::format("  {} of {}: {:.6g}\n", key, name, value.get<double>());
   }
   return text + figures_in_words(summary) +
          fmt::format("  state hash      {}\n", summary["state_hash"].get<std::string>());

@@ -43,7 +43,7 @@ glm::ivec2 size_in(const std::string& text) {
 viewer::Settings settings_of(const ViewArguments& arguments) {
   if (arguments.target.size() == 1 || arguments.target.size() > 3) bad_input("--target: write X,Y or X,Y,Z");
   return {size_in(arguments.size),
-          choice<viewer::Coloring>("--color", arguments.color, viewer::kColoringNames),
+          std::nullopt,
           choice<viewer::Overlay>("--overlay", arguments.overlay, viewer::overlay_names()),
           choice<viewer::Framing>("--camera", arguments.camera, std::array{"auto", "world", "herd", "top", "close"})
               .value_or(viewer::Framing::kAuto),
@@ -52,7 +52,7 @@ viewer::Settings settings_of(const ViewArguments& arguments) {
           arguments.distance,
           arguments.target,
           arguments.follow,
-          options_of(arguments.device),
+          options_of(arguments.device, nullptr, rules_in(arguments.scenario.rules)),
           [](const std::string& message) { warn({message}); }};
 }
 
@@ -62,7 +62,8 @@ std::unique_ptr<viewer::Source> open_source(const ViewArguments& arguments, view
   if (extension_of(given.scenario) != ".h5" && !is_hdf5(given.scenario)) {
     check_agents_fit(given.agents, settings.options);
     const Scenario scenario = load_scenario(given);
-    progress.now(placing(model_of(scenario)->agent_count));  // The scenario keeps what it has read.
+    progress.now(
+        placing(model_of(scenario, settings.options.rule)->agent_count));  // The scenario keeps what it has read.
     std::unique_ptr<viewer::Source> source = viewer::open_world(scenario, settings.options);
     settings.options = options_of(*source->world());
     warn(source->world()->warnings());
@@ -75,6 +76,16 @@ std::unique_ptr<viewer::Source> open_source(const ViewArguments& arguments, view
   settings.options = resolve(settings.options);
   progress.now("reading the recording");
   return viewer::open_recording(given.scenario);
+}
+
+// The names of a rule's columns are known only once the source is open.
+void choose_coloring(const std::string& given, viewer::Source& source, viewer::Settings& settings) {
+  std::vector<std::string> names(viewer::kColoringNames.begin(), viewer::kColoringNames.end());
+  for (const auto& entry : source.view(false).columns) names.push_back(entry.first);
+  settings.coloring = choice<viewer::Coloring>("--color", given, names);
+  if (settings.coloring < viewer::Coloring::kOwnColumn) return;
+  settings.coloring = viewer::Coloring::kOwnColumn;
+  settings.column = given;
 }
 
 // For a recording, returns the number of frames to advance without passing --steps.
@@ -100,6 +111,7 @@ void check_film(const ViewArguments& arguments, viewer::Source& source, u32 step
 int view(const ViewArguments& arguments) {
   viewer::Settings settings = settings_of(arguments);
   std::unique_ptr<viewer::Source> source = open_source(arguments, settings);
+  choose_coloring(arguments.color, *source, settings);
   catch_signals();
   const std::optional<u32> pause_at =
       arguments.scenario.steps ? std::optional(static_cast<u32>(*arguments.scenario.steps)) : std::nullopt;
@@ -113,6 +125,7 @@ int view(const ViewArguments& arguments) {
 int render(const ViewArguments& arguments) {
   viewer::Settings settings = settings_of(arguments);
   const std::unique_ptr<viewer::Source> source = open_source(arguments, settings);
+  choose_coloring(arguments.color, *source, settings);
   catch_signals();
   const u32 steps = steps_to_render(*source, arguments.scenario.steps);
   check_film(arguments, *source, steps);

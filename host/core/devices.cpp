@@ -26,7 +26,11 @@ std::string problem_with_cuda(const Options& options) {
   if (devices.count == 0) return devices.problem;
   if (options.device < 0 || options.device >= devices.count)
     bad_input("there is no CUDA device {}; choose from 0 to {}", options.device, devices.count - 1);
-  if (options.rule != nullptr && options.rule->kernel.cuda == nullptr) return "the custom rule was built without CUDA";
+  if (options.rule != nullptr && options.rule->compiler != nullptr) {
+    if (std::string problem = options.rule->compiler->problem_with_cuda(); !problem.empty()) return problem;
+  } else if (options.rule != nullptr && options.rule->kernel.cuda == nullptr) {
+    return "the custom rule was built without CUDA";
+  }
   try {
     kernels::make_cuda_device(options.device, options.stream);
   } catch (const kernels::DeviceError& error) {
@@ -64,7 +68,8 @@ Options resolve(Options options, std::string* why_cpu) {
 
   std::vector<Simd> usable = available_simds();
   std::erase_if(usable, [&](Simd simd) {
-    return options.rule != nullptr && options.rule->kernel.cpu[static_cast<int>(target_of(simd))] == nullptr;
+    return options.rule != nullptr && options.rule->compiler == nullptr &&
+           options.rule->kernel.cpu[static_cast<int>(target_of(simd))] == nullptr;
   });
   if (options.simd == Simd::kAuto) options.simd = usable.empty() ? Simd::kScalar : usable.back();
   if (std::ranges::find(usable, options.simd) == usable.end())

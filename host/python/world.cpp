@@ -5,6 +5,7 @@
 
 #include "core/devices.h"
 #include "core/front_end.h"
+#include "io/rules/load_rules.h"
 #include "python/bindings.h"
 #include "python/device_array.h"
 
@@ -104,6 +105,18 @@ auto host_array(const T* View::*member, bool is_vector) {
   };
 }
 
+nb::dict own_columns(SharedWorld& self) {
+  const View view = reader(&World::view)(self);
+  const auto array = [&]<class T>(const T* data) {
+    if (!view.on_device) return nb::cast(in_place<Numpy<const T>>(view, data, false), nb::rv_policy::reference);
+    return nb::cast(to_numpy(self.with([&](const World& world) { return copy_to_host(world, data, view.count); })));
+  };
+  nb::dict columns;
+  for (const auto& [name, column] : view.columns)
+    columns[name.c_str()] = column.words != nullptr ? array(column.words) : array(column.reals);
+  return columns;
+}
+
 std::map<std::string, DeviceArray> device_arrays(SharedWorld& self) {
   const View view = reader(&World::view)(self);
   const Options options = self.with([](const World& world) { return options_of(world); });
@@ -117,6 +130,8 @@ std::map<std::string, DeviceArray> device_arrays(SharedWorld& self) {
                                                {"ids", wrap(view.ids, false)},
                                                {"energies", wrap(view.energies, false)}};
   if (view.species != nullptr) arrays.emplace("species_indices", wrap(view.species, false));
+  for (const auto& [name, column] : view.columns)
+    arrays.emplace(name, column.words != nullptr ? wrap(column.words, false) : wrap(column.reals, false));
   return arrays;
 }
 
@@ -212,7 +227,9 @@ void bind_results(nb::module_& module) {
       .def_ro("neighbors", &Statistics::neighbors,
               "The mean number of neighbors: agents of its `friends` that are within its `sight` and field of "
               "view.")
-      .def_ro("energy", &Statistics::energy, "The mean energy that an agent has spent on moving so far, in J/kg.");
+      .def_ro("energy", &Statistics::energy, "The mean energy that an agent has spent on moving so far, in J/kg.")
+      .def_ro("own", &Statistics::own,
+              "For your own rules, by name: the mean of each column, and the total of each event.");
   bind_device_array(module);
 }
 
@@ -264,11 +281,16 @@ void bind_reading(nb::class_<SharedWorld>& world) {
                    "Each agent's index into `species`. It is in cell order, the same order as the `ids` array.\n\n"
                    "Read-only. On the CPU this is the world's own memory, which the next step overwrites; use "
                    ".copy() to keep it. On a GPU it is a copy.")
+      .def_prop_ro(
+          "columns", own_columns, nb::sig("def columns(self) -> dict[str, numpy.typing.NDArray[typing.Any]]"),
+          "The state that your own rules keep, as a dict from each column's name to an array. They are in cell "
+          "order, and share the world's memory, as `energies` does.")
       .def("device_arrays", device_arrays,
            "The agents in the GPU's own memory, without a copy, as a dict of DeviceArray. Raises InputError "
            "if the world runs on the CPU.\n\n"
            "The keys are 'positions', 'velocities', 'ids', 'energies' and, with more than one species, "
-           "'species_indices'. Units and cell order are those of the properties with these names. The "
+           "'species_indices'; and those of `columns`. Units and cell order are those of the properties with these "
+           "names. The "
            "contents hold until the world is next stepped or changed.")
       .def("state", gather,
            "Copies all agents into a State, in id order and world coordinates (m). Later steps do not change "
@@ -386,12 +408,16 @@ void bind_editing(nb::class_<SharedWorld>& world) {
           "on any back end, and can be used again.");
 }
 
+// Not through sys.stderr, because another thread may hold the interpreter's lock while it waits for these rules.
+void note_in_python(const std::string& message) { fmt::print(stderr, "drove: note: {}\n", message); }
+
 void create(SharedWorld* self, nb::handle source, const std::string& backend, int threads, int device,
-            std::uintptr_t stream) {
+            std::uintptr_t stream, const std::vector<std::filesystem::path>& rules) {
   const Scenario scenario = to_scenario(source);
-  const Options options = {backend_named(backend), threads, Simd::kAuto, device,
-                           stream_from(stream == 0 ? kLegacyStream : stream)};
+  Options options = {backend_named(backend), threads, Simd::kAuto, device,
+                     stream_from(stream == 0 ? kLegacyStream : stream)};
   const nb::gil_scoped_release released;
+  options.rule = load_rules(rules, note_in_python);
   new (self) SharedWorld(World(scenario, options));
 }
 
@@ -407,8 +433,9 @@ void bind_world(nb::module_& module) {
       "as one id or a flat list; each must be of a living agent, and be there once.");
   world
       .def("__init__", create, "scenario"_a, nb::kw_only(), "backend"_a = "auto", "threads"_a = 0, "device"_a = 0,
-           "stream"_a = 0,
+           "stream"_a = 0, "rules"_a = std::vector<std::filesystem::path>(),
            "Checks the scenario, which is anything that Scenario() takes, and places its agents.\n\n"
+           "`rules` lists C++ headers with rules of your own, which are compiled, cached and run. "
            "The other arguments choose where it runs, and do not change the result. `backend` is 'cpu', "
            "'cuda', or 'auto' for a GPU if one can be used. `threads` is how many CPU threads to use; with 0 "
            "it is all, unless OMP_NUM_THREADS is set. `device` is the GPU's number, from 0. `stream` is a "

@@ -31,6 +31,8 @@ class CpuDevice final : public Device {
   bool is_host() const override { return true; }
   std::string name() const override { return cpu_name(); }
   size_t available_bytes() const override { return available_host_bytes(); }
+  int architecture() const override { return 0; }
+  Simd simd() const override { return static_cast<Simd>(kIndex); }
   size_t bytes_for_stacks(size_t /*stack_bytes*/) const override { return 0; }
 
   std::shared_ptr<void> allocate(size_t bytes) override { return allocate_pages(bytes); }

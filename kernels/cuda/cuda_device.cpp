@@ -75,6 +75,15 @@ class CudaDevice final : public Device {
     return free;
   }
 
+  int architecture() const override {
+    int major = 0;
+    int minor = 0;
+    check(cudaDeviceGetAttribute(&major, cudaDevAttrComputeCapabilityMajor, ordinal_), "describe the device");
+    check(cudaDeviceGetAttribute(&minor, cudaDevAttrComputeCapabilityMinor, ordinal_), "describe the device");
+    return 10 * major + minor;
+  }
+  Simd simd() const override { return Simd::kScalar; }
+
   // The driver keeps a stack for every thread that the GPU can hold, and raises their size as kernels need.
   size_t bytes_for_stacks(size_t stack_bytes) const override {
     const CurrentDevice current(ordinal_);

@@ -25,6 +25,13 @@ enum class Purpose : u32 {
   kCustom = 1000,  // Users' rules count up from here.
 };
 
+// A stream of its own for each name, for users' rules that do not know of each other. It is the FNV-1a hash.
+constexpr Purpose purpose_named(const char* name) {
+  u32 hash = 0x811c9dc5U;
+  for (; *name != '\0'; ++name) hash = (hash ^ static_cast<unsigned char>(*name)) * 0x01000193U;
+  return static_cast<Purpose>(hash | 1U << 31);
+}
+
 template <class W>
 DROVE_FN void threefry(u32 key0, u32 key1, W& x0, W& x1) {
   const u32 keys[3] = {key0, key1, key0 ^ key1 ^ 0x1bd11bdaU};

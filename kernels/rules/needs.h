@@ -24,6 +24,7 @@ struct ColumnSpec {
   // A sort key. The state hash and tables depend on the columns' order, so the columns of earlier releases set it.
   // Leave it unset for a new one.
   u32 order = kNone;
+  double up_to = -1e30;  // If it is above `initial`, each agent starts with a uniform draw between the two.
 };
 
 // A counter for each species, of something that has happened since the start.

@@ -13,6 +13,8 @@ namespace drove::kernels {
 struct Rule {
   static constexpr float kDefaultGain = 1;
   static constexpr bool kGathers = false;
+  // A user's rule goes just before the built-in rule with this name, in the order of urgency. By default it goes last.
+  static constexpr const char* kBefore = "";
   // The extra stages that the rule's HostRule runs, such as those that update a field. Only built-in rules have any.
   using Stages = TypeList<>;
 

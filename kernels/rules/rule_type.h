@@ -51,7 +51,8 @@ constexpr RuleType rule_type() {
           .setup = [](Species& species) -> SetupBase& { return species.edit<R>(); },
           .loop =
               [](const Species& species) {
-                if (!AllRules::kHas<R>) return Loop::kGeneral;
+                // A user's rule that does not gather may still read `agent.neighbors`.
+                if (!AllRules::kHas<R>) return R::kGathers ? Loop::kGeneral : Loop::kBoids;
                 if (!R::kGathers) return Loop::kSkipped;
                 if (!HerdLoop::kHas<R> || !species.get<R>().rule.is_plain()) return Loop::kGeneral;
                 return BoidsLoop::kHas<R> ? Loop::kBoids : Loop::kHerd;

@@ -16,7 +16,7 @@ namespace drove::kernels {
 
 using EngineStages = TypeList<Enter, StandStill, SelectBorder, Sample, FillCoarseGrid, MarkPresence, SumPositions,
                               FindCenter, SumMotion, SumSpacing, CountVisits, CountNeighbors, StartGroups, LinkGroups,
-                              FinishGroups, FindWithin, SumAngles, SumAreas, CheckRoom, LetIn>;
+                              FinishGroups, FindWithin, SumAngles, SumAreas, CheckRoom, LetIn, SumColumn>;
 
 template <class... Rules>
 using StagesOf = Join<typename Rules::Stages...>;

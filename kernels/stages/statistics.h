@@ -57,6 +57,22 @@ struct SumSpacing : SpeciesReduction {
   }
 };
 
+struct SumColumn : SpeciesReduction {
+  enum { kValue, kSums };
+  u32 column;
+  bool is_real;
+
+  template <int D>
+  DROVE_FN void run(const Step& step, u32 index, Totals& totals) const {
+    const u32 word = step.now.columns[column][index];
+    if (is_real) {
+      totals.sums[kValue].add(float_from(word));
+    } else {
+      totals.sums[kValue].whole += word;
+    }
+  }
+};
+
 struct CountVisits : PerAgent {
   Raster raster;
   u64* visits;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <string_view>
 
 #include "kernels/rules/all.h"
 
@@ -36,12 +37,30 @@ constexpr Features features_of(TypeList<Rules...> /*all*/) {
 template <class List>
 inline constexpr Features kFeaturesOf = features_of<List>(AllRules());
 
+template <class R>
+constexpr bool goes_before(std::string_view name) {
+  return name == R::kBefore;
+}
+
+template <class R, class... Rules>
+constexpr bool has_valid_place(TypeList<Rules...> /*all*/) {
+  return (goes_before<R>("") || ... || goes_before<R>(Rules::kName));
+}
+
 // The template argument of the fused kernel.
 template <Features kSet, class... CustomRules>
 struct KernelFor {
+  template <bool kKept, class R>
+  using KeptIf = std::conditional_t<kKept, TypeList<R>, TypeList<>>;
+  // A built-in rule, if the kernel has it, after the users' rules that ask to go before it.
+  template <class R>
+  struct UpTo {
+    using List = Join<KeptIf<goes_before<CustomRules>(R::kName), CustomRules>...,
+                      KeptIf<(kSet & kFeaturesOf<TypeList<R>>) != 0, R>>;
+  };
   template <class... Rules>
-  using Chosen = Join<std::conditional_t<(kSet & kFeaturesOf<TypeList<Rules>>) != 0, TypeList<Rules>, TypeList<>>...>;
-  using Rules = Join<AllRules::Apply<Chosen>, TypeList<CustomRules...>>;
+  using Chosen = Join<typename UpTo<Rules>::List...>;
+  using Rules = Join<AllRules::Apply<Chosen>, KeptIf<goes_before<CustomRules>(""), CustomRules>...>;
   static_assert((kSet & kFeaturesOf<HerdLoop>) == kFeaturesOf<HerdLoop>, "every kernel has the fast neighbor loops");
 
   static constexpr bool kWalls = (kSet & feature::kWalls) != 0;

@@ -5,7 +5,13 @@
 
 namespace drove::kernels {
 
-inline constexpr size_t kMaxCustomRuleBytes = 256;
+inline constexpr size_t kMaxCustomRules = 8, kMaxCustomRuleBytes = 256;
+
+// Where a species keeps a user's rule. custom/loaded.h numbers the rules where there are several.
+template <class R>
+struct CustomSlot {
+  static constexpr int kIndex = 0;
+};
 
 // What the engine keeps of any rule, for one species.
 struct SetupBase {
@@ -46,7 +52,7 @@ struct Species {
   float sensed_within = 0;  // The longest distance from which any agent can see or search for this species.
 
   AllRules::Apply<Setups> rules;
-  alignas(16) unsigned char custom_rule[kMaxCustomRuleBytes] = {};
+  alignas(16) unsigned char custom_rules[kMaxCustomRules][kMaxCustomRuleBytes] = {};
 
   DROVE_FN bool has_body() const { return radius.high > 0; }
 
@@ -55,7 +61,7 @@ struct Species {
     if constexpr (AllRules::kHas<R>) {
       return rules;
     } else {
-      return *static_cast<const Setup<R>*>(static_cast<const void*>(custom_rule));
+      return *static_cast<const Setup<R>*>(static_cast<const void*>(custom_rules[CustomSlot<R>::kIndex]));
     }
   }
   template <class R>

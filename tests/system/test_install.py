@@ -11,6 +11,7 @@ from support import BUILD, ROOT, call, run, softgpu, write
 SNIPPETS = [
     snippet
     for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+    if page.name not in ("guide.md", "own-rules.md")  # Their snippets need each other, and have tests of their own.
     for snippet in re.findall(r"```(\w+)\n(.*?)```", page.read_text(), re.S)
 ]
 

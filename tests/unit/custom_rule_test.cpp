@@ -139,7 +139,7 @@ TEST(CustomRules, AreRefusedWithOtherHeadersOrBadNames) {
   };
   EXPECT_THAT(error_with([](CustomRule& rule) { ++rule.headers_checksum; }), HasSubstr("rebuild it"));
   const auto declaring = [&](decltype(kernels::RuleType::declare) declare) {
-    return error_with([&](CustomRule& rule) { rule.type.declare = declare; });
+    return error_with([&](CustomRule& rule) { rule.types[0].declare = declare; });
   };
   using kernels::Needs;
   using kernels::Species;

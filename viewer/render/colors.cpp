@@ -38,6 +38,15 @@ float scale_top(const Shot& shot) {
   const Statistics all = combined(shot.statistics);
   if (shot.display.coloring == Coloring::kDensity) return round_up(1.4 * all.neighbors);
   if (shot.display.coloring == Coloring::kEnergy) return round_up(1.3 * all.energy);
+  if (shot.display.coloring == Coloring::kOwnColumn) {
+    // Many columns are flags or fractions, whose scale should stand still.
+    double highest_mean = 0;
+    for (const Statistics& species : shot.statistics) {
+      if (species.own.contains(shot.display.column))
+        highest_mean = std::max(highest_mean, species.own.at(shot.display.column));
+    }
+    return highest_mean <= 1 ? 1 : round_up(2 * highest_mean);
+  }
   if (shot.display.coloring != Coloring::kSpeed) return 1;
   return std::max(std::ranges::max(shot.species, {}, &Backdrop::Species::max_speed).max_speed, 1e-6f);
 }

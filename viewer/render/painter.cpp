@@ -50,6 +50,11 @@ PaintJob Painter::prepare(const View& view, const Shot& shot) {
   job.banks = banks_.data();
   job.bank_count = static_cast<u32>(banks_.size());
   job.inspected = inspected_.data();
+  if (const auto own = view.columns.find(shot.display.column);
+      own != view.columns.end() && job.coloring == Coloring::kOwnColumn) {
+    job.own_reals = own->second.reals;
+    job.own_words = own->second.words;
+  }
   return job;
 }
 
@@ -59,6 +64,7 @@ Shot Painter::paint(Source& source, const DisplayOptions& display, const Canvas&
                {},         source.scenery()};
   if (const World* world = source.world()) shot.model = model_of(*world);
   shot.species = shot.model ? species_of(*shot.model) : shot.scenery->backdrop.species;
+  for (const auto& entry : view.columns) shot.columns.push_back(entry.first);
   if (view.count > canvas.capacity) return shot;
   shot.field = source.field(display.overlay);
 

@@ -18,6 +18,7 @@ struct DisplayOptions {
   Coloring coloring = Coloring::kSpecies;
   Overlay overlay = Overlay::kNone;
   Query query;
+  std::string column = {};  // For Coloring::kOwnColumn.
 };
 
 // Everything but the sprites that is needed to draw one frame, so that drawing never touches the source.
@@ -32,7 +33,8 @@ struct Shot {
   std::shared_ptr<const Model> model;  // Null in a replay.
   std::shared_ptr<const FieldImage> field;
   std::vector<Backdrop::Species> species;
-  std::vector<Statistics> statistics;  // Filled in by the caller; may be from an earlier step.
+  std::vector<Statistics> statistics;     // Filled in by the caller; may be from an earlier step.
+  std::vector<std::string> columns = {};  // Those that users' rules keep.
 };
 
 class Painter {

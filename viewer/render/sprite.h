@@ -9,7 +9,7 @@ using kernels::u32;
 using kernels::u64;
 using Vec3 = kernels::Vec<float, 3>;
 
-enum class Coloring { kSpecies, kHeading, kSpeed, kDensity, kEnergy, kFear };
+enum class Coloring { kSpecies, kHeading, kSpeed, kDensity, kEnergy, kFear, kOwnColumn };
 enum class Mark : std::uint8_t { kPlain, kNeighbor, kSelected };
 
 struct alignas(8) Sprite {
@@ -91,6 +91,8 @@ struct PaintJob {
   u32 bank_count = 0;
   Inspected* inspected = nullptr;
   Sprite* sprites = nullptr;
+  const float* own_reals = nullptr;  // At most one of these is set, for Coloring::kOwnColumn.
+  const u32* own_words = nullptr;
 
   DROVE_FN void run(Pass pass, u32 index) const {
     if (pass == Pass::kChoose) choose(index);
@@ -180,6 +182,8 @@ struct PaintJob {
     if (coloring == Coloring::kDensity) value = static_cast<float>(neighbors[index]);
     if (coloring == Coloring::kEnergy) value = energies[index];
     if (coloring == Coloring::kFear) value = fears != nullptr ? fears[index] : 0;
+    if (coloring == Coloring::kOwnColumn) value = own_reals != nullptr ? own_reals[index] : 0;
+    if (own_words != nullptr) value = static_cast<float>(own_words[index]);
     const auto byte = [](float x, int place) {
       return (kernels::to_word(kernels::round(kernels::clamp(x, -1, 1) * 127)) & 0xff) << (8 * place);
     };

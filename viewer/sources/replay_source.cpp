@@ -38,18 +38,20 @@ class ReplaySource final : public Source {
   View view(bool with_neighbors) override {
     if (with_neighbors && neighbors_.empty()) estimate_neighbors();
     const int dimensions = scenery_->backdrop.dimensions;
-    return {false,
-            dimensions,
-            frame_.ids.size(),
-            size_t{2} * dimensions,
-            bodies_.data(),
-            bodies_.data() + dimensions,
-            frame_.ids.data(),
-            frame_.energies.data(),
-            frame_.species.data(),
-            frame_.fears.empty() ? nullptr : frame_.fears.data(),
-            neighbors_.data(),
-            nullptr};
+    View view = {false,
+                 dimensions,
+                 frame_.ids.size(),
+                 size_t{2} * dimensions,
+                 bodies_.data(),
+                 bodies_.data() + dimensions,
+                 frame_.ids.data(),
+                 frame_.energies.data(),
+                 frame_.species.data(),
+                 frame_.fears.empty() ? nullptr : frame_.fears.data(),
+                 neighbors_.data(),
+                 nullptr};
+    for (const auto& [name, values] : own_columns_) view.columns[name].reals = values.data();
+    return view;
   }
 
   // Computes only the statistics that need no neighbor search.
@@ -61,6 +63,7 @@ class ReplaySource final : public Source {
       const double share = 1 / static_cast<double>(one.count);
       const double speed = length(Vec3::from(&frame_.velocities[3 * k]));
       one.speed += share * speed;
+      for (const auto& [name, values] : own_columns_) one.own[name] += share * values[k];
       one.energy += share * frame_.energies[k];
       one.neighbors += neighbors_.empty() ? 0 : share * neighbors_[k];
       for (int a = 0; a < scenery_->backdrop.dimensions; ++a) {
@@ -82,6 +85,7 @@ class ReplaySource final : public Source {
   void load(size_t index) {
     const Backdrop& backdrop = scenery_->backdrop;
     frame_ = recording_.read(index);
+    own_columns_ = recording_.own_columns(index);
     index_ = index;
     bodies_.clear();
     neighbors_.clear();
@@ -113,6 +117,7 @@ class ReplaySource final : public Source {
   std::shared_ptr<const Scenery> scenery_;
   size_t index_ = 0;
   Frame frame_;
+  std::map<std::string, std::vector<float>> own_columns_;
   std::vector<float> bodies_;  // Interleaved positions (relative to the origin) and velocities, as View expects.
   std::vector<u32> neighbors_;
 };

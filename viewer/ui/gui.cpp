@@ -72,7 +72,7 @@ void draw_legend(const Shot& shot) {
     return;
   }
   constexpr std::array kTitles = {"", "heading", "speed (m/s)", "neighbors", "energy (J/kg)", "fear"};
-  text(start.x, 0, kTitles[static_cast<size_t>(coloring)]);
+  text(start.x, 0, coloring == Coloring::kOwnColumn ? shot.display.column : kTitles[static_cast<size_t>(coloring)]);
   for (int k = 0; k < 4; ++k) {
     const float from = static_cast<float>(k) / 4;
     const ImU32 left = to_gui_color(scale_colors(coloring)[k]);

@@ -54,9 +54,16 @@ void draw_transport(Session& session) {
 void draw_look(Session& session) {
   auto coloring = static_cast<int>(session.display.coloring);
   auto overlay = static_cast<int>(session.display.overlay);
-  const bool recolored = ImGui::Combo("color", &coloring, kColoringNames.data(), kColoringNames.size());
+  std::vector<const char*> names(kColoringNames.begin(), kColoringNames.end());
+  for (const std::string& column : session.shot().columns) {
+    if (session.display.coloring == Coloring::kOwnColumn && column == session.display.column)
+      coloring = static_cast<int>(names.size());
+    names.push_back(column.c_str());
+  }
+  const bool recolored = ImGui::Combo("color", &coloring, names.data(), static_cast<int>(names.size()));
+  if (recolored) session.display.column = names[coloring];
   if (ImGui::Combo("overlay", &overlay, overlay_names().data(), static_cast<int>(overlay_names().size())) || recolored)
-    session.look(static_cast<Coloring>(coloring), static_cast<Overlay>(overlay));
+    session.look(std::min(static_cast<Coloring>(coloring), Coloring::kOwnColumn), static_cast<Overlay>(overlay));
   if (session.shot().display.overlay > Overlay::kGrid && !session.shot().field)
     ImGui::TextDisabled("There is no such field here.");
   ImGui::Checkbox("goals", &session.shows_goals);

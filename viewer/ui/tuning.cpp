@@ -90,7 +90,7 @@ void Tuning::draw(Session& session) {
                            "%s", species.name.c_str()))
       continue;
     ImGui::PushID(species.key.c_str());
-    std::vector<std::string> rules = rule_names();
+    std::vector<std::string> rules = rule_names(model.custom_rule);
     std::stable_partition(rules.begin(), rules.end(), [&](const std::string& rule) {
       return find_key(model.description->document, species.key + "." + rule) != nullptr ||
              switched_off_.contains(species.key + "." + rule);

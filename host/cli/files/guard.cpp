@@ -49,6 +49,7 @@ void FileGuard::reads(const ScenarioArguments& arguments) {
   if (std::error_code ignored; !fs::is_directory(arguments.scenario, ignored))
     reads(arguments.scenario, "the scenario");
   reads(arguments.terrain, "--terrain");
+  for (const std::string& header : arguments.rules) reads(header, "--rule");
 }
 
 void FileGuard::reads(const std::vector<InputFile>& inputs) {

@@ -63,6 +63,7 @@ SweepPlan::SweepPlan(const SweepArguments& arguments, FileGuard& guard) : window
     bad_input("{:.0f} runs are past the limit of {:.0f}; use fewer values or seeds", runs, kMostRuns);
 
   guard.reads(arguments.scenario);
+  const CustomRule* rules = rules_in(arguments.scenario.rules);
   const Scenario base = load_scenario(arguments.scenario);
   // Validate every combination up front, so that a bad one does not fail hours into the sweep.
   for (size_t number = 0; number < static_cast<size_t>(runs) / seeds_; ++number) {
@@ -70,27 +71,27 @@ SweepPlan::SweepPlan(const SweepArguments& arguments, FileGuard& guard) : window
     size_t rest = number;
     for (size_t k = variations_.size(); k-- > 0; rest /= variations_[k].values.size())
       combination.choices[k] = rest % variations_[k].values.size();
-    add(std::move(combination), guard);
+    add(std::move(combination), rules, guard);
   }
 }
 
-void SweepPlan::add(Combination combination, FileGuard& guard) {
+void SweepPlan::add(Combination combination, const CustomRule* rules, FileGuard& guard) {
   for (size_t k = 0; k < variations_.size(); ++k)
     apply_setting(combination.scenario, variations_[k].key, variations_[k].values[combination.choices[k]], "--vary");
-  const std::shared_ptr<const Model> model = model_of(combination.scenario);
+  const std::shared_ptr<const Model> model = model_of(combination.scenario, rules);
   guard.reads(model->inputs);
   window_.check_fits(model->steps);
   combination.first_seed = model->step.seed;
   combination.facts = facts_of_combination(combination, *model);
   combination.digest_of_text = digest_of(Scenario(combination.scenario).erase("seed").to_toml());
-  // With no input files and no window, the scenario's text determines the results. Its digest is then used, as in
+  // With no input files, rules or window, the scenario's text determines the results. Its digest is then used, as in
   // older tables, so that their rows are still reused.
-  combination.digest =
-      model->inputs.empty() && !window_.is_given() ? combination.digest_of_text : checksum_of(combination.facts);
+  combination.digest = model->inputs.empty() && rules == nullptr && !window_.is_given()
+                           ? combination.digest_of_text
+                           : checksum_of(combination.facts);
   most_agents_ = std::max(most_agents_, model->agent_count);
   species_ = model->species_names();
-  if (const auto before = std::exchange(figures_, names_of_measurements(*model));
-      !combinations_.empty() && before != figures_)
+  if (const auto before = std::exchange(figures_, figures_of(*model)); !combinations_.empty() && before != figures_)
     bad_input(
         "--vary: the runs would have different exits, lines, areas or sources, and so different columns; keep their "
         "names");

@@ -60,7 +60,7 @@ class SweepPlan {
     std::uint64_t first_seed = 0, digest = 0, digest_of_text = 0;
   };
 
-  void add(Combination combination, FileGuard& guard);
+  void add(Combination combination, const CustomRule* rules, FileGuard& guard);
   Facts facts_of_combination(const Combination& combination, const Model& model) const;
 
   Window window_;

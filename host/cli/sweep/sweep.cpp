@@ -80,7 +80,7 @@ class Sweep {
         with_groups_(arguments.groups || std::ranges::max(statistics_, {}, &Chosen::column).column >=
                                              measurement_names(plan_.figures(), false).size()),
         columns_(measurement_names(plan_.figures(), with_groups_)),
-        options_(resolve(options_of(arguments.device, cluster))) {
+        options_(resolve(options_of(arguments.device, cluster, rules_in(arguments.scenario.rules)))) {
     // Small worlds gain nothing from threads or a GPU, so each gets one core.
     constexpr size_t kSmall = 50'000;
     if (plan_.most_agents() <= kSmall && arguments.device.backend != "cuda") {

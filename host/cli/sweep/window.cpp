@@ -58,7 +58,7 @@ void Window::check_fits(std::uint32_t steps) const {
 
 Measurements Window::measure(World& world, bool with_groups) const {
   const std::uint32_t last = last_.value_or(model_of(world)->steps);
-  MeanOverTime mean(measurement_names(names_of_measurements(*model_of(world)), with_groups));
+  MeanOverTime mean(measurement_names(figures_of(*model_of(world)), with_groups), model_of(world)->events);
   for (std::uint64_t step = last - (length_ - 1); step <= last; step += every_) {
     if (!advance_to(world, step)) return {};
     mean.add(measurements_of(world, with_groups));

@@ -14,7 +14,11 @@ namespace {
 constexpr size_t kRare = 8;
 
 const kernels::SteerKernel& choose_kernel(const Device& device, const Model& model, bool has_commands) {
-  if (model.custom_rule != nullptr) return model.custom_rule->kernel;
+  if (const CustomRule* rules = model.custom_rule; rules != nullptr && !model.own_rules.empty()) {
+    if (rules->compiler == nullptr) return rules->kernel;
+    return rules->compiler->kernel_for(
+        {model.features, model.dimensions(), model.step.needs_large_stack, device.simd(), device.architecture()});
+  }
   const kernels::Features needed = model.features | (has_commands ? kernels::feature::kCommands : 0);
   return *std::ranges::find_if(device.kernels(), [&](const auto& kernel) { return (needed & ~kernel.features) == 0; });
 }
@@ -246,6 +250,7 @@ bool Engine::adopt(std::shared_ptr<const Model> model) {
                     model->step.max_pairs >= model_->step.max_pairs &&
                     std::ranges::equal(model->searches, model_->searches, same_species);
   if (!fits) return false;
+  choose_kernel(*device_, *model, true);  // Users' rules may fail to compile, and the world must then stay as it was.
   const int levels = step_.presence.levels;
   model_ = std::move(model);
   bind();

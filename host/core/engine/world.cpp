@@ -113,6 +113,11 @@ View World::view() const {
   view.species = agents.columns[kernels::kSpecies];
   view.energies = column_as<float>(agents, kernels::kEnergy);
   if (const ColumnInfo* fear = engine.model().columns.find("fear")) view.fears = column_as<float>(agents, fear->index);
+  for (const ColumnInfo& column : engine.model().columns) {
+    if (!column.is_own_state()) continue;
+    view.columns[column.name] = column.is_real ? OwnColumn{.reals = column_as<float>(agents, column.index)}
+                                               : OwnColumn{.words = agents.columns[column.index]};
+  }
   view.memory = engine.agents().words().memory();
   return view;
 }

@@ -8,6 +8,7 @@
 #include "core/fail.h"
 #include "core/guarded.h"
 #include "core/limits.h"
+#include "core/rules/own_state.h"
 #include "core/scenario/population.h"
 #include "core/source_plan.h"
 
@@ -82,6 +83,7 @@ Rows adapted(const Model& before, const Model& after, const RowsView& rows, std:
   Rows result(after.dimensions(), after.columns);
   for (size_t row = 0; row < rows.count; ++row) {
     result.append(rows, row);
+    start_own_state(after, result, row, &before.columns);
     const u32 species = rows.word(kernels::kSpecies, row);
     const u32 number = next_numbers[species]++;
     for (const ColumnInfo& info : after.columns) {
@@ -129,6 +131,7 @@ std::vector<AgentId> World::add_agents(const std::string& species, std::span<con
       ids[row] = progress.next_id++;
       added.set(kernels::kId, row, ids[row]);
       added.set(kernels::kSpecies, row, kind);
+      start_own_state(model, added, row);
       for (const ColumnInfo& info : model.columns) {
         if (info.numbered) added.set(info.index, row, model.species[kind].count + (ids[row] - model.next_id));
       }

@@ -17,8 +17,21 @@ namespace {
 void check_custom_rule(const CustomRule& rule) {
   if (rule.headers_checksum != library_headers_checksum())
     bad_input("the custom rule was compiled for another release of drove; rebuild it");
-  if (std::ranges::count(rule_names(), rule.type.name) > 0)
-    bad_input("the custom rule has the name of the built-in '{}'; rename it", rule.type.name);
+  for (const kernels::RuleType& type : rule.all()) {
+    if (std::ranges::count(rule_names(), type.name) > 0)
+      bad_input("the custom rule has the name of the built-in '{}'; rename it", type.name);
+    if (std::ranges::count(rule_names(&rule), type.name) > 1)
+      bad_input("two rules have the name '{}'; rename one", type.name);
+  }
+}
+
+void warn_of_custom_rules(Model& model) {
+  if (model.custom_rule == nullptr || model.custom_rule->compiler == nullptr) return;
+  std::ranges::copy(model.custom_rule->compiler->warnings(), std::back_inserter(model.report.warnings));
+  for (const kernels::RuleType& type : model.custom_rule->all()) {
+    if (std::ranges::count(model.own_rules, type.name) == 0)
+      model.report.warnings.push_back(fmt::format("no species uses the rule {0}; add {0} = {{}} to one", type.name));
+  }
 }
 
 void read_settings(Model& model, Section& top) {
@@ -241,6 +254,7 @@ std::shared_ptr<const Model> complete(const std::shared_ptr<Model>& result) {
   index_zones(model);
   for (const HostRuleType* type : host_rule_types()) type->read(model, top, species);
   read_sources(model, sources);
+  warn_of_custom_rules(model);
   if (model.step.max_pairs == 0) model.step.max_pairs = std::max<u64>(10'000'000'000, 2000 * model.agent_count);
   return result;
 }

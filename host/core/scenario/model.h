@@ -41,7 +41,8 @@ struct SpeciesModel {
   std::optional<kernels::Build> build;  // If a rule gives it a body.
   // The sources that let it in, by their number, each with its table or null.
   std::map<size_t, std::shared_ptr<const AgentTable>> sources;
-  std::map<u32, std::string> headers_by_column;  // The columns that start with values from its tables.
+  std::map<u32, std::string> headers_by_column;   // The columns that start with values from its tables.
+  std::map<u32, kernels::Spread> starting_state;  // For the columns of users' rules, from their tables `start`.
 
   // Its own table, and those of its sources.
   std::vector<const AgentTable*> tables() const;
@@ -69,6 +70,7 @@ struct ScaledKey {
 struct Model {
   std::shared_ptr<const Description> description;
   const CustomRule* custom_rule = nullptr;
+  std::vector<std::string> own_rules;  // The names of those among them that some species uses.
   Report report;
   std::vector<ScaledKey> scaled_keys;
   // Set only by `read_model_for_scaling`: the dotted keys of tables within a species that match no built-in rule.
@@ -94,6 +96,7 @@ struct Model {
   // The columns and events of all rules, enabled or not, so that each has the same index in every scenario.
   ColumnSet known_columns;
   std::vector<std::string> events;
+  size_t first_own_event = 0;  // Those of users' rules come last.
   // What this scenario uses, given the rules that are enabled.
   ColumnSet columns;
   std::vector<DeclaredSearch> searches;
@@ -124,7 +127,7 @@ std::shared_ptr<const Model> read_model(std::shared_ptr<const Description> descr
 // Like `read_model`, but accepts unknown tables within a species, since they may belong to a custom rule.
 std::shared_ptr<const Model> read_model_for_scaling(const Description& description);
 
-// Both list the built-in rules in priority order (see kernels::AllRules), and then the custom rule.
+// Both list the built-in rules in priority order (see kernels::AllRules), and then the users' rules.
 std::vector<kernels::RuleType> rule_types(const CustomRule* custom_rule = nullptr);
 std::vector<std::string> rule_names(const CustomRule* custom_rule = nullptr);
 

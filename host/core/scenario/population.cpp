@@ -6,6 +6,7 @@
 
 #include "core/fail.h"
 #include "core/geometry/packing.h"
+#include "core/rules/own_state.h"
 #include "core/scenario/places.h"
 #include "kernels/cpu/threads.h"
 
@@ -155,14 +156,18 @@ void start_agent(const Model& model, const Newcomer& agent, Rows& rows, size_t r
   } else {
     std::copy_n(table->velocities[agent.ordinal].begin(), model.dimensions(), rows.velocity(row));
   }
+  start_own_state(model, rows, row);
   for (const ColumnInfo& info : model.columns) {
     if (info.numbered) rows.set(info.index, row, agent.ordinal);
     if (table != nullptr && !table->own_columns[info.index].empty())
       rows.set(info.index, row, table->own_columns[info.index][agent.ordinal]);
   }
   if (table == nullptr) return;
-  for (const auto& [column, header] : kind.headers_by_column)
-    rows.set(column, row, kernels::bits_of(table->numbers.at(header)[agent.ordinal]));
+  for (const auto& [column, header] : kind.headers_by_column) {
+    const float value = table->numbers.at(header)[agent.ordinal];
+    rows.set(column, row,
+             model.known_columns[column].is_real ? kernels::bits_of(value) : static_cast<u32>(std::lround(value)));
+  }
 }
 
 std::optional<std::string> objection_to(const Model& model, u32 species, const Coordinates& position) {

@@ -5,6 +5,7 @@
 
 #include "core/fail.h"
 #include "core/geometry/grid_shape.h"
+#include "core/rules/own_state.h"
 #include "core/scenario/model_parts.h"
 #include "core/scenario/section_keys.h"
 
@@ -100,6 +101,8 @@ void read_rule(Model& model, u32 index, Section section, const kernels::RuleType
                const kernels::Setting& setting) {
   if (!section.exists()) return;
   Species& species = model.species[index].parameters;
+  read_starting_state(model, index, rule.name, section);
+  if (rule.feature == 0 && std::ranges::count(model.own_rules, rule.name) == 0) model.own_rules.emplace_back(rule.name);
   configure(model, index, section, rule, setting, species);
   species.loop = std::max(species.loop, rule.loop(species));
   model.features |= rule.feature;
@@ -135,7 +138,7 @@ void read_rules(Model& model, u32 index, Section& section) {
 std::vector<kernels::RuleType> rule_types(const CustomRule* custom_rule) {
   std::vector<kernels::RuleType> types;
   kernels::AllRules::for_each([&]<class R>(R*) { types.push_back(kernels::rule_type<R>()); });
-  if (custom_rule != nullptr) types.push_back(custom_rule->type);
+  if (custom_rule != nullptr) std::ranges::copy(custom_rule->all(), std::back_inserter(types));
   return types;
 }
 

@@ -27,6 +27,7 @@ class KnownNeeds final : public kernels::Needs {
   void ask(const RuleType& rule) {
     rule_ = &rule;
     rule.declare(*this, nullptr);
+    if (!is_own()) model_.first_own_event = model_.events.size();
   }
 
   void number_columns() {
@@ -41,7 +42,10 @@ class KnownNeeds final : public kernels::Needs {
   void act_after_move_on(u64 /*species*/) override {}
   kernels::Event event(const char* name) override {
     check_name(*rule_, name);
-    if (std::ranges::count(model_.events, name) == 0) model_.events.emplace_back(name);
+    if (std::ranges::count(model_.events, name) > 0) return {};
+    if (is_own() && is_taken(name))
+      bad_input("the rule {} declares the event '{}', whose name is taken; rename it", rule_->name, name);
+    model_.events.emplace_back(name);
     return {};
   }
 
@@ -67,11 +71,22 @@ class KnownNeeds final : public kernels::Needs {
          .numbered = spec.numbered,
          .in_hash = spec.shown != Shown::kNowhere,
          .in_tables = spec.shown != Shown::kNowhere,
-         .in_recordings = spec.shown == Shown::kEverywhere});
+         .in_recordings = spec.shown == Shown::kEverywhere,
+         .own_rule = is_own() ? rule_->name : "",
+         .up_to = spec.up_to > spec.initial ? std::optional(static_cast<float>(spec.up_to)) : std::nullopt});
     return 0;
   }
 
+  bool is_own() const { return rule_->feature == 0; }
+
   bool is_taken(std::string_view name) const {
+    constexpr std::array kInOutputs = {
+        "step",    "seed",          "count",        "centroid_x",      "centroid_y",       "centroid_z",
+        "radius",  "speed",         "polarization", "milling",         "nearest_neighbor", "neighbors",
+        "groups",  "largest_group", "median_group", "evacuation_time", "backlog",          "heading",
+        "density", "ids",           "positions",    "velocities",      "energies",         "species_indices"};
+    if (is_own() && (std::ranges::count(kInOutputs, name) > 0 || std::ranges::count(model_.events, name) > 0))
+      return true;
     constexpr std::array kInFiles = {"x", "y", "z", "vx", "vy", "vz", "time", "position", "velocity", "body"};
     return model_.known_columns.find(name) != nullptr || std::ranges::count(columns_, name, &ColumnInfo::name) > 0 ||
            std::ranges::count(kInFiles, name) > 0;

@@ -71,6 +71,10 @@ void SectionKeys::to_offset(const char* name, const Coordinates& point, float (&
 }
 
 Spread SectionKeys::spread(const Key& key, double deviation) {
+  return spread_for(key, deviation, model_.known_columns.find(std::string("own_") + key.name));
+}
+
+Spread SectionKeys::spread_for(const Key& key, double deviation, const ColumnInfo* column) {
   const auto make = [&](Spread::Kind kind, double middle, double width, double widths) {
     return Spread{width > 0 ? kind : Spread::Kind::kFixed,
                   static_cast<float>(middle),
@@ -93,7 +97,7 @@ Spread SectionKeys::spread(const Key& key, double deviation) {
   Section table = section_.section(key.name);
   if (const std::optional<std::string> header = table.text("column")) {
     table.finish();
-    return spread_in_tables(key, *header);
+    return spread_in_tables(key, *header, column);
   }
   const double mean = table.number({"mean", key.unit, key.fallback, key.range});
   const double sd = table.number({"sd", key.unit, deviation, {0, key.range.high}});
@@ -101,9 +105,8 @@ Spread SectionKeys::spread(const Key& key, double deviation) {
   return make(Spread::Kind::kNormal, mean, sd, 2);
 }
 
-Spread SectionKeys::spread_in_tables(const Key& key, const std::string& header) {
+Spread SectionKeys::spread_in_tables(const Key& key, const std::string& header, const ColumnInfo* column) {
   SpeciesModel& species = model_.species[species_];
-  const ColumnInfo* column = model_.known_columns.find(std::string("own_") + key.name);
   if (species.tables().empty() || column == nullptr)
     section_.refuse(key.name, "there is no table to take a column from; give the species or a source the key agents");
   Spread spread = {.kind = Spread::Kind::kFromTable, .low = INFINITY, .column = {column->index}};

@@ -16,6 +16,8 @@ class SectionKeys final : public kernels::Keys {
   bool flag(const char* name, bool fallback) override { return section_.flag(name, fallback); }
   bool has(const char* name) override { return section_.value(name) != nullptr; }
   kernels::Spread spread(const kernels::Key& key, double deviation) override;
+  // `column` takes the values if they come from a table. It may be null.
+  kernels::Spread spread_for(const kernels::Key& key, double deviation, const ColumnInfo* column);
   bool exits(const char* name, bool all_by_default, float (&position)[3]) override;
   void per_axis(const kernels::Key& key, float (&values)[3]) override;
   bool point(const char* name, float (&position)[3]) override;
@@ -29,7 +31,7 @@ class SectionKeys final : public kernels::Keys {
   void note(const char* name, kernels::Scaling scaling);
   const kernels::Key& noted(const kernels::Key& key);
   void to_offset(const char* name, const Coordinates& point, float (&offset)[3]) const;
-  kernels::Spread spread_in_tables(const kernels::Key& key, const std::string& header);
+  kernels::Spread spread_in_tables(const kernels::Key& key, const std::string& header, const ColumnInfo* column);
 
   Model& model_;
   u32 species_;

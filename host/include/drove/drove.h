@@ -43,7 +43,8 @@ enum {
   DROVE_BACKEND_CUDA  /**< A CUDA GPU. drove_world_create fails if none can be used. */
 };
 
-/** Where a world runs. None of it changes the result. All zeros but `size` are the defaults. */
+/** Where a world runs, and with which rules of your own. Only the rules change the result. All zeros but `size` are the
+ * defaults. */
 typedef struct drove_options {
   /** Set this to sizeof(drove_options). */
   size_t size;
@@ -56,6 +57,10 @@ typedef struct drove_options {
   /** A cudaStream_t for all the world's GPU work, which must outlive the world. If null, the world makes its own; give
    * cudaStreamLegacy for the default stream. */
   void* stream;
+  /** The paths of C++ headers with rules of your own, which are compiled and run; see docs/own-rules.md. */
+  const char* const* rules;
+  /** How many there are. */
+  size_t rule_count;
 } drove_options;
 
 /** Facts about a whole world, from drove_world_info. */
@@ -185,6 +190,12 @@ DROVE_API drove_status drove_world_nearest(drove_world* world, const double* poi
 /** Measures one species as it is now. `species` counts from 0, in the scenario's order. Set `statistics->size`
  * first. */
 DROVE_API drove_status drove_world_statistics(drove_world* world, uint32_t species, drove_statistics* statistics);
+/** Points at a column that a rule of your own keeps, in the order and the memory of drove_world_view. One of `*reals`
+ * and `*words` is set to null, depending on the column's type. */
+DROVE_API drove_status drove_world_column(drove_world* world, const char* name, const float** reals,
+                                          const uint32_t** words);
+/** Sets `*value` to one species' mean of such a column, or to its total of such a rule's event. */
+DROVE_API drove_status drove_world_own_statistic(drove_world* world, uint32_t species, const char* name, double* value);
 /** Sets `*value` to a figure of the scenario's exits, lines, areas or sources, such as "evacuation_time" or
  * "lines.door.flow"; docs/pedestrians.md lists them. One that has no value yet is NaN. */
 DROVE_API drove_status drove_world_measurement(drove_world* world, const char* name, double* value);

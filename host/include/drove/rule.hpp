@@ -1,4 +1,4 @@
-// For writing your own rule. Needs drove_add_rule() in CMake; see docs/rules.md.
+// For writing your own rule. See docs/own-rules.md.
 #pragma once
 
 #include "kernels/rules/rule.h"
@@ -7,7 +7,14 @@ namespace drove {
 
 using kernels::Keys;
 using kernels::Purpose;
+using kernels::purpose_named;
 using kernels::Rule;
+
+/// The place for your rules. Here `select`, `min`, `abs` and the like mean drove's own, for a float as for a SIMD
+/// vector.
+namespace rules {
+using namespace kernels;
+}  // namespace rules
 
 /// A rule, with the fused kernels that were compiled for it.
 struct CustomRule;

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <filesystem>
 #include <map>
 #include <memory>
 #include <span>
@@ -49,8 +50,19 @@ struct Options {
   /// A cudaStream_t for all the world's GPU work, which must outlive the world. If null, the world makes its own; give
   /// cudaStreamLegacy for the default stream.
   void* stream = nullptr;
-  /// A steering rule of your own, from `custom_rule<R>()`, or null for none. See docs/rules.md.
+  /// Rules of your own, from `load_rules` or `custom_rule<R>()`, or null for none. See docs/own-rules.md.
   const CustomRule* rule = nullptr;
+};
+
+/// Compiles the rules in these C++ headers, for Options::rule, or takes them from the user's cache. **This runs their
+/// code.** A world compiles them into its step when it is made, and again if a change switches on a new feature. The
+/// result lasts as long as the program, and is null for an empty list.
+DROVE_API const CustomRule* load_rules(const std::vector<std::filesystem::path>& headers);
+
+/// One value for each agent, which a rule of your own keeps. One of the two pointers is null.
+struct OwnColumn {
+  const float* reals = nullptr;          ///< For a Column<float>.
+  const std::uint32_t* words = nullptr;  ///< For a Column<u32>.
 };
 
 /// Pointers to the agents in the world's own memory. Valid until the next call of a non-const member of the world.
@@ -83,6 +95,8 @@ struct View {
   /// Shares ownership of the arrays. While it is held the pointers stay readable, even after the world has changed or
   /// is gone, though what they point at may then be out of date.
   std::shared_ptr<const void> memory;
+  /// The state that your own rules keep, by the names of their columns. It has only those of rules that are on.
+  std::map<std::string, OwnColumn> columns = {};
 };
 
 /// A copy of one agent, from World::gather().
@@ -125,6 +139,8 @@ struct Statistics {
   double neighbors = 0;
   /// The mean energy that an agent has spent on moving so far, in J/kg.
   double energy = 0;
+  /// For your own rules, by name: the mean of each column, and the total of each event since the start.
+  std::map<std::string, double> own = {};
 };
 
 /// One agent crossing a line, or leaving through an exit, from World::passages().

@@ -6,6 +6,7 @@
 #include "core/digest.h"
 #include "core/fail.h"
 #include "core/front_end.h"
+#include "core/rules/own_state.h"
 #include "core/scenario/differences.h"
 #include "core/scenario/document.h"
 #include "core/scenario/population.h"
@@ -63,6 +64,15 @@ constexpr int kReading = 1;
 // A checkpoint from before max_slope stopped agents at cliffs does not have this key.
 constexpr const char* kCliffsKey = "cliffs";
 
+// The names of the users' rules that were on, and the checksum of their headers.
+constexpr const char* kRulesKey = "rules";
+constexpr const char* kRuleTextKey = "rule_text";
+
+std::string checksum_of_rules(const Model& model) {
+  const bool is_loaded = !model.own_rules.empty() && model.custom_rule->compiler != nullptr;
+  return is_loaded ? fmt::format("{:016x}", model.custom_rule->compiler->checksum()) : "";
+}
+
 bool has_cliffs(const Model& model) {
   return model.obstacles && model.obstacles->outlines().size() < model.obstacles->walls().size();
 }
@@ -95,6 +105,9 @@ Value facts_of(const Model& model) {
   for (const SpeciesModel& species : model.species) facts.emplace_back(species.key + ".count", species.count);
   facts.insert(facts.end(), model.facts.begin(), model.facts.end());
   if (has_cliffs(model)) facts.emplace_back(kCliffsKey, true);
+  if (!model.own_rules.empty())
+    facts.emplace_back(kRulesKey, Value::List(model.own_rules.begin(), model.own_rules.end()));
+  if (const std::string text = checksum_of_rules(model); !text.empty()) facts.emplace_back(kRuleTextKey, text);
   if (!model.inputs.empty()) facts.emplace_back(kReadingKey, kReading);
   return facts;
 }
@@ -103,7 +116,8 @@ Value facts_of(const Model& model) {
 std::vector<Difference> changes(const std::string& saved, const std::string& current, const std::string& file) {
   std::vector<Difference> found = differences(parse_toml(saved, file), parse_toml(current, file));
   std::erase_if(found, [](const Difference& one) {
-    return one.key == "steps" || one.key == kReadingKey || one.key == kCliffsKey || one.key.starts_with("obstacles.");
+    return one.key == "steps" || one.key == kReadingKey || one.key == kCliffsKey || one.key == kRulesKey ||
+           one.key == kRuleTextKey || one.key.starts_with("obstacles.");
   });
   return found;
 }
@@ -131,7 +145,7 @@ std::shared_ptr<const Model> pinned_to(const Value& facts, const Model& model) {
     if (!model.georeference.wkt.empty() && !(model.terrain && !model.terrain->georeference.wkt.empty()))
       scenario.set("world.crs", model.georeference.wkt);
   }
-  return read_model(description_of(scenario));
+  return read_model(description_of(scenario), model.custom_rule);
 }
 
 std::vector<std::string> in_words(const std::vector<Difference>& found) {
@@ -232,6 +246,19 @@ Checkpoint::Checkpoint(const std::filesystem::path& path) : name_(path.string())
   agents_digest_ = checksums[1];
 }
 
+void Checkpoint::check_rules(const CustomRule* loaded) const {
+  const Value facts = parse_toml(facts_, name_);
+  const auto* saved = as<Value::List>(child(&facts, kRulesKey));
+  std::vector<std::string> missing;
+  for (size_t k = 0; saved != nullptr && k < saved->size(); ++k) {
+    const auto* name = as<std::string>(&(*saved)[k]);
+    if (name != nullptr && std::ranges::count(rule_names(loaded), *name) == 0) missing.push_back(*name);
+  }
+  if (!missing.empty())
+    bad_input("{}: its run had rules that are not loaded: {}. Give their headers with --rule", name_,
+              fmt::join(missing, ", "));
+}
+
 std::vector<Difference> Checkpoint::corrections_in(const Model& model) const {
   const Value facts = parse_toml(facts_, name_);
   if (model.inputs.empty() || inline_toml(child(&facts, kReadingKey)) == std::to_string(kReading)) return {};
@@ -270,11 +297,14 @@ std::vector<std::string> Checkpoint::changes_in(const Model& model) const {
                     "extent are kept, on the ground as it is read now; start afresh for a run that is right throughout",
                     fmt::join(in_words(corrections), "; ")));
   }
-  if (const Value facts = parse_toml(facts_, name_); has_cliffs(model) && child(&facts, kCliffsKey) == nullptr) {
+  const Value facts = parse_toml(facts_, name_);
+  if (const auto* text = as<std::string>(child(&facts, kRuleTextKey));
+      text != nullptr && *text != checksum_of_rules(model))
+    lines.emplace_back("the headers of --rule have changed since it was written");
+  if (has_cliffs(model) && child(&facts, kCliffsKey) == nullptr) {
     lines.emplace_back(
         "the earlier drove that wrote it let agents climb steps between two cells that are steeper than max_slope. "
-        "From here on "
-        "those stop them; start afresh for a run that is right throughout");
+        "From here on those stop them; start afresh for a run that is right throughout");
   }
   for (std::string& line : lines) line = fmt::format("{}: {}", name_, line);
   return lines;
@@ -284,6 +314,10 @@ void Checkpoint::read_agents(const Model& model, bool has_new_ground, const RowS
   ColumnSet saved;
   for (const ColumnInfo& info : model.known_columns) {
     if (file_->has(dataset_of(info))) saved.add(info);
+  }
+  for (const std::string& name : file_->members("agents")) {
+    if (name != "body" && saved.find(name) == nullptr && model.custom_rule != nullptr)
+      bad_input("{}: it has the column '{}', which no loaded rule declares; load the rules as they were", name_, name);
   }
   const size_t count = agents();
   u64 sum = 0;
@@ -305,7 +339,16 @@ void Checkpoint::read_agents(const Model& model, bool has_new_ground, const RowS
     }
     sum += rows_digest(view, saved, first);
     if (has_new_ground) evict(model, rows);
-    sink(view);
+    if (model.own_rules.empty()) {
+      sink(view);
+      continue;
+    }
+    Rows whole(model.dimensions(), model.columns);
+    for (size_t row = 0; row < view.count; ++row) {
+      whole.append(view, row);
+      start_own_state(model, whole, row, &saved);
+    }
+    sink(whole.view());
   }
   if (sum != agents_digest_) file_->refuse_damaged("the table of agents");
 }

@@ -21,6 +21,8 @@ class Checkpoint {
   u32 step() const { return progress_.step; }
   size_t agents() const { return file_->rows("agents/id"); }
 
+  // Throws unless `loaded`, which may be null, has every user's rule that the saved run had.
+  void check_rules(const CustomRule* loaded) const;
   // Returns a message for each key whose value differs between the saved scenario and `model`, and one if its files
   // are now read differently.
   std::vector<std::string> changes_in(const Model& model) const;

@@ -101,6 +101,16 @@ Frame Recording::read(size_t index) const {
           file_->has("agents/fear") ? file_->read<float>("agents/fear", first, count) : std::vector<float>()};
 }
 
+std::map<std::string, std::vector<float>> Recording::own_columns(size_t index) const {
+  constexpr std::array kInFrame = {"id", "species", "position", "velocity", "energy", "fear"};
+  std::map<std::string, std::vector<float>> columns;
+  for (const std::string& name : file_->members("agents")) {
+    if (std::ranges::count(kInFrame, name) == 0)
+      columns[name] = file_->read<float>("agents/" + name, frames_.at(index).first, frames_[index].count);
+  }
+  return columns;
+}
+
 Georeference Recording::georeference() const {
   Georeference georeference = {crs()};
   std::ranges::copy(file_->attribute("crs", "from_world", 6), georeference.to_crs.begin());

@@ -25,6 +25,8 @@ class Recording {
 
   const std::vector<FrameEntry>& frames() const { return frames_; }
   Frame read(size_t index) const;
+  // The state that users' rules kept in a frame, by name.
+  std::map<std::string, std::vector<float>> own_columns(size_t index) const;
   std::vector<std::string> species() const { return file_->texts("species/name"); }
   std::string scenario() const { return file_->text("scenario"); }
   std::string crs() const { return file_->text("crs"); }
