@@ -12,7 +12,8 @@ CASES: dict[str, Words] = {
     "flock": ["bench/flock"],
     "birds": ["bench/birds"],
     "flock with an obstacle": ["bench/flock", "--set", "obstacles=[{circle={center=[100,100],radius=5}}]"],
-} | {name: [name] for name in EXAMPLES}
+    **{name: [name] for name in EXAMPLES},
+}
 # The scene that each case is held against, and the most that it should cost beside it.
 TARGETS = {
     "flock with an obstacle": ("flock", "1.1"),

@@ -1,4 +1,5 @@
 // Reading agent tables in the encodings and dialects that real files use.
+#include "core/fail.h"
 #include "io/agent_table.h"
 #include "support.h"
 
@@ -106,7 +107,7 @@ TEST(Tables, ReadEverySpellingOfATimeThatTheFileSettles) {
            {"Year,Month,Day,Hour,Minute", "2024,2,13,23,0", "2024,2,14,1,0"}}) {
     SCOPED_TRACE(first);
     const AgentTable table =
-        parse("id,x,y," + header + "\nA,7200,0," + second + "\nA,0,0," + first, {.time = "2024-02-13 23:30:00"});
+        parse(fmt::format("id,x,y,{}\nA,7200,0,{}\nA,0,0,{}", header, second, first), {.time = "2024-02-13 23:30:00"});
     EXPECT_THAT(table.positions, ElementsAre(IsVector(1800, 0)));
     EXPECT_THAT(table.velocities, ElementsAre(IsVector(1, 0)));
   }

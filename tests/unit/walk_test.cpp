@@ -141,8 +141,10 @@ TEST(Walk, TheyAreSpawnedApartOrNotAtAll) {
 TEST(Walk, TwoWhoMeetExactlyHeadOnOrStandOnOnePointGetOn) {
   for (const auto& [mode, dt] : {std::pair("collision_free", 0.05), {"social_force", 0.01}}) {
     const std::string walk = fmt::format("count = 0\nwalk = {{ mode = '{}', speed = 1.3 }}\n", mode);
-    const Scenario scenario = Scenario::parse("[[species]]\nname = 'a'\ngoal.direction = [1, 0]\n" + walk +
-                                              "[[species]]\nname = 'b'\ngoal.direction = [-1, 0]\n" + walk);
+    const Scenario scenario =
+        Scenario::parse(fmt::format("[[species]]\nname = 'a'\ngoal.direction = [1, 0]\n{0}"
+                                    "[[species]]\nname = 'b'\ngoal.direction = [-1, 0]\n{0}",
+                                    walk));
     World world = world_of(scenario, {{{48, 50}}, {{20, 20}}, {{20, 20}}, {{52, 50}, {}, "b"}});
     world.step(static_cast<std::uint32_t>(4 / dt));
     const std::vector<AgentState> agents = agents_of(world);

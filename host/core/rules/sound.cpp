@@ -191,7 +191,7 @@ class Calls final : public HostRule {
   std::shared_ptr<const Clearances> clearances_;
 };
 
-void read_sound(Model& model, u32 index, Section table) {
+void read_sound(Model& model, u32 index, const Section& table) {
   if (!table.exists()) return;
   const SpeciesModel& species = model.species[index];
   const Sound& sound = species.parameters.get<Sound>().rule;

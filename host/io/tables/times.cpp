@@ -343,7 +343,7 @@ void spell_out_dates(std::vector<std::string>& texts, NumberStyle style, bool ar
     for (std::string& text : texts)
       text = iso_time(std::round((parse_number(text, style).value_or(0) - kSerialOf1970) * kDay));
   } else if (std::ranges::all_of(texts, is_packed)) {
-    for (std::string& text : texts) text = text.substr(0, 8) + "T" + (text + "000000").substr(8, 6);
+    for (std::string& text : texts) text = text.append("000000").substr(0, 14).insert(8, "T");
   }
 }
 
