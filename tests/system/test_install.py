@@ -40,7 +40,9 @@ def test_only_the_public_symbols_are_exported(prefix):
     names = [line.split(" ", 2)[2] for line in call("nm", "-DC", "--defined-only", library).stdout.splitlines()]
     assert len(names) > 60
     assert [
-        name for name in names if not re.match(r"drove_|drove::(World|Scenario|version)|.* for drove::Error", name)
+        name
+        for name in names
+        if not re.match(r"drove_|drove::(World|Scenario|version|load_rules)|.* for drove::Error", name)
     ] == []
 
 
