@@ -17,6 +17,22 @@ EVERYTHING = FIXTURES / "everything.toml"
 HASHES = [line.split() for line in (FIXTURES / "hashes.txt").read_text().splitlines()]
 SMALL = [case for case in HASHES if int(case[1]) <= 5000]
 
+# With more ranks than cores, idle ranks must yield, or their busy-waiting starves the others.
+MPIRUN = (
+    "mpirun",
+    "--allow-run-as-root",
+    "--oversubscribe",
+    "--mca",
+    "mpi_yield_when_idle",
+    1,
+    "--mca",
+    "btl",
+    "self,vader",
+    "--mca",
+    "pml",
+    "ob1",
+)
+
 
 def call(*words, status=0, **options):
     done = subprocess.run([str(word) for word in words], capture_output=True, text=True, timeout=800, **options)
@@ -88,6 +104,10 @@ def needed(variable, what):
 
 def data():
     return needed("DROVE_TEST_DATA", "the folder of real terrain and track files")
+
+
+def ranks(count):
+    return (*MPIRUN, "-n", count)
 
 
 def softgpu(*options):

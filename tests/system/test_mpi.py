@@ -9,6 +9,7 @@ from support import (
     call,
     drove,
     edit,
+    ranks,
     rows,
     run,
     run_case,
@@ -18,26 +19,6 @@ from support import (
     wait_for,
     write,
 )
-
-# With more ranks than cores, idle ranks must yield, or their busy-waiting starves the others.
-MPIRUN = (
-    "mpirun",
-    "--allow-run-as-root",
-    "--oversubscribe",
-    "--mca",
-    "mpi_yield_when_idle",
-    1,
-    "--mca",
-    "btl",
-    "self,vader",
-    "--mca",
-    "pml",
-    "ob1",
-)
-
-
-def ranks(count):
-    return (*MPIRUN, "-n", count)
 
 
 @pytest.mark.parametrize("case", SMALL, ids=lambda case: case[0])

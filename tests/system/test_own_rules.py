@@ -9,7 +9,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from support import DROVE, ROOT, call, drove, edit, rows, run, softgpu, start, write
+from support import DROVE, ROOT, call, drove, edit, ranks, rows, run, softgpu, start, write
 
 EXAMPLES = ROOT / "examples" / "rules"
 CONTAGION = [EXAMPLES / "contagion.toml", "--rule", EXAMPLES / "contagion.h"]
@@ -84,11 +84,10 @@ def test_one_hash_on_every_back_end_and_after_a_checkpoint():
     words = [*CONTAGION, "--steps", 20]
     whole = run(*words)
     assert whole["species"]["crowd"]["own"]["infections"] > 0
-    mpirun = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n", 2]
     others = [
         run(*words, "--simd", "scalar"),
         run(*words, "--backend", "cuda", under=softgpu()),
-        run(*words, under=mpirun),
+        run(*words, under=ranks(2)),
     ]
     run(*CONTAGION, "--steps", 10, "--checkpoint", "half.h5", "--record", "run.h5")
     others.append(run("--resume", "half.h5", *CONTAGION[1:], "--steps", 10))

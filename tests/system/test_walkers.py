@@ -8,7 +8,7 @@ import numpy as np
 import pedpy
 import pytest
 from gis import degrees
-from support import FIXTURES, ROOT, call, data, drove, rows, run, write
+from support import FIXTURES, ROOT, call, data, drove, ranks, rows, run, write
 
 WALKERS = FIXTURES / "walkers.toml"
 FIGURES = ("state_hash", "exits", "lines", "areas", "backlog")
@@ -130,10 +130,11 @@ def test_a_resumed_run_and_several_ranks_give_the_same_bits_and_counts():
     assert whole["exits"]["west"]["count"] > 10 and whole["backlog"] > 0
     run(WALKERS, "--steps", 500, "--checkpoint", "half.h5")
     assert figures(run("--resume", "half.h5", "--steps", 700)) == figures(whole)
-    for ranks in 2, 3:
-        under = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n", ranks]
-        run(WALKERS, "--steps", 650, "--threads", 1, "--checkpoint", "ranks.h5", under=under)
-        assert figures(run("--resume", "ranks.h5", "--steps", 550, "--threads", 1, under=under)) == figures(whole)
+    for count in 2, 3:
+        run(WALKERS, "--steps", 650, "--threads", 1, "--checkpoint", "ranks.h5", under=ranks(count))
+        assert figures(run("--resume", "ranks.h5", "--steps", 550, "--threads", 1, under=ranks(count))) == figures(
+            whole
+        )
 
 
 def test_ranks_grow_as_sources_fill_them():
@@ -142,8 +143,7 @@ def test_ranks_grow_as_sources_fill_them():
         "steps = 300\nsources = [{ rate = 100, polygon = [[5, 5], [30, 5], [5, 30]] }]\n"
         "species = [{ speed = 3, separation = {} }]",
     )
-    under = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n", 2]
-    shared = run(scenario, "--threads", 1, under=under)
+    shared = run(scenario, "--threads", 1, under=ranks(2))
     assert shared["agents"] == 3000 and shared["state_hash"] == run(scenario)["state_hash"]
 
 
