@@ -111,6 +111,16 @@ def features(repeats: int) -> None:
         report("  neighbors", neighbors)
 
 
+def own_rule(repeats: int) -> None:
+    """The flock scene with a copy of the rule `separation`, loaded with --rule in its place."""
+    copy = SCRATCH / "copy.h"
+    text = (BENCH.parent / "kernels" / "rules" / "separation.h").read_text()
+    copy.write_text(text.replace("struct Separation", "struct Copy"))
+    costs({"built in": ["bench/flock"], "copy": ["bench/flock", "--rule", copy]}, repeats, {"copy": "1.1"})
+    nearest = ["bench/birds", "--set", "species.0.neighbors=7"]
+    costs({"birds": ["bench/birds"], "birds that heed the 7 nearest": nearest}, repeats, {})
+
+
 def threads(repeats: int) -> None:
     """The speedup from a second thread, and the overhead of using all threads on a 1,000-agent world."""
     corner = ["bench/sparse", "--set", "species.deer.spawn.box=[[0,0],[2000,2000]]"]
@@ -215,6 +225,7 @@ SECTIONS = [
     gpu,
     scenes,
     features,
+    own_rule,
     threads,
     settled,
     memory,

@@ -30,6 +30,7 @@ class Device {
   // Zeroed memory, which may outlive the device.
   virtual std::shared_ptr<void> allocate(size_t bytes) = 0;
   virtual void clear(void* target, size_t bytes) = 0;
+  virtual void copy(void* target, const void* source, size_t bytes) = 0;
   // These two block until the copy is done.
   virtual void upload(void* target, const void* source, size_t bytes) = 0;
   virtual void download(void* target, const void* source, size_t bytes) = 0;
@@ -44,8 +45,7 @@ class Device {
   // and the kernels read the true number from `step.status`.
   virtual void run(const Step& step, const Stage& stage, u32 most) = 0;
   virtual void steer(const Step& step, const SteerKernel& kernel, u32 most) = 0;
-  // `scratch` has a word for each agent. Its contents mean nothing before or after.
-  virtual void sort(const Step& step, u32* scratch, u32 most, u32 steps_taken) = 0;
+  virtual void sort(const Step& step, u32 most, u32 steps_taken) = 0;
 
   // Queues `work` several times. The device may record it once and replay it until `forget_work`.
   virtual void repeat(u32 times, const std::function<void()>& work) = 0;

@@ -77,14 +77,16 @@ size_t size_of(const Struct* theirs, const char* name) {
 }
 
 template <class T>
-T own_entry(const std::map<std::string, T>& entries, const char* name) {
+T entry_of(const std::map<std::string, T>& entries, const char* name, const char* kind, const char* if_none) {
   std::vector<std::string> names;
   for (const auto& [key, entry] : entries) {
     if (names.emplace_back(key) == given(name, "name")) return entry;
   }
-  bad_input("no rule of your own has '{}'{}", given(name, "name"),
-            names.empty() ? "; load the rule, and give a species its table" : drove::suggest(name, names));
+  bad_input("there is no {} '{}'{}", kind, given(name, "name"),
+            names.empty() ? fmt::format("; {}", if_none) : drove::suggest(name, names));
 }
+
+constexpr const char* kLoadTheRule = "load its rule, and give a species the rule's table";
 
 // Copies at most `theirs->size` bytes, because the caller may be compiled against an older, shorter struct.
 template <class Struct>
@@ -257,7 +259,7 @@ drove_status drove_world_statistics(drove_world* world, uint32_t species, drove_
 
 drove_status drove_world_column(drove_world* world, const char* name, const float** reals, const uint32_t** words) {
   return on_world(world, [&](World& w) {
-    const drove::OwnColumn column = own_entry(w.view().columns, name);
+    const drove::OwnColumn column = entry_of(w.view().columns, name, "column", kLoadTheRule);
     *given(reals, "reals") = column.reals;
     *given(words, "words") = column.words;
   });
@@ -267,20 +269,14 @@ drove_status drove_world_own_statistic(drove_world* world, uint32_t species, con
   return on_world(world, [&](World& w) {
     if (species >= w.species().size())
       bad_input("there is no species {}; use 0 to {}", species, w.species().size() - 1);
-    *given(value, "value") = own_entry(w.statistics()[species].own, name);
+    *given(value, "value") = entry_of(w.statistics()[species].own, name, "column or event", kLoadTheRule);
   });
 }
 
 drove_status drove_world_measurement(drove_world* world, const char* name, double* value) {
   return on_world(world, [&](World& w) {
-    std::vector<std::string> names;
-    for (const auto& [key, figure] : w.measurements()) {
-      if (names.emplace_back(key) != given(name, "name")) continue;
-      *given(value, "value") = figure;
-      return;
-    }
-    bad_input("there is no measurement '{}'{}", given(name, "name"),
-              names.empty() ? "; add exits, lines, areas or sources to the scenario" : drove::suggest(name, names));
+    *given(value, "value") =
+        entry_of(w.measurements(), name, "measurement", "add exits, lines, areas or sources to the scenario");
   });
 }
 

@@ -26,6 +26,7 @@ struct Fix {
   Coordinates position;  // In world coordinates.
   std::array<float, 3> velocity;
   float energy;
+  std::vector<double> own = {};  // The rules' columns. A line has none.
 };
 
 class Exporter {
@@ -139,11 +140,16 @@ class Exporter {
         layer.fields.end(),
         {{"time", Type::kTime}, {"step", Type::kWhole}, {"seconds", Type::kReal}, {"energy", Type::kReal}});
     add_motion_fields(layer);
+    for (const std::string& name : recording_.own_columns()) layer.fields.emplace_back(name, Type::kReal);
     return layer;
   }
 
   void add_fixes(size_t index, std::span<const u32> ids, std::vector<Fix>& fixes) const {
     const Frame frame = recording_.read(index);
+    std::vector<std::vector<double>> columns;
+    for (const std::string& name : recording_.own_columns()) {
+      if (!has_lines_) columns.push_back(recording_.read_column<double>(name, index));
+    }
     for (size_t row = 0; row < frame.ids.size(); ++row) {
       if (!std::ranges::binary_search(ids, frame.ids[row])) continue;
       Fix& fix = fixes.emplace_back(Fix{.id = frame.ids[row],
@@ -152,6 +158,7 @@ class Exporter {
                                         .energy = frame.energies[row]});
       std::copy_n(&frame.positions[3 * row], 3, fix.position.begin());
       std::copy_n(&frame.velocities[3 * row], 3, fix.velocity.begin());
+      for (const std::vector<double>& column : columns) fix.own.push_back(column[row]);
     }
   }
 
@@ -175,6 +182,8 @@ class Exporter {
           id_of(fix),      species_[fix.species], start_ + fix.frame->time, static_cast<double>(fix.frame->step),
           fix.frame->time, as_written(fix.energy)};
       add_motion_cells(places[k], std::span(fix.velocity).first(dimensions_), cells);
+      // A whole number may have more digits than a float holds.
+      for (const double x : fix.own) cells.emplace_back(x == std::floor(x) ? x : as_written(static_cast<float>(x)));
       file.writer().add_point(places[k], cells);
     }
   }

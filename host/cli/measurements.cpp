@@ -5,7 +5,6 @@
 
 #include "core/fail.h"
 #include "core/front_end.h"
-#include "core/rules/own_state.h"
 #include "io/text.h"
 
 namespace drove::cli {
@@ -27,7 +26,7 @@ bool is_count(const std::string& name, const std::vector<std::string>& events) {
 }  // namespace
 
 std::vector<std::string> figures_of(const Model& model) {
-  std::vector<std::string> names = names_of_own_statistics(model);
+  std::vector<std::string> names(model.own_statistics.begin(), model.own_statistics.end());
   std::ranges::move(names_of_measurements(model), std::back_inserter(names));
   return names;
 }

@@ -104,7 +104,13 @@ int run(const RunArguments& arguments, Cluster* cluster) {
   if (is_first(cluster)) warn(world.warnings());
 
   Outputs outputs(arguments, world);
-  const Outcome outcome = take_steps(world, outputs, cluster);
+  Outcome outcome;
+  try {
+    outcome = take_steps(world, outputs, cluster);
+  } catch (const Outgrown& error) {
+    outputs.finish();
+    fail("{}. The output files hold the run up to there", error.what());
+  }
   outputs.finish();
   const Json summary = summarize(world, outcome, arguments.groups);
   if (!is_first(cluster)) return exit_status(outcome.signal);

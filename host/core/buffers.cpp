@@ -43,19 +43,29 @@ Rows AgentBuffer::read(Device& device, size_t first, size_t count) const {
   return rows;
 }
 
+void AgentBuffer::copy_from(Device& device, const AgentBuffer& other, size_t count) const {
+  device.copy(agents_.bodies, other.agents_.bodies, count * 2 * dimensions_ * sizeof(float));
+  for (const ColumnInfo& info : columns_)
+    device.copy(agents_.columns[info.index], other.agents_.columns[info.index], count * sizeof(u32));
+}
+
 RowsView AgentBuffer::in_place(size_t count) const {
   RowsView view = {dimensions_, count, agents_.bodies, {}};
   std::copy_n(agents_.columns, kernels::kMaxColumns, view.columns.begin());
   return view;
 }
 
+size_t bytes_per_agent(int dimensions, const ColumnSet& columns) {
+  // A sort key, a scratch word, and up to 1.4 hash-table slots of two words each.
+  constexpr size_t kSortBytes = 20;
+  return 2 * AgentBuffer::bytes_per_agent(dimensions, columns) + kSortBytes;
+}
+
 void check_memory(const Device& device, size_t agents, int dimensions, const ColumnSet& columns,
                   const std::string& where, size_t reserved) {
-  // Per agent: a sort key, a scratch word, and up to 1.4 hash-table slots of two words each.
-  constexpr size_t kSortBytes = 20;
   constexpr size_t kNotWorthChecking = size_t{1} << 20;
   constexpr double kGiB = 1 << 30;
-  const size_t per_agent = 2 * AgentBuffer::bytes_per_agent(dimensions, columns) + kSortBytes;
+  const size_t per_agent = bytes_per_agent(dimensions, columns);
   if (agents * per_agent + reserved < kNotWorthChecking) return;
   const size_t free = device.available_bytes();
   if (reserved >= free) {

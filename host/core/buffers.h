@@ -59,6 +59,8 @@ class AgentBuffer {
   // Uploads `rows`, starting at agent `first`. Columns that `rows` lacks get their initial values.
   void write(Device& device, size_t first, const RowsView& rows) const;
   Rows read(Device& device, size_t first, size_t count) const;
+  // Copies the first `count` agents of a buffer with the same columns.
+  void copy_from(Device& device, const AgentBuffer& other, size_t count) const;
   // Views the first `count` agents without copying. Only valid if the device is the CPU.
   RowsView in_place(size_t count) const;
 
@@ -69,6 +71,9 @@ class AgentBuffer {
   Buffer<u32> words_;
   kernels::Agents agents_;
 };
+
+// What a world takes for each agent that it has room for: both copies of the state, and the sort's buffers.
+size_t bytes_per_agent(int dimensions, const ColumnSet& columns);
 
 // Throws if the agents and their sort buffers would not fit in device memory. `where` prefixes the message.
 // `reserved` is what the driver will take of the free memory.

@@ -1,7 +1,7 @@
 // Host-side descriptions of the per-agent columns: their names, their initial values, and which outputs include them.
 #pragma once
 
-#include <optional>
+#include <cmath>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -21,11 +21,13 @@ struct ColumnInfo {
   bool numbered = false;  // Instead of `initial`, each species' agents start with 0, 1, 2 and so on.
   // Whether the column is included in the state hash, in CSV agent tables, and in HDF5 recordings.
   bool in_hash = true, in_tables = false, in_recordings = false;
-  std::string own_rule = {};        // The name of the user's rule that declared it, if one did.
-  std::optional<float> up_to = {};  // Agents start with a draw between `initial` and this.
+  std::string own_rule = {};  // The name of the rule that declared it, if that is a user's or is kReported.
+  bool is_users = false;
 
   // Whether it is in the statistics and the views.
   bool is_own_state() const { return !own_rule.empty() && in_tables; }
+  u32 word_for(float value) const { return is_real ? kernels::bits_of(value) : static_cast<u32>(std::lround(value)); }
+  double value_of(u32 word) const { return is_real ? double{kernels::float_from(word)} : word; }
 };
 
 // A set of columns, ordered by ColumnInfo::index.

@@ -11,6 +11,12 @@
 
 namespace drove {
 
+// What a step throws if the population no longer fits the memory, or has used up the ids. The world is as the last step
+// left it. Under MPI, all ranks throw it together.
+struct Outgrown : Error {
+  explicit Outgrown(const std::string& message) : Error(Kind::kRunning, message) {}
+};
+
 const std::shared_ptr<const Description>& description_of(const Scenario& scenario);
 Scenario scenario_from(Description description);
 

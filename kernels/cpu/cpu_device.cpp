@@ -37,10 +37,11 @@ class CpuDevice final : public Device {
 
   std::shared_ptr<void> allocate(size_t bytes) override { return allocate_pages(bytes); }
   void clear(void* target, size_t bytes) override { std::memset(target, 0, bytes); }
-  void upload(void* target, const void* source, size_t bytes) override { download(target, source, bytes); }
-  void download(void* target, const void* source, size_t bytes) override {
+  void copy(void* target, const void* source, size_t bytes) override {
     if (bytes > 0) std::memcpy(target, source, bytes);
   }
+  void upload(void* target, const void* source, size_t bytes) override { copy(target, source, bytes); }
+  void download(void* target, const void* source, size_t bytes) override { copy(target, source, bytes); }
   void wait() override {}
 
   void prepare_scan(u32 count) override { piece_sums_.reserve(count / kScanPiece + 1); }
@@ -68,15 +69,15 @@ class CpuDevice final : public Device {
                    [&](u32 begin, u32 end) { kernel.cpu[kIndex](step, begin, end); });
   }
 
-  void sort(const Step& step, u32* scratch, u32 /*most*/, u32 steps_taken) override {
+  void sort(const Step& step, u32 /*most*/, u32 steps_taken) override {
     if (!step.running()) return;
     const u32 count = step.status->moved;
     const int threads = threads_for(count);
     // Counting the pairs takes a pass of its own, so it is done only if a cheap upper bound is above the limit.
-    const u32 fullest = sorter_.count_agents(step, scratch, threads);
+    const u32 fullest = sorter_.count_agents(step, step.scratch, threads);
     if (fullest >= kCrowdedSlot && most_pairs(step, fullest) > static_cast<double>(step.max_pairs))
       count_pairs(step, threads);
-    if (may_commit(step)) sorter_.move_agents(step, scratch);
+    if (may_commit(step)) sorter_.move_agents(step, step.scratch);
     commit(step, steps_taken);
   }
 

@@ -33,7 +33,7 @@ struct Candidates {
         packed(body.position[a]).store(table + place + kPositions + a * kColumn);
         packed(body.velocity[a]).store(table + place + kVelocities + a * kColumn);
       }
-      if (kFilter == Filter::kEverything) packed(float_from(index)).store(table + place + kIndices);
+      if (sight.kKnowsWho) packed(float_from(index)).store(table + place + kIndices);
     };
     const WideMask friends = sight.are_friends(first);
     if (kFilter == Filter::kNothing || friends.all()) {
@@ -55,7 +55,8 @@ struct Candidates {
       const auto position = Vec<Wide, D>::make([&](int a) { return Wide(one[kPositions + a * kColumn]); });
       // The offset's sign does not matter here. In this order, the subtraction broadcasts the candidate from memory.
       const Wide square = sight.square(sight.offset(position, center));
-      seen.add(first + k, sight.reaches(square, sight.kChecksEverything ? kernels::bits_of(one[kIndices]) : kNone));
+      seen.add(first + k, sight.kChecksEverything ? sight.reaches(square, kernels::bits_of(one[kIndices]))
+                                                  : sight.reaches(square));
     }
   }
 
@@ -92,8 +93,11 @@ DROVE_FN void visit_candidates(const Sight<kFilter, Wide, D>& sight, Candidates<
   // Software pipelining: the next neighbor's square root starts while the rules run on this one.
   Candidate<Wide, D> waiting = {WideMask(false), Vec<Wide, D>::zero(), Vec<Wide, D>::zero(), 1.0f};
   while (block < candidates.table + count) {
-    const WideMask close = window.left();
+    WideMask close = window.left();
     const WideWord place = window.take_first();
+    const WideWord index = sight.kKnowsWho ? bits_of(pick(block + candidates.kIndices, place)) : WideWord(0U);
+    // In a short loop it is cheaper to drop the agent itself here than to test every candidate for that.
+    if (kFilter == Filter::kSelf) close = close && !(index == Lanes<Wide>::count_from(sight.agent.index));
     const u32 moved = window.slide(candidates.seen_in(block + 2 * kBlock));
     const Vec<Wide, D> offset =
         only(close, sight.offset(center, candidates.pick_vector(block + candidates.kPositions, place)));
@@ -101,8 +105,7 @@ DROVE_FN void visit_candidates(const Sight<kFilter, Wide, D>& sight, Candidates<
     const Wide distance = sqrt(sight.square(offset));
     visit(other);
     waiting = {close, offset, candidates.pick_vector(block + candidates.kVelocities, place), distance};
-    if constexpr (kFilter == Filter::kEverything)
-      waiting.index = select(close, bits_of(pick(block + candidates.kIndices, place)), WideWord(0U));
+    if (sight.kKnowsWho) waiting.index = select(close, index, WideWord(0U));
     block += moved;
   }
   visit(sight.neighbor(waiting));

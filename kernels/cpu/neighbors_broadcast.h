@@ -40,7 +40,7 @@ DROVE_FN WideMask seen_by_any(const Sight<kFilter, Wide, D>& sight, u32 first, c
     DROVE_UNROLL
     for (u32 lane = 1; lane < kWideLanes; ++lane) nearest = min(square_from(lane), nearest);
   }
-  return sight.reaches(nearest) && sight.are_friends(first);
+  return sight.may_reach(nearest) && sight.are_friends(first);
 }
 
 // A branch on whether any lane sees a candidate would often be mispredicted. So the first pass lists those that are

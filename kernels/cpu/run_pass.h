@@ -23,7 +23,7 @@ __attribute__((flatten, noinline)) void run_out_of_line(A& agent, Notes& notes) 
 template <class Pass, class Kernel, int D, class Notes>
 DROVE_FN void run_pass(Agent<Wide, D>& agent, Notes& notes) {
 #if HWY_STATIC_TARGET == HWY_AVX3
-  if constexpr (D == 2 && !Pass::kGeneral) {
+  if constexpr (D == 2 && !Pass::kSkipsSelf) {
     if (is_crowd(agent)) [[unlikely]]
       return run_out_of_line<Pass, VisitCrowd>(agent, notes);
   }

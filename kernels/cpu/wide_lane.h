@@ -94,6 +94,8 @@ DROVE_FN Wide max(Wide a, Wide b) { return Wide(hn::Max(a.raw, b.raw)); }
 DROVE_FN Wide min(Wide a, Wide b) { return Wide(hn::IfThenElse((a < b).raw, a.raw, b.raw)); }
 DROVE_FN Wide max(Wide a, Wide b) { return Wide(hn::IfThenElse((a > b).raw, a.raw, b.raw)); }
 #endif
+DROVE_FN WideWord min(WideWord a, WideWord b) { return WideWord(hn::Min(a.raw, b.raw)); }
+DROVE_FN WideWord max(WideWord a, WideWord b) { return WideWord(hn::Max(a.raw, b.raw)); }
 DROVE_FN Wide sqrt(Wide x) { return Wide(hn::Sqrt(x.raw)); }
 DROVE_FN Wide abs(Wide x) { return Wide(hn::Abs(x.raw)); }
 DROVE_FN Wide floor(Wide x) { return Wide(hn::Floor(x.raw)); }

@@ -112,11 +112,15 @@ class CudaDevice final : public Device {
     const CurrentDevice current(ordinal_);
     check(cudaMemsetAsync(target, 0, bytes, stream_), "clear memory");
   }
+  void copy(void* target, const void* source, size_t bytes) override {
+    const CurrentDevice current(ordinal_);
+    if (bytes > 0) check(cudaMemcpyAsync(target, source, bytes, cudaMemcpyDeviceToDevice, stream_), "copy memory");
+  }
   void upload(void* target, const void* source, size_t bytes) override {
-    copy(target, source, bytes, cudaMemcpyHostToDevice);
+    transfer(target, source, bytes, cudaMemcpyHostToDevice);
   }
   void download(void* target, const void* source, size_t bytes) override {
-    copy(target, source, bytes, cudaMemcpyDeviceToHost);
+    transfer(target, source, bytes, cudaMemcpyDeviceToHost);
   }
   void wait() override {
     const CurrentDevice current(ordinal_);
@@ -148,11 +152,11 @@ class CudaDevice final : public Device {
     check(static_cast<cudaError_t>(kernel.cuda(step, most, stream_)), "launch the fused kernel");
   }
 
-  void sort(const Step& step, u32* scratch, u32 most, u32 steps_taken) override {
+  void sort(const Step& step, u32 most, u32 steps_taken) override {
     const CurrentDevice current(ordinal_);
     scan(step.counts, step.grid.starts, step.grid.slots + 1);
-    check(launch_place(step, scratch, most, stream_), "place the agents");
-    check(launch_order(step, scratch, most, steps_taken, stream_), "order the agents");
+    check(launch_place(step, step.scratch, most, stream_), "place the agents");
+    check(launch_order(step, step.scratch, most, steps_taken, stream_), "order the agents");
   }
 
   void repeat(u32 times, const std::function<void()>& work) override {
@@ -196,7 +200,7 @@ class CudaDevice final : public Device {
   std::span<const SteerKernel> kernels() const override { return cuda_kernels(); }
 
  private:
-  void copy(void* target, const void* source, size_t bytes, cudaMemcpyKind kind) {
+  void transfer(void* target, const void* source, size_t bytes, cudaMemcpyKind kind) {
     if (bytes == 0) return;
     const CurrentDevice current(ordinal_);
     check(cudaMemcpyAsync(target, source, bytes, kind, stream_), "copy memory");

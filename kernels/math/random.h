@@ -22,6 +22,7 @@ enum class Purpose : u32 {
   kBuild,
   kJostle,
   kSourcePlace,
+  kBirth,
   kCustom = 1000,  // Users' rules count up from here.
 };
 

@@ -13,6 +13,7 @@
 #include "kernels/rules/graze/graze.h"
 #include "kernels/rules/hunt.h"
 #include "kernels/rules/lead.h"
+#include "kernels/rules/life/life.h"
 #include "kernels/rules/proximity.h"
 #include "kernels/rules/separation.h"
 #include "kernels/rules/sound/sound.h"
@@ -24,7 +25,7 @@ namespace drove::kernels {
 // In order of urgency, which is how `blend = "priority"` spends the acceleration. Apart from that, the order decides
 // only how the sum of the accelerations is rounded.
 using AllRules = TypeList<Avoid, Flee, Separation, Contain, Hunt, TerrainForce, Lead, Formation, Sound, Goal, Alignment,
-                          Cohesion, Proximity, Graze, Cruise, Walk>;
+                          Cohesion, Proximity, Graze, Cruise, Walk, Life>;
 
 // Worlds that use only these get a kernel that needs far fewer registers; see step/features.h.
 using FlockingRules = TypeList<Separation, TerrainForce, Alignment, Cohesion, Proximity, Cruise>;

@@ -10,6 +10,8 @@ struct Hunt : Rule {
   static constexpr const char* kName = "hunt";
   static constexpr float kDefaultGain = 3;
 
+  static constexpr float kMargin = 1.01f;  // Widens a search past any rounding error.
+
   u64 prey = 0;
   float distance = 1, catch_distance = 0;
   u32 hunter = 0;  // The species that has this rule.
@@ -48,6 +50,16 @@ struct Hunt : Rule {
     agent.remove(is_caught);
     agent.count(caught, is_caught);
     agent.count(catches, is_caught, hunter);
+  }
+
+  // The index of the hunter that `after_move` gives this agent to, or kNone.
+  template <class A>
+  static DROVE_FN u32 captor_of(const A& agent) {
+    for (u64 hunters = agent.species.template get<Hunt>().acted_on_by; hunters != 0; hunters &= hunters - 1) {
+      const Hunt& hunt = agent.step.species[lowest_bit(hunters)].template get<Hunt>().rule;
+      if (const auto one = nearest(agent, hunt.hunter_search, hunt.hunter); one.found()) return one.index();
+    }
+    return kNone;
   }
 };
 

@@ -32,6 +32,9 @@ struct Event {
   u32 index = 0;
 };
 
+// The permission to call `give_birth`.
+class Birth {};
+
 // What `nearest` looks for. The default one finds nobody.
 class Search {
  public:
@@ -72,6 +75,9 @@ class Needs {
     if (seekers != 0 && sought != 0) add_search(seekers, sought, distance);
     return {sought, distance};
   }
+
+  // Lets the species' agents give birth. The world then keeps room for twice its agents.
+  virtual Birth birth() = 0;
 
   // Runs the rule's `after_move` on the agents of these species. The default is its own species.
   virtual void act_after_move_on(u64 species) = 0;

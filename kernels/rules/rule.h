@@ -15,6 +15,9 @@ struct Rule {
   static constexpr bool kGathers = false;
   // A user's rule goes just before the built-in rule with this name, in the order of urgency. By default it goes last.
   static constexpr const char* kBefore = "";
+  // Whether a built-in rule's columns and events are in the statistics and the views by name, as those of users' rules
+  // are.
+  static constexpr bool kReported = false;
   // The extra stages that the rule's HostRule runs, such as those that update a field. Only built-in rules have any.
   using Stages = TypeList<>;
 
@@ -58,7 +61,7 @@ struct Rule {
   DROVE_FN bool is_plain() const { return true; }
   // Sets that mode, so that the compiler drops the branches for the others.
   DROVE_FN void assume_plain() {}
-  // Those loops count the agent as its own neighbor. This starts the sums at values that cancel it.
+  // For built-in rules, those loops count the agent as its own neighbor. This starts the sums at values that cancel it.
   template <class A, class N>
   DROVE_FN void discount_self(const A& /*agent*/, N& /*notes*/) const {}
 };

@@ -12,6 +12,7 @@ struct RuleType {
   const char* name;
   float default_gain;
   Features feature;  // Zero for a custom rule, which brings a kernel of its own.
+  bool is_reported;  // See Rule::kReported.
   // Switches the rule on for a species, and reads its keys.
   void (*configure)(Keys& keys, Species& species);
   // If `species` is null, it calls `declare` on a default-constructed rule.
@@ -36,6 +37,7 @@ constexpr RuleType rule_type() {
   return {.name = R::kName,
           .default_gain = R::kDefaultGain,
           .feature = kFeaturesOf<TypeList<R>>,
+          .is_reported = R::kReported || !AllRules::kHas<R>,
           .configure =
               [](Keys& keys, Species& species) {
                 Setup<R>& setup = *::new (&species.edit<R>()) Setup<R>;
@@ -52,9 +54,9 @@ constexpr RuleType rule_type() {
           .loop =
               [](const Species& species) {
                 // A user's rule that does not gather may still read `agent.neighbors`.
-                if (!AllRules::kHas<R>) return R::kGathers ? Loop::kGeneral : Loop::kBoids;
-                if (!R::kGathers) return Loop::kSkipped;
-                if (!HerdLoop::kHas<R> || !species.get<R>().rule.is_plain()) return Loop::kGeneral;
+                if (!R::kGathers) return AllRules::kHas<R> ? Loop::kSkipped : Loop::kBoids;
+                if (!species.get<R>().rule.is_plain()) return Loop::kGeneral;
+                if (!HerdLoop::kHas<R>) return AllRules::kHas<R> ? Loop::kGeneral : Loop::kCustom;
                 return BoidsLoop::kHas<R> ? Loop::kBoids : Loop::kHerd;
               },
           .build = build_function<R>()};

@@ -50,8 +50,10 @@ class Nearest {
     return Vec<F, D>::make([&](int a) { return look_up(step_.now.bodies + D + a, index() * u32{2 * D}); });
   }
 
- private:
+  // In `Step::now`, or 0 where nobody was found.
   DROVE_FN Word<F> index() const { return select(found_, index_, Word<F>(0U)); }
+
+ private:
   DROVE_FN bool is_sought(u32 other) const { return is_among(species_, step_.now.species(other)); }
 
   DROVE_FN void consider(u32 other, const Vec<F, D>& offset) {

@@ -6,6 +6,7 @@
 #include "kernels/stages/areas.h"
 #include "kernels/stages/coarse_grid.h"
 #include "kernels/stages/groups.h"
+#include "kernels/stages/nearest_few.h"
 #include "kernels/stages/presence.h"
 #include "kernels/stages/query.h"
 #include "kernels/stages/sources.h"
@@ -14,9 +15,10 @@
 
 namespace drove::kernels {
 
-using EngineStages = TypeList<Enter, StandStill, SelectBorder, Sample, FillCoarseGrid, MarkPresence, SumPositions,
-                              FindCenter, SumMotion, SumSpacing, CountVisits, CountNeighbors, StartGroups, LinkGroups,
-                              FinishGroups, FindWithin, SumAngles, SumAreas, CheckRoom, LetIn, SumColumn>;
+using EngineStages =
+    TypeList<Enter, StandStill, SelectBorder, Sample, FillCoarseGrid, MarkPresence, SumPositions, FindCenter, SumMotion,
+             SumSpacing, CountVisits, CountNeighbors, StartGroups, LinkGroups, FinishGroups, FindWithin, SumAngles,
+             SumAreas, CheckRoom, LetIn, SumColumn, FindNearestFew, NumberChildren>;
 
 template <class... Rules>
 using StagesOf = Join<typename Rules::Stages...>;

@@ -8,23 +8,58 @@ namespace drove::kernels {
 // Adds a copy of an agent, under a new id, to the moved agents. A stage calls it between the fused kernel and the sort.
 // CheckRoom must have allowed for it.
 template <int D>
-DROVE_FN void give_birth(const Step& step, const Agents& from, u32 index, u32 id) {
+DROVE_FN void add_copy(const Step& step, const Agents& from, u32 index, u32 id) {
   const u32 place = atomic_add(&step.status->moved, 1U);
   copy_agent<D>(from, index, step.next, place);
   step.next.columns[kId][place] = id;
   Enter{place, 1}.run<D>(step, 0);
 }
 
-// Runs before all else in a step. It pauses the world if the step could run out of room for agents or for passages.
+// Gives ids to the children of this step, which lie after the moved agents and still have their parents' ids. They are
+// numbered in the order of those, which is the same on every back end. It is a counting sort into buckets that each
+// span a range of ids: kCount, a prefix sum of `counts` into `starts`, kPlace, and kNumber.
+struct NumberChildren {
+  enum class Phase { kCount, kPlace, kNumber };
+
+  u32 buckets;
+  u32 *counts, *starts;  // One more entry than there are buckets. The counts are zero between steps.
+  Phase phase;
+
+  static DROVE_FN u32 size(const Step& step) { return step.running() ? step.status->births : 0; }
+
+  template <int D>
+  DROVE_FN void run(const Step& step, u32 child) const {
+    Status& status = *step.status;
+    u32& id = step.next.columns[kId][status.count + child];
+    const u32 bucket = min(id / (status.next_id / buckets + 1), buckets - 1);
+    if (phase == Phase::kCount) {
+      atomic_add(counts + bucket, 1U);
+    } else if (phase == Phase::kPlace) {
+      // Adding kNone subtracts 1.
+      step.scratch[starts[bucket] + atomic_add(counts + bucket, kNone) - 1] = id;
+    } else {
+      u32 rank = starts[bucket];
+      for (u32 other = starts[bucket]; other < starts[bucket + 1]; ++other) rank += step.scratch[other] < id ? 1 : 0;
+      id = status.next_id + rank;
+      Enter{status.count, 1}.run<D>(step, child);
+      if (child == 0) status.moved = status.count + status.births;
+    }
+  }
+};
+
+// Runs before all else in a step. It pauses the world if the step could run out of room for agents or for passages, or
+// out of ids.
 struct CheckRoom : Once {
-  u32 most_agents;  // The capacity, less the most births in a step.
+  u32 most_agents;  // With more, the births of one step might not fit.
+  bool has_children;
   u32 passages_per_agent;
 
   template <int D>
   DROVE_FN void run(const Step& step, u32 /*index*/) const {
     Status& status = *step.status;
     const u64 passages = passages_per_agent > 0 ? *step.passages.count + u64{status.count} * passages_per_agent : 0;
-    if (status.count <= most_agents && passages <= step.passages.capacity) return;
+    const bool has_ids = !has_children || status.count < kNone - status.next_id;
+    if (status.count <= most_agents && has_ids && passages <= step.passages.capacity) return;
     status.fault = Fault::kPaused;
     status.is_paused = true;
   }

@@ -1,6 +1,7 @@
 // World::within: finds the agents near a point.
 #pragma once
 
+#include "kernels/space/within.h"
 #include "kernels/stages/stage.h"
 
 namespace drove::kernels {
@@ -31,13 +32,7 @@ struct FindWithin {
   template <int D>
   DROVE_FN void consider(const Step& step, u32 other, const Vec<float, D>& center) const {
     const Vec<float, D> offset = step.now.body<float, D>(other).position - center;
-    bool wanted = dot(offset, offset) < radius * radius;
-    DROVE_UNROLL
-    for (int a = 0; a < D; ++a) {
-      const bool is_nearest_image = 2 * offset[a] >= -step.size[a] && 2 * offset[a] < step.size[a];
-      wanted = wanted && (is_nearest_image || !step.grid.wraps);
-    }
-    if (!wanted) return;
+    if (!is_within(step, offset, radius)) return;
     const u32 place = atomic_add(&step.status->selected, 1U);
     if (place >= step.status->count) return;
     ids[place] = step.now.columns[kId][other];

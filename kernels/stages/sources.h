@@ -134,7 +134,7 @@ struct LetIn {
       if (other.id < head.id && touches(step, head, other.position, other.radius)) return;
     }
     ++sources.admitted[head.queue];
-    if (step.subdomain.owns(head.position)) give_birth<2>(step, sources.pool, head.row, head.id);
+    if (step.subdomain.owns(head.position)) add_copy<2>(step, sources.pool, head.row, head.id);
   }
 };
 

@@ -35,7 +35,7 @@ DROVE_FN Word<F> count_neighbors(Agent<F, D> agent) {
   Word<F> count = 0U;
   VisitNeighbors()(Sight<Filter::kEverything, F, D>(agent),
                    [&](const auto& other) { count = select(other.seen, count + 1U, count); });
-  return count;
+  return agent.species.most_neighbors > 0 ? min(count, Word<F>(agent.species.most_neighbors)) : count;
 }
 
 struct SumSpacing : SpeciesReduction {

@@ -3,6 +3,7 @@
 
 #include "kernels/math/random.h"
 #include "kernels/rules/needs.h"
+#include "kernels/step/child.h"
 #include "kernels/step/near_walls.h"
 #include "kernels/step/neighbor.h"
 #include "kernels/step/path.h"
@@ -92,11 +93,21 @@ struct Agent : BasicAgent<F, D> {
   Vec<F, D> acceleration = Vec<F, D>::zero();  // Of all rules and the host together. Known in `set_velocity`.
   // Where its move would end if the world had no edges; see `for_each_leg`. Known in `after_move`.
   Vec<F, D> path_end = Vec<F, D>::zero();
+  F effort = 0.0f;  // The energy that the move took, in J/kg. Known in `after_move`.
+  Mask<F> has_child = Mask<F>(false);
 
   bool has_large_stack = true;  // A constant in each kernel; see kLargeStackBytes.
 
   // The mean over the neighbors, from their sum.
   DROVE_FN Vec<F, D> mean(const Vec<F, D>& sum) const { return sum * (1.0f / max(neighbors, F(1.0f))); }
+
+  // The child is a copy of the agent as the step began, with a new id and no energy spent. An agent has at most one
+  // child in a step, so only the first call for it takes effect.
+  DROVE_FN Child<F, D> give_birth(Birth /*declared*/, Mask<F> where) {
+    const Child<F, D> child(this->step, this->index, where && this->active && !has_child);
+    has_child = has_child || child.born;
+    return child;
+  }
 
   // Fills in `walls`, which then saves tests in the neighbor loop and in the move.
   DROVE_FN void look_at_walls() {

@@ -18,7 +18,8 @@ inline constexpr Features kPriorityBlend = 4;  // blend = "priority"
 inline constexpr Features kChosenFriends = 8;  // Some species ignores the agents of another.
 inline constexpr Features kGeneralLoop = 16;   // Some species cannot use a fast neighbor loop.
 inline constexpr Features kFieldOfView = 32;   // Some species does not see all around.
-inline constexpr Features kFirstRule = 64;
+inline constexpr Features kTurnLimit = 64;     // Some species has a max_turn.
+inline constexpr Features kFirstRule = 128;
 inline constexpr Features kAll = ~Features{0};
 }  // namespace feature
 
@@ -37,9 +38,16 @@ constexpr Features features_of(TypeList<Rules...> /*all*/) {
 template <class List>
 inline constexpr Features kFeaturesOf = features_of<List>(AllRules());
 
+// A rule that has a built-in's name takes its place, unless it asks for another.
+template <class R, class... Rules>
+constexpr std::string_view successor_of(TypeList<Rules...> /*all*/) {
+  const bool replaces = ((std::string_view(R::kName) == Rules::kName) || ...);
+  return *R::kBefore == '\0' && replaces ? R::kName : R::kBefore;
+}
+
 template <class R>
 constexpr bool goes_before(std::string_view name) {
-  return name == R::kBefore;
+  return name == successor_of<R>(AllRules());
 }
 
 template <class R, class... Rules>
@@ -52,22 +60,33 @@ template <Features kSet, class... CustomRules>
 struct KernelFor {
   template <bool kKept, class R>
   using KeptIf = std::conditional_t<kKept, TypeList<R>, TypeList<>>;
+  template <class R>
+  struct IfPresent {
+    using List = KeptIf<(kSet & kFeaturesOf<TypeList<R>>) != 0, R>;
+  };
   // A built-in rule, if the kernel has it, after the users' rules that ask to go before it.
   template <class R>
   struct UpTo {
-    using List = Join<KeptIf<goes_before<CustomRules>(R::kName), CustomRules>...,
-                      KeptIf<(kSet & kFeaturesOf<TypeList<R>>) != 0, R>>;
+    using List = Join<KeptIf<goes_before<CustomRules>(R::kName), CustomRules>..., typename IfPresent<R>::List>;
   };
   template <class... Rules>
   using Chosen = Join<typename UpTo<Rules>::List...>;
   using Rules = Join<AllRules::Apply<Chosen>, KeptIf<goes_before<CustomRules>(""), CustomRules>...>;
-  static_assert((kSet & kFeaturesOf<HerdLoop>) == kFeaturesOf<HerdLoop>, "every kernel has the fast neighbor loops");
+
+  // What each of the fast neighbor loops gathers for: those of its rules that the kernel has.
+  template <class... Listed>
+  using Present = Join<typename IfPresent<Listed>::List...>;
+  using BoidsRules = BoidsLoop::Apply<Present>;
+  using HerdRules = HerdLoop::Apply<Present>;
+  using CustomLoopRules = Join<HerdRules, TypeList<CustomRules...>>;
+  static constexpr bool kCustomLoop = (CustomRules::kGathers || ...);
 
   static constexpr bool kWalls = (kSet & feature::kWalls) != 0;
   static constexpr bool kCommands = (kSet & feature::kCommands) != 0;
   static constexpr bool kPriorityBlend = (kSet & feature::kPriorityBlend) != 0;
   static constexpr bool kChosenFriends = (kSet & feature::kChosenFriends) != 0;
   static constexpr bool kFieldOfView = (kSet & feature::kFieldOfView) != 0;
+  static constexpr bool kTurnLimit = (kSet & feature::kTurnLimit) != 0;
   static constexpr bool kGeneralLoop = (kSet & feature::kGeneralLoop) != 0;
 };
 

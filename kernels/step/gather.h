@@ -2,7 +2,8 @@
 //
 // The general loop checks which rules are on and which mode each has, and leaves out the agent itself. The fast loops
 // do neither: they gather for a fixed list of rules, each in the mode that its `is_plain` names. They also visit the
-// agent itself, so `discount_self` starts each sum at minus what that adds.
+// agent itself, so `discount_self` starts each sum at minus what that adds. The loop for users' rules is a fast loop
+// that leaves the agent out, and so gives the same bits as the general one.
 #pragma once
 
 #include "kernels/step/neighbors.h"
@@ -14,6 +15,7 @@ template <class LoopRules, Filter kFilter>
 struct NeighborPass {
   using Rules = LoopRules;
   static constexpr bool kGeneral = kFilter == Filter::kEverything;
+  static constexpr bool kSkipsSelf = kFilter >= Filter::kSelf;
 
   // The loop's body. It holds copies of the parameters and the sums, because GCC 12 keeps them in registers only then.
   // That gains 7% in the flock scene with AVX2.
@@ -29,7 +31,7 @@ struct NeighborPass {
       Rules::for_each([&]<class R>(R*) {
         if constexpr (R::kGathers) {
           const Setup<R>& setup = setups;
-          if (!kGeneral || setup.on) setup.rule.gather(notes.template of<R>(), other);
+          if ((!kGeneral && AllRules::kHas<R>) || setup.on) setup.rule.gather(notes.template of<R>(), other);
         }
       });
     }
@@ -39,7 +41,7 @@ struct NeighborPass {
   template <class A, class Notes, class VisitAll = VisitNeighbors>
   static DROVE_FN void run(A& agent, Notes& notes, VisitAll visit_all = {}) {
     const bool sees_itself =
-        kFilter == Filter::kNothing || (!kGeneral && is_among(agent.species.friends, agent.species_index));
+        kFilter == Filter::kNothing || (!kSkipsSelf && is_among(agent.species.friends, agent.species_index));
     Gatherer<A> gatherer;
     gatherer.notes.template copy_from<Rules>(notes);
     Rules::for_each([&]<class R>(R*) {
@@ -51,7 +53,9 @@ struct NeighborPass {
       }
     });
     if (sees_itself) gatherer.count = -1.0f;
-    visit_all(Sight<kFilter, typename A::Real, A::kDimensions>(agent), gatherer);
+    Sight<kFilter, typename A::Real, A::kDimensions> sight(agent);
+    if (kGeneral && agent.species.most_neighbors > 0) sight.keep_only_nearest();
+    visit_all(sight, gatherer);
     notes.template copy_from<Rules>(gatherer.notes);
     agent.neighbors = gatherer.count;
   }
@@ -66,9 +70,9 @@ DROVE_FN void run_pass(Agent<float, D>& agent, Notes& notes) {
 template <Filter kFilter, class Kernel, class A, class Notes>
 DROVE_FN void run_fast_pass(A& agent, Notes& notes) {
   if (agent.species.loop == Loop::kHerd) {
-    run_pass<NeighborPass<HerdLoop, kFilter>, Kernel>(agent, notes);
+    run_pass<NeighborPass<typename Kernel::HerdRules, kFilter>, Kernel>(agent, notes);
   } else {
-    run_pass<NeighborPass<BoidsLoop, kFilter>, Kernel>(agent, notes);
+    run_pass<NeighborPass<typename Kernel::BoidsRules, kFilter>, Kernel>(agent, notes);
   }
 }
 
@@ -84,8 +88,10 @@ DROVE_FN void gather_neighbors(A& agent, Notes& notes) {
       agent.walls = {.nearest = kFarthest, .others = min(agent.walls.nearest, agent.walls.others)};
     run_pass<NeighborPass<typename Kernel::Rules, Filter::kEverything>, Kernel>(agent, notes);
     agent.walls = {};
+  } else if (Kernel::kCustomLoop && species.loop == Loop::kCustom) {
+    run_pass<NeighborPass<typename Kernel::CustomLoopRules, Filter::kSelf>, Kernel>(agent, notes);
   } else if (Kernel::kFieldOfView && species.view_cosine > -1) {
-    run_pass<NeighborPass<BoidsLoop, Filter::kView>, Kernel>(agent, notes);
+    run_pass<NeighborPass<typename Kernel::BoidsRules, Filter::kView>, Kernel>(agent, notes);
   } else if (Kernel::kChosenFriends && !species.friends_with_all) {
     run_fast_pass<Filter::kFriends, Kernel>(agent, notes);
   } else {

@@ -25,6 +25,23 @@ DROVE_FN Vec<F, D> next_velocity(const Agent<F, D>& agent, const Vec<F, D>& acce
   return clamp_length(damped, F(agent.species.max_speed));
 }
 
+// Turns `wanted` back toward the agent's heading, until they are at most the species' `max_turn` apart.
+template <class F, int D>
+DROVE_FN Vec<F, D> limit_turn(const Agent<F, D>& agent, const Vec<F, D>& wanted) {
+  const float cosine = agent.species.sharpest_turn[0];
+  const float sine = agent.species.sharpest_turn[1];
+  const Vec<F, D> heading = unit(agent.velocity);
+  const F ahead = dot(wanted, heading);
+  Vec<F, D> side = mad(heading, -ahead, wanted);
+  const F aside = length(side);
+  const Mask<F> too_sharp = !is_zero(heading) && aside * cosine > ahead * sine;
+  if (!any(too_sharp)) return wanted;
+  // One that wants to go straight back turns left, or east if it is flying straight up or down.
+  const Vec<F, D> left = select(is_zero(left_of(heading)), Vec<F, D>::planar(1.0f, 0.0f), left_of(heading));
+  side = unit(select(aside < -1e-3f * ahead, left, side));
+  return select(too_sharp, mad(side, F(sine), heading * cosine) * length(wanted), wanted);
+}
+
 template <class F>
 DROVE_FN F walking_cost(const Species& species, F slope) {
   const F fitted = clamp(slope, -0.45f, 0.45f);
@@ -132,6 +149,7 @@ DROVE_FN Body<F, D> move(Agent<F, D>& agent, Vec<F, D> velocity) {
     time = time / sqrt(mad(slope, slope, F(1.0f)));
     cost = walking_cost(agent.species, slope);
   }
+  agent.effort = cost * speed * step.dt;
   const F energy = mad(cost, speed * step.dt, agent.get(Column<float>{kEnergy}));
   agent.set(Column<float>{kEnergy}, energy);
 

@@ -27,8 +27,8 @@ struct Neighbor {
   }
 };
 
-// What the general neighbor loop gives. These values are loaded only if a rule asks for them. They are as the step
-// began, and zero where the neighbor is not seen.
+// What the general neighbor loop gives, and the one for users' rules. These values are loaded only if a rule asks for
+// them. They are as the step began, and zero where the neighbor is not seen.
 template <class F, int D>
 struct KnownNeighbor : Neighbor<F, D> {
   const Agents& agents;

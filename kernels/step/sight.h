@@ -5,9 +5,9 @@
 
 namespace drove::kernels {
 
-// What a loop must check besides the distance. Each also checks what those before it do. Only kEverything leaves out
-// the agent itself.
-enum class Filter { kNothing, kFriends, kView, kEverything };
+// What a loop must check besides the distance. All from kFriends on check the species. The last two leave out
+// the agent itself, and know which agent each neighbor is.
+enum class Filter { kNothing, kFriends, kView, kSelf, kEverything };
 
 // An agent that has been tested for distance and species, but not yet against the field of view and the walls. `close`
 // marks the lanes where it passed, and the offset is zero in the others.
@@ -16,7 +16,7 @@ struct Candidate {
   Mask<F> close;
   Vec<F, D> offset, velocity;
   F distance;
-  typename Lanes<F>::NeighborIndex index = 0U;  // In `Step::now`. Only the general loop sets it.
+  typename Lanes<F>::NeighborIndex index = 0U;  // In `Step::now`. Only set if `Sight::kKnowsWho`.
 };
 
 template <Filter kFilter, class F, int D>
@@ -24,6 +24,7 @@ class Sight {
  public:
   using Vector = Vec<F, D>;
   static constexpr bool kChecksEverything = kFilter == Filter::kEverything;
+  static constexpr bool kKnowsWho = kFilter >= Filter::kSelf;
 
   const Agent<F, D>& agent;
   const Step& step;
@@ -38,6 +39,13 @@ class Sight {
         checks_walls_(kChecksEverything && D == 2 && !seer.species.sees_through_walls && step.walls.starts != nullptr),
         heading_(checks_view_ ? unit(seer.velocity) : Vector::zero()),
         view_cosine_(select(is_zero(heading_), F(-1.0f), F(seer.species.view_cosine))) {}
+
+  // Leaves out all but the species' `most_neighbors`, which FindNearestFew must have found in this step.
+  DROVE_FN void keep_only_nearest() {
+    sight_square_ = float_from(Lanes<F>::load(step.scratch + agent.index));
+    longest_square_ = float_from(Word<F>(highest(bits_of(sight_square_), agent.active)));
+    checks_ties_ = true;
+  }
 
   // Calls `visit(begin, end, center)` for each range of candidates.
   template <class Visit>
@@ -62,14 +70,17 @@ class Sight {
     return D == 2 ? planar : mad(offset[D - 1], offset[D - 1], planar);
   }
 
+  // Here each lane stands for one candidate. It holds at least where any of the agents reaches that.
+  DROVE_FN Mask<F> may_reach(F square) const { return square < (checks_ties_ ? longest_square_ : sight_square_); }
   DROVE_FN Mask<F> reaches(F square) const { return square < sight_square_; }
   DROVE_FN Mask<F> reaches(F square, u32 index) const {
-    return kChecksEverything ? reaches(square) && !(Lanes<F>::count_from(agent.index) == index) : reaches(square);
+    return kKnowsWho ? reaches(square) && !(Lanes<F>::count_from(agent.index) == index) : reaches(square);
   }
 
   // Applies the field of view and the walls, and gives what a rule's `gather` gets.
   DROVE_FN auto neighbor(const Candidate<F, D>& other) const { return neighbor(other, 1.0f / other.distance); }
   DROVE_FN auto neighbor(Candidate<F, D> other, F inverse_distance) const {
+    if (kChecksEverything && checks_ties_) break_ties(other);
     if (checks_view_) {
       F ahead = 2 * kSamePoint;  // So that an agent on the same point is always in view.
       DROVE_UNROLL
@@ -91,7 +102,7 @@ class Sight {
                                    .distance = other.distance,
                                    .inverse_distance = inverse_distance,
                                    .unmasked_velocity = other.velocity};
-    if constexpr (kChecksEverything) {
+    if constexpr (kKnowsWho) {
       return KnownNeighbor<F, D>{result, step.now, other.index};
     } else {
       return result;
@@ -99,9 +110,19 @@ class Sight {
   }
 
  private:
-  F sight_square_;
+  // Of those at the very edge of the shortened sight, it keeps the ids up to the one in `step.keys`.
+  DROVE_FN void break_ties(Candidate<F, D>& other) const {
+    const Mask<F> at_edge = other.close && bits_of(square(other.offset)) + 1U == bits_of(sight_square_);
+    const Word<F> last_id = Lanes<F>::load(step.keys + agent.index);
+    const Mask<F> doubtful = agent.active && at_edge && last_id < kNone;
+    if (!any(doubtful)) return;
+    other.close = other.close && !(doubtful && last_id < Word<F>(look_up(step.now.columns[kId], other.index)));
+    other.offset = only(other.close, other.offset);
+  }
+
+  F sight_square_, longest_square_ = 0.0f;
   u64 friends_;
-  bool checks_species_, checks_view_, checks_walls_;
+  bool checks_species_, checks_view_, checks_walls_, checks_ties_ = false;
   Vector heading_;
   F view_cosine_;  // An agent at rest has no heading, and sees all around.
 };

@@ -31,6 +31,8 @@ DROVE_FN void commit(const Step& step, u32 steps_taken) {
   if (may_commit(step)) {
     status.count = step.grid.starts[step.grid.slots];
     status.step += steps_taken;
+    status.next_id += status.births;
+    status.births = 0;
   } else if (!status.is_paused) {
     status.fault = status.faulty_id != kNone ? Fault::kNotFinite : Fault::kCrowded;
   }

@@ -30,14 +30,16 @@ template <class... Rules>
 struct Setups : Setup<Rules>... {};
 
 // The neighbor loops, from the cheapest to the one that can do everything; see gather.h.
-enum class Loop : u32 { kSkipped, kBoids, kHerd, kGeneral };
+enum class Loop : u32 { kSkipped, kBoids, kHerd, kCustom, kGeneral };
 
 struct Species {
   static constexpr int kCostTerms = 6;
 
   float sight = 1;
   float view_cosine = -1;  // Of half the field of view.
+  u32 most_neighbors = 0;  // Only so many of the nearest count. Zero for all.
   float max_speed = 0;
+  float sharpest_turn[2] = {-1, 0};     // The cosine and sine of the widest angle that it turns by in a step.
   float max_accel = 0;                  // Zero for no limit.
   float kept_velocity[3] = {1, 1, 1};   // The share that is left after one step's damping.
   float walking_cost[kCostTerms] = {};  // A polynomial in the slope, highest power first.
@@ -54,6 +56,7 @@ struct Species {
   AllRules::Apply<Setups> rules;
   alignas(16) unsigned char custom_rules[kMaxCustomRules][kMaxCustomRuleBytes] = {};
 
+  DROVE_FN bool has_turn_limit() const { return sharpest_turn[1] > 0; }
   DROVE_FN bool has_body() const { return radius.high > 0; }
 
   template <class R>

@@ -20,6 +20,10 @@ struct Spread {
   u32 stream = 0;           // Keeps the draws of different keys apart.
   Column<float> column;
 
+  static constexpr Spread between(float low, float high, u32 stream) {
+    return {Kind::kUniform, (low + high) / 2, (high - low) / 2, low, high, stream, {}};
+  }
+
   // Of the agent at `index` and, in a SIMD vector, those after it.
   template <class F>
   DROVE_FN F of(u64 seed, const Agents& agents, u32 index) const {

@@ -70,6 +70,7 @@ DROVE_FN Word<F> steer_and_move(Agent<F, D> agent) {
   agent.acceleration = commands.add_push(acceleration);
   Vec<F, D> velocity = next_velocity(agent, agent.acceleration);
   notes.for_each_rule(species, [&](const auto& setup, auto& own) { setup.rule.set_velocity(agent, own, velocity); });
+  if (Kernel::kTurnLimit && species.has_turn_limit()) velocity = limit_turn(agent, velocity);
 
   const Body<F, D> moved = move<Kernel::kWalls>(agent, commands.override_velocity(velocity));
   act_after_move<Kernel>(agent, notes, moved);

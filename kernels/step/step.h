@@ -30,6 +30,8 @@ struct Status {
   Fault fault = Fault::kNoFault;
   u32 faulty_id = kNone;   // The lowest id whose state is not finite.
   u32 selected = 0;        // How many agents the last SelectBorder or FindWithin found.
+  u32 next_id = 0;         // For the next agent that a rule gives birth to, or that the host adds.
+  u32 births = 0;          // In this step, by rules.
   u64 pairs = 0;           // See kCrowdedSlot.
   bool is_paused = false;  // The same as kPaused, for the sort, which cannot read `fault` while it may be setting it.
 };
@@ -99,8 +101,9 @@ struct Step {
   Agents now;   // Sorted by slot, then id: the state between steps.
   Agents next;  // Moved, and not sorted yet.
   Grid grid;
-  u32* keys = nullptr;    // The slot of each entry of `next`, or kNone to drop it.
-  u32* counts = nullptr;  // Only on a GPU: the fused kernel counts each slot's agents here. Zero between steps.
+  u32* keys = nullptr;     // The slot of each entry of `next`, or kNone to drop it.
+  u32* scratch = nullptr;  // A word for each agent, for one part of the step at a time.
+  u32* counts = nullptr;   // Only on a GPU: the fused kernel counts each slot's agents here. Zero between steps.
   Status* status = nullptr;
 
   const Species* species = nullptr;

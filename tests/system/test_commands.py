@@ -106,7 +106,7 @@ def test_an_interrupted_run_writes_its_files_and_resumes(stop):
 
 def test_each_example_runs_the_same_once_written_out():
     names = [line.split()[0] for line in drove("examples").stdout.split("\n\n")[0].splitlines()]
-    assert len(names) == 10
+    assert len(names) == len(list((ROOT / "examples" / "scenarios").glob("*.toml")))
     for name in names:
         drove("examples", name, "--out", f"{name}.toml")
         assert run(f"{name}.toml", "--steps", 2)["state_hash"] == run(name, "--steps", 2)["state_hash"]

@@ -183,7 +183,7 @@ def test_refusals(monkeypatch):
     assert "contagion" in error(CONTAGION[0])
     assert "no such file" in error("herd", "--rule", "absent.h")
     assert "no rule" in error("herd", "--rule", write("empty.h", "// Nothing yet.\n"))
-    assert "--rule" in error(*pushes(""), "--out", "pushes.h")
+    assert all("--rule" in error(*pushes(""), "--out", header) for header in ("pushes.h", "strength.h"))
     assert "two rules" in error(*CONTAGION, "--rule", write("again.h", GUIDE[0].replace('"thirst"', '"contagion"')))
     monkeypatch.setenv("DROVE_CACHE", "own")
     assert "install g++" in error(*CONTAGION, env=os.environ | {"PATH": "", "CXX": ""})
@@ -220,3 +220,56 @@ print(world.state_hash(), total.value)
 """
     own = expected["species"]["crowd"]["own"]
     assert call(sys.executable, "-c", script).stdout.split() == [expected["state_hash"], str(own["infections"])]
+
+
+def test_a_copy_of_a_built_in_rule_takes_its_place():
+    text = (ROOT / "kernels/rules/separation.h").read_text()
+    copy = ["--rule", write("copy.h", text.replace("struct Separation", "struct Copy"))]
+    words = ["bench/flock", "--agents", 3000, "--steps", 3]
+    run(*words, "--out", "built_in.csv")
+    assert "takes the place" in drove("run", *words, *copy, "--out", "copy.csv").stderr
+    built_in, copied = (np.loadtxt(name, delimiter=",", skiprows=1, usecols=(2, 3, 5, 6)) for name in ("built_in.csv", "copy.csv"))
+    assert np.quantile(np.abs(built_in - copied), 0.999) < 1e-3
+    places = [{}, {"under": softgpu()}]
+    hashes = {run(*words, *copy, **place)["state_hash"] for place in places}
+    assert hashes == {run(*words, *copy, "--simd", "scalar")["state_hash"]}
+
+
+BUDDING = """
+#include <drove/rule.hpp>
+namespace drove::rules {
+struct Bud : Rule {
+  static constexpr const char* kName = "bud";
+  Column<u32> age, parent;
+  Birth birth;
+  void declare(Needs& needs) {
+    age = needs.column<u32>({.name = "age"});
+    parent = needs.column<u32>({.name = "parent"});
+    birth = needs.birth();
+  }
+  template <class A>
+  DROVE_FN void sense(A& agent, Notes<A>&) const {
+    agent.set(age, agent.get(age) + 1U);
+    for (int twice = 0; twice < 2; ++twice) {
+      const auto child = agent.give_birth(birth, 0U < agent.get(age));
+      child.set(age, 0U);
+      child.set(parent, agent.id());
+    }
+    agent.remove(agent.get(age) == 9U);
+  }
+};
+}
+"""
+
+
+def test_a_rule_gives_birth_and_removes_its_own():
+    words = [write("s.toml", "steps = 11\n[[species]]\ncount = 3\nspeed = 3\nbud = {}"), "--rule", write("bud.h", BUDDING)]
+    alive, next_id = [(k, 0, 0) for k in range(3)], 3
+    for _ in range(11):
+        parents = [who for who, age, _ in alive if age > 0]
+        alive = [(who, age + 1, parent) for who, age, parent in alive if age != 9]
+        alive += [(next_id + k, 0, parent) for k, parent in enumerate(parents)]
+        next_id += len(parents)
+    for under in ((), ranks(3), softgpu()):
+        run(*words, "--out", "final.csv", under=under)
+        assert [(int(row["id"]), int(row["age"]), int(row["parent"])) for row in rows("final.csv")] == alive

@@ -179,6 +179,45 @@ TEST(AllPairs, RandomWorldsWithEveryRule) {
   EXPECT_GT(compared, 0.93);
 }
 
+TEST(AllPairs, RandomWorldsWhereOnlyTheNearestFewCount) {
+  constexpr unsigned kWorlds = 40;
+  double compared = 0;
+  for (unsigned seed = 0; seed < kWorlds; ++seed) {
+    Dice dice(1000 + seed);
+    const Scenario scenario = random_scenario(dice).set("species.a.neighbors", dice.pick({1, 3, 7, 8, 32}));
+    compared += expect_agreement(scenario, {}) / kWorlds;
+    ASSERT_FALSE(HasFailure()) << "seed " << seed << "\n" << scenario.to_toml();
+  }
+  EXPECT_GT(compared, 0.9);
+}
+
+// On a lattice nearly every agent has ties at its last distance. Ids are shuffled, so that they are not in cell order.
+TEST(AllPairs, TiesAmongTheNearestGoToTheLowerIds) {
+  std::vector<Start> starts;
+  for (int k = 0; k < 144; ++k) starts.push_back({{40.0 + k * 37 % 144 % 12, 40.0 + std::floor(k * 37 % 144 / 12.0)}});
+  for (const int most : {1, 3, 6, 10, 32}) {
+    for (const Options& options : devices()) {
+      World world(plain("sight = 4\ncohesion.gain = 1").set("species.a.neighbors", most), options);
+      add(world, starts);
+      world.step();
+      for (const AgentState& agent : agents_of(world)) {
+        std::vector<std::tuple<double, size_t, double, double>> others;
+        for (size_t k = 0; k < starts.size(); ++k) {
+          const double x = starts[k].position[0] - starts[agent.id].position[0];
+          const double y = starts[k].position[1] - starts[agent.id].position[1];
+          if (k != agent.id && x * x + y * y < 16) others.emplace_back(x * x + y * y, k, x, y);
+        }
+        std::ranges::sort(others);
+        others.resize(std::min<size_t>(most, others.size()));
+        std::array<double, 2> mean = {};
+        const auto count = static_cast<double>(others.size());
+        for (const auto& [square, id, x, y] : others) mean = {mean[0] + x / count, mean[1] + y / count};
+        ASSERT_THAT(agent.velocity, IsVector(0.1 * mean[0], 0.1 * mean[1])) << most << " for agent " << agent.id;
+      }
+    }
+  }
+}
+
 // Herds lie up to hundreds of sights apart, in a world that folds many times into the grid's table.
 TEST(AllPairs, FarSearchesBetweenDistantHerds) {
   for (unsigned seed = 0; seed < 36; ++seed) {

@@ -93,6 +93,11 @@ class OneAgent {
       if (half_view > 3.14 || v_.norm() == 0 || other.r == 0 || below(std::cos(half_view), other.u.dot(v_.unit())))
         seen_.push_back(other);
     }
+    if (const auto most = static_cast<size_t>(number("neighbors")); most > 0 && seen_.size() > most) {
+      std::ranges::sort(seen_, {}, &Other::r);
+      doubt(seen_[most - 1].r, seen_[most].r);
+      seen_.resize(most);
+    }
     result_.neighbors = static_cast<int>(seen_.size());
     for (const Other& other : others_) {
       if (other.species == self.species && other.r < result_.nearest_fellow.value_or(16 * sight))

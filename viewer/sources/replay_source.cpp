@@ -85,7 +85,8 @@ class ReplaySource final : public Source {
   void load(size_t index) {
     const Backdrop& backdrop = scenery_->backdrop;
     frame_ = recording_.read(index);
-    own_columns_ = recording_.own_columns(index);
+    for (const std::string& name : recording_.own_columns())
+      own_columns_[name] = recording_.read_column<float>(name, index);
     index_ = index;
     bodies_.clear();
     neighbors_.clear();

@@ -3,6 +3,7 @@
 #include "cli/console.h"
 #include "core/fail.h"
 #include "io/output_file.h"
+#include "io/rules/rule_source.h"
 
 namespace drove::cli {
 
@@ -49,7 +50,9 @@ void FileGuard::reads(const ScenarioArguments& arguments) {
   if (std::error_code ignored; !fs::is_directory(arguments.scenario, ignored))
     reads(arguments.scenario, "the scenario");
   reads(arguments.terrain, "--terrain");
-  for (const std::string& header : arguments.rules) reads(header, "--rule");
+  if (arguments.rules.empty()) return;
+  const std::vector<fs::path> headers(arguments.rules.begin(), arguments.rules.end());
+  for (const std::string& header : read_rule_source(headers).files) reads(header, "a header of --rule");
 }
 
 void FileGuard::reads(const std::vector<InputFile>& inputs) {

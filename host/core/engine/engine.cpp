@@ -12,15 +12,19 @@ namespace drove {
 // Queues one step. `wrap(name, work)` is called for each stage; it must call `work`, and may time it.
 template <class Wrap>
 void Engine::run_stages(Wrap wrap) {
-  const auto run_host_rules = [&](HostRuleType::When when) {
+  const auto run_host_rules = [&](HostRuleType::When when, auto member) {
     for (const auto& rule : model_->host_rules) {
-      if (rule->type.when == when) wrap(rule->type.stage, [&] { rule->run(stages()); });
+      if (rule->type.when == when) wrap(rule->type.stage, [&] { (*rule.*member)(stages()); });
     }
   };
   if (may_pause()) wrap("room", [&] { check_room(); });
-  run_host_rules(HostRuleType::When::kBeforeSteering);
-  wrap("steer", [&] { device_->steer(step_, *kernel_, model_->sources ? most_agents() : status_.count); });
-  run_host_rules(HostRuleType::When::kAfterMoving);
+  run_host_rules(HostRuleType::When::kBeforeSteering, &HostRule::run);
+  if (model_->with_most_neighbors != 0)
+    wrap("nearest", [&] { stages().run_on_agents(kernels::FindNearestFew{{}, model_->with_most_neighbors}); });
+  wrap("steer", [&] { device_->steer(step_, *kernel_, model_->may_grow() ? most_agents() : status_.count); });
+  run_host_rules(HostRuleType::When::kAfterMoving, &HostRule::run);
+  run_host_rules(HostRuleType::When::kAfterMoving, &HostRule::finish_step);
+  if (model_->parents != 0) wrap("births", [&] { number_children(); });
   if (model_->sources) wrap("sources", [&] { let_agents_in(); });
   if (cluster_ != nullptr) wrap("exchange", [&] { exchange_borders(0); });
   wrap("sort", [&] { sort(1); });
@@ -30,7 +34,7 @@ void Engine::run_stages(Wrap wrap) {
 
 // An upper bound that holds through all the steps that are queued.
 u32 Engine::most_agents() const {
-  return model_->sources ? static_cast<u32>(next_.capacity()) : std::max(status_.count, status_.moved);
+  return model_->may_grow() ? static_cast<u32>(next_.capacity()) : std::max(status_.count, status_.moved);
 }
 
 void Engine::add_visits() {
@@ -52,7 +56,7 @@ std::vector<u64> Engine::visits() const {
 
 void Engine::sort(u32 steps_taken) {
   const u32 most = most_agents();
-  device_->sort(step_, scratch_.data(), most, steps_taken);
+  device_->sort(step_, most, steps_taken);
   if (step_.presence.species != 0) mark_presence(most);
   if (step_.coarse.species == 0) return;
   device_->run(step_, kernels::FillCoarseGrid{{}, false}, most);
@@ -125,13 +129,13 @@ void Engine::recover_and_report() {
   const kernels::Status stopped = status_;
   if (cluster_ == nullptr) collect();
   // The failed step left the agents unchanged but overwrote the grid's index, so rebuild that.
-  if (cluster_ == nullptr && (stopped.count > 0 || model_->sources)) resort(0);
+  if (cluster_ == nullptr && (stopped.count > 0 || model_->may_grow())) resort(0);
   report(stopped);
 }
 
 // Clears any fault and rebuilds the grids without moving the agents. Under MPI it also exchanges the ghosts again.
 void Engine::resort(float sights) {
-  status_ = {.step = status_.step, .count = status_.count, .moved = status_.count};
+  status_ = {.step = status_.step, .count = status_.count, .moved = status_.count, .next_id = status_.next_id};
   write_status();
   stages().run_on_agents(kernels::StandStill{});
   if (cluster_ != nullptr) exchange_borders(sights);
@@ -172,7 +176,7 @@ EventCounts Engine::events() const {
 }
 
 Progress Engine::progress() const {
-  Progress progress = {status_.step, next_id_, events(), commands_, {}};
+  Progress progress = {status_.step, status_.next_id, events(), commands_, {}};
   for (const auto& rule : model_->host_rules) {
     if (std::vector<u32> words = rule->save(stages()); !words.empty()) progress.fields[rule->name] = std::move(words);
   }

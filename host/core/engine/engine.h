@@ -28,7 +28,7 @@ class Engine {
   void enqueue(u32 steps);
   void finish();
   // Whether the device may stop for the host to make room. `finish` then does that, and queues the rest of the steps.
-  bool may_pause() const { return model_->sources || model_->exits_and_lines; }
+  bool may_pause() const { return model_->may_grow() || model_->exits_and_lines; }
   // Has a GPU capture its graph now, and not during the first steps.
   void record_step();
   // Runs `steps` steps, timing each stage.
@@ -68,7 +68,7 @@ class Engine {
   const Buffer<u32>& second_scratch() const { return keys_; }
   const std::vector<kernels::Command>& commands() const { return commands_; }
   const std::vector<std::string>& warnings() const { return warnings_; }
-  u32 next_id() const { return next_id_; }
+  u32 next_id() const { return status_.next_id; }
   // The number of agents on this rank, not counting ghosts.
   u32 own_agents() const { return status_.count - ghosts_; }
   size_t bytes() const;
@@ -86,7 +86,7 @@ class Engine {
   Census load(const AgentSource& source);
   void build_grid(size_t agents, const Bounds& bounds);
   void build_indexes(const Census& census);
-  void enter(u32 step, u32 count);
+  void enter(u32 count);
   void attach_fields(kernels::Step& step);
   void bind();
 
@@ -110,11 +110,18 @@ class Engine {
   void let_agents_in();
   u32 passages_per_agent() const;
   void reserve_log();
-  void check_room();
-  void make_room();
   // Moves what the device has counted into the tally.
   void collect() const;
   std::vector<kernels::AreaSums> take_area_sums() const;
+
+  // engine_growth.cpp
+  size_t room_for(size_t agents) const;
+  void check_room();
+  void make_room();
+  std::string try_to_grow();
+  void grow(size_t capacity);
+  void number_children();
+  void number_children_of_all_ranks();
 
   // engine_ranks.cpp
   void divide(const AgentSource& source);
@@ -133,7 +140,6 @@ class Engine {
   std::vector<kernels::Species> species_;
   std::vector<kernels::Command> commands_;
   std::vector<std::string> warnings_;
-  u32 next_id_;
   u32 ghosts_ = 0;
   bool queued_ = false;  // Whether there are steps that `finish` has not checked yet.
   u32 last_step_ = 0;    // The number of steps that the world will have taken when those asked for are done.
@@ -142,6 +148,7 @@ class Engine {
   AgentBuffer now_, next_, outbox_;
   // The counting sort's arrays. `keys_` and `scratch_` have a word per agent, and the others one per hash-table slot.
   Buffer<u32> keys_, scratch_, starts_, counts_;
+  Buffer<u32> child_counts_, child_starts_;  // See kernels::NumberChildren.
   Buffer<u32> coarse_starts_, coarse_counts_;
   Buffer<kernels::CoarseEntry> coarse_members_;
   Buffer<u64> presence_;

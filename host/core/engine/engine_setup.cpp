@@ -36,8 +36,8 @@ Engine::Engine(std::shared_ptr<const Model> model, const Options& resolved, cons
       device_(make_device(resolved)),
       cluster_(cluster),
       fields_(*device_),
+      status_{.step = progress.step, .next_id = progress.next_id},
       commands_(progress.commands),
-      next_id_(progress.next_id),
       last_step_(progress.step),
       tally_(progress.fields),
       collected_at_(progress.step) {
@@ -51,8 +51,8 @@ Engine::Engine(std::shared_ptr<const Model> model, const Options& resolved, cons
       saved != progress.fields.end() && saved->second.size() == sources_.queues)
     upload(*device_, sources_.admitted, saved->second);
 
-  const size_t share =
-      (cluster_ != nullptr ? source.count / cluster_->size() * 17 / 16 : source.count) + size_t{8} * sources_.queues;
+  const size_t share = room_for(cluster_ != nullptr ? source.count / cluster_->size() * 17 / 16 : source.count) +
+                       size_t{7} * sources_.queues;
   check_memory(*device_, share, model_->dimensions(), model_->columns, model_->where_count,
                model_->step.needs_large_stack ? device_->bytes_for_stacks(kernels::kLargeStackBytes) : 0);
   if (cluster_ != nullptr) divide(source);
@@ -75,13 +75,13 @@ Engine::Engine(std::shared_ptr<const Model> model, const Options& resolved, cons
     if (counts != progress.events.end()) upload(*device_, events_.data() + k * species, counts->second);
   }
   bind();
-  enter(progress.step, static_cast<u32>(census.kept));
+  enter(static_cast<u32>(census.kept));
   if (status_.fault != kernels::Fault::kNoFault) recover_and_report();
 }
 
 // Sorts the agents that the host has written into `next_`, and makes them the state.
-void Engine::enter(u32 step, u32 count) {
-  status_ = {.step = step, .moved = count};
+void Engine::enter(u32 count) {
+  status_.moved = count;
   write_status();
   device_->run(step_, kernels::Enter{0, status_.moved}, status_.moved);
   if (cluster_ != nullptr) exchange_borders(0);
@@ -150,18 +150,23 @@ void Engine::build_grid(size_t agents, const Bounds& bounds) {
   device_->prepare_scan(step_.grid.slots + 1);
 
   if (!model_->searches.empty()) presence_ = {*device_, presence_words(agents)};
+  if (model_->parents == 0) return;
+  child_counts_ = {*device_, agents / 32 + 64};
+  child_starts_ = {*device_, child_counts_.size()};
+  device_->prepare_scan(static_cast<u32>(child_counts_.size()));
 }
 
 void Engine::build_indexes(const Census& census) {
   // A rank's subdomain maps into the hash table without overlapping itself, so it needs fewer spare slots.
   const size_t agents = cluster_ != nullptr ? next_.capacity() * 3 / 4 : next_.capacity();
-  build_grid(agents, model_->sources ? whole_world(*model_) : census.bounds);
+  build_grid(agents, model_->may_grow() ? whole_world(*model_) : census.bounds);
 
   size_t everyone = 0;
   for (const size_t count : census.species) everyone += count;
   u64 rare = 0;
   for (size_t k = 0; k < census.species.size(); ++k)
     rare |= census.species[k] * kRare <= everyone && model_->species[k].sources.empty() ? 1ULL << k : 0;
+  rare &= ~model_->parents;
   // Size the coarse grid for the longest search by the most numerous searching species.
   std::pair<size_t, float> busiest = {0, 0};
   for (const DeclaredSearch& search : model_->searches) {
@@ -212,6 +217,7 @@ void Engine::bind() {
   step.now = now_.agents();
   step.next = next_.agents();
   step.keys = keys_.data();
+  step.scratch = scratch_.data();
   step.counts = counts_.data();
   step.status = device_status_.data();
   step.species = device_species_.data();
@@ -245,7 +251,7 @@ bool Engine::adopt(std::shared_ptr<const Model> model) {
       model->host_rules.size() == model_->host_rules.size() &&
       std::ranges::all_of(model->host_rules, [&](const auto& rule) { return has_match(*model_, *rule); });
   const bool fits = same_fields && model->columns == model_->columns && model->step.boundary == model_->step.boundary &&
-                    cell_height(*model) == cell_height(*model_) &&
+                    model->parents == model_->parents && cell_height(*model) == cell_height(*model_) &&
                     model->step.longest_sight == model_->step.longest_sight &&
                     model->step.max_pairs >= model_->step.max_pairs &&
                     std::ranges::equal(model->searches, model_->searches, same_species);

@@ -1,9 +1,7 @@
-// Engine: agents that enter from sources, and those that pass exits, lines and areas. The device handles both by
-// itself, until it pauses for the host to make room.
+// Engine: agents that enter from sources, and those that pass exits, lines and areas.
 #include <algorithm>
 
 #include "core/engine/engine.h"
-#include "core/engine/readout.h"
 #include "core/fail.h"
 #include "core/limits.h"
 #include "core/source_plan.h"
@@ -48,40 +46,6 @@ void Engine::reserve_log() {
   if (model_->exits_and_lines)
     passages_ = {*device_,
                  std::min<size_t>(next_.capacity() * (passages_per_agent() + 1) + kSpare, kernels::kNone / 2)};
-}
-
-void Engine::check_room() {
-  const auto most_agents = static_cast<u32>(next_.capacity() - std::min<size_t>(sources_.queues, next_.capacity()));
-  device_->run(step_, kernels::CheckRoom{{}, most_agents, passages_per_agent()}, 1);
-  if (cluster_ == nullptr) return;
-  read_status();
-  if (cluster_->total(status_.is_paused ? 1 : 0) > 0) make_room();
-}
-
-// Empties the log. If the agents fill half of their buffers, it also loads them into larger ones, with a larger grid.
-void Engine::make_room() {
-  collect();
-  const size_t needed = size_t{status_.count} + sources_.queues;
-  const size_t capacity = model_->sources
-                              ? std::max(next_.capacity(), std::min(2 * needed, static_cast<size_t>(limits::kAgents)))
-                              : next_.capacity();
-  Rows own(model_->dimensions(), model_->columns);
-  for_each_piece(*this, [&](const RowsView& rows) {
-    for (size_t row = 0; row < rows.count; ++row) own.append(rows, row);
-  });
-  if (cluster_ == nullptr) resort(0);  // So that the world is whole if either check fails.
-  if (needed > capacity)
-    fail("step {}: the sources have reached the limit of {:.0f} agents; give them a count or a stop", status_.step + 1,
-         limits::kAgents);
-  if (capacity > next_.capacity()) {
-    check_memory(*device_, capacity, model_->dimensions(), model_->columns, "sources");
-    reserve(capacity, 0);
-    build_grid(capacity, whole_world(*model_));
-  }
-  reserve_log();
-  next_.write(*device_, 0, own.view());
-  bind();
-  enter(status_.step, static_cast<u32>(own.size()));
 }
 
 void Engine::collect() const {

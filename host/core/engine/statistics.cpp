@@ -75,7 +75,7 @@ Statistics measure_species(const Engine& engine, const StageRunner& world, u32 s
   result.neighbors = mean(spacing, SumSpacing::kNeighbors, count);
   result.nearest_neighbor = mean(spacing, SumSpacing::kNearest, spacing.sums[SumSpacing::kWithNearest].whole);
   for (const ColumnInfo& column : model.known_columns) {
-    if (!column.is_own_state()) continue;
+    if (!column.is_own_state() || !model.own_statistics.contains(column.name)) continue;
     const bool is_used = model.columns.has(column.index);
     result.own[column.name] = is_used ? mean(reduce(kernels::SumColumn{members, column.index, column.is_real}),
                                              kernels::SumColumn::kValue, count)
@@ -106,8 +106,9 @@ std::vector<Statistics> measure(Engine& engine, bool with_nearest) {
     species.arrivals = events.at("arrivals")[k];
     species.catches = events.at("catches")[k];
     species.caught = events.at("caught")[k];
-    for (const std::string& name : std::span(engine.model().events).subspan(engine.model().first_own_event))
-      species.own[name] = static_cast<double>(events.at(name)[k]);
+    for (const auto& [name, counts] : events) {
+      if (engine.model().own_statistics.contains(name)) species.own[name] = static_cast<double>(counts[k]);
+    }
   }
   return result;
 }

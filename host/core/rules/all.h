@@ -5,6 +5,6 @@
 
 namespace drove {
 
-extern const HostRuleType kCohesionOnHost, kSoundOnHost, kGrazeOnHost, kGoalOnHost, kWalkOnHost;
+extern const HostRuleType kCohesionOnHost, kSoundOnHost, kGrazeOnHost, kGoalOnHost, kWalkOnHost, kLifeOnHost;
 
 }  // namespace drove

@@ -28,12 +28,14 @@ class Pasture final : public HostRule {
     kernels::Bite bite = {{}, food_in(world), {}};
     for (size_t k = 0; k < world.species.size(); ++k) {
       const float rate = world.species[k].get<Graze>().rule.rate;  // Zero where the rule is off.
-      const float cells = rate * world.step.dt * raster_.cells_per_meter[0] * raster_.cells_per_meter[1];
-      bite.sizes[k] = static_cast<u32>(std::min(cells, 1.0f) * kernels::FixedSum::kOne);
+      bite.sizes[k] = bite.food.bite_of(rate * world.step.dt);
     }
     world.run_on_agents(bite);
     world.sum_over_ranks(bite.food.bites, raster_.size());
-    world.run(kernels::Regrow{bite.food, regrowth_}, raster_.size());
+  }
+
+  void finish_step(const StageRunner& world) const override {
+    world.run(kernels::Regrow{food_in(world), regrowth_}, raster_.size());
   }
 
   // Saves each cell's food level as the bits of a float.

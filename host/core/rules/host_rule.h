@@ -37,6 +37,8 @@ class HostRule {
   virtual void allocate(FieldMemory& memory, std::span<kernels::Species> species) const = 0;
   // Queues the rule's stages for one step. Without MPI it must not wait for the device.
   virtual void run(const StageRunner& /*world*/) const {}
+  // With When::kAfterMoving, this follows once every rule has had its `run`.
+  virtual void finish_step(const StageRunner& /*world*/) const {}
   // Save and restore the state that persists between steps. `load` must start afresh if `words` is empty, as it is for
   // a new world, or has the wrong size.
   virtual std::vector<u32> save(const StageRunner& /*world*/) const { return {}; }

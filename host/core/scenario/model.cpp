@@ -18,14 +18,16 @@ void check_custom_rule(const CustomRule& rule) {
   if (rule.headers_checksum != library_headers_checksum())
     bad_input("the custom rule was compiled for another release of drove; rebuild it");
   for (const kernels::RuleType& type : rule.all()) {
-    if (std::ranges::count(rule_names(), type.name) > 0)
-      bad_input("the custom rule has the name of the built-in '{}'; rename it", type.name);
     if (std::ranges::count(rule_names(&rule), type.name) > 1)
       bad_input("two rules have the name '{}'; rename one", type.name);
   }
 }
 
 void warn_of_custom_rules(Model& model) {
+  for (const std::string& name : model.own_rules) {
+    if (std::ranges::count(rule_names(), name) > 0)
+      model.report.warnings.push_back(fmt::format("your rule {} takes the place of the built-in one", name));
+  }
   if (model.custom_rule == nullptr || model.custom_rule->compiler == nullptr) return;
   std::ranges::copy(model.custom_rule->compiler->warnings(), std::back_inserter(model.report.warnings));
   for (const kernels::RuleType& type : model.custom_rule->all()) {

@@ -1,6 +1,8 @@
 // A validated scenario: everything that does not change while a world steps.
 #pragma once
 
+#include <set>
+
 #include "core/geometry/zone_map.h"
 #include "core/scenario/description.h"
 #include "kernels/custom/custom_rule.h"
@@ -42,7 +44,7 @@ struct SpeciesModel {
   // The sources that let it in, by their number, each with its table or null.
   std::map<size_t, std::shared_ptr<const AgentTable>> sources;
   std::map<u32, std::string> headers_by_column;   // The columns that start with values from its tables.
-  std::map<u32, kernels::Spread> starting_state;  // For the columns of users' rules, from their tables `start`.
+  std::map<u32, kernels::Spread> starting_state;  // For the columns whose first values may differ between agents.
 
   // Its own table, and those of its sources.
   std::vector<const AgentTable*> tables() const;
@@ -96,19 +98,23 @@ struct Model {
   // The columns and events of all rules, enabled or not, so that each has the same index in every scenario.
   ColumnSet known_columns;
   std::vector<std::string> events;
-  size_t first_own_event = 0;  // Those of users' rules come last.
+  std::set<std::string> own_statistics;  // The columns and events that are in Statistics::own.
   // What this scenario uses, given the rules that are enabled.
   ColumnSet columns;
   std::vector<DeclaredSearch> searches;
   std::vector<std::shared_ptr<const HostRule>> host_rules;
   std::vector<AgentCheck> agent_checks;
-  Value::Table facts;  // Rule settings that saved state depends on. A checkpoint resumes only if they match.
+  Value::Table facts;           // Rule settings that saved state depends on. A checkpoint resumes only if they match.
+  u64 parents = 0;              // The species that may give birth, with a bit for each.
+  u64 with_most_neighbors = 0;  // Likewise those that have the key `neighbors`.
   size_t agent_count = 0;
   u32 next_id = 0;          // One more than the highest id of the starting agents.
   std::string where_count;  // The location and key of the largest species' count, for errors about too many agents.
 
   int dimensions() const { return step.dimensions; }
   bool is_closed() const { return step.boundary != kernels::Boundary::kOpen; }
+  // Whether a step may add agents.
+  bool may_grow() const { return sources || parents != 0; }
   bool wraps() const { return step.boundary == kernels::Boundary::kWrap; }
   u64 all_species() const { return ~0ULL >> (64 - species.size()); }
   std::vector<std::string> species_names() const;
@@ -127,7 +133,8 @@ std::shared_ptr<const Model> read_model(std::shared_ptr<const Description> descr
 // Like `read_model`, but accepts unknown tables within a species, since they may belong to a custom rule.
 std::shared_ptr<const Model> read_model_for_scaling(const Description& description);
 
-// Both list the built-in rules in priority order (see kernels::AllRules), and then the users' rules.
+// Both list the built-in rules in priority order (see kernels::AllRules), and then the users' rules. A built-in rule is
+// left out if a user's rule has its name.
 std::vector<kernels::RuleType> rule_types(const CustomRule* custom_rule = nullptr);
 std::vector<std::string> rule_names(const CustomRule* custom_rule = nullptr);
 

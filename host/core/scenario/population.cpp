@@ -163,11 +163,8 @@ void start_agent(const Model& model, const Newcomer& agent, Rows& rows, size_t r
       rows.set(info.index, row, table->own_columns[info.index][agent.ordinal]);
   }
   if (table == nullptr) return;
-  for (const auto& [column, header] : kind.headers_by_column) {
-    const float value = table->numbers.at(header)[agent.ordinal];
-    rows.set(column, row,
-             model.known_columns[column].is_real ? kernels::bits_of(value) : static_cast<u32>(std::lround(value)));
-  }
+  for (const auto& [column, header] : kind.headers_by_column)
+    rows.set(column, row, model.known_columns[column].word_for(table->numbers.at(header)[agent.ordinal]));
 }
 
 std::optional<std::string> objection_to(const Model& model, u32 species, const Coordinates& position) {

@@ -8,6 +8,7 @@
 #include "core/rules/own_state.h"
 #include "core/scenario/model_parts.h"
 #include "core/scenario/section_keys.h"
+#include "kernels/stages/nearest_few.h"
 
 namespace drove {
 namespace {
@@ -40,8 +41,15 @@ void read_body(Model& model, u32 index, Section& section) {
   const double view = section.number({"field_of_view", "degrees", 360, {0, 360}});
   // cos(view / 2), written as a sine so that 180 degrees gives exactly 0.
   species.view_cosine = static_cast<float>(std::sin((180 - view) * std::numbers::pi / 360));
+  if (section.value("neighbors") != nullptr)
+    species.most_neighbors = keys.whole_number({"neighbors", "", 0, {1, kernels::kMostNearest}});
   species.max_speed = keys.number({"max_speed", "m/s", build ? build->max_speed : 3, kNotNegative});
   if (section.value("max_accel") != nullptr) species.max_accel = keys.number({"max_accel", "m/s^2", 0, {1e-30, 1e30}});
+  if (section.value("max_turn") != nullptr) {
+    if (build) section.refuse("max_turn", "agents with bodies must be free to dodge each other; remove it");
+    const float turns = keys.number({"max_turn", "degrees/s", 0, kPositive}) * model.step.dt / 360;
+    if (turns < 0.4999f) std::ranges::copy(kernels::direction_at(turns).axes, species.sharpest_turn);
+  }
   keys.per_axis({"damping", "1/s", 0, kNotNegative}, species.kept_velocity);
   for (float& kept : species.kept_velocity) kept = 1 - std::min(kept * model.step.dt, 1.0f);
   species.by_priority = section.choice("blend", {"sum", "priority"}) == 1;
@@ -125,11 +133,13 @@ void read_rules(Model& model, u32 index, Section& section) {
   const bool has_view = species.view_cosine > -1;
   if (has_view) model.features |= kernels::feature::kFieldOfView;
   // Each fast loop adds to the build's time, so only the commonest is compiled with a field of view.
-  const bool fits_fast_loop =
-      !has_narrow_axis(model) && species.sees_through_walls && (!has_view || species.loop == kernels::Loop::kBoids);
+  const bool fits_fast_loop = !has_narrow_axis(model) && species.most_neighbors == 0 && species.sees_through_walls &&
+                              (!has_view || species.loop == kernels::Loop::kBoids);
   if (!fits_fast_loop && species.loop != kernels::Loop::kSkipped) species.loop = kernels::Loop::kGeneral;
   if (species.loop == kernels::Loop::kGeneral || species.loop == kernels::Loop::kSkipped)
     model.features |= kernels::feature::kGeneralLoop;
+  if (species.most_neighbors > 0 && species.loop != kernels::Loop::kSkipped) model.with_most_neighbors |= 1ULL << index;
+  if (species.has_turn_limit()) model.features |= kernels::feature::kTurnLimit;
   if (species.by_priority) model.features |= kernels::feature::kPriorityBlend;
 }
 
@@ -138,7 +148,12 @@ void read_rules(Model& model, u32 index, Section& section) {
 std::vector<kernels::RuleType> rule_types(const CustomRule* custom_rule) {
   std::vector<kernels::RuleType> types;
   kernels::AllRules::for_each([&]<class R>(R*) { types.push_back(kernels::rule_type<R>()); });
-  if (custom_rule != nullptr) std::ranges::copy(custom_rule->all(), std::back_inserter(types));
+  if (custom_rule == nullptr) return types;
+  for (const kernels::RuleType& own : custom_rule->all()) {
+    std::erase_if(types,
+                  [&](const auto& type) { return type.feature != 0 && std::string_view(type.name) == own.name; });
+    types.push_back(own);
+  }
   return types;
 }
 

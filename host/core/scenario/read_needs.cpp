@@ -1,6 +1,7 @@
 // Collects what the rules declare through kernels::Needs: columns, events and searches.
 #include <algorithm>
 
+#include "core/digest.h"
 #include "core/fail.h"
 #include "core/scenario/model_parts.h"
 
@@ -10,6 +11,9 @@ namespace {
 using kernels::ColumnSpec;
 using kernels::RuleType;
 using kernels::Shown;
+
+// Every world has these, even if a user's rule has replaced the built-in one that counts them.
+constexpr std::array kEventsOfStatistics = {"catches", "caught", "arrivals"};
 
 // Names are restricted because they become CSV headers and HDF5 paths.
 void check_name(const RuleType& rule, std::string_view name) {
@@ -27,7 +31,6 @@ class KnownNeeds final : public kernels::Needs {
   void ask(const RuleType& rule) {
     rule_ = &rule;
     rule.declare(*this, nullptr);
-    if (!is_own()) model_.first_own_event = model_.events.size();
   }
 
   void number_columns() {
@@ -40,8 +43,11 @@ class KnownNeeds final : public kernels::Needs {
 
   u32 own_species() const override { return 0; }
   void act_after_move_on(u64 /*species*/) override {}
+  kernels::Birth birth() override { return {}; }
   kernels::Event event(const char* name) override {
     check_name(*rule_, name);
+    if (is_own() && std::ranges::count(kEventsOfStatistics, std::string_view(name)) == 0)
+      model_.own_statistics.emplace(name);
     if (std::ranges::count(model_.events, name) > 0) return {};
     if (is_own() && is_taken(name))
       bad_input("the rule {} declares the event '{}', whose name is taken; rename it", rule_->name, name);
@@ -72,8 +78,9 @@ class KnownNeeds final : public kernels::Needs {
          .in_hash = spec.shown != Shown::kNowhere,
          .in_tables = spec.shown != Shown::kNowhere,
          .in_recordings = spec.shown == Shown::kEverywhere,
-         .own_rule = is_own() ? rule_->name : "",
-         .up_to = spec.up_to > spec.initial ? std::optional(static_cast<float>(spec.up_to)) : std::nullopt});
+         .own_rule = rule_->is_reported ? rule_->name : "",
+         .is_users = is_own()});
+    if (is_own() && columns_.back().in_tables) model_.own_statistics.emplace(spec.name);
     return 0;
   }
 
@@ -103,6 +110,8 @@ class SpeciesNeeds final : public kernels::Needs {
   SpeciesNeeds(Model& model, const RuleType& rule, u32 species)
       : model_(model), rule_(rule), species_(species), acts_on_(1ULL << species) {}
 
+  bool numbers_agents = false;
+
   void ask() {
     rule_.declare(*this, &model_.species[species_].parameters);
     for (u32 k = 0; k < model_.species.size(); ++k) {
@@ -112,7 +121,12 @@ class SpeciesNeeds final : public kernels::Needs {
 
   u32 own_species() const override { return species_; }
   void act_after_move_on(u64 species) override { acts_on_ = species; }
+  kernels::Birth birth() override {
+    model_.parents |= 1ULL << species_;
+    return {};
+  }
   kernels::Event event(const char* name) override {
+    if (rule_.feature != 0 && rule_.is_reported) model_.own_statistics.emplace(name);
     const auto found = std::ranges::find(model_.events, name);
     if (found == model_.events.end()) refuse_unknown(name);
     return {static_cast<u32>(found - model_.events.begin())};
@@ -128,9 +142,18 @@ class SpeciesNeeds final : public kernels::Needs {
     const ColumnInfo* column = model_.known_columns.find(spec.name);
     if (column == nullptr) refuse_unknown(spec.name);
     model_.columns.add(*column);
+    if (column->is_own_state()) model_.own_statistics.emplace(spec.name);
+    if (spec.up_to > spec.initial) {
+      const auto draw = kernels::Spread::between(static_cast<float>(spec.initial), static_cast<float>(spec.up_to),
+                                                 static_cast<u32>(digest_of(column->name)));
+      for (SpeciesModel& species : model_.species) species.starting_state.try_emplace(column->index, draw);
+    }
     // Agents are numbered at the start, and a resumed run cannot recover the numbers, so the checkpoint must have been
     // saved with this rule on.
-    if (column->numbered) model_.facts.emplace_back(model_.species[species_].key + "." + rule_.name, "on");
+    if (column->numbered) {
+      model_.facts.emplace_back(model_.species[species_].key + "." + rule_.name, "on");
+      numbers_agents = true;
+    }
     return column->index;
   }
 
@@ -163,16 +186,26 @@ void set_sensed_distances(Model& model) {
 
 void list_known_needs(Model& model) {
   model.known_columns = ColumnSet::of_engine();
+  model.events.assign(kEventsOfStatistics.begin(), kEventsOfStatistics.end());
   KnownNeeds needs(model);
   for (const RuleType& rule : rule_types(model.custom_rule)) needs.ask(rule);
   needs.number_columns();
 }
 
 void declare_needs(Model& model) {
+  std::map<u32, const char*> numbered_by;
   for (const RuleType& rule : rule_types(model.custom_rule)) {
     for (u32 k = 0; k < model.species.size(); ++k) {
-      if (rule.setup(model.species[k].parameters).on) SpeciesNeeds(model, rule, k).ask();
+      if (!rule.setup(model.species[k].parameters).on) continue;
+      SpeciesNeeds needs(model, rule, k);
+      needs.ask();
+      if (needs.numbers_agents) numbered_by[k] = rule.name;
     }
+  }
+  for (const auto& [k, rule] : numbered_by) {
+    if (kernels::is_among(model.parents, k))
+      bad_input("{}: {} gives each agent a number, and a child would have its parent's; remove it, or the births",
+                model.species[k].key, rule);
   }
   set_sensed_distances(model);
 }

@@ -339,7 +339,7 @@ void Checkpoint::read_agents(const Model& model, bool has_new_ground, const RowS
     }
     sum += rows_digest(view, saved, first);
     if (has_new_ground) evict(model, rows);
-    if (model.own_rules.empty()) {
+    if (saved == model.columns) {
       sink(view);
       continue;
     }

@@ -101,14 +101,11 @@ Frame Recording::read(size_t index) const {
           file_->has("agents/fear") ? file_->read<float>("agents/fear", first, count) : std::vector<float>()};
 }
 
-std::map<std::string, std::vector<float>> Recording::own_columns(size_t index) const {
+std::vector<std::string> Recording::own_columns() const {
   constexpr std::array kInFrame = {"id", "species", "position", "velocity", "energy", "fear"};
-  std::map<std::string, std::vector<float>> columns;
-  for (const std::string& name : file_->members("agents")) {
-    if (std::ranges::count(kInFrame, name) == 0)
-      columns[name] = file_->read<float>("agents/" + name, frames_.at(index).first, frames_[index].count);
-  }
-  return columns;
+  std::vector<std::string> names = file_->members("agents");
+  std::erase_if(names, [&](const std::string& name) { return std::ranges::count(kInFrame, name) > 0; });
+  return names;
 }
 
 Georeference Recording::georeference() const {

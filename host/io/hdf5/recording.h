@@ -25,8 +25,12 @@ class Recording {
 
   const std::vector<FrameEntry>& frames() const { return frames_; }
   Frame read(size_t index) const;
-  // The state that users' rules kept in a frame, by name.
-  std::map<std::string, std::vector<float>> own_columns(size_t index) const;
+  // The names of the other state that rules kept, and one of those in a frame.
+  std::vector<std::string> own_columns() const;
+  template <class T>
+  std::vector<T> read_column(const std::string& name, size_t index) const {
+    return file_->read<T>("agents/" + name, frames_.at(index).first, frames_[index].count);
+  }
   std::vector<std::string> species() const { return file_->texts("species/name"); }
   std::string scenario() const { return file_->text("scenario"); }
   std::string crs() const { return file_->text("crs"); }

@@ -49,8 +49,7 @@ class LoadedRules final : public RuleCompiler {
   const kernels::SteerKernel& kernel_for(const KernelRequest& request) const override {
     const std::lock_guard lock(mutex_);
     // Switching a rule off, or pushing an agent, should not have to wait for the compiler.
-    const kernels::Features features =
-        request.features | kernels::kFeaturesOf<kernels::HerdLoop> | kernels::feature::kCommands;
+    const kernels::Features features = request.features | kernels::feature::kCommands;
     const Compilation how = compilation_for(request);
     for (const auto& [flags, kernel] : kernels_) {
       if (flags == how.flags && (features & ~kernel.features) == 0) return kernel;

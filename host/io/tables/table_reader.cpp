@@ -26,7 +26,7 @@ class TableReader {
     }
     for (const ColumnInfo& info : request.own_columns) {
       const auto header = std::ranges::find(layout.headers, info.name);
-      if ((info.is_own_state() || (layout.is_own() && info.in_tables)) && header != layout.headers.end())
+      if (info.in_tables && (info.is_users || layout.is_own()) && header != layout.headers.end())
         own_columns_.push_back({&info, {static_cast<size_t>(header - layout.headers.begin()), *header}});
     }
   }

@@ -14,11 +14,17 @@ struct Food {
   u32* grazed = nullptr;  // Nonzero for each patch that may have been eaten from. All others are full, and are skipped.
 
   DROVE_FN u32 patches() const { return (raster.size() - 1) / kPatch + 1; }
+  DROVE_FN float cells_per_square_meter() const { return raster.cells_per_meter[0] * raster.cells_per_meter[1]; }
+  // Where FixedSum::kOne is a whole cell, which is the most that a bite can take.
+  DROVE_FN u32 bite_of(float square_meters) const {
+    return static_cast<u32>(min(square_meters * raster.cells_per_meter[0] * raster.cells_per_meter[1], 1.0f) *
+                            FixedSum::kOne);
+  }
 };
 
 struct Bite : PerAgent {
   Food food;
-  u32 sizes[kMaxSpecies];  // Of one agent's bite, where FixedSum::kOne is a whole cell.
+  u32 sizes[kMaxSpecies];  // See Food::bite_of.
 
   template <int D>
   DROVE_FN void run(const Step& step, u32 index) const {
