@@ -28,6 +28,7 @@ from harness import (
     run,
     warm_gpu_nanoseconds,
 )
+from host_loop import call_bytes, calls, shepherding
 from walkers import jupedsim, streets
 
 from examples import examples, ranges, sizes
@@ -231,6 +232,9 @@ SECTIONS = [
     memory,
     tables,
     python,
+    calls,
+    call_bytes,
+    shepherding,
     frames,
     ranks,
     counts,

@@ -1,4 +1,4 @@
-add_library(drove_kernels STATIC custom/checksum.cpp cpu/cpu_device.cpp cpu/machine.cpp cpu/slot_order.cpp cpu/slot_sorter.cpp)
+add_library(drove_kernels STATIC custom/checksum.cpp cpu/cpu_device.cpp cpu/id_order.cpp cpu/machine.cpp cpu/slot_order.cpp cpu/slot_sorter.cpp)
 _drove_exact_arithmetic(drove_kernels)
 _drove_compile_in_batches(drove_kernels)
 # The GDAL module links this. In a batch, it would bring both back ends into that module.
@@ -41,7 +41,7 @@ if(DROVE_CUDA)
     set(cuda_sources ${CMAKE_CURRENT_BINARY_DIR}/all.cu)
     file(CONFIGURE OUTPUT ${cuda_sources} CONTENT "${includes}")
   endif()
-  target_sources(drove_kernels PRIVATE cuda/cuda_device.cpp cuda/current_device.cpp ${cuda_sources})
+  target_sources(drove_kernels PRIVATE cuda/algorithms.cu cuda/cuda_device.cpp cuda/current_device.cpp ${cuda_sources})
   if(DROVE_ALL_GPUS)
     target_compile_options(drove_kernels PRIVATE $<$<COMPILE_LANGUAGE:CUDA>:--threads=0>)  # The architectures side by side.
   endif()

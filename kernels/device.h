@@ -7,6 +7,7 @@
 #include <string>
 
 #include "kernels/device_error.h"
+#include "kernels/gather.h"
 #include "kernels/stages/all.h"
 #include "kernels/step/steer_kernel.h"
 
@@ -29,17 +30,28 @@ class Device {
 
   // Zeroed memory, which may outlive the device.
   virtual std::shared_ptr<void> allocate(size_t bytes) = 0;
-  virtual void clear(void* target, size_t bytes) = 0;
+  virtual void fill(void* target, u8 byte, size_t bytes) = 0;
+  void clear(void* target, size_t bytes) { fill(target, 0, bytes); }
   virtual void copy(void* target, const void* source, size_t bytes) = 0;
   // These two block until the copy is done.
   virtual void upload(void* target, const void* source, size_t bytes) = 0;
   virtual void download(void* target, const void* source, size_t bytes) = 0;
   virtual void wait() = 0;
+  // Whether kernels can use this address. The CPU takes that on trust.
+  virtual bool reaches(const void* address) const = 0;
+  // Makes later work here wait for what is now queued on a cudaStream_t, or the other way round. Neither blocks,
+  // and both ignore a null stream.
+  virtual void follow(void* stream) = 0;
+  virtual void lead(void* stream) = 0;
 
   // Allocates the scratch memory of a `scan` of this many values, so that a step allocates nothing.
   virtual void prepare_scan(u32 count) = 0;
   // An exclusive prefix sum.
   virtual void scan(const u32* values, u32* offsets, u32 count) = 0;
+
+  // Both arrays of `order` get `most` entries, with kNone after those of the agents.
+  virtual void order_by_id(const Step& step, const IdOrder& order, u32 most) = 0;
+  virtual void gather(const Gather& gather) = 0;
 
   // Agents may leave between steps without the host knowing. So `most` is only an upper bound, which sizes the launch,
   // and the kernels read the true number from `step.status`.

@@ -14,7 +14,7 @@ else()
 endif()
 
 add_subdirectory(lanes)
-add_executable(drove_tests ${sources} ${PROJECT_SOURCE_DIR}/host/c/drove.cpp)
+add_executable(drove_tests ${sources} ${PROJECT_SOURCE_DIR}/host/c/drove.cpp ${PROJECT_SOURCE_DIR}/host/c/host_loop.cpp)
 target_link_libraries(drove_tests PRIVATE drove_test_lanes drove_test_rule drove_io GTest::gmock GTest::gtest_main)
 target_compile_definitions(drove_tests PRIVATE DROVE_SOURCE="${PROJECT_SOURCE_DIR}" DROVE_FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")
 add_dependencies(drove_tests drove_modules)
@@ -34,7 +34,7 @@ foreach(source IN LISTS sources)
 endforeach()
 list(REMOVE_DUPLICATES suites)
 
-set(only_on_the_cpu Behavior Root Threads Scenarios Tables Files)
+set(only_on_the_cpu Behavior Root Threads Scenarios Tables Files HostLoopInC)
 foreach(suite IN LISTS suites)
   # The second pattern is for TEST_P, whose names are Prefix/Suite.Test/0.
   set(run $<TARGET_FILE:drove_tests> --gtest_filter=${suite}.*:*/${suite}.* --gtest_brief=1)

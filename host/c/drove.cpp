@@ -1,100 +1,15 @@
-#include "drove/drove.h"
-
-#include <algorithm>
-#include <cstring>
-
-#include "c/handles.h"
-#include "core/scenario/document.h"
-#include "drove/drove.hpp"
+// The C functions for scenarios, and for stepping, reading and editing worlds. host_loop.cpp has the rest.
+#include "c/calls.h"
 #include "io/toml.h"
 
-namespace {
-
+using namespace drove::c;
 using drove::bad_input;
 using drove::Scenario;
 using drove::World;
 
-// Deliberately leaked: at exit, CUDA may shut down before the destructor of a world that the host did not destroy.
-auto& scenarios = *new drove::c::Handles<drove_scenario, Scenario>("scenario");
-auto& worlds = *new drove::c::Handles<drove_world, World>("world");
-auto& snapshots = *new drove::c::Handles<drove_snapshot, drove::Snapshot>("snapshot");
-
-thread_local std::array<char, 4096> last_error = {};
-
-drove_status failure(drove_status status, const char* message) noexcept {
-  std::strncpy(last_error.data(), message, last_error.size() - 1);
-  return status;
-}
-
-template <class Call>
-drove_status attempt(Call call) noexcept {
-  try {
-    call();
-    return DROVE_OK;
-  } catch (const drove::Error& error) {
-    return failure(error.kind() == drove::Error::Kind::kInput ? DROVE_BAD_INPUT : DROVE_FAILED, error.what());
-  } catch (const std::bad_alloc&) {
-    return failure(DROVE_OUT_OF_MEMORY, "out of memory; use fewer agents, or free some");
-  } catch (const std::exception& error) {
-    return failure(DROVE_FAILED, error.what());
-  } catch (...) {
-    return failure(DROVE_FAILED, "an unknown error");
-  }
-}
-
-template <class Use>
-drove_status on_world(drove_world* world, Use use) noexcept {
-  return attempt([&] { worlds.with(world, use); });
-}
-
-template <class T>
-T* given(T* pointer, const char* name) {
-  if (pointer == nullptr) bad_input("{} is null; pass one", name);
-  return pointer;
-}
-
-template <class T>
-std::span<T> array(T* values, size_t count, size_t width, const char* name) {
-  if (count > UINT32_MAX || width > UINT32_MAX)
-    bad_input("{}: {} by {} entries are past every limit; check the counts", name, count, width);
-  return count == 0 ? std::span<T>() : std::span(given(values, name), count * width);
-}
-
-template <class Handle, class Make>
-drove_status create(Handle** handle, Make make) noexcept {
-  return attempt([&] {
-    *given(handle, "the place for the new handle") = nullptr;
-    *handle = make();
-  });
-}
-
-template <class Struct>
-size_t size_of(const Struct* theirs, const char* name) {
-  constexpr size_t kLargest = 4096;
-  const size_t size = given(theirs, name)->size;
-  if (size < sizeof(size_t) || size > kLargest) bad_input("{0}.size is {1}; set it to sizeof({0})", name, size);
-  return std::min(size, sizeof(Struct));
-}
-
-template <class T>
-T entry_of(const std::map<std::string, T>& entries, const char* name, const char* kind, const char* if_none) {
-  std::vector<std::string> names;
-  for (const auto& [key, entry] : entries) {
-    if (names.emplace_back(key) == given(name, "name")) return entry;
-  }
-  bad_input("there is no {} '{}'{}", kind, given(name, "name"),
-            names.empty() ? fmt::format("; {}", if_none) : drove::suggest(name, names));
-}
+namespace {
 
 constexpr const char* kLoadTheRule = "load its rule, and give a species the rule's table";
-
-// Copies at most `theirs->size` bytes, because the caller may be compiled against an older, shorter struct.
-template <class Struct>
-void hand_over(Struct* theirs, Struct ours, const char* name) {
-  const size_t size = size_of(theirs, name);
-  ours.size = theirs->size;
-  std::memcpy(theirs, &ours, size);
-}
 
 Scenario edited(Scenario scenario, const char* key, const char* value) {
   given(key, "key");
@@ -143,18 +58,7 @@ drove_status drove_scenario_scale_to(drove_scenario* scenario, size_t agents) {
 }
 
 drove_status drove_world_create(const drove_scenario* scenario, const drove_options* options, drove_world** world) {
-  return create(world, [&] {
-    drove_options chosen = {};
-    if (options != nullptr) std::memcpy(&chosen, options, size_of(options, "drove_options"));
-    if (chosen.backend < DROVE_BACKEND_AUTO || chosen.backend > DROVE_BACKEND_CUDA)
-      bad_input("backend is {}; use a DROVE_BACKEND_ constant", chosen.backend);
-    std::vector<std::filesystem::path> headers;
-    for (size_t k = 0; k < chosen.rule_count; ++k)
-      headers.emplace_back(given(given(chosen.rules, "rules")[k], "rules"));
-    return worlds.add(World(scenarios.copy(scenario),
-                            {static_cast<drove::Backend>(chosen.backend), chosen.threads, drove::Simd::kAuto,
-                             chosen.device, chosen.stream, drove::load_rules(headers)}));
-  });
+  return create(world, [&] { return worlds.add(World(scenarios.copy(scenario), options_from(options))); });
 }
 
 drove_status drove_world_destroy(drove_world* world) {

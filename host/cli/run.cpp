@@ -28,7 +28,8 @@ World make_world(const RunArguments& arguments, FileGuard& guard, Cluster* clust
   std::optional<Checkpoint> checkpoint;
   if (!arguments.resume.empty()) checkpoint.emplace(arguments.resume).check_rules(options.rule);
   const std::shared_ptr<const Model> model =
-      model_of(load_scenario(arguments.scenario, checkpoint ? &checkpoint->scenario() : nullptr), options.rule);
+      model_of(load_scenario(arguments.scenario, checkpoint ? std::optional(checkpoint->scenario()) : std::nullopt),
+               options.rule);
   guard.reads(model->inputs);
   if (cluster != nullptr) check_ranks_agree(cluster, facts_of_run(arguments, *model));
 
@@ -109,6 +110,8 @@ int run(const RunArguments& arguments, Cluster* cluster) {
     outcome = take_steps(world, outputs, cluster);
   } catch (const Outgrown& error) {
     outputs.finish();
+    if (cluster != nullptr)
+      cluster->total(0);  // A rank that fails ends the others, so it waits for the one that writes.
     fail("{}. The output files hold the run up to there", error.what());
   }
   outputs.finish();

@@ -90,10 +90,10 @@ void apply_arguments(Scenario& scenario, const ScenarioArguments& arguments) {
   if (arguments.agents) scenario.scale_to(static_cast<size_t>(*arguments.agents));
 }
 
-Scenario load_scenario(const ScenarioArguments& arguments, const std::string* stored) {
+Scenario load_scenario(const ScenarioArguments& arguments, const std::optional<Scenario>& stored) {
   const bool named = !arguments.scenario.empty();
-  if (!named && stored == nullptr) bad_input("name a scenario: a TOML file, or one of `drove examples`, such as herd");
-  Scenario scenario = named ? open_scenario(arguments.scenario) : Scenario::parse(*stored);
+  if (!named && !stored) bad_input("name a scenario: a TOML file, or one of `drove examples`, such as herd");
+  Scenario scenario = named ? open_scenario(arguments.scenario) : *stored;
   apply_arguments(scenario, arguments);
   return scenario;
 }

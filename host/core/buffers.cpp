@@ -13,13 +13,13 @@ kernels::Agents lay_out_agents(u32* words, int dimensions, const ColumnSet& colu
   return agents;
 }
 
-AgentBuffer::AgentBuffer(Device& device, int dimensions, const ColumnSet& columns, size_t capacity)
-    : dimensions_(dimensions), columns_(columns), capacity_(capacity) {
+AgentBuffer::AgentBuffer(Device& device, int dimensions, ColumnSet columns, size_t capacity)
+    : dimensions_(dimensions), columns_(std::move(columns)), capacity_(capacity) {
   // Columns start an odd number of 128-byte cache lines apart, so they are aligned and fall in different cache sets.
   constexpr size_t kLine = 32;  // In 32-bit words.
   const size_t stride = (((capacity + kernels::kPadding) / kLine + 1) | 1) * kLine;
-  words_ = Buffer<u32>(device, stride * bytes_per_agent(dimensions, columns) / sizeof(u32));
-  agents_ = lay_out_agents(words_.data(), dimensions, columns, stride);
+  words_ = Buffer<u32>(device, stride * bytes_per_agent(dimensions, columns_) / sizeof(u32));
+  agents_ = lay_out_agents(words_.data(), dimensions, columns_, stride);
 }
 
 void AgentBuffer::write(Device& device, size_t first, const RowsView& rows) const {
@@ -45,8 +45,19 @@ Rows AgentBuffer::read(Device& device, size_t first, size_t count) const {
 
 void AgentBuffer::copy_from(Device& device, const AgentBuffer& other, size_t count) const {
   device.copy(agents_.bodies, other.agents_.bodies, count * 2 * dimensions_ * sizeof(float));
+  for (const ColumnInfo& info : columns_) {
+    if (other.columns_.has(info.index))
+      device.copy(agents_.columns[info.index], other.agents_.columns[info.index], count * sizeof(u32));
+  }
+}
+
+Rows AgentBuffer::pick(Device& device, const u32* indices, u32 count) const {
+  const AgentBuffer picked(device, dimensions_, columns_, count);
+  const u32 width = 2 * dimensions_;
+  device.gather({indices, count, agents_.bodies, picked.agents_.bodies, width, width});
   for (const ColumnInfo& info : columns_)
-    device.copy(agents_.columns[info.index], other.agents_.columns[info.index], count * sizeof(u32));
+    device.gather({indices, count, agents_.columns[info.index], picked.agents_.columns[info.index]});
+  return picked.read(device, 0, count);
 }
 
 RowsView AgentBuffer::in_place(size_t count) const {

@@ -39,6 +39,21 @@ void upload(Device& device, T* target, const std::vector<T>& values) {
   device.upload(target, values.data(), values.size() * sizeof(T));
 }
 
+// Lets kernels read arrays of the host. A GPU gets a copy, which lasts until the next call.
+class Inbox {
+ public:
+  template <class T>
+  const T* put(Device& device, std::span<const T> values) {
+    if (device.is_host()) return values.data();
+    if (bytes_.size() < values.size_bytes()) bytes_ = {device, values.size_bytes()};
+    device.upload(bytes_.data(), values.data(), values.size_bytes());
+    return static_cast<const T*>(bytes_.memory().get());
+  }
+
+ private:
+  Buffer<std::byte> bytes_;
+};
+
 // Views `words` as the (position, velocity) records of `stride` agents, and then `stride` words for each column.
 kernels::Agents lay_out_agents(u32* words, int dimensions, const ColumnSet& columns, size_t stride);
 
@@ -46,21 +61,24 @@ kernels::Agents lay_out_agents(u32* words, int dimensions, const ColumnSet& colu
 class AgentBuffer {
  public:
   AgentBuffer() = default;
-  AgentBuffer(Device& device, int dimensions, const ColumnSet& columns, size_t capacity);
+  AgentBuffer(Device& device, int dimensions, ColumnSet columns, size_t capacity);
 
   static size_t bytes_per_agent(int dimensions, const ColumnSet& columns) {
     return sizeof(u32) * (size_t{2} * dimensions + columns.size());
   }
   const kernels::Agents& agents() const { return agents_; }
   size_t capacity() const { return capacity_; }
+  const ColumnSet& columns() const { return columns_; }
   // The whole allocation.
   const Buffer<u32>& words() const { return words_; }
 
   // Uploads `rows`, starting at agent `first`. Columns that `rows` lacks get their initial values.
   void write(Device& device, size_t first, const RowsView& rows) const;
   Rows read(Device& device, size_t first, size_t count) const;
-  // Copies the first `count` agents of a buffer with the same columns.
+  // Copies the first `count` agents of another buffer, in the columns that both have.
   void copy_from(Device& device, const AgentBuffer& other, size_t count) const;
+  // The agents at these indices, which are in device memory.
+  Rows pick(Device& device, const u32* indices, u32 count) const;
   // Views the first `count` agents without copying. Only valid if the device is the CPU.
   RowsView in_place(size_t count) const;
 

@@ -22,6 +22,12 @@ ColumnSet ColumnSet::of_engine() {
   return all;
 }
 
+ColumnSet ColumnSet::with_commands(int dimensions) const {
+  ColumnSet all = *this;
+  for (int k = 0; k <= dimensions; ++k) all.add({.index = kernels::kCommand + k, .in_hash = false});
+  return all;
+}
+
 void ColumnSet::add(const ColumnInfo& column) {
   if (has(column.index)) return;
   columns_.insert(std::ranges::lower_bound(columns_, column.index, {}, &ColumnInfo::index), column);

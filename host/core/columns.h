@@ -38,6 +38,9 @@ class ColumnSet {
   // Every column that the engine, rather than a rule, defines: id, energy, species and the position remainders.
   static ColumnSet of_engine();
 
+  // With the columns that hold the host's commands.
+  ColumnSet with_commands(int dimensions) const;
+
   // Does nothing if the set has that index already.
   void add(const ColumnInfo& column);
   bool has(u32 index) const { return (indices_ >> index & 1) != 0; }

@@ -8,6 +8,7 @@
 #include "core/ranks/cluster.h"
 #include "core/scenario/model.h"
 #include "drove/world.hpp"
+#include "kernels/stages/by_id.h"
 
 namespace drove {
 
@@ -42,10 +43,19 @@ std::vector<std::string> names_of_measurements(const Model& model);
 // What has gone wrong in the run so far, such as a jam. World::warnings has these too.
 std::vector<std::string> run_warnings(const World& world);
 
+void add_warnings(World& world, const std::vector<std::string>& warnings);
+
 // Collective.
 Progress progress_of(const World& world);
 // Passes all agents to `sink` in id order, in chunks. Collective, but only rank 0's sink is called.
 void read_agents_by_id(const World& world, const RowSink& sink);
+// Calls `visit` on several threads at once, without MPI. `order` lists rows of `rows`, and the first of them is the
+// agent at place `first` in id order.
+using VisitById = std::function<void(const RowsView& rows, std::span<const u32> order, size_t first)>;
+void visit_agents_by_id(const World& world, const VisitById& visit);
+// Writes three numbers for each of those rows to both arrays, as AgentState has them.
+void write_motion(const Model& model, const RowsView& rows, std::span<const u32> order, double* positions,
+                  float* velocities);
 // Copies from device memory, such as an array of a View, to host memory.
 void copy_to_host(const World& world, void* target, const void* source, size_t bytes);
 template <class T>
@@ -62,6 +72,38 @@ void order_streams(int device, void* first, void* then);
 
 // Like World::release for every agent, including any that have left the world.
 void release_all(World& world);
+
+// Makes World::events work, which costs memory. The public constructors call it.
+void keep_events(World& world);
+
+// Is shown the world whenever its number of steps is a multiple of `every`.
+struct Observer {
+  virtual ~Observer() = default;
+  virtual void observe(const World& world) = 0;
+  virtual void finish() = 0;
+  u32 every = 1;
+};
+// Returns the one that it replaces. Either may be null.
+std::unique_ptr<Observer> set_observer(World& world, std::unique_ptr<Observer> observer);
+
+// Like World::push_async, these three do not wait for a GPU.
+void give_async(World& world, kernels::CommandList list, void* stream);
+struct Outline {
+  std::shared_ptr<const Model> model;
+  size_t most_agents;  // Those that have left in steps which are still queued are included.
+};
+Outline outline_of(const World& world);
+// Zeroed memory on the world's device.
+std::shared_ptr<void> allocate_for(const World& world, size_t bytes);
+// The same with a copy of host memory, for which it waits.
+std::shared_ptr<void> copy_to_device(const World& world, const void* source, size_t bytes);
+
+// The contents of a Snapshot.
+struct SavedWorld {
+  std::shared_ptr<const Model> model;
+  Progress progress;
+  Rows agents;
+};
 
 // Starts a histogram of agent positions over `raster`, which is added to at once and after every later step.
 void start_counting_visits(World& world, const kernels::Raster& raster);

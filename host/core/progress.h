@@ -15,11 +15,18 @@ using FieldStates = std::map<std::string, std::vector<u32>>;
 // Maps an event's name, such as "arrivals", to its count for each species. A missing event counts as zero.
 using EventCounts = std::map<std::string, std::vector<u64>>;
 
+// From World::push or World::take_over, for one agent.
+struct Command {
+  u32 id;
+  u32 takes_over;  // Then `vector` is the velocity; otherwise it is an added acceleration.
+  float vector[3];
+};
+
 struct Progress {
   u32 step = 0;
   u32 next_id = 0;  // The id for the next agent that is added.
   EventCounts events;
-  std::vector<kernels::Command> commands;  // Those in force from World::push and World::take_over, sorted by id.
+  std::vector<Command> commands;  // Those in force, sorted by id.
   FieldStates fields;
 };
 

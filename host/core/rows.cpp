@@ -1,7 +1,8 @@
 #include "core/rows.h"
 
 #include <algorithm>
-#include <numeric>
+
+#include "kernels/cpu/id_order.h"
 
 namespace drove {
 
@@ -46,20 +47,9 @@ void Rows::append_packed(const std::vector<u32>& words) {
 }
 
 std::vector<u32> order_by_id(const RowsView& rows) {
-  if (rows.count == 0) return {};
-  const u32* ids = rows.columns[kernels::kId];
-  const auto [lowest, highest] = std::minmax_element(ids, ids + rows.count);
-  const size_t span = size_t{*highest} - *lowest + 1;
-  // Sparse ids need a comparison sort. Dense ones are placed directly, in linear time.
-  if (span > 2 * rows.count) {
-    std::vector<u32> order(rows.count);
-    std::iota(order.begin(), order.end(), 0);
-    std::ranges::sort(order, {}, [&](u32 row) { return ids[row]; });
-    return order;
-  }
-  std::vector<u32> order(span, kernels::kNone);
-  for (u32 row = 0; row < rows.count; ++row) order[ids[row] - *lowest] = row;
-  std::erase(order, kernels::kNone);
+  std::vector<u32> ids(rows.count);
+  std::vector<u32> order(rows.count);
+  kernels::IdSorter().sort({rows.columns[kernels::kId], rows.count}, ids.data(), order.data());
   return order;
 }
 

@@ -4,13 +4,14 @@ find_package(nanobind REQUIRED)
 
 # build/python is laid out as the installed package is.
 set(package ${PROJECT_BINARY_DIR}/python/drove)
-nanobind_add_module(drove_python NB_SUPPRESS_WARNINGS device_array.cpp module.cpp scenario.cpp world.cpp)
+nanobind_add_module(drove_python NB_SUPPRESS_WARNINGS device_array.cpp module.cpp results.cpp scenario.cpp snapshot.cpp
+  world.cpp world_arrays.cpp world_edits.cpp world_queries.cpp)
 _drove_compile_in_batches(drove_python)
 set_target_properties(drove_python PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${package})
 target_link_libraries(drove_python PRIVATE drove_io)
 target_link_options(drove_python PRIVATE LINKER:--as-needed LINKER:--exclude-libs,ALL)
 nanobind_add_stub(drove_python_stub MODULE drove._core OUTPUT ${package}/_core.pyi PYTHON_PATH ${package}/.. DEPENDS drove_python INCLUDE_PRIVATE)
-foreach(file __init__.py py.typed)
+foreach(file __init__.py _progress.py _tables.py py.typed)
   configure_file(drove/${file} ${package}/${file} COPYONLY)
 endforeach()
 

@@ -7,9 +7,12 @@
 #include <nanobind/stl/filesystem.h>
 #include <nanobind/stl/map.h>
 #include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/variant.h>
 #include <nanobind/stl/vector.h>
+
+#include <algorithm>
 
 #include "core/fail.h"
 #include "drove/drove.hpp"
@@ -38,11 +41,14 @@ Numpy<T> to_numpy(std::vector<T> values, size_t width = 0) {
   return {data, width == 0 ? 1U : 2U, shape.data(), keeper(std::move(values))};
 }
 
+// The object itself, or a NumPy view of it if it speaks only DLPack. Throws for an array on a GPU.
+nb::object on_host(nb::handle values);
+
 // Takes whatever NumPy can make an array of.
 template <class T>
 Input<T> to_array(nb::handle values) {
   const char* type = std::is_same_v<T, float> ? "float32" : "float64";
-  return nb::cast<Input<T>>(nb::module_::import_("numpy").attr("ascontiguousarray")(values, type));
+  return nb::cast<Input<T>>(nb::module_::import_("numpy").attr("ascontiguousarray")(on_host(values), type));
 }
 
 // All agents at one moment, in id order and world coordinates.
@@ -52,11 +58,39 @@ struct State {
   Numpy<std::uint32_t> ids, species;
   Numpy<double> positions;
   Numpy<float> velocities, energies;
+  std::vector<std::string> species_names;
+  nb::dict columns;
 };
+
+// A Snapshot. One that was unpickled keeps that data instead, until it is given to a world that has its rules.
+struct SavedState {
+  Snapshot snapshot;
+  nb::object pickled;
+
+  const Snapshot& for_rules(const CustomRule* rules);
+};
+
+// For pickle.
+template <class T>
+nb::bytes to_bytes(const std::vector<T>& values) {
+  return nb::bytes(static_cast<const void*>(values.data()), values.size() * sizeof(T));
+}
+template <class T>
+std::vector<T> from_bytes(nb::handle object) {
+  const auto bytes = nb::cast<nb::bytes>(object);
+  std::vector<T> values(bytes.size() / sizeof(T));
+  std::copy_n(static_cast<const std::byte*>(bytes.data()), values.size() * sizeof(T),
+              reinterpret_cast<std::byte*>(values.data()));
+  return values;
+}
+nb::tuple state_of(const Scenario& scenario);
+Scenario scenario_in(const nb::tuple& state);
 
 Value to_value(nb::handle object, size_t depth = 0);
 Scenario to_scenario(nb::handle source);
 
+void bind_results(nb::module_& module);
+void bind_snapshot(nb::module_& module);
 void bind_scenario(nb::module_& module);
 void bind_world(nb::module_& module);
 

@@ -1,6 +1,6 @@
 #include "io/builtins.h"
 #include "io/hdf5/recording.h"
-#include "python/bindings.h"
+#include "python/device_array.h"
 
 namespace drove::python {
 namespace {
@@ -25,35 +25,26 @@ void bind_errors(nb::module_& module) {
   });
 }
 
-void bind_state(nb::module_& module) {
-  constexpr auto kShared = nb::rv_policy::reference;  // Each array has its own keeper.
-  nb::class_<State>(module, "State",
-                    "A copy of all agents at one moment, from World.state() or a Recording. The arrays are in id "
-                    "order, and row k of each is the agent ids[k].")
-      .def_ro("step", &State::step, "How many steps the world had completed.")
-      .def_ro("time", &State::time, "The simulated time, in s.")
-      .def_ro("ids", &State::ids, kShared, "The ids of the living agents, in rising order.")
-      .def_ro("species", &State::species, kShared, "Each agent's index into World.species or Recording.species.")
-      .def_ro("positions", &State::positions, kShared,
-              "Rows of x, y and z, in world coordinates (m). In 2D, z is the ground's height, or 0 without "
-              "terrain.")
-      .def_ro("velocities", &State::velocities, kShared, "Rows of x, y and z, in m/s. In 2D, z is 0.")
-      .def_ro("energies", &State::energies, kShared, "The energy that each agent had spent on moving, in J/kg.");
-}
-
 State read_frame(const Recording& recording, std::int64_t index) {
   const auto count = std::ssize(recording.frames());
   if (index < -count || index >= count)
     throw nb::index_error(fmt::format("the recording has {} frames", count).c_str());
   const auto k = static_cast<size_t>(index < 0 ? index + count : index);
   Frame frame = recording.read(k);
+  nb::dict columns;
+  for (const std::string& name : recording.own_columns()) {
+    columns[name.c_str()] = recording.holds_floats(name) ? nb::cast(to_numpy(recording.read_column<float>(name, k)))
+                                                         : nb::cast(to_numpy(recording.read_column<u32>(name, k)));
+  }
   return {recording.frames()[k].step,
           recording.frames()[k].time,
           to_numpy(std::move(frame.ids)),
           to_numpy(std::move(frame.species)),
           to_numpy(std::move(frame.positions), 3),
           to_numpy(std::move(frame.velocities), 3),
-          to_numpy(std::move(frame.energies))};
+          to_numpy(std::move(frame.energies)),
+          recording.species(),
+          columns};
 }
 
 void bind_recording(nb::module_& module) {
@@ -63,6 +54,17 @@ void bind_recording(nb::module_& module) {
       .def(
           "__len__", [](const Recording& recording) { return recording.frames().size(); },
           "How many frames the file held when it was opened.")
+      .def(
+          "__repr__",
+          [](const Recording& self) {
+            return fmt::format("<drove.Recording '{}': {} frames of {}>", self.path().string(), self.frames().size(),
+                               fmt::join(self.species(), ", "));
+          },
+          "Its file, frames and species.")
+      .def(
+          "__reduce__",
+          [](const Recording& self) { return nb::make_tuple(nb::type<Recording>(), nb::make_tuple(self.path())); },
+          "It is pickled as its path.")
       .def("__getitem__", read_frame, "index"_a,
            "Reads one frame. The index counts frames, not steps, from 0; a negative one counts from the end.")
       .def_prop_ro("species", &Recording::species, "The species' names. State.species holds indices into this list.")
@@ -90,7 +92,10 @@ NB_MODULE(_core, module) {
       "A dict from each built-in example's name to a line about it. Scenario() and World() take these "
       "names.");
   bind_errors(module);
-  bind_state(module);
+  module.attr("NO_AGENT") = kNoAgent;
+  bind_results(module);
+  bind_snapshot(module);
+  bind_device_array(module);
   bind_recording(module);
   bind_scenario(module);
   bind_world(module);

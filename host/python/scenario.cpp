@@ -1,4 +1,6 @@
+#include "core/front_end.h"
 #include "core/limits.h"
+#include "core/scenario/document.h"
 #include "python/bindings.h"
 
 namespace drove::python {
@@ -31,7 +33,50 @@ Scenario& set_terrain(Scenario& scenario, nb::handle heights, std::variant<doubl
                               side != nullptr ? std::array{*side, *side} : std::get<1>(cell_size), origin);
 }
 
+std::string describe_scenario(const Scenario& self) {
+  const Value& document = description_of(self)->document;
+  std::vector<std::string> species;
+  const auto* list = as<Value::List>(child(&document, "species"));
+  for (size_t k = 0; list != nullptr && k < list->size(); ++k) {
+    const Value* count = child(&(*list)[k], "count");
+    const std::string name = species_name((*list)[k], k);
+    species.push_back(count != nullptr ? fmt::format("{} {}", inline_toml(count), name) : name);
+  }
+  return species.empty() ? "<drove.Scenario with no species>"
+                         : fmt::format("<drove.Scenario: {}>", fmt::join(species, ", "));
+}
+
 }  // namespace
+
+// The version, the TOML, a terrain from an array, and the keys of users' rules that are still to be scaled.
+nb::tuple state_of(const Scenario& scenario) {
+  const Description& description = *description_of(scenario);
+  nb::object terrain = nb::none();
+  if (const auto& given = description.terrain)
+    terrain = nb::make_tuple(to_bytes(given->given_heights()), given->extent.columns, given->extent.cell_size,
+                             given->extent.origin);
+  nb::list unscaled;
+  for (const auto& [key, by] : description.unscaled)
+    unscaled.append(nb::make_tuple(key, by.from, by.to, by.factors, by.lengths, by.herd));
+  return nb::make_tuple(1, scenario.to_toml(), terrain, unscaled);
+}
+
+Scenario scenario_in(const nb::tuple& state) {
+  if (nb::cast<int>(state[0]) > 1) bad_input("a later drove pickled this scenario; upgrade drove");
+  Scenario scenario = Scenario::parse(nb::cast<std::string>(state[1]));
+  using Pair = std::array<double, 2>;
+  if (const nb::object terrain = state[2]; !terrain.is_none())
+    scenario.set_terrain(from_bytes<float>(terrain[0]), nb::cast<size_t>(terrain[1]), nb::cast<Pair>(terrain[2]),
+                         nb::cast<Pair>(terrain[3]));
+  Description description = *description_of(scenario);
+  for (const nb::handle entry : nb::cast<nb::list>(state[3])) {
+    const auto point = [&](int k) { return nb::cast<Coordinates>(entry[k]); };
+    description.unscaled.push_back(
+        {nb::cast<std::string>(entry[0]),
+         {point(1), point(2), point(3), nb::cast<double>(entry[4]), nb::cast<double>(entry[5])}});
+  }
+  return scenario_from(std::move(description));
+}
 
 Value to_value(nb::handle object, size_t depth) {
   if (depth > limits::kNesting)
@@ -77,6 +122,11 @@ void bind_scenario(nb::module_& module) {
           "__init__", [](Scenario* self, nb::handle source) { new (self) Scenario(to_scenario(source)); }, "source"_a,
           "Makes one from a TOML file's path, a built-in example's name, a dict of scenario keys, or "
           "another Scenario, which is copied. Paths in a file are relative to its folder.")
+      .def("__repr__", describe_scenario, "Its species, with their counts.")
+      .def("__getstate__", state_of, "For pickle. Files are named by their absolute paths.")
+      .def(
+          "__setstate__", [](Scenario& self, const nb::tuple& state) { new (&self) Scenario(scenario_in(state)); },
+          "For pickle.")
       .def_static("parse", &Scenario::parse, "toml"_a,
                   "Reads TOML text. Paths in it are relative to the current directory.")
       .def(

@@ -1,5 +1,6 @@
 // The CPU back end. It splits each stage among OpenMP threads, which run the code for one instruction set.
 #include <omp.h>
+#include <pthread.h>
 
 #include <algorithm>
 #include <chrono>
@@ -12,6 +13,7 @@
 
 #include "kernels/cpu/compiled_simds.h"
 #include "kernels/cpu/entry_points.h"
+#include "kernels/cpu/id_order.h"
 #include "kernels/cpu/machine.h"
 #include "kernels/cpu/slot_sorter.h"
 #include "kernels/cpu/threads.h"
@@ -36,13 +38,40 @@ class CpuDevice final : public Device {
   size_t bytes_for_stacks(size_t /*stack_bytes*/) const override { return 0; }
 
   std::shared_ptr<void> allocate(size_t bytes) override { return allocate_pages(bytes); }
-  void clear(void* target, size_t bytes) override { std::memset(target, 0, bytes); }
+  void fill(void* target, u8 byte, size_t bytes) override {
+    if (bytes > 0) std::memset(target, byte, bytes);
+  }
   void copy(void* target, const void* source, size_t bytes) override {
     if (bytes > 0) std::memcpy(target, source, bytes);
   }
   void upload(void* target, const void* source, size_t bytes) override { copy(target, source, bytes); }
   void download(void* target, const void* source, size_t bytes) override { copy(target, source, bytes); }
   void wait() override {}
+  bool reaches(const void* /*address*/) const override { return true; }
+  void follow(void* /*stream*/) override {}
+  void lead(void* /*stream*/) override {}
+
+  void order_by_id(const Step& step, const IdOrder& order, u32 most) override {
+    const u32 count = step.status->count;
+    id_sorter_.sort({step.now.columns[kId], count}, order.ids, order.indices);
+    std::fill(order.ids + count, order.ids + most, kNone);
+    std::fill(order.indices + count, order.indices + most, kNone);
+  }
+
+  void gather(const Gather& rows) override {
+    for_each_piece(threads_for(rows.rows), rows.rows, piece_for(rows.rows), [&](u32 begin, u32 end) {
+      const Gather own = rows;
+      for (size_t row = begin; row < end; ++row) {
+        const size_t index = own.indices[row];
+        for (size_t k = 0; k < own.width; ++k) {
+          u32 word = 0;
+          if (index != kNone)
+            std::memcpy(&word, static_cast<const u32*>(own.source) + index * own.stride + k, sizeof word);
+          std::memcpy(static_cast<u32*>(own.target) + row * own.width + k, &word, sizeof word);
+        }
+      }
+    });
+  }
 
   void prepare_scan(u32 count) override { piece_sums_.reserve(count / kScanPiece + 1); }
   void scan(const u32* values, u32* offsets, u32 count) override {
@@ -65,8 +94,11 @@ class CpuDevice final : public Device {
   void steer(const Step& step, const SteerKernel& kernel, u32 /*most*/) override {
     begin_moving(step);
     const u32 count = step.agent_count();
-    for_each_piece(threads_for(count), count, piece_for(count),
-                   [&](u32 begin, u32 end) { kernel.cpu[kIndex](step, begin, end); });
+    const auto steer_piece = [&](u32 begin, u32 end) { kernel.cpu[kIndex](step, begin, end); };
+    // The last batch's stores rewrite the entries after it, where other threads put children. So it runs alone.
+    const u32 whole = count / kPadding * kPadding;
+    for_each_piece(threads_for(count), whole, piece_for(count), steer_piece);
+    for_each_piece(1, count - whole, kPadding, [&](u32 /*begin*/, u32 /*end*/) { steer_piece(whole, count); });
   }
 
   void sort(const Step& step, u32 /*most*/, u32 steps_taken) override {
@@ -132,6 +164,7 @@ class CpuDevice final : public Device {
   int threads_;
   std::array<SteerKernel, kBuiltInKernels.size()> kernels_;
   SlotSorter sorter_;
+  IdSorter id_sorter_;
   std::vector<u32> piece_sums_;
 };
 
@@ -152,6 +185,12 @@ bool cpu_supports(Simd simd) {
 int default_cpu_threads() { return omp_get_max_threads(); }
 
 std::unique_ptr<Device> make_cpu_device(Simd simd, int threads) {
+#ifndef KMP_VERSION_MAJOR
+  // A forked child has none of its parent's threads, and GCC's OpenMP would wait for them for ever. So the thread that
+  // forks first ends its team, which starts again when it is needed. LLVM's OpenMP sees to this itself.
+  [[maybe_unused]] static const int kOnce =
+      pthread_atfork([] { omp_pause_resource_all(omp_pause_soft); }, nullptr, nullptr);
+#endif
   std::unique_ptr<Device> device;
   CompiledSimds::for_each([&]<Simd kSimd>(SimdTag<kSimd>*) {
     if (simd == kSimd) device = std::make_unique<CpuDevice<kSimd>>(threads);

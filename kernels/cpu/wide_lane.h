@@ -163,6 +163,12 @@ DROVE_FN u32 lowest(WideWord x, WideMask active) {
 DROVE_FN u32 highest(WideWord x, WideMask active) {
   return hn::GetLane(hn::MaxOfLanes(IntTag(), select(active, x, WideWord(0x80000000U)).as_signed()));
 }
+// In two halves, whose sums cannot overflow.
+DROVE_FN i64 total_of(WideWord x, WideMask active) {
+  const auto sum = [](auto words) { return i64{hn::GetLane(hn::SumOfLanes(IntTag(), words))}; };
+  const WideWord kept = select(active, x, WideWord(0U));
+  return sum(hn::ShiftRight<16>(kept.as_signed())) * 0x10000 + sum((kept & 0xffffU).as_signed());
+}
 DROVE_FN u32 first_of(WideWord x, WideMask active) {
   if ((active.bits() & 1) != 0) return hn::GetLane(x.raw);
   u32 words[kWideLanes];

@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "kernels/cuda/algorithms.h"
 #include "kernels/cuda/launch.h"
 #include "kernels/cuda/runtime.h"
 #include "kernels/device.h"
@@ -108,9 +109,9 @@ class CudaDevice final : public Device {
     return owner;
   }
 
-  void clear(void* target, size_t bytes) override {
+  void fill(void* target, u8 byte, size_t bytes) override {
     const CurrentDevice current(ordinal_);
-    check(cudaMemsetAsync(target, 0, bytes, stream_), "clear memory");
+    if (bytes > 0) check(cudaMemsetAsync(target, byte, bytes, stream_), "clear memory");
   }
   void copy(void* target, const void* source, size_t bytes) override {
     const CurrentDevice current(ordinal_);
@@ -125,6 +126,29 @@ class CudaDevice final : public Device {
   void wait() override {
     const CurrentDevice current(ordinal_);
     check(cudaStreamSynchronize(stream_), "finish its work");
+  }
+
+  bool reaches(const void* address) const override {
+    const CurrentDevice current(ordinal_);
+    cudaPointerAttributes attributes = {};
+    check(cudaPointerGetAttributes(&attributes, address), "describe an array");
+    return attributes.devicePointer != nullptr &&
+           (attributes.type != cudaMemoryTypeDevice || attributes.device == ordinal_);
+  }
+  void follow(void* stream) override {
+    if (stream != nullptr && stream != stream_) order_cuda_streams(ordinal_, stream, stream_);
+  }
+  void lead(void* stream) override {
+    if (stream != nullptr && stream != stream_) order_cuda_streams(ordinal_, stream_, stream);
+  }
+
+  void order_by_id(const Step& step, const IdOrder& order, u32 most) override {
+    const CurrentDevice current(ordinal_);
+    order_ids(thrust_memory_, stream_, step.now.columns[kId], &step.status->count, most, order.ids, order.indices);
+  }
+  void gather(const Gather& rows) override {
+    const CurrentDevice current(ordinal_);
+    gather_rows(thrust_memory_, stream_, rows);
   }
 
   void prepare_scan(u32 count) override {
@@ -241,6 +265,7 @@ class CudaDevice final : public Device {
   bool may_capture_ = true;
   std::shared_ptr<void> scan_scratch_;
   size_t scan_bytes_ = 0;
+  ThrustMemory thrust_memory_{[this](size_t bytes) { return allocate(bytes); }};
 };
 
 }  // namespace

@@ -48,6 +48,8 @@ struct CustomRule {
                       alignof(kernels::Setup<R>) <= 16,
                   "a rule is copied to the GPU, so it must be plain data of at most 240 bytes");
     static_assert(kernels::has_valid_place<R>(kernels::AllRules()), "kBefore must be the name of a built-in rule");
+    static_assert(std::is_same_v<typename R::Stages, kernels::TypeList<>>,
+                  "only a built-in rule can have Stages, so this one cannot be copied");
     types[count++] = kernels::rule_type<R>();
   }
   std::span<const kernels::RuleType> all() const { return {types.data(), count}; }

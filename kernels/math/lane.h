@@ -111,6 +111,7 @@ DROVE_FN void for_each_index(bool where, u32 first, const Visit& visit) {
 // One value out of all the active lanes, of which there must be at least one. Words compare as signed here.
 DROVE_FN u32 lowest(u32 x, bool /*active*/) { return x; }
 DROVE_FN u32 highest(u32 x, bool /*active*/) { return x; }
+DROVE_FN i64 total_of(u32 x, bool active) { return active ? static_cast<int>(x) : 0; }
 template <class T>
 DROVE_FN T first_of(T x, bool /*active*/) {
   return x;

@@ -55,6 +55,11 @@ DROVE_FN T atomic_load(const T* source) {
 }
 
 template <class T>
+DROVE_FN void atomic_store(T* target, T value) {
+  DROVE_ON_TARGET(*static_cast<volatile T*>(target) = value, __atomic_store_n(target, value, __ATOMIC_RELAXED));
+}
+
+template <class T>
 DROVE_FN bool atomic_replace(T* target, T expected, T desired) {
   return DROVE_ON_TARGET(atomicCAS(target, expected, desired) == expected,
                          __sync_bool_compare_and_swap(target, expected, desired));

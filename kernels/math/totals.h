@@ -17,6 +17,22 @@ struct FixedSum {
     fraction += static_cast<u32>((bounded - below) * kOne);
   }
 
+  // The same as adding each active lane's value in turn.
+  template <class F>
+  DROVE_FN void add(F value, Mask<F> active) {
+    if (Lanes<F>::kWidth == 1 || any(active && !(abs(value) < 0x1p31f))) {
+      F values[] = {value};
+      Lanes<F>::for_each_lane(active, values, [&](u32 /*lane*/, float(&own)[1]) {
+        add(own[0]);
+        return false;
+      });
+      return;
+    }
+    const F below = floor(value);
+    whole += static_cast<u64>(total_of(to_word(below), active));
+    fraction += static_cast<u64>(total_of(to_word(floor((value - below) * kOne)), active));
+  }
+
   DROVE_FN float mean(u64 count) const {
     const auto n = static_cast<i64>(max(count, 1ULL));
     const auto sum = static_cast<i64>(whole);

@@ -17,6 +17,8 @@ struct Cohesion : Rule {
 
   void configure(Keys& keys) {
     mode = keys.choice<Mode>("mode", {"mean", "unit", "global"});
+    if (mode == Mode::kGlobal && !keys.setting().is_built_in)
+      keys.refuse("mode", "only the built-in rule has it; use mean");
     if (mode == Mode::kGlobal && keys.setting().wraps) {
       keys.refuse("mode", "a wrapping world has no global center; use mode = \"mean\", or another world.boundary");
     }

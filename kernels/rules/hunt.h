@@ -46,9 +46,11 @@ struct Hunt : Rule {
   DROVE_FN void after_move(A& agent, const Notes<A>& /*notes*/, const typename A::Motion& /*moved*/) const {
     // Prey that flees has just searched for its enemies, which usually saves a second search.
     if (is_among(agent.species.enemies, hunter) && !any(agent.enemy_clearance <= catch_distance)) return;
-    const auto is_caught = nearest(agent, hunter_search, hunter).found() && !agent.gone;
+    const auto captor = nearest(agent, hunter_search, hunter);
+    const auto is_caught = captor.found() && !agent.gone;
     agent.remove(is_caught);
-    agent.count(caught, is_caught);
+    agent.tell(caught, is_caught, captor.id());
+    agent.count(caught, is_caught, agent.species_index);
     agent.count(catches, is_caught, hunter);
   }
 

@@ -47,6 +47,7 @@ struct Setting {
   u32 count = 0;
   float start[3] = {};                 // The middle of where the species begins.
   u64 other_species = 0, enemies = 0;  // A bit for each species.
+  bool is_built_in = true;             // False for a copy, which lacks the part of the rule that is in host/core/rules.
   float gain = 0;                      // Of the rule being read.
 };
 

@@ -32,8 +32,15 @@ struct Event {
   u32 index = 0;
 };
 
-// The permission to call `give_birth`.
-class Birth {};
+// The permission to call `give_birth`. With the default one, nobody is born.
+class Birth {
+ public:
+  DROVE_FN bool is_declared() const { return is_declared_; }
+
+ private:
+  friend class Needs;
+  bool is_declared_ = false;
+};
 
 // What `nearest` looks for. The default one finds nobody.
 class Search {
@@ -76,14 +83,20 @@ class Needs {
     return {sought, distance};
   }
 
-  // Lets the species' agents give birth. The world then keeps room for twice its agents.
-  virtual Birth birth() = 0;
+  // Lets the agents that the rule acts on give birth. The world then keeps room for twice its agents.
+  Birth birth() {
+    add_births();
+    Birth declared;
+    declared.is_declared_ = true;
+    return declared;
+  }
 
   // Runs the rule's `after_move` on the agents of these species. The default is its own species.
   virtual void act_after_move_on(u64 species) = 0;
 
  protected:
   virtual u32 add_column(const ColumnSpec& spec, bool is_real) = 0;
+  virtual void add_births() = 0;
   virtual void add_search(u64 seekers, u64 sought, float distance) = 0;
 };
 

@@ -50,6 +50,7 @@ class Nearest {
     return Vec<F, D>::make([&](int a) { return look_up(step_.now.bodies + D + a, index() * u32{2 * D}); });
   }
 
+  DROVE_FN Word<F> id() const { return id_; }
   // In `Step::now`, or 0 where nobody was found.
   DROVE_FN Word<F> index() const { return select(found_, index_, Word<F>(0U)); }
 

@@ -58,16 +58,4 @@ struct Zones : CellLists {
   }
 };
 
-// Kernels append to it, in any order, and the host empties it now and then.
-struct PassageLog {
-  PassageRecord* records = nullptr;
-  u32* count = nullptr;  // It goes on counting past the capacity.
-  u32 capacity = 0;
-
-  DROVE_FN void add(const PassageRecord& record) const {
-    const u32 place = atomic_add(count, 1U);
-    if (place < capacity) records[place] = record;
-  }
-};
-
 }  // namespace drove::kernels

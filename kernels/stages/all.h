@@ -4,6 +4,7 @@
 #include <variant>
 
 #include "kernels/stages/areas.h"
+#include "kernels/stages/by_id.h"
 #include "kernels/stages/coarse_grid.h"
 #include "kernels/stages/groups.h"
 #include "kernels/stages/nearest_few.h"
@@ -15,10 +16,10 @@
 
 namespace drove::kernels {
 
-using EngineStages =
-    TypeList<Enter, StandStill, SelectBorder, Sample, FillCoarseGrid, MarkPresence, SumPositions, FindCenter, SumMotion,
-             SumSpacing, CountVisits, CountNeighbors, StartGroups, LinkGroups, FinishGroups, FindWithin, SumAngles,
-             SumAreas, CheckRoom, LetIn, SumColumn, FindNearestFew, NumberChildren>;
+using EngineStages = TypeList<Enter, StandStill, SelectBorder, Sample, FillCoarseGrid, MarkPresence, SumPositions,
+                              FindCenter, SumMotion, SumSpacing, CountVisits, CountNeighbors, StartGroups, LinkGroups,
+                              FinishGroups, FindWithin, SumAngles, SumAreas, CheckRoom, LetIn, SumColumn,
+                              FindNearestFew, NumberChildren, Leave, Replace, FindIds, GiveCommands, FindNear>;
 
 template <class... Rules>
 using StagesOf = Join<typename Rules::Stages...>;

@@ -5,6 +5,12 @@
 
 namespace drove::kernels {
 
+DROVE_FN void tell_of_birth(const Step& step, u32 place, u32 parent) {
+  if (step.event_log.records == nullptr) return;
+  step.event_log.add(
+      {EventRecord::kBorn, step.next.species(place), step.status->step, step.next.columns[kId][place], parent});
+}
+
 // Adds a copy of an agent, under a new id, to the moved agents. A stage calls it between the fused kernel and the sort.
 // CheckRoom must have allowed for it.
 template <int D>
@@ -12,12 +18,14 @@ DROVE_FN void add_copy(const Step& step, const Agents& from, u32 index, u32 id) 
   const u32 place = atomic_add(&step.status->moved, 1U);
   copy_agent<D>(from, index, step.next, place);
   step.next.columns[kId][place] = id;
+  set_free(step.next, place);
+  tell_of_birth(step, place, kNone);
   Enter{place, 1}.run<D>(step, 0);
 }
 
 // Gives ids to the children of this step, which lie after the moved agents and still have their parents' ids. They are
 // numbered in the order of those, which is the same on every back end. It is a counting sort into buckets that each
-// span a range of ids: kCount, a prefix sum of `counts` into `starts`, kPlace, and kNumber.
+// span a range of ids. The phases run in order, with a prefix sum of `counts` into `starts` after the first.
 struct NumberChildren {
   enum class Phase { kCount, kPlace, kNumber };
 
@@ -40,7 +48,9 @@ struct NumberChildren {
     } else {
       u32 rank = starts[bucket];
       for (u32 other = starts[bucket]; other < starts[bucket + 1]; ++other) rank += step.scratch[other] < id ? 1 : 0;
+      const u32 parent = id;
       id = status.next_id + rank;
+      tell_of_birth(step, status.count + child, parent);
       Enter{status.count, 1}.run<D>(step, child);
       if (child == 0) status.moved = status.count + status.births;
     }

@@ -10,14 +10,13 @@ namespace drove::kernels {
 struct SumAngles : SpeciesReduction {
   enum { kCosine, kSine = 3, kSums = 6 };
 
-  template <int D>
-  DROVE_FN void run(const Step& step, u32 index, Totals& totals) const {
-    const Vec<float, D> position = step.now.body<float, D>(index).position;
+  template <class A>
+  DROVE_FN void run_on(const A& agent, Totals& totals) const {
     DROVE_UNROLL
-    for (int a = 0; a < D; ++a) {
-      const Point direction = direction_at(position[a] / step.size[a] - 0.5f);  // From the world's middle.
-      totals.sums[kCosine + a].add(direction[0]);
-      totals.sums[kSine + a].add(direction[1]);
+    for (int a = 0; a < A::kDimensions; ++a) {
+      const auto direction = direction_at(agent.position[a] / agent.step.size[a] - 0.5f);  // From the world's middle.
+      totals.sums[kCosine + a].add(direction[0], agent.active);
+      totals.sums[kSine + a].add(direction[1], agent.active);
     }
   }
 };
@@ -26,14 +25,13 @@ struct SumPositions : SpeciesReduction {
   enum { kCount, kPosition, kBelowCut = kPosition + 3, kSums = kBelowCut + 3 };
   float cut[3] = {};  // In a wrapping world, where to cut each circle open.
 
-  template <int D>
-  DROVE_FN void run(const Step& step, u32 index, Totals& totals) const {
-    ++totals.sums[kCount].whole;
-    const Vec<float, D> position = step.now.body<float, D>(index).position;
+  template <class A>
+  DROVE_FN void run_on(const A& agent, Totals& totals) const {
+    totals.sums[kCount].whole += count_of(agent.active);
     DROVE_UNROLL
-    for (int a = 0; a < D; ++a) {
-      totals.sums[kPosition + a].add(position[a]);
-      totals.sums[kBelowCut + a].whole += position[a] < cut[a] ? 1 : 0;
+    for (int a = 0; a < A::kDimensions; ++a) {
+      totals.sums[kPosition + a].add(agent.position[a], agent.active);
+      totals.sums[kBelowCut + a].whole += count_of(agent.active && agent.position[a] < cut[a]);
     }
   }
 

@@ -20,6 +20,35 @@ struct Enter {
   }
 };
 
+// Overwrites these entries of `step.now`, which must then be sorted again.
+struct Replace {
+  Agents with;
+  const u32* indices;
+  u32 count;
+
+  DROVE_FN u32 size(const Step& /*step*/) const { return count; }
+
+  template <int D>
+  DROVE_FN void run(const Step& step, u32 k) const {
+    copy_agent<D>(with, k, step.now, indices[k]);
+  }
+};
+
+// Takes back the keys that Enter has given to these entries of `step.next`, so that the sort drops them.
+struct Leave {
+  const u32* indices;
+  u32 count;
+
+  DROVE_FN u32 size(const Step& /*step*/) const { return count; }
+
+  template <int D>
+  DROVE_FN void run(const Step& step, u32 k) const {
+    u32& key = step.keys[indices[k]];
+    if (step.counts != nullptr) atomic_add(step.counts + key, kNone);  // Adding kNone subtracts 1.
+    key = kNone;
+  }
+};
+
 // Copies this rank's own agents to `step.next` unmoved, so that they can be sorted again without taking a step.
 struct StandStill : PerAgent {
   template <int D>

@@ -47,8 +47,22 @@ struct BasicAgent {
   DROVE_FN Real get(const Spread& spread) const { return spread.of<F>(step.seed, step.now, index); }
   DROVE_FN Word<F> id() const { return get(Column<u32>{kId}); }
 
-  // Adds one to the event's counter for each lane in `where`: the counter of its own species, or of another.
-  DROVE_FN void count(Event event, Bool where) const { count(event, where, species_index); }
+  // Counts the event for each lane in `where`, and tells the host of it.
+  DROVE_FN void count(Event event, Bool where) const {
+    count(event, where, species_index);
+    tell(event, where, kNone);
+  }
+  // Only puts it in World::events, with the id of another agent that took part.
+  DROVE_FN void tell(Event event, Bool where, Word<F> other) const {
+    if (step.event_log.records == nullptr) return;
+    F others[] = {float_from(other)};
+    Lanes<F>::for_each_lane(where && active, others, [&](u32 lane, float(&own)[1]) {
+      step.event_log.add(
+          {event.index, species_index, step.status->step, step.now.columns[kId][index + lane], bits_of(own[0])});
+      return false;
+    });
+  }
+  // Only counts it, for any species.
   DROVE_FN void count(Event event, Bool where, u32 for_species) const {
     const u64 lanes = count_of(where && active);
     if (lanes > 0) atomic_add(step.events + event.index * step.species_count + for_species, lanes);
@@ -103,8 +117,9 @@ struct Agent : BasicAgent<F, D> {
 
   // The child is a copy of the agent as the step began, with a new id and no energy spent. An agent has at most one
   // child in a step, so only the first call for it takes effect.
-  DROVE_FN Child<F, D> give_birth(Birth /*declared*/, Mask<F> where) {
-    const Child<F, D> child(this->step, this->index, where && this->active && !has_child);
+  DROVE_FN Child<F, D> give_birth(Birth birth, Mask<F> where) {
+    const Child<F, D> child(this->step, this->index,
+                            where && this->active && !has_child && Mask<F>(birth.is_declared()));
     has_child = has_child || child.born;
     return child;
   }

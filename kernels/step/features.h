@@ -38,7 +38,7 @@ constexpr Features features_of(TypeList<Rules...> /*all*/) {
 template <class List>
 inline constexpr Features kFeaturesOf = features_of<List>(AllRules());
 
-// A rule that has a built-in's name takes its place, unless it asks for another.
+// The name of the built-in rule that a user's goes before. One with a built-in's name takes its place by default.
 template <class R, class... Rules>
 constexpr std::string_view successor_of(TypeList<Rules...> /*all*/) {
   const bool replaces = ((std::string_view(R::kName) == Rules::kName) || ...);

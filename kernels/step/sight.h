@@ -70,7 +70,7 @@ class Sight {
     return D == 2 ? planar : mad(offset[D - 1], offset[D - 1], planar);
   }
 
-  // Here each lane stands for one candidate. It holds at least where any of the agents reaches that.
+  // Here each lane stands for one candidate. It is false only if that is beyond every agent's reach.
   DROVE_FN Mask<F> may_reach(F square) const { return square < (checks_ties_ ? longest_square_ : sight_square_); }
   DROVE_FN Mask<F> reaches(F square) const { return square < sight_square_; }
   DROVE_FN Mask<F> reaches(F square, u32 index) const {

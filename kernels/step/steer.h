@@ -65,14 +65,16 @@ DROVE_FN Word<F> steer_and_move(Agent<F, D> agent) {
   agent.slope = slope_at(step.ground, agent.position);
   notes.for_each_rule(species, [&](const auto& setup, auto& own) { setup.rule.choose_course(agent, own); });
 
-  const Vec<F, D> acceleration = blend<Kernel>(agent, notes);
-  const Commands<F, D> commands(agent, Kernel::kCommands);
-  agent.acceleration = commands.add_push(acceleration);
+  agent.acceleration = blend<Kernel>(agent, notes);
+  if (Kernel::kCommands && step.now.columns[kCommand] != nullptr)
+    agent.acceleration += commanded(agent, CommandKind::kPush, Vec<F, D>::zero());
   Vec<F, D> velocity = next_velocity(agent, agent.acceleration);
   notes.for_each_rule(species, [&](const auto& setup, auto& own) { setup.rule.set_velocity(agent, own, velocity); });
   if (Kernel::kTurnLimit && species.has_turn_limit()) velocity = limit_turn(agent, velocity);
+  if (Kernel::kCommands && step.now.columns[kCommand] != nullptr)
+    velocity = commanded(agent, CommandKind::kTakeOver, velocity);
 
-  const Body<F, D> moved = move<Kernel::kWalls>(agent, commands.override_velocity(velocity));
+  const Body<F, D> moved = move<Kernel::kWalls>(agent, velocity);
   act_after_move<Kernel>(agent, notes, moved);
   if constexpr (Kernel::kWalls) pass_zones(agent, moved.position);
   return select(agent.gone, Word<F>(kNone), slot_of(step.grid, moved.position));

@@ -5,6 +5,7 @@
 #include "kernels/space/walls.h"
 #include "kernels/space/zones.h"
 #include "kernels/step/agents.h"
+#include "kernels/step/log.h"
 
 namespace drove::kernels {
 
@@ -36,11 +37,14 @@ struct Status {
   bool is_paused = false;  // The same as kPaused, for the sort, which cannot read `fault` while it may be setting it.
 };
 
-// From World::push or World::take_over, for one agent.
-struct Command {
-  u32 id;
-  u32 takes_over;  // Then `vector` is the velocity; otherwise it is an added acceleration.
-  float vector[3];
+// Something that has happened to one agent, for World::events.
+struct EventRecord {
+  static constexpr u32 kBorn = 0xffff;
+
+  u32 event : 16;  // An Event's index, or kBorn.
+  u32 species : 16;
+  u32 step;       // How many steps were complete before it.
+  u32 id, other;  // `other` is kNone unless a second agent took part.
 };
 
 struct Ground {
@@ -108,15 +112,14 @@ struct Step {
 
   const Species* species = nullptr;
   u32 species_count = 0;
-  u64* events = nullptr;              // For each event, a counter for each species.
-  const float* threats = nullptr;     // How frightening each species is to those that flee.
-  const Command* commands = nullptr;  // Sorted by id.
-  u32 command_count = 0;
+  u64* events = nullptr;           // For each event, a counter for each species.
+  const float* threats = nullptr;  // How frightening each species is to those that flee.
+  Log<EventRecord> event_log;      // Without records unless a host may ask for them.
 
   Ground ground;
   Walls walls;
   Zones zones;  // The exits and the lines.
-  PassageLog passages;
+  Log<PassageRecord> passages;
   u32 arrival_event = 0;  // The event that leaving through an exit counts as.
   CoarseGrid coarse;
   Presence presence;

@@ -5,7 +5,22 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-from support import BUILD, DROVE, EVERYTHING, HASHES, SMALL, call, drove, rows, run, run_case, start, wait_for, write
+from support import (
+    BUILD,
+    DROVE,
+    EVERYTHING,
+    HASHES,
+    ROOT,
+    SMALL,
+    call,
+    drove,
+    rows,
+    run,
+    run_case,
+    start,
+    wait_for,
+    write,
+)
 
 
 @pytest.mark.parametrize("case", [case for case in HASHES if case not in SMALL], ids=lambda case: case[0])

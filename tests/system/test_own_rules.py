@@ -228,7 +228,9 @@ def test_a_copy_of_a_built_in_rule_takes_its_place():
     words = ["bench/flock", "--agents", 3000, "--steps", 3]
     run(*words, "--out", "built_in.csv")
     assert "takes the place" in drove("run", *words, *copy, "--out", "copy.csv").stderr
-    built_in, copied = (np.loadtxt(name, delimiter=",", skiprows=1, usecols=(2, 3, 5, 6)) for name in ("built_in.csv", "copy.csv"))
+    built_in, copied = (
+        np.loadtxt(name, delimiter=",", skiprows=1, usecols=(2, 3, 5, 6)) for name in ("built_in.csv", "copy.csv")
+    )
     assert np.quantile(np.abs(built_in - copied), 0.999) < 1e-3
     places = [{}, {"under": softgpu()}]
     hashes = {run(*words, *copy, **place)["state_hash"] for place in places}
@@ -263,7 +265,11 @@ struct Bud : Rule {
 
 
 def test_a_rule_gives_birth_and_removes_its_own():
-    words = [write("s.toml", "steps = 11\n[[species]]\ncount = 3\nspeed = 3\nbud = {}"), "--rule", write("bud.h", BUDDING)]
+    words = [
+        write("s.toml", "steps = 11\n[[species]]\ncount = 3\nspeed = 3\nbud = {}"),
+        "--rule",
+        write("bud.h", BUDDING),
+    ]
     alive, next_id = [(k, 0, 0) for k in range(3)], 3
     for _ in range(11):
         parents = [who for who, age, _ in alive if age > 0]

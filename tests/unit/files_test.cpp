@@ -1,5 +1,6 @@
 // Tests that need GDAL or HDF5. Those on real-world files are in tests/system.
 #include "core/front_end.h"
+#include "drove/drove.h"
 #include "io/hdf5/checkpoint.h"
 #include "io/hdf5/recorder.h"
 #include "io/hdf5/recording.h"
@@ -10,7 +11,7 @@ namespace {
 
 World resume(const std::string& path, const Options& options) {
   const Checkpoint checkpoint(path);
-  return checkpoint.resume(read_model(description_of(Scenario::parse(checkpoint.scenario()))), options);
+  return checkpoint.resume(read_model(description_of(checkpoint.scenario())), options);
 }
 
 TEST(Checkpoints, AResumedRunHasTheBitsOfAnUnbrokenOneAcrossBackEnds) {
@@ -122,6 +123,27 @@ TEST(Files, WellKnownTextHasHolesAndParts) {
                                       {45, 20, false}}) {
     EXPECT_EQ(obstacles->blocks(0, {{x, y}}), blocked) << x << ", " << y;
   }
+}
+
+TEST(Files, TheCInterfaceRecordsCheckpointsAndResumes) {
+  const Folder folder;
+  drove_scenario* scenario = nullptr;
+  std::array<drove_world*, 2> worlds = {};
+  ASSERT_EQ(drove_scenario_load("pockets", &scenario), DROVE_OK);
+  ASSERT_EQ(drove_world_create(scenario, nullptr, worlds.data()), DROVE_OK);
+  EXPECT_EQ(drove_world_record(worlds[0], folder.path("run.h5").c_str(), 2), DROVE_OK);
+  EXPECT_EQ(drove_world_step(worlds[0], 5), DROVE_OK);
+  EXPECT_EQ(drove_world_stop_recording(worlds[0]), DROVE_OK);
+  EXPECT_EQ(Recording(folder.path("run.h5")).frames().size(), 4);
+  EXPECT_EQ(drove_world_checkpoint(worlds[0], folder.path("saved.h5").c_str()), DROVE_OK);
+  EXPECT_EQ(drove_world_resume(folder.path("run.h5").c_str(), nullptr, nullptr, &worlds[1]), DROVE_BAD_INPUT);
+  ASSERT_EQ(drove_world_resume(folder.path("saved.h5").c_str(), nullptr, nullptr, &worlds[1]), DROVE_OK);
+  std::array<uint64_t, 2> hashes = {};
+  for (size_t k = 0; k < 2; ++k)
+    EXPECT_FALSE(drove_world_step(worlds[k], 3) || drove_world_state_hash(worlds[k], &hashes[k]) ||
+                 drove_world_destroy(worlds[k]));
+  EXPECT_EQ(hashes[0], hashes[1]);
+  drove_scenario_destroy(scenario);
 }
 
 }  // namespace

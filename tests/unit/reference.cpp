@@ -250,6 +250,7 @@ class OneAgent {
     fear_ = nearness * keys_.number("species." + std::to_string(enemy.species) + ".threat", 1);
     V way = enemy.u * -1;
     if (number("flee.split") != 0 && below(std::sqrt(0.5), v_.unit().dot(enemy.u)) && !below(0, enemy.v.dot(enemy.u))) {
+      if (v_.unit().dot(enemy.u) > 1 - 1e-7) result_.uncertain = true;  // On neither side.
       way = (way + (v_.unit() - enemy.u * v_.unit().dot(enemy.u)).unit()).unit();
     }
     return way * (text("flee.mode") == "constant" ? 1 : nearness);

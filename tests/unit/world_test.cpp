@@ -164,6 +164,8 @@ TEST(Memory, ACallThatRunsOutLeavesTheWorldAsItWas) {
     twice_if_need_be([&] { world.emplace(scenario, options); });
     twice_if_need_be([&] { world->push(std::array{1U}, std::array{1.0f, 0.0f}); });
     twice_if_need_be([&] { world->remove_agents(std::array{2U}); });
+    twice_if_need_be([&] { world->add_agents("deer", std::array{500001.0, 4800001.0}); });
+    twice_if_need_be([&] { world->set("obstacles.0.circle.radius", 2); });
     world->step();
     return world->state_hash();
   };

@@ -56,6 +56,7 @@ std::vector<u64> Engine::visits() const {
 
 void Engine::sort(u32 steps_taken) {
   const u32 most = most_agents();
+  id_order_ = {};
   device_->sort(step_, most, steps_taken);
   if (step_.presence.species != 0) mark_presence(most);
   if (step_.coarse.species == 0) return;
@@ -77,11 +78,17 @@ void Engine::record_step() {
   if (cluster_ == nullptr) device_->record([this] { run_step(); });
 }
 
+void Engine::prepare_to_queue() {
+  if (may_pause() || is_lost_ || device_->is_host()) finish_steps();
+  settle();
+}
+
 void Engine::enqueue(u32 steps) {
-  finish();
-  if (static_cast<double>(status_.step) + steps > limits::kSteps)
+  prepare_to_queue();
+  if (!queued_) last_step_ = queued_until_ = status_.step;
+  if (static_cast<double>(last_step_) + steps > limits::kSteps)
     bad_input("steps: a world takes at most {:.0f} in all; use fewer", limits::kSteps);
-  last_step_ = status_.step + steps;
+  last_step_ += steps;
   queue_steps();
   if (cluster_ != nullptr) finish();
 }
@@ -89,12 +96,15 @@ void Engine::enqueue(u32 steps) {
 // The steps that are queued behind a pause do nothing, so a world that may pause gets them in batches.
 void Engine::queue_steps() {
   constexpr u32 kBatch = 1024;
-  const u32 steps = std::min(last_step_ - status_.step, cluster_ != nullptr ? 1
-                                                        : may_pause()       ? kBatch
-                                                                            : kernels::kNone);
-  queued_ = steps > 0;
+  const u32 steps = std::min(last_step_ - queued_until_, cluster_ != nullptr ? 1
+                                                         : may_pause()       ? kBatch
+                                                                             : kernels::kNone);
+  if (steps == 0) return;
+  queued_ = true;
+  queued_until_ += steps;
+  id_order_ = {};
   if (cluster_ == nullptr) return device_->repeat(steps, [this] { run_step(); });
-  if (queued_) run_step();
+  run_step();
 }
 
 StageTimes Engine::profile(u32 steps) {
@@ -117,10 +127,19 @@ void Engine::read_status() { device_->download(&status_, step_.status, sizeof st
 void Engine::write_status() { device_->upload(step_.status, &status_, sizeof status_); }
 
 void Engine::finish() {
+  finish_steps();
+  if (std::exchange(may_have_mistakes_, false)) report_mistakes(true);
+}
+
+void Engine::finish_steps() {
+  if (is_lost_)
+    fail(
+        "this world ran out of memory while it was being enlarged, and is lost; restore a snapshot, or make a new one");
   while (std::exchange(queued_, false)) {
     read_status();
     if (status_.is_paused) make_room();
     if (status_.fault != kernels::Fault::kNoFault) recover_and_report();
+    queued_until_ = status_.step;
     queue_steps();
   }
 }
@@ -176,13 +195,22 @@ EventCounts Engine::events() const {
 }
 
 Progress Engine::progress() const {
-  Progress progress = {status_.step, status_.next_id, events(), commands_, {}};
+  Progress progress = {status_.step, status_.next_id, events(), commands(), {}};
   for (const auto& rule : model_->host_rules) {
     if (std::vector<u32> words = rule->save(stages()); !words.empty()) progress.fields[rule->name] = std::move(words);
   }
   if (model_->sources) progress.fields["sources"] = download(*device_, sources_.admitted, sources_.queues);
   tally().save(progress.fields);
   return progress;
+}
+
+std::vector<std::string> Engine::warnings() const {
+  std::vector<std::string> warnings;
+  for (size_t k = 0; k < census_.failures.size(); ++k) {
+    const AgentCheck& check = model_->agent_checks[k];
+    if (census_.failures[k] > 0) warnings.push_back(check.warning(census_.failures[k], census_.species[check.species]));
+  }
+  return warnings;
 }
 
 std::vector<std::string> Engine::run_warnings() const {

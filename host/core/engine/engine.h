@@ -1,6 +1,9 @@
 // One world's state on one device, and the stages of its step.
 #pragma once
 
+#include <set>
+
+#include "core/engine/event_log.h"
 #include "core/engine/tally.h"
 #include "core/front_end.h"
 #include "core/geometry/grid_shape.h"
@@ -23,10 +26,14 @@ class Engine {
   Engine(const Engine&) = delete;
   Engine& operator=(const Engine&) = delete;
 
-  // Queues steps. `finish` waits for them, and throws if one faulted (a non-finite state, or too many neighbor pairs).
-  // The state from before that step is kept. `enqueue` calls `finish` first, and under MPI after every step.
+  // Queues steps. `finish_steps` waits for them, and throws if one faulted (a non-finite state, or too many neighbor pairs).
+  // The state from before that step is kept.
   void enqueue(u32 steps);
+  void finish_steps();
+  // The same, and it also throws for the mistakes in `give_unchecked`'s commands.
   void finish();
+  // Makes the state fit for more work on the device's queue. It waits only if there are edits, or the world may pause.
+  void prepare_to_queue();
   // Whether the device may stop for the host to make room. `finish` then does that, and queues the rest of the steps.
   bool may_pause() const { return model_->may_grow() || model_->exits_and_lines; }
   // Has a GPU capture its graph now, and not during the first steps.
@@ -34,10 +41,35 @@ class Engine {
   // Runs `steps` steps, timing each stage.
   StageTimes profile(u32 steps);
 
-  // Switches to `model` in place. Returns false, and changes nothing, if it needs different buffers or grids, or lowers
-  // `max_pairs`.
+  // Switches to `model` in place. Returns false, and changes nothing, if it needs different columns, grids, terrain,
+  // zones or sources, or lowers `max_pairs`.
   bool adopt(std::shared_ptr<const Model> model);
-  void set_commands(std::vector<kernels::Command> commands);
+
+  // These two only note the edit, so that many of them cost one sort. `settle` makes them part of the state, and must
+  // come before any other member but `finish`, `model`, `next_id` and `agents_after_edits`.
+  void add(const RowsView& agents);
+  void remove(std::span<const u32> ids);
+  void settle();
+  size_t agents_after_edits() const { return status_.count + arrivals_.size() - leavers_.size(); }
+
+  // The agents in the order of their ids, on the device. The arrays have `status().count` entries.
+  const kernels::IdOrder& id_order();
+  // The agents that are less than `radius` from a point, in any order: their number, with their indices in `scratch()`
+  // and the bits of their squared distances in `second_scratch()`.
+  u32 find_within(const std::array<float, 3>& point, float radius) const;
+  // Throws for an id that no agent has.
+  std::vector<u32> indices_of(std::span<const u32> ids);
+  // From host memory. It gives all of the commands, or throws and gives none.
+  void give(kernels::CommandKind kind, std::span<const u32> ids, std::span<const float> vectors);
+  // From device memory, without waiting. Commands with a mistake are skipped.
+  void give_unchecked(const kernels::CommandList& list);
+  void release_all();
+
+  // Starts to keep the events of single agents.
+  void keep_events(EventLog::Backlog backlog);
+  // Null before that.
+  EventLog* event_log();
+
   EventCounts events() const;
   Progress progress() const;
   // What has gone wrong in the run so far.
@@ -66,28 +98,37 @@ class Engine {
   // Two device arrays with a word for each agent, free for any use between steps. The next step overwrites them.
   const Buffer<u32>& scratch() const { return scratch_; }
   const Buffer<u32>& second_scratch() const { return keys_; }
-  const std::vector<kernels::Command>& commands() const { return commands_; }
-  const std::vector<std::string>& warnings() const { return warnings_; }
+  std::vector<std::string> warnings() const;
   u32 next_id() const { return status_.next_id; }
   // The number of agents on this rank, not counting ghosts.
   u32 own_agents() const { return status_.count - ghosts_; }
   size_t bytes() const;
+  bool is_lost() const { return is_lost_; }
 
  private:
-  // What `load` learns about the agents.
+  // What is known of the agents that were loaded or added. Some may have left since.
   struct Census {
-    Bounds bounds;                // Of this rank's agents.
-    std::vector<size_t> species;  // The number of agents of each species, on all ranks.
-    size_t kept = 0;              // The number of agents on this rank.
+    Bounds bounds;                      // Of this rank's agents.
+    std::vector<size_t> species;        // The number of agents of each species, on all ranks.
+    size_t kept = 0;                    // The number of agents on this rank.
+    std::vector<size_t> failures = {};  // For each of the model's AgentChecks.
+
+    void include(const Model& model, const RowsView& rows, size_t row);
+  };
+
+  struct Evicted {
+    AgentBuffer agents;
+    Buffer<u32> indices;  // The entries of `now_` that they replace.
   };
 
   // engine_setup.cpp
   void reserve(size_t agents, size_t keep);
-  Census load(const AgentSource& source);
-  void build_grid(size_t agents, const Bounds& bounds);
-  void build_indexes(const Census& census);
+  void load(const AgentSource& source);
+  void build_indexes();
+  void build_coarse_grid(size_t agents);
   void enter(u32 count);
   void attach_fields(kernels::Step& step);
+  const kernels::SteerKernel& kernel_for(const Model& model, bool has_commands) const;
   void bind();
 
   // engine.cpp
@@ -109,7 +150,7 @@ class Engine {
   void attach_sources();
   void let_agents_in();
   u32 passages_per_agent() const;
-  void reserve_log();
+  void reserve_logs();
   // Moves what the device has counted into the tally.
   void collect() const;
   std::vector<kernels::AreaSums> take_area_sums() const;
@@ -119,9 +160,26 @@ class Engine {
   void check_room();
   void make_room();
   std::string try_to_grow();
-  void grow(size_t capacity);
+  void resize(size_t capacity, const ColumnSet& columns);
+  void reallocate(size_t capacity, ColumnSet columns);
   void number_children();
   void number_children_of_all_ranks();
+
+  // engine_edits.cpp
+  void settle_within(u64 max_pairs);
+  void make_room_for(size_t agents);
+  Evicted evicted_by(const Model& model) const;
+  void switch_to(std::shared_ptr<const Model> model);
+  void take_census();
+
+  // engine_commands.cpp
+  bool has_commands() const { return now_.columns().has(kernels::kCommand); }
+  void run_commands(const kernels::CommandList& list, kernels::GiveCommands::Phase phase);
+  void add_command_columns();
+  void report_mistakes(bool were_skipped);
+  [[noreturn]] static void refuse_id(u32 id, kernels::Mistakes::Reason reason, const std::string& context = "");
+  std::vector<Command> commands() const;
+  void restore_commands(const std::vector<Command>& commands);
 
   // engine_ranks.cpp
   void divide(const AgentSource& source);
@@ -132,17 +190,19 @@ class Engine {
   std::unique_ptr<Device> device_;
   Cluster* cluster_;
   Partition partition_;
-  FieldMemory fields_;
+  // The terrain, the zones and the sources; the walls; and each HostRule's arrays, by its name.
+  FieldMemory fields_, wall_memory_;
+  std::map<std::string, FieldMemory> rule_memory_;
 
   kernels::Step step_;
   kernels::Status status_;  // A host copy of the device's, as of the last `read_status`.
   const kernels::SteerKernel* kernel_ = nullptr;
   std::vector<kernels::Species> species_;
-  std::vector<kernels::Command> commands_;
-  std::vector<std::string> warnings_;
+  Census census_;
   u32 ghosts_ = 0;
-  bool queued_ = false;  // Whether there are steps that `finish` has not checked yet.
-  u32 last_step_ = 0;    // The number of steps that the world will have taken when those asked for are done.
+  bool queued_ = false;   // Whether there are steps that `finish` has not checked yet.
+  u32 last_step_ = 0;     // The number of steps that the world will have taken when those asked for are done.
+  u32 queued_until_ = 0;  // The same for those that are on the device's queue.
 
   // The sorted state; the moved agents before the sort; and the agents being sent to other ranks.
   AgentBuffer now_, next_, outbox_;
@@ -156,16 +216,26 @@ class Engine {
   Buffer<kernels::Species> device_species_;
   Buffer<u64> events_;
   Buffer<kernels::Totals> totals_;
-  Buffer<kernels::Command> device_commands_;
   Buffer<float> threats_;
   Buffer<u64> visits_;
   kernels::Raster visits_raster_;
+
+  Rows arrivals_;          // Edits that `settle` has yet to make.
+  std::set<u32> leavers_;  // By index.
+  bool is_lost_ = false;   // It could neither get larger buffers nor get its old ones back.
+
+  Buffer<u32> sorted_ids_, sorted_indices_;
+  kernels::IdOrder id_order_ = {};  // Null while those arrays are out of date.
+  Inbox id_inbox_, vector_inbox_;
+  Buffer<kernels::Mistakes> mistakes_;
+  bool may_have_mistakes_ = false;
 
   kernels::Sources sources_;
   kernels::SumAreas areas_ = {};
   Buffer<kernels::PassageRecord> passages_;
   Buffer<u32> passage_count_;
   mutable Tally tally_;
+  mutable std::optional<EventLog> event_log_;
   mutable u32 collected_at_ = 0;  // The step up to which the tally has the areas' sums.
 };
 

@@ -1,7 +1,6 @@
 // Engine: agents that are born, and the room for them. The device handles births by itself, until it pauses for the
 // host to make room.
 #include <algorithm>
-#include <tuple>
 
 #include "core/engine/engine.h"
 #include "core/fail.h"
@@ -44,37 +43,57 @@ void Engine::make_room() {
 // Returns why it could not, or nothing. It takes less than the usual spare room if the memory is short.
 std::string Engine::try_to_grow() {
   const size_t needed = room_for(status_.count);
-  if (!model_->may_grow() || needed + needed / 4 <= next_.capacity()) return "";
-  if (static_cast<double>(needed) > limits::kAgents)
-    return needed <= next_.capacity() ? ""
-                                      : fmt::format("the next step could pass the limit of {:.0f}", limits::kAgents);
-  const size_t fitting = device_->available_bytes() / bytes_per_agent(model_->dimensions(), model_->columns);
-  const size_t capacity = std::min({2 * needed, fitting, static_cast<size_t>(limits::kAgents)});
-  try {
-    if (capacity > next_.capacity() && capacity >= needed) grow(capacity);
-  } catch (const std::bad_alloc&) {
-    // The old buffers may still do.
-    if (needed <= next_.capacity()) return "";
+  const auto most = static_cast<size_t>(limits::kAgents);
+  const size_t fitting =
+      status_.count + device_->available_bytes() / bytes_per_agent(model_->dimensions(), now_.columns());
+  for (const size_t wanted : {2 * needed, needed + needed / 4, needed}) {
+    if (!model_->may_grow() || needed + needed / 4 <= next_.capacity() || wanted <= next_.capacity()) break;
+    if (wanted > std::min(fitting, most)) continue;
+    try {
+      resize(wanted, now_.columns());
+      break;
+    } catch (const std::bad_alloc&) {
+      if (is_lost_) throw;
+    }
   }
+  reserve_logs();
+  bind();
   if (needed <= next_.capacity()) return "";
+  if (needed > most) return fmt::format("the next step could pass the limit of {}", most);
   return fmt::format("{} has too little memory", device_->is_host() ? "this machine" : "the GPU");
 }
 
-// Moves the state into larger buffers, with a larger grid. The caller must sort it again. A failure changes nothing.
-void Engine::grow(size_t capacity) {
-  auto storage = std::tie(now_, next_, keys_, scratch_, starts_, counts_, presence_, passages_, child_counts_,
-                          child_starts_, step_.grid);
-  const auto before = std::apply([](const auto&... parts) { return std::tuple(parts...); }, storage);
+// Moves the state into other buffers, or else leaves it in ones like the old. If the capacity differs, the grids are
+// new either way, and the caller must sort the agents again.
+void Engine::resize(size_t capacity, const ColumnSet& columns) {
+  const size_t old_capacity = now_.capacity();
+  const ColumnSet old_columns = now_.columns();
+  const auto change_to = [&](size_t new_capacity, const ColumnSet& new_columns) {
+    reallocate(new_capacity, new_columns);
+    if (capacity != old_capacity) build_indexes();
+    reserve_logs();
+    bind();
+  };
   try {
-    reserve(capacity, 0);
-    build_grid(capacity, whole_world(*model_));
-    reserve_log();
+    change_to(capacity, columns);
   } catch (...) {
-    storage = before;
+    is_lost_ = true;
+    change_to(old_capacity, old_columns);
+    is_lost_ = false;
     throw;
   }
-  now_.copy_from(*device_, std::get<0>(before), status_.count);
-  bind();
+}
+
+// Each buffer is freed before the next is made, so there are never more than two copies of the state.
+void Engine::reallocate(size_t capacity, ColumnSet columns) {
+  next_ = {};
+  keys_ = scratch_ = {};
+  AgentBuffer moved(*device_, model_->dimensions(), std::move(columns), capacity);
+  moved.copy_from(*device_, now_, status_.count);
+  now_ = std::move(moved);
+  next_ = AgentBuffer(*device_, model_->dimensions(), now_.columns(), capacity);
+  keys_ = {*device_, capacity + kernels::kPadding};
+  scratch_ = {*device_, capacity + kernels::kPadding};
 }
 
 void Engine::number_children() {

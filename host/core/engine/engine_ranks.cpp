@@ -41,7 +41,7 @@ void Engine::divide(const AgentSource& source) {
 
 void Engine::rebalance() {
   const u32 count = std::min(status_.count, kSamples / std::min(cluster_->size(), 16));
-  if (outbox_.capacity() < count) outbox_ = AgentBuffer(*device_, model_->dimensions(), model_->columns, count);
+  if (outbox_.capacity() < count) outbox_ = AgentBuffer(*device_, model_->dimensions(), next_.columns(), count);
   device_->run(step_, kernels::Sample{outbox_.agents(), count}, count);
   const Rows rows = outbox_.read(*device_, 0, count);
   Cluster::Message mine;
@@ -75,13 +75,13 @@ void Engine::exchange_borders(float sights) {
                  status_.moved);
     read_status();
     fits = status_.selected <= outbox_.capacity();
-    if (!fits) outbox_ = AgentBuffer(*device_, model_->dimensions(), model_->columns, size_t{status_.selected} * 5 / 4);
+    if (!fits) outbox_ = AgentBuffer(*device_, model_->dimensions(), next_.columns(), size_t{status_.selected} * 5 / 4);
   }
 
   const Rows leaving = outbox_.read(*device_, 0, status_.selected);
-  Rows arriving(model_->dimensions(), model_->columns);
+  Rows arriving(model_->dimensions(), next_.columns());
   for (const Cluster::Message& message :
-       cluster_->exchange(partition_.route(*model_, leaving.view(), sights, cluster_->rank()))) {
+       cluster_->exchange(partition_.route(*model_, leaving, sights, cluster_->rank()))) {
     arriving.append_packed(message);
   }
   ghosts_ = count_outside(step_.subdomain, leaving.view()) + count_outside(step_.subdomain, arriving.view());

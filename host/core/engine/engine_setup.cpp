@@ -13,17 +13,18 @@ namespace {
 // grow.
 constexpr size_t kRare = 8;
 
-const kernels::SteerKernel& choose_kernel(const Device& device, const Model& model, bool has_commands) {
+}  // namespace
+
+const kernels::SteerKernel& Engine::kernel_for(const Model& model, bool has_commands) const {
   if (const CustomRule* rules = model.custom_rule; rules != nullptr && !model.own_rules.empty()) {
     if (rules->compiler == nullptr) return rules->kernel;
     return rules->compiler->kernel_for(
-        {model.features, model.dimensions(), model.step.needs_large_stack, device.simd(), device.architecture()});
+        {model.features, model.dimensions(), model.step.needs_large_stack, device_->simd(), device_->architecture()});
   }
   const kernels::Features needed = model.features | (has_commands ? kernels::feature::kCommands : 0);
-  return *std::ranges::find_if(device.kernels(), [&](const auto& kernel) { return (needed & ~kernel.features) == 0; });
+  return *std::ranges::find_if(device_->kernels(),
+                               [&](const auto& kernel) { return (needed & ~kernel.features) == 0; });
 }
-
-}  // namespace
 
 bool has_match(const Model& model, const HostRule& rule) {
   return std::ranges::any_of(
@@ -36,9 +37,10 @@ Engine::Engine(std::shared_ptr<const Model> model, const Options& resolved, cons
       device_(make_device(resolved)),
       cluster_(cluster),
       fields_(*device_),
+      wall_memory_(*device_),
       status_{.step = progress.step, .next_id = progress.next_id},
-      commands_(progress.commands),
       last_step_(progress.step),
+      arrivals_(model_->dimensions(), model_->columns),
       tally_(progress.fields),
       collected_at_(progress.step) {
   attach_fields(step_);
@@ -56,9 +58,11 @@ Engine::Engine(std::shared_ptr<const Model> model, const Options& resolved, cons
   check_memory(*device_, share, model_->dimensions(), model_->columns, model_->where_count,
                model_->step.needs_large_stack ? device_->bytes_for_stacks(kernels::kLargeStackBytes) : 0);
   if (cluster_ != nullptr) divide(source);
+  next_ = {*device_, model_->dimensions(),
+           progress.commands.empty() ? model_->columns : model_->columns.with_commands(model_->dimensions()), 0};
   reserve(share, 0);
-  const Census census = load(source);
-  build_indexes(census);
+  load(source);
+  build_indexes();
 
   const size_t species = model_->species.size();
   device_status_ = {*device_, 1};
@@ -67,16 +71,16 @@ Engine::Engine(std::shared_ptr<const Model> model, const Options& resolved, cons
   threats_ = {*device_, species};
   totals_ = {*device_, 1};
   if (model_->exits_and_lines) passage_count_ = {*device_, 1};
-  reserve_log();
-  device_commands_ = {*device_, commands_.size()};
+  reserve_logs();
   // The ranks' counters are added up when they are read, so only rank 0 starts from the counts so far.
   for (size_t k = 0; k < model_->events.size() && (cluster_ == nullptr || cluster_->rank() == 0); ++k) {
     const auto counts = progress.events.find(model_->events[k]);
     if (counts != progress.events.end()) upload(*device_, events_.data() + k * species, counts->second);
   }
   bind();
-  enter(static_cast<u32>(census.kept));
+  enter(static_cast<u32>(census_.kept));
   if (status_.fault != kernels::Fault::kNoFault) recover_and_report();
+  restore_commands(progress.commands);
 }
 
 // Sorts the agents that the host has written into `next_`, and makes them the state.
@@ -103,64 +107,65 @@ Engine::~Engine() {
 void Engine::reserve(size_t agents, size_t keep) {
   const std::vector<u32> keys = download(*device_, keys_.data(), keep);
   now_ = {};
-  AgentBuffer larger(*device_, model_->dimensions(), model_->columns, agents);
+  AgentBuffer larger(*device_, model_->dimensions(), next_.columns(), agents);
   for (size_t first = 0; first < keep; first += kRowsPerPiece) {
     larger.write(*device_, first, next_.read(*device_, first, std::min<size_t>(kRowsPerPiece, keep - first)).view());
   }
   next_ = std::move(larger);
-  now_ = AgentBuffer(*device_, model_->dimensions(), model_->columns, agents);
+  now_ = AgentBuffer(*device_, model_->dimensions(), next_.columns(), agents);
   keys_ = {*device_, agents + kernels::kPadding};
   scratch_ = {*device_, agents + kernels::kPadding};
   upload(*device_, keys_.data(), keys);
 }
 
-Engine::Census Engine::load(const AgentSource& source) {
+void Engine::Census::include(const Model& model, const RowsView& rows, size_t row) {
+  const u32 kind = rows.word(kernels::kSpecies, row);
+  ++species[kind];
+  for (size_t k = 0; k < failures.size(); ++k) {
+    if (model.agent_checks[k].species == kind && model.agent_checks[k].fails(rows, row)) ++failures[k];
+  }
+}
+
+void Engine::load(const AgentSource& source) {
   const Model& model = *model_;
-  Census census;
-  census.species.resize(model.species.size());
-  std::vector<size_t> failures(model.agent_checks.size());
+  census_.species.resize(model.species.size());
+  census_.failures.resize(model.agent_checks.size());
   source.read([&](const RowsView& all) {
     Rows mine(model.dimensions(), model.columns);
     for (size_t row = 0; row < all.count; ++row) {
-      const u32 species = all.word(kernels::kSpecies, row);
-      ++census.species[species];
-      for (size_t k = 0; k < failures.size(); ++k) {
-        if (model.agent_checks[k].species == species && model.agent_checks[k].fails(all, row)) ++failures[k];
-      }
+      census_.include(model, all, row);
       if (cluster_ != nullptr && !step_.subdomain.owns_point(all.position(row))) continue;
       if (cluster_ != nullptr) mine.append(all, row);
-      census.bounds.include(all.position(row), model.dimensions());
+      census_.bounds.include(all.position(row), model.dimensions());
     }
     const RowsView kept = cluster_ != nullptr ? mine.view() : all;
-    if (census.kept + kept.count > next_.capacity()) reserve((census.kept + kept.count) * 5 / 4, census.kept);
-    next_.write(*device_, census.kept, kept);
-    census.kept += kept.count;
+    if (census_.kept + kept.count > next_.capacity()) reserve((census_.kept + kept.count) * 5 / 4, census_.kept);
+    next_.write(*device_, census_.kept, kept);
+    census_.kept += kept.count;
   });
-  for (size_t k = 0; k < failures.size(); ++k) {
-    const AgentCheck& check = model.agent_checks[k];
-    if (failures[k] > 0) warnings_.push_back(check.warning(failures[k], census.species[check.species]));
-  }
-  return census;
 }
 
-void Engine::build_grid(size_t agents, const Bounds& bounds) {
-  step_.grid = neighbor_grid(*model_, agents, bounds);
+// Sizes the grids, and what goes with them, for the buffers' capacity.
+void Engine::build_indexes() {
+  // A rank's subdomain maps into the hash table without overlapping itself, so it needs fewer spare slots.
+  const size_t agents = cluster_ != nullptr ? next_.capacity() * 3 / 4 : next_.capacity();
+  step_.grid = neighbor_grid(*model_, agents, model_->may_grow() ? whole_world(*model_) : census_.bounds);
+  starts_ = counts_ = {};
   starts_ = {*device_, size_t{step_.grid.slots} + 1};
   if (!device_->is_host()) counts_ = {*device_, starts_.size()};
   device_->prepare_scan(step_.grid.slots + 1);
-
   if (!model_->searches.empty()) presence_ = {*device_, presence_words(agents)};
-  if (model_->parents == 0) return;
-  child_counts_ = {*device_, agents / 32 + 64};
-  child_starts_ = {*device_, child_counts_.size()};
-  device_->prepare_scan(static_cast<u32>(child_counts_.size()));
+  if (model_->parents != 0) {
+    child_counts_ = {*device_, agents / 32 + 64};
+    child_starts_ = {*device_, child_counts_.size()};
+    device_->prepare_scan(static_cast<u32>(child_counts_.size()));
+  }
+  build_coarse_grid(agents);
 }
 
-void Engine::build_indexes(const Census& census) {
-  // A rank's subdomain maps into the hash table without overlapping itself, so it needs fewer spare slots.
-  const size_t agents = cluster_ != nullptr ? next_.capacity() * 3 / 4 : next_.capacity();
-  build_grid(agents, model_->may_grow() ? whole_world(*model_) : census.bounds);
-
+void Engine::build_coarse_grid(size_t agents) {
+  const Census& census = census_;
+  step_.coarse = {};
   size_t everyone = 0;
   for (const size_t count : census.species) everyone += count;
   u64 rare = 0;
@@ -184,7 +189,7 @@ void Engine::build_indexes(const Census& census) {
   step_.coarse.grid = coarse_grid(*model_, distance, share * static_cast<double>(members), agents, census.bounds);
   coarse_starts_ = {*device_, size_t{step_.coarse.grid.slots} + 1};
   coarse_counts_ = {*device_, coarse_starts_.size()};
-  coarse_members_ = {*device_, members};
+  coarse_members_ = {*device_, members + members / 16 + 64};  // The host may add some.
   device_->prepare_scan(step_.coarse.grid.slots + 1);
 }
 
@@ -195,14 +200,19 @@ void Engine::attach_fields(kernels::Step& step) {
   fields_.rewind();
   if (model.terrain)
     step.ground = {model.terrain->extent.raster(model.origin), fields_.constant(model.terrain->gradients)};
-  if (model.obstacles) step.walls = model.obstacles->index(fields_.placer());
+  wall_memory_.rewind();
+  if (model.obstacles) step.walls = model.obstacles->index(wall_memory_.placer());
   if (model.exits_and_lines) step.zones = model.exits_and_lines->index(fields_.placer());
   if (model.areas)
     areas_ = {{}, model.areas->index(fields_.placer()), fields_.array<kernels::AreaSums>(model.areas->zones().size())};
   if (model.sources) attach_sources();
   species_.clear();
   for (const SpeciesModel& species : model.species) species_.push_back(species.parameters);
-  for (const auto& rule : model.host_rules) rule->allocate(fields_, species_);
+  for (const auto& rule : model.host_rules) {
+    FieldMemory& memory = rule_memory_.try_emplace(rule->name, *device_).first->second;
+    memory.rewind();
+    rule->allocate(memory, species_);
+  }
 }
 
 // Points `step_` at the current buffers, uploads the model's parameters, and chooses the steering kernel.
@@ -225,8 +235,7 @@ void Engine::bind() {
   step.events = events_.data();
   step.passages = {passages_.data(), passage_count_.data(), static_cast<u32>(passages_.size())};
   step.threats = threats_.data();
-  step.commands = device_commands_.data();
-  step.command_count = static_cast<u32>(commands_.size());
+  if (event_log_) step.event_log = event_log_->for_kernels();
   attach_fields(step);
   step_ = step;
 
@@ -234,50 +243,19 @@ void Engine::bind() {
   for (const SpeciesModel& species : model_->species) threats.push_back(species.threat);
   upload(*device_, device_species_.data(), species_);
   upload(*device_, threats_.data(), threats);
-  upload(*device_, device_commands_.data(), commands_);
 
-  kernel_ = &choose_kernel(*device_, *model_, !commands_.empty());
+  kernel_ = &kernel_for(*model_, has_commands());
   device_->forget_work();
 }
 
-bool Engine::adopt(std::shared_ptr<const Model> model) {
-  const auto same_species = [](const DeclaredSearch& a, const DeclaredSearch& b) {
-    return a.seekers == b.seekers && a.sought == b.sought;
-  };
-  const bool same_fields =
-      model->terrain == model_->terrain && model->obstacles == model_->obstacles &&
-      model->exits_and_lines == model_->exits_and_lines && model->areas == model_->areas &&
-      (!model->sources || model->sources->checksum == model_->sources->checksum) &&
-      model->host_rules.size() == model_->host_rules.size() &&
-      std::ranges::all_of(model->host_rules, [&](const auto& rule) { return has_match(*model_, *rule); });
-  const bool fits = same_fields && model->columns == model_->columns && model->step.boundary == model_->step.boundary &&
-                    model->parents == model_->parents && cell_height(*model) == cell_height(*model_) &&
-                    model->step.longest_sight == model_->step.longest_sight &&
-                    model->step.max_pairs >= model_->step.max_pairs &&
-                    std::ranges::equal(model->searches, model_->searches, same_species);
-  if (!fits) return false;
-  choose_kernel(*device_, *model, true);  // Users' rules may fail to compile, and the world must then stay as it was.
-  const int levels = step_.presence.levels;
-  model_ = std::move(model);
-  bind();
-  if (step_.presence.levels > levels) mark_presence(status_.count);
-  return true;
-}
-
-void Engine::set_commands(std::vector<kernels::Command> commands) {
-  // A game may send new commands on every step. If their number is unchanged, skip `bind`, which would make
-  // a GPU capture its graph again.
-  const bool same_count = commands.size() == commands_.size();
-  if (commands.size() > device_commands_.size()) device_commands_ = {*device_, commands.size()};
-  commands_ = std::move(commands);
-  if (!same_count) return bind();
-  upload(*device_, device_commands_.data(), commands_);
-}
-
 size_t Engine::bytes() const {
-  size_t total = fields_.bytes() + coarse_members_.bytes() + presence_.bytes();
-  for (const Buffer<u32>* buffer : {&now_.words(), &next_.words(), &outbox_.words(), &keys_, &scratch_, &starts_,
-                                    &counts_, &coarse_starts_, &coarse_counts_}) {
+  size_t total = fields_.bytes() + wall_memory_.bytes() + coarse_members_.bytes() + presence_.bytes() +
+                 passages_.bytes() + visits_.bytes();
+  for (const auto& entry : rule_memory_) total += entry.second.bytes();
+  if (event_log_) total += event_log_->bytes();
+  for (const Buffer<u32>* buffer :
+       {&now_.words(), &next_.words(), &outbox_.words(), &keys_, &scratch_, &starts_, &counts_, &coarse_starts_,
+        &coarse_counts_, &child_counts_, &child_starts_, &sorted_ids_, &sorted_indices_}) {
     total += buffer->bytes();
   }
   return total;

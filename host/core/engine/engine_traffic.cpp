@@ -40,15 +40,28 @@ u32 Engine::passages_per_agent() const {
   return std::min(lines + exits, limits::kPassages);
 }
 
-// The log holds what one step may add, and as much again as there are agents, so that pauses are rare.
-void Engine::reserve_log() {
+// Both logs must be empty. That of passages holds what one step may add, and as much again as there are agents, so that
+// pauses are rare.
+void Engine::reserve_logs() {
   constexpr size_t kSpare = 1 << 14;
-  if (model_->exits_and_lines)
-    passages_ = {*device_,
-                 std::min<size_t>(next_.capacity() * (passages_per_agent() + 1) + kSpare, kernels::kNone / 2)};
+  const size_t size = std::min<size_t>(next_.capacity() * (passages_per_agent() + 1) + kSpare, kernels::kNone / 2);
+  if (model_->exits_and_lines && passages_.size() < size) passages_ = {*device_, size};
+  if (event_log_ && (model_->has_events || may_pause())) event_log_->reserve(*device_, next_.capacity());
+}
+
+void Engine::keep_events(EventLog::Backlog backlog) {
+  event_log_.emplace(std::move(backlog));
+  reserve_logs();
+  bind();
+}
+
+EventLog* Engine::event_log() {
+  collect();
+  return event_log_ ? &*event_log_ : nullptr;
 }
 
 void Engine::collect() const {
+  if (event_log_) event_log_->collect(*device_, *model_, status_.step);
   if (model_->exits_and_lines) {
     const u32 count = download(*device_, passage_count_.data(), 1)[0];
     std::vector<kernels::PassageRecord> records =
@@ -56,6 +69,7 @@ void Engine::collect() const {
     device_->clear(passage_count_.data(), sizeof(u32));
     // A step that failed has not happened.
     std::erase_if(records, [&](const kernels::PassageRecord& one) { return one.step >= status_.step; });
+    if (event_log_) event_log_->add(*model_, records);
     tally_.add(cluster_ != nullptr ? cluster_->gather(records) : records);
     if (count > passages_.size())
       fail("agents pass more than {} lines each in one step, so some were not counted; lower dt, or use fewer lines",

@@ -4,6 +4,7 @@
 #include <climits>
 
 #include "core/digest.h"
+#include "core/fail.h"
 
 namespace drove {
 namespace {
@@ -85,6 +86,48 @@ void for_each_piece_by_id(const Engine& engine, const RowSink& sink) {
               std::span(order).subspan(first, std::min<size_t>(kRowsPerPiece, order.size() - first)))
              .view());
   }
+}
+
+void check_reach(const Engine& engine, const void* array, const std::string& name) {
+  if (array != nullptr && !engine.device().reaches(array))
+    bad_input("{} is not in the memory of this world's GPU; copy it there, or use a call that takes host memory", name);
+}
+
+void queue_gather(Engine& engine, const AgentArrays& arrays, void* stream) {
+  const u32 rows = engine.status().count;
+  if (arrays.capacity < rows)
+    bad_input("the arrays have room for {} agents, and the world may have {}; enlarge them", arrays.capacity, rows);
+  const kernels::Agents& agents = engine.agents().agents();
+  const auto dimensions = static_cast<u32>(engine.model().dimensions());
+  std::map<std::string, kernels::Gather> parts = {
+      {"positions", {nullptr, rows, agents.bodies, arrays.positions, dimensions, 2 * dimensions}},
+      {"velocities", {nullptr, rows, agents.bodies + dimensions, arrays.velocities, dimensions, 2 * dimensions}},
+      {"energies", {nullptr, rows, agents.columns[kernels::kEnergy], arrays.energies}},
+      {"species", {nullptr, rows, agents.columns[kernels::kSpecies], arrays.species}}};
+  for (const auto& [name, target] : arrays.columns) {
+    const ColumnInfo* column = engine.model().columns.find(name);
+    if (column == nullptr || !column->is_own_state())
+      bad_input("no rule that is on has the column '{}'; check its name", name);
+    parts[name] = {nullptr, rows, agents.columns[column->index], target};
+  }
+  check_reach(engine, arrays.ids, "ids");
+  for (const auto& [name, part] : parts) check_reach(engine, part.target, name);
+
+  Device& device = engine.device();
+  const kernels::IdOrder order = engine.id_order();
+  device.follow(stream);
+  if (arrays.ids != nullptr) {
+    device.copy(arrays.ids, order.ids, rows * sizeof(u32));
+    device.fill(arrays.ids + rows, 0xff, (arrays.capacity - rows) * sizeof(u32));
+  }
+  for (auto& [name, part] : parts) {
+    if (part.target == nullptr) continue;
+    part.indices = order.indices;
+    const size_t filled = part.source != nullptr ? size_t{rows} * part.width : 0;
+    if (filled > 0) device.gather(part);
+    device.clear(static_cast<u32*>(part.target) + filled, (arrays.capacity * part.width - filled) * sizeof(u32));
+  }
+  device.lead(stream);
 }
 
 size_t count_agents(const Engine& engine) {

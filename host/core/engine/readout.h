@@ -1,4 +1,4 @@
-// Reading an engine's agents on the host.
+// Reading an engine's agents.
 #pragma once
 
 #include "core/engine/engine.h"
@@ -9,6 +9,11 @@ namespace drove {
 void for_each_piece(const Engine& engine, const RowSink& sink);
 // Passes all ranks' agents to `sink` in chunks, in id order. Only rank 0's sink is called.
 void for_each_piece_by_id(const Engine& engine, const RowSink& sink);
+
+// See World::gather_async.
+void queue_gather(Engine& engine, const AgentArrays& arrays, void* stream);
+// Throws unless the engine's device can use the array, which may be null.
+void check_reach(const Engine& engine, const void* array, const std::string& name);
 
 // The total over all ranks.
 size_t count_agents(const Engine& engine);

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "core/engine/groups.h"
+#include "core/engine/queries.h"
 #include "core/engine/readout.h"
 #include "core/engine/statistics.h"
 #include "core/engine/world_state.h"
@@ -12,39 +13,6 @@
 namespace drove {
 namespace {
 
-std::vector<AgentId> find_within(const Engine& engine, std::span<const double> point, double radius) {
-  const Model& model = engine.model();
-  if (std::ssize(point) != model.dimensions())
-    bad_input("a point has {} numbers in this world, not {}", model.dimensions(), point.size());
-  if (!(radius >= 0)) bad_input("the radius is {}; use 0 or more", radius);
-  // On a GPU, a worker for every 64 agents. Their number is limited, because each of them walks all the ranges.
-  const u32 agents = engine.status().count;
-  kernels::FindWithin query = {engine.device().is_host() ? 1 : std::clamp(agents / 64, 128U, 1U << 15),
-                               {},
-                               static_cast<float>(std::min(radius, 10.0 * kernels::kFarthest)),
-                               engine.scratch().data(),
-                               engine.second_scratch().data()};
-  for (int a = 0; a < model.dimensions(); ++a) {
-    double offset = point[a] - model.origin[a];
-    if (!(std::abs(offset) < kernels::kFarthest))
-      bad_input("the point's {} is {}; use a finite number", "xyz"[a], point[a]);
-    if (model.wraps()) offset -= model.size[a] * std::floor(offset / model.size[a]);
-    query.point[a] = static_cast<float>(offset);
-  }
-  u32* selected = &engine.step().status->selected;
-  engine.device().clear(selected, sizeof *selected);
-  engine.device().run(engine.step(), query, query.workers);
-  const u32 count = std::min(download(engine.device(), selected, 1)[0], agents);
-  std::vector<AgentId> ids = download(engine.device(), query.ids, count);
-  const std::vector<u32> squares = download(engine.device(), query.squared_distances, count);
-  // Sort by distance, then id. The bit patterns of non-negative floats have the same order as their values.
-  std::vector<std::pair<u32, AgentId>> found(count);
-  for (u32 k = 0; k < count; ++k) found[k] = {squares[k], ids[k]};
-  std::ranges::sort(found);
-  std::ranges::transform(found, ids.begin(), &std::pair<u32, AgentId>::second);
-  return ids;
-}
-
 template <class T>
 const T* column_as(const kernels::Agents& agents, u32 column) {
   return static_cast<const T*>(static_cast<const void*>(agents.columns[column]));
@@ -53,7 +21,9 @@ const T* column_as(const kernels::Agents& agents, u32 column) {
 }  // namespace
 
 World::World(const Scenario& scenario, const Options& options)
-    : World(start_world(read_model(description_of(scenario), options.rule), options)) {}
+    : World(start_world(read_model(description_of(scenario), options.rule), options)) {
+  keep_events(*this);
+}
 World::World(std::unique_ptr<WorldState> state) : state_(std::move(state)) {}
 World::World(World&& other) noexcept = default;
 World& World::operator=(World&& other) noexcept = default;
@@ -61,17 +31,26 @@ World::~World() = default;
 
 void World::step(std::uint32_t steps) {
   Engine& engine = engine_of(*this);
-  guarded([&] { engine.enqueue(steps); });
-  wait();
+  for (std::uint32_t left = steps; left > 0;) {
+    Observer* observer = state_->observer.get();
+    const std::uint32_t batch =
+        observer != nullptr ? std::min(left, observer->every - steps_taken() % observer->every) : left;
+    guarded([&] { engine.enqueue(batch); });
+    wait();
+    left -= batch;
+    if (observer != nullptr && steps_taken() % observer->every == 0) observer->observe(*this);
+  }
 }
 
 void World::step_async(std::uint32_t steps) {
-  Engine& engine = engine_of(*this);
+  Engine& engine = queue_of(*this);
+  if (state_->observer) return step(steps);
   if (!engine.device().is_host()) return guarded([&] { engine.enqueue(steps); });
+  state_->process = getpid();
   state_->steps = std::async(std::launch::async, [&engine, steps] {
     guarded([&] {
       engine.enqueue(steps);
-      engine.finish();
+      engine.finish_steps();
     });
   });
 }
@@ -80,22 +59,25 @@ void World::wait() const { engine_of(*this); }
 
 std::uint32_t World::steps_taken() const { return engine_of(*this).status().step; }
 double World::time() const { return steps_taken() * engine_of(*this).model().dt; }
-int World::dimensions() const { return engine_of(*this).model().dimensions(); }
+int World::dimensions() const { return unsettled_engine_of(*this).model().dimensions(); }
 std::array<double, 3> World::origin() const { return engine_of(*this).model().origin; }
 Backend World::backend() const { return engine_of(*this).device().is_host() ? Backend::kCpu : Backend::kCuda; }
 std::vector<std::string> World::species() const { return engine_of(*this).model().species_names(); }
 Scenario World::scenario() const { return scenario_from(*engine_of(*this).model().description); }
 
 std::size_t World::size() const {
-  return guarded([&] { return count_agents(engine_of(*this)); });
+  return guarded([&] {
+    const Engine& engine = unsettled_engine_of(*this);
+    return engine.cluster() != nullptr ? count_agents(engine) : engine.agents_after_edits();
+  });
 }
 
 std::vector<std::string> World::warnings() const {
   const Engine& engine = engine_of(*this);
   std::vector<std::string> warnings = engine.model().report.warnings;
-  warnings.insert(warnings.end(), engine.warnings().begin(), engine.warnings().end());
+  std::ranges::move(engine.warnings(), std::back_inserter(warnings));
   std::ranges::move(run_warnings(*this), std::back_inserter(warnings));
-  if (!state_->why_cpu.empty()) warnings.push_back(state_->why_cpu);
+  std::ranges::copy(state_->warnings, std::back_inserter(warnings));
   return warnings;
 }
 
@@ -138,24 +120,41 @@ View World::view_with_neighbors() {
 void World::gather(std::span<AgentState> agents) const {
   if (agents.size() < size())
     bad_input("the buffer has room for {} agents, and the world has {}", agents.size(), size());
-  const Engine& engine = engine_of(*this);
-  auto next = agents.begin();
-  guarded([&] {
-    for_each_piece_by_id(engine, [&](const RowsView& rows) {
-      for (size_t row = 0; row < rows.count; ++row, ++next) {
-        *next = {rows.word(kernels::kId, row),
-                 rows.word(kernels::kSpecies, row),
-                 engine.model().position(rows, row),
-                 {},
-                 rows.real(kernels::kEnergy, row)};
-        std::copy_n(rows.velocity(row), rows.dimensions, next->velocity.begin());
-      }
-    });
+  const Model& model = engine_of(*this).model();
+  visit_agents_by_id(*this, [&](const RowsView& rows, std::span<const u32> order, size_t first) {
+    for (const u32 row : order) {
+      AgentState& agent = agents[first++];
+      agent = {rows.word(kernels::kId, row),
+               rows.word(kernels::kSpecies, row),
+               model.position(rows, row),
+               {},
+               rows.real(kernels::kEnergy, row)};
+      std::copy_n(rows.velocity(row), rows.dimensions, agent.velocity.begin());
+    }
+  });
+}
+
+void World::gather_async(const AgentArrays& arrays, void* stream) {
+  guarded([&] { queue_gather(queue_of(*this), arrays, stream); });
+}
+
+Matches World::find(const Query& query) {
+  return guarded([&] { return find_matches(engine_of(*this), query); });
+}
+
+std::vector<double> World::density(std::size_t columns, std::size_t rows, const std::string& species) const {
+  return guarded([&] { return density_of(engine_of(*this), columns, rows, species); });
+}
+
+std::vector<AgentEvent> World::events() {
+  return guarded([&] {
+    EventLog* log = engine_of(*this).event_log();
+    return log != nullptr ? log->take() : std::vector<AgentEvent>();
   });
 }
 
 std::vector<AgentId> World::within(std::span<const double> point, double radius) {
-  return guarded([&] { return find_within(engine_of(*this), point, radius); });
+  return guarded([&] { return ids_within(engine_of(*this), point, radius); });
 }
 
 std::vector<AgentId> World::nearest(std::span<const double> point, std::size_t count) {

@@ -1,8 +1,9 @@
-// Changing a world between steps. A change that needs different buffers builds a new engine before destroying the old
-// one, so a failure leaves the world as it was.
+// Changing a world between steps. A change that the engine cannot make in place builds a new engine before destroying
+// the old one, so a failure leaves the world as it was.
 #include <algorithm>
 #include <cmath>
 
+#include "core/engine/queries.h"
 #include "core/engine/readout.h"
 #include "core/engine/world_state.h"
 #include "core/fail.h"
@@ -15,7 +16,7 @@
 namespace drove {
 namespace {
 
-using kernels::Command;
+using kernels::CommandKind;
 
 void check_vectors(const char* what, std::span<const float> values, size_t agents, int dimensions) {
   if (values.size() != agents * dimensions)
@@ -26,42 +27,18 @@ void check_vectors(const char* what, std::span<const float> values, size_t agent
     bad_input("{}: entry {} is {}; use finite numbers", what, (bad - values.begin()) / dimensions, *bad);
 }
 
-// Returns `ids` sorted. Throws if one is repeated, or does not belong to a living agent.
-std::vector<AgentId> checked_ids(const Engine& engine, std::span<const AgentId> ids) {
-  std::vector<AgentId> sorted(ids.begin(), ids.end());
-  std::ranges::sort(sorted);
-  if (const auto twin = std::ranges::adjacent_find(sorted); twin != sorted.end())
-    bad_input("id {} is given twice; give it once", *twin);
-  if (sorted.empty()) return sorted;
-  std::vector<bool> alive(sorted.size());
-  for (const u32 id : download(engine.device(), engine.step().now.columns[kernels::kId], engine.status().count)) {
-    if (id >= sorted.front() && id <= sorted.back()) {
-      const auto found = std::ranges::lower_bound(sorted, id);
-      if (*found == id) alive[found - sorted.begin()] = true;
-    }
-  }
-  const auto missing = std::find(alive.begin(), alive.end(), false);
-  if (missing != alive.end())
-    bad_input("there is no agent with id {}; it was never made, or has left the world",
-              sorted[missing - alive.begin()]);
-  return sorted;
+void give_commands(Engine& engine, CommandKind kind, std::span<const AgentId> ids, std::span<const float> vectors) {
+  check_vectors(kind == CommandKind::kPush ? "accelerations" : "velocities", vectors, ids.size(),
+                engine.model().dimensions());
+  engine.give(kind, ids, vectors);
 }
 
-std::vector<Command> without(std::vector<Command> commands, const std::vector<AgentId>& sorted) {
-  std::erase_if(commands, [&](const Command& command) { return std::ranges::binary_search(sorted, command.id); });
-  return commands;
-}
-
-void give_commands(Engine& engine, std::span<const AgentId> ids, std::span<const float> vectors, bool takes_over) {
-  const int dimensions = engine.model().dimensions();
-  check_vectors(takes_over ? "velocities" : "accelerations", vectors, ids.size(), dimensions);
-  std::vector<Command> commands = without(engine.commands(), checked_ids(engine, ids));
-  for (size_t k = 0; k < ids.size(); ++k) {
-    commands.push_back({ids[k], takes_over ? 1U : 0U, {}});
-    std::copy_n(&vectors[k * dimensions], dimensions, commands.back().vector);
-  }
-  std::ranges::sort(commands, {}, &Command::id);
-  engine.set_commands(std::move(commands));
+void give_from_device(World& world, CommandKind kind, std::size_t count, const AgentId* ids, const float* vectors,
+                      void* stream) {
+  if (static_cast<double>(count) > limits::kAgents)
+    bad_input("{} commands are past the limit on agents; give fewer", count);
+  if (count > 0 && (ids == nullptr || vectors == nullptr)) bad_input("an array of the commands is null; pass both");
+  give_async(world, {kind, static_cast<u32>(count), ids, vectors}, stream);
 }
 
 void check_same_frame(const Model& before, const Model& after) {
@@ -94,9 +71,11 @@ Rows adapted(const Model& before, const Model& after, const RowsView& rows, std:
   return result;
 }
 
-void rebuild(WorldState& state, std::shared_ptr<const Model> model, const Progress& progress,
-             const AgentSource& source) {
-  state.engine = std::make_unique<Engine>(std::move(model), state.options, progress, source, nullptr);
+void rebuild(WorldState& state, std::shared_ptr<const Model> model, const Progress& progress, const AgentSource& source,
+             std::optional<EventLog::Backlog> events) {
+  auto engine = std::make_unique<Engine>(std::move(model), state.options, progress, source, nullptr);
+  if (events) engine->keep_events(std::move(*events));
+  state.engine = std::move(engine);
 }
 
 }  // namespace
@@ -104,11 +83,9 @@ void rebuild(WorldState& state, std::shared_ptr<const Model> model, const Progre
 std::vector<AgentId> World::add_agents(const std::string& species, std::span<const double> positions,
                                        std::span<const float> velocities) {
   return guarded([&] {
-    const Engine& engine = engine_of(*this);
+    Engine& engine = unsettled_engine_of(*this);
     const Model& model = engine.model();
-    const std::vector<std::string> names = model.species_names();
-    const auto kind = static_cast<u32>(std::ranges::find(names, species) - names.begin());
-    if (kind == names.size()) bad_input("unknown species '{}'{}", species, suggest(species, names));
+    const u32 kind = species_named(model, species);
     const int dimensions = model.dimensions();
     const size_t count = positions.size() / dimensions;
     if (positions.size() % dimensions != 0)
@@ -118,7 +95,6 @@ std::vector<AgentId> World::add_agents(const std::string& species, std::span<con
       bad_input("{} more agents are past the limit on agents or on ids; make a new world", count);
     }
 
-    Progress progress = engine.progress();
     Rows added(dimensions, model.columns, count);
     std::vector<AgentId> ids(count);
     for (size_t row = 0; row < count; ++row) {
@@ -128,7 +104,7 @@ std::vector<AgentId> World::add_agents(const std::string& species, std::span<con
         bad_input("positions: entry {}: {}", row, *objection);
       place_agent(model, added, row, position);
       if (!velocities.empty()) std::copy_n(&velocities[row * dimensions], dimensions, added.velocity(row));
-      ids[row] = progress.next_id++;
+      ids[row] = engine.next_id() + static_cast<u32>(row);
       added.set(kernels::kId, row, ids[row]);
       added.set(kernels::kSpecies, row, kind);
       start_own_state(model, added, row);
@@ -136,46 +112,33 @@ std::vector<AgentId> World::add_agents(const std::string& species, std::span<con
         if (info.numbered) added.set(info.index, row, model.species[kind].count + (ids[row] - model.next_id));
       }
     }
-    rebuild(*state_, engine.shared_model(), progress, {size() + count, [&](const RowSink& sink) {
-                                                         for_each_piece(engine, sink);
-                                                         sink(added.view());
-                                                       }});
+    engine.add(added.view());
     return ids;
   });
 }
 
 void World::remove_agents(std::span<const AgentId> ids) {
-  guarded([&] {
-    const Engine& engine = engine_of(*this);
-    const std::vector<AgentId> leaving = checked_ids(engine, ids);
-    Progress progress = engine.progress();
-    progress.commands = without(progress.commands, leaving);
-    rebuild(*state_, engine.shared_model(), progress,
-            {size() - leaving.size(), [&](const RowSink& sink) {
-               for_each_piece(engine, [&](const RowsView& rows) {
-                 Rows staying(rows.dimensions, engine.model().columns);
-                 for (size_t row = 0; row < rows.count; ++row) {
-                   if (!std::ranges::binary_search(leaving, rows.word(kernels::kId, row))) staying.append(rows, row);
-                 }
-                 sink(staying.view());
-               });
-             }});
-  });
+  guarded([&] { unsettled_engine_of(*this).remove(ids); });
+}
+
+void World::take_over_async(std::size_t count, const AgentId* ids, const float* velocities, void* stream) {
+  give_from_device(*this, CommandKind::kTakeOver, count, ids, velocities, stream);
+}
+
+void World::push_async(std::size_t count, const AgentId* ids, const float* accelerations, void* stream) {
+  give_from_device(*this, CommandKind::kPush, count, ids, accelerations, stream);
 }
 
 void World::take_over(std::span<const AgentId> ids, std::span<const float> velocities) {
-  guarded([&] { give_commands(engine_of(*this), ids, velocities, true); });
+  guarded([&] { give_commands(engine_of(*this), CommandKind::kTakeOver, ids, velocities); });
 }
 
 void World::push(std::span<const AgentId> ids, std::span<const float> accelerations) {
-  guarded([&] { give_commands(engine_of(*this), ids, accelerations, false); });
+  guarded([&] { give_commands(engine_of(*this), CommandKind::kPush, ids, accelerations); });
 }
 
 void World::release(std::span<const AgentId> ids) {
-  guarded([&] {
-    Engine& engine = engine_of(*this);
-    engine.set_commands(without(engine.commands(), checked_ids(engine, ids)));
-  });
+  guarded([&] { engine_of(*this).give(CommandKind::kFree, ids, {}); });
 }
 
 void World::set(const std::string& key, const Value& value) {
@@ -196,12 +159,15 @@ void World::update(const Scenario& scenario) {
     for (const auto& rule : before->host_rules) {
       if (!has_match(*after, *rule)) progress.fields.erase(rule->name);
     }
+    const EventLog* log = engine.event_log();
     std::vector<u32> next_numbers(after->species.size());
-    rebuild(*state_, after, progress, {size(), [&](const RowSink& sink) {
-                                         for_each_piece_by_id(engine, [&](const RowsView& rows) {
-                                           sink(adapted(*before, *after, rows, next_numbers).view());
-                                         });
-                                       }});
+    rebuild(*state_, after, progress,
+            {size(),
+             [&](const RowSink& sink) {
+               for_each_piece_by_id(
+                   engine, [&](const RowsView& rows) { sink(adapted(*before, *after, rows, next_numbers).view()); });
+             }},
+            log != nullptr ? std::optional(log->backlog()) : std::nullopt);
   });
 }
 
@@ -214,13 +180,15 @@ Snapshot World::save() const {
 }
 
 void World::restore(const Snapshot& snapshot) {
-  wait();
+  if (!Internals::state(*this) || !state_->engine->is_lost()) wait();
+  if (state_->observer) bad_input("a recording cannot go back in time; stop it before restoring a snapshot");
   if (!snapshot) bad_input("the snapshot is empty; take one with save()");
   if (snapshot->model->custom_rule != state_->options.rule)
     bad_input("the snapshot has another custom rule than this world; give both the same");
   guarded([&] {
     rebuild(*state_, snapshot->model, snapshot->progress,
-            {snapshot->agents.size(), [&](const RowSink& sink) { sink(snapshot->agents.view()); }});
+            {snapshot->agents.size(), [&](const RowSink& sink) { sink(snapshot->agents.view()); }},
+            EventLog::Backlog());
   });
 }
 

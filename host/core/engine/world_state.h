@@ -1,6 +1,8 @@
 // The private state of World and Snapshot. Only the core includes this; the front ends use core/front_end.h.
 #pragma once
 
+#include <unistd.h>
+
 #include <future>
 
 #include "core/engine/engine.h"
@@ -8,18 +10,15 @@
 namespace drove {
 
 struct WorldState {
-  Options options;      // With every "auto" resolved.
-  std::string why_cpu;  // A warning, if the back end fell back from "auto" to the CPU.
+  Options options;                    // With every "auto" resolved.
+  std::vector<std::string> warnings;  // From the making of the world, such as why "auto" chose the CPU.
   std::unique_ptr<Engine> engine;
+  std::unique_ptr<Observer> observer;
+  pid_t process = getpid();  // That which started the threads of `steps` and of the observer.
   // The thread of `step_async` on the CPU. Declared last, so that it is joined before the engine is destroyed.
   std::future<void> steps;
-};
 
-// What a Snapshot points to.
-struct SavedWorld {
-  std::shared_ptr<const Model> model;
-  Progress progress;
-  Rows agents;
+  ~WorldState();
 };
 
 // Gives the core access to the private members of Scenario and World, which declare it a friend.
@@ -34,5 +33,9 @@ struct Internals {
 
 // Returns the world's engine, after waiting for its queued steps and rethrowing any error from them.
 Engine& engine_of(const World& world);
+// The same, but edits may still be waiting; see Engine::settle.
+Engine& unsettled_engine_of(const World& world);
+// For queuing more work. On a GPU it does not usually wait; see Engine::prepare_to_queue.
+Engine& queue_of(const World& world);
 
 }  // namespace drove

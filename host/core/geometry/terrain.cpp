@@ -153,6 +153,14 @@ void Terrain::finish() {
   }
 }
 
+std::vector<float> Terrain::given_heights() const {
+  std::vector<float> given = heights;
+  for (size_t cell = 0; cell < no_data.size(); ++cell) {
+    if (no_data[cell] != 0) given[cell] = NAN;
+  }
+  return given;
+}
+
 double Terrain::height_at(double x, double y) const {
   const double u = std::clamp((x - extent.origin[0]) / extent.cell_size[0] - 0.5, 0.0, extent.columns - 1.0);
   const double v = std::clamp((y - extent.origin[1]) / extent.cell_size[1] - 0.5, 0.0, extent.rows - 1.0);

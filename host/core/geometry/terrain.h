@@ -74,6 +74,8 @@ struct Terrain {
   // neighbors, so that interpolation beside them stays smooth.
   void finish();
   double height_at(double x, double y) const;
+  // `heights` as they were before `finish`, with NaN where there is no data.
+  std::vector<float> given_heights() const;
 };
 
 // The parameters of generated terrain.

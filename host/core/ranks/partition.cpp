@@ -40,14 +40,14 @@ void Partition::balance(std::vector<WeightedPosition> samples, int dimensions, i
 
 kernels::Subdomain Partition::subdomain(int rank) const { return {axis_, borders_[rank], borders_[rank + 1]}; }
 
-std::vector<std::vector<u32>> Partition::route(const Model& model, const RowsView& rows, float sights,
-                                               int sender) const {
+std::vector<std::vector<u32>> Partition::route(const Model& model, const Rows& leaving, float sights, int sender) const {
+  const RowsView rows = leaving.view();
   const int ranks = static_cast<int>(borders_.size()) - 1;
   const float period = model.wraps() ? model.step.size[axis_] : 0;
   const auto owner = [&](float x) {
     return static_cast<int>(std::ranges::upper_bound(borders_, x) - borders_.begin()) - 1;
   };
-  std::vector<Rows> parcels(ranks, Rows(rows.dimensions, model.columns));
+  std::vector<Rows> parcels(ranks, Rows(rows.dimensions, leaving.columns()));
   for (size_t row = 0; row < rows.count; ++row) {
     const float x = rows.position(row)[axis_];
     const kernels::Species& species = model.species[rows.word(kernels::kSpecies, row)].parameters;

@@ -16,9 +16,9 @@ class Partition {
   // Cuts the axis along which the samples spread most into strips of equal total weight.
   void balance(std::vector<WeightedPosition> samples, int dimensions, int ranks);
   kernels::Subdomain subdomain(int rank) const;
-  // Returns a message for each rank, with those of `rows` that it owns or needs as ghosts. The one for `sender` is
+  // Returns a message for each rank, with those of `leaving` that it owns or needs as ghosts. The one for `sender` is
   // empty. `sights` is as for Engine::widen_borders.
-  std::vector<std::vector<u32>> route(const Model& model, const RowsView& rows, float sights, int sender) const;
+  std::vector<std::vector<u32>> route(const Model& model, const Rows& leaving, float sights, int sender) const;
 
  private:
   int axis_ = -1;               // Negative until the first `balance`.

@@ -19,7 +19,7 @@ class Meals final : public HostRule {
   u64 eaters_;
 };
 
-// Under MPI, a hunter must see its prey, and every other hunter that may have reached that.
+// Under MPI, a hunter must see its prey, and every other hunter that may have reached that prey.
 void widen_ghost_layer(Model& model) {
   u64 involved = 0;
   float longest = 0;

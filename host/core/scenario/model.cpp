@@ -18,6 +18,10 @@ void check_custom_rule(const CustomRule& rule) {
   if (rule.headers_checksum != library_headers_checksum())
     bad_input("the custom rule was compiled for another release of drove; rebuild it");
   for (const kernels::RuleType& type : rule.all()) {
+    // Other rules read the parameters of these.
+    for (const std::string_view name : {"goal", "graze", "hunt"}) {
+      if (name == type.name) bad_input("the built-in rule '{}' cannot be replaced; give yours another name", name);
+    }
     if (std::ranges::count(rule_names(&rule), type.name) > 1)
       bad_input("two rules have the name '{}'; rename one", type.name);
   }

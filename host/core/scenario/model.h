@@ -107,6 +107,7 @@ struct Model {
   Value::Table facts;           // Rule settings that saved state depends on. A checkpoint resumes only if they match.
   u64 parents = 0;              // The species that may give birth, with a bit for each.
   u64 with_most_neighbors = 0;  // Likewise those that have the key `neighbors`.
+  bool has_events = false;      // Whether a rule that is on declares one.
   size_t agent_count = 0;
   u32 next_id = 0;          // One more than the highest id of the starting agents.
   std::string where_count;  // The location and key of the largest species' count, for errors about too many agents.

@@ -192,7 +192,8 @@ void place_agent(const Model& model, Rows& rows, size_t row, const Coordinates& 
   }
 }
 
-void evict(const Model& model, Rows& rows) {
+size_t evict(const Model& model, Rows& rows) {
+  size_t moved = 0;
   const RowsView view = rows.view();
   for (size_t row = 0; row < view.count && model.obstacles; ++row) {
     const u32 species = view.word(kernels::kSpecies, row);
@@ -207,8 +208,19 @@ void evict(const Model& model, Rows& rows) {
           Draw(model.step.seed, Purpose::kPlace, view.word(kernels::kId, row), attempt).direction<2>();
       position = {start[0] + reach * way[0], start[1] + reach * way[1], 0};
     }
-    if (position != start) place_agent(model, rows, row, position);
+    if (position == start) continue;
+    place_agent(model, rows, row, position);
+    ++moved;
   }
+  return moved;
+}
+
+bool is_valid_agent(const Model& model, const RowsView& rows, size_t row) {
+  for (int a = 0; a < rows.dimensions; ++a) {
+    const float x = rows.position(row)[a];
+    if (!(std::abs(x) < kernels::kFarthest) || (model.is_closed() && (x < 0 || x > model.step.size[a]))) return false;
+  }
+  return rows.word(kernels::kSpecies, row) < model.species.size();
 }
 
 AgentSource starting_agents(std::shared_ptr<const Model> model, int threads) {

@@ -26,7 +26,11 @@ std::optional<std::string> objection_to(const Model& model, u32 species, const C
 // Stores `position`, in world coordinates, as the row's offset from the origin and its remainder.
 void place_agent(const Model& model, Rows& rows, size_t row, const Coordinates& position);
 
-// Moves agents that are inside an obstacle to free ground nearby.
-void evict(const Model& model, Rows& rows);
+// Moves agents that are inside an obstacle to free ground nearby, and returns their number.
+size_t evict(const Model& model, Rows& rows);
+
+// For an agent from a file. Kernels index arrays by position and species without checking, and a matching checksum does
+// not rule out a crafted file.
+bool is_valid_agent(const Model& model, const RowsView& rows, size_t row);
 
 }  // namespace drove

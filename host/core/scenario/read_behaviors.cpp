@@ -101,6 +101,7 @@ void configure(Model& model, u32 index, Section& section, const kernels::RuleTyp
                Species& species) {
   SectionKeys keys(model, index, section, setting);
   setting.gain = keys.number({"gain", "", rule.default_gain, kernels::kAnyNumber});
+  setting.is_built_in = rule.feature != 0;
   rule.configure(keys, species);
   section.finish();
 }

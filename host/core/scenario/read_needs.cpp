@@ -43,7 +43,6 @@ class KnownNeeds final : public kernels::Needs {
 
   u32 own_species() const override { return 0; }
   void act_after_move_on(u64 /*species*/) override {}
-  kernels::Birth birth() override { return {}; }
   kernels::Event event(const char* name) override {
     check_name(*rule_, name);
     if (is_own() && std::ranges::count(kEventsOfStatistics, std::string_view(name)) == 0)
@@ -56,14 +55,15 @@ class KnownNeeds final : public kernels::Needs {
   }
 
  private:
+  void add_births() override {}
   void add_search(u64 /*seekers*/, u64 /*sought*/, float /*distance*/) override {}
 
   u32 add_column(const ColumnSpec& spec, bool is_real) override {
     check_name(*rule_, spec.name);
     if (is_taken(spec.name))
       bad_input("the rule {} declares the column '{}', whose name is taken; rename it", rule_->name, spec.name);
-    if (model_.known_columns.size() + columns_.size() == kernels::kMaxColumns)
-      bad_input("the rule {} passes the limit of {} columns in all; declare fewer", rule_->name, kernels::kMaxColumns);
+    if (model_.known_columns.size() + columns_.size() == kernels::kCommand)
+      bad_input("the rule {} passes the limit of {} columns in all; declare fewer", rule_->name, +kernels::kCommand);
     if (is_real ? spec.numbered : !(spec.initial >= 0 && spec.initial <= kernels::kNone)) {
       bad_input("the rule {} gives the column '{}' a starting value that its type cannot hold; change one of them",
                 rule_->name, spec.name);
@@ -114,6 +114,7 @@ class SpeciesNeeds final : public kernels::Needs {
 
   void ask() {
     rule_.declare(*this, &model_.species[species_].parameters);
+    if (gives_birth_) model_.parents |= (acts_on_ | 1ULL << species_) & model_.all_species();
     for (u32 k = 0; k < model_.species.size(); ++k) {
       if (kernels::is_among(acts_on_, k)) rule_.setup(model_.species[k].parameters).acted_on_by |= 1ULL << species_;
     }
@@ -121,18 +122,16 @@ class SpeciesNeeds final : public kernels::Needs {
 
   u32 own_species() const override { return species_; }
   void act_after_move_on(u64 species) override { acts_on_ = species; }
-  kernels::Birth birth() override {
-    model_.parents |= 1ULL << species_;
-    return {};
-  }
   kernels::Event event(const char* name) override {
     if (rule_.feature != 0 && rule_.is_reported) model_.own_statistics.emplace(name);
     const auto found = std::ranges::find(model_.events, name);
     if (found == model_.events.end()) refuse_unknown(name);
+    model_.has_events = true;
     return {static_cast<u32>(found - model_.events.begin())};
   }
 
  private:
+  void add_births() override { gives_birth_ = true; }
   void add_search(u64 seekers, u64 sought, float distance) override {
     const u64 everyone = model_.all_species();
     model_.searches.push_back({seekers & everyone, sought & everyone, distance});
@@ -165,6 +164,7 @@ class SpeciesNeeds final : public kernels::Needs {
   const RuleType& rule_;
   u32 species_;
   u64 acts_on_;
+  bool gives_birth_ = false;
 };
 
 // Sets each species' `sensed_within`. Under MPI, an agent is sent as a ghost to every rank within that distance.

@@ -104,7 +104,8 @@ typedef struct drove_statistics {
   uint64_t catches;
   /** How many of its agents hunters have caught since the start. */
   uint64_t caught;
-  /** The mean position, in world coordinates (m). In 2D, z is 0. Wrapping is ignored. */
+  /** The mean position, in world coordinates (m). In 2D, z is 0. A group that lies across a wrapping world's edge
+   * counts as being in one piece. */
   double centroid[3];
   /** The root mean square distance from the centroid, in m. */
   double radius;
@@ -122,6 +123,46 @@ typedef struct drove_statistics {
   /** The mean energy that an agent has spent on moving so far, in J/kg. */
   double energy;
 } drove_statistics;
+
+/** The id that no agent has. */
+#define DROVE_NO_AGENT UINT32_C(0xffffffff)
+
+/** Arrays of the caller's, for drove_world_gather_async. They are in the memory of the world's GPU, or in ordinary
+ * memory if it runs on the CPU. Any may be null, to skip it. */
+typedef struct drove_arrays {
+  size_t size;         /**< Set this to sizeof(drove_arrays). */
+  size_t capacity;     /**< How many agents each has room for. Entries past the last get DROVE_NO_AGENT, and zeros. */
+  uint32_t* ids;       /**< In rising order. */
+  float* positions;    /**< Packed offsets from drove_info.origin, in m. */
+  float* velocities;   /**< Packed, in m/s. */
+  uint32_t* species;   /**< The number of each agent's species. */
+  float* energies;     /**< In J/kg. */
+  size_t column_count; /**< How many columns of rules to copy. */
+  const char* const* column_names; /**< Their names, as for drove_world_column. This list is in ordinary memory. */
+  void* const* columns;            /**< An array for each. This list is in ordinary memory too. */
+} drove_arrays;
+
+/** A search around many places at once. Give either `points` or `agents`, and a `radius`, a `count` or both. */
+typedef struct drove_query {
+  size_t size;            /**< Set this to sizeof(drove_query). */
+  size_t places;          /**< How many points or agents there are. */
+  const double* points;   /**< In world coordinates, or null. */
+  const uint32_t* agents; /**< Their ids, or null. None finds itself. */
+  double radius;          /**< Finds only those that are nearer than this, in m. 0 is no limit. */
+  size_t count;           /**< Finds only so many of the nearest. 0 is no limit. */
+  const char* species;    /**< Finds only agents of this species. If null, it finds any. */
+} drove_query;
+
+/** Something that has happened to one agent. Later releases will not add to this struct. */
+typedef struct drove_event {
+  /** "arrived", "caught", "born" or "starved"; a line or an exit that it passed, such as "lines.door"; or the name of
+   * an event of your own rule. */
+  const char* name;
+  uint32_t step;    /**< drove_info.steps_taken at the end of its step. A goal is noticed one step late. */
+  uint32_t id;      /**< The agent. */
+  uint32_t species; /**< The number of its species. */
+  uint32_t other;   /**< The hunter that caught it, or its parent. Otherwise DROVE_NO_AGENT. */
+} drove_event;
 
 /** The library's release, as "MAJOR.MINOR.PATCH". The text is static. */
 DROVE_API const char* drove_version(void);
@@ -160,7 +201,9 @@ DROVE_API drove_status drove_world_destroy(drove_world* world);
 /** Takes this many steps, each of the scenario's `dt` seconds, and returns when they are done. Gives DROVE_FAILED if a
  * guard stops a step: an agent's state is no longer finite, or a crowd is past `max_pairs`. */
 DROVE_API drove_status drove_world_step(drove_world* world, uint32_t steps);
-/** Starts this many steps, and returns at once. The next call on this world waits for them, and fails if they did. */
+/** Starts this many steps, and returns at once. The next call on this world waits for them, and fails if they did.
+ * On a GPU, the calls whose names end in _async do not wait, unless the world has births, sources, exits or lines, is
+ * recording, or has just been edited. */
 DROVE_API drove_status drove_world_step_async(drove_world* world, uint32_t steps);
 /** Returns when the steps of drove_world_step_async are done, and fails if they did. */
 DROVE_API drove_status drove_world_wait(drove_world* world);
@@ -178,6 +221,23 @@ DROVE_API drove_status drove_world_view(drove_world* world, drove_view* view);
  * Each array has room for `capacity` agents, or is null to skip it. Fails if the world has more agents than that. */
 DROVE_API drove_status drove_world_gather(drove_world* world, size_t capacity, uint32_t* ids, uint32_t* species,
                                           double* positions, float* velocities);
+/** Queues a copy of all agents, in id order, into arrays on the world's device. Its work comes after what is queued on
+ * the cudaStream_t `stream`, and before what is queued there later. A null one stands for the world's own. Fails if the
+ * arrays have less room than drove_world_info last gave. */
+DROVE_API drove_status drove_world_gather_async(drove_world* world, const drove_arrays* arrays, void* stream);
+/** Finds the agents around each of many places. Place k gets the entries of `*ids` and `*distances` (m) from
+ * (*starts)[k] up to (*starts)[k + 1], nearest first. `distances` may be null. The arrays are valid until this thread
+ * next calls this function. Do not free them. */
+DROVE_API drove_status drove_world_find(drove_world* world, const drove_query* query, const size_t** starts,
+                                        const uint32_t** ids, const float** distances);
+/** Writes `rows` times `columns` numbers: the agents for each square meter, seen from above, in a grid that covers the
+ * world. Rows run from west to east, and the southern one is first. `species` is a name, or null for all. */
+DROVE_API drove_status drove_world_density(drove_world* world, size_t columns, size_t rows, const char* species,
+                                           double* density);
+/** Points `*events` at what has happened since the last call, by step, then name, then id. They are valid until this
+ * thread next calls this function. Do not free them. The world keeps at least 65,536 and two for each agent. If there
+ * were more, the call fails, and the world starts afresh. */
+DROVE_API drove_status drove_world_events(drove_world* world, const drove_event** events, size_t* count);
 /** Finds the agents that are less than `radius` m from `point`, in world coordinates, and writes the ids of at most
  * `capacity` of them, nearest first. `*found` is how many there are, which may be more than `capacity`. In a wrapping
  * world, distances are measured the shortest way round. */
@@ -210,11 +270,10 @@ DROVE_API drove_status drove_world_state_hash(drove_world* world, uint64_t* hash
 
 /** Adds `count` agents of the named species at these positions (world coordinates, m). `velocities` are in m/s, or null
  * to start at rest. `new_ids` gets their `count` ids in the same order, or is null. Fails if a position is in an
- * obstacle, or outside a world that has edges. It takes time in proportion to the whole world, so add many at once. */
+ * obstacle, or outside a world that has edges. */
 DROVE_API drove_status drove_world_add_agents(drove_world* world, const char* species, size_t count,
                                               const double* positions, const float* velocities, uint32_t* new_ids);
-/** Takes these `count` agents out of the world. Their ids are not given out again. It takes time in proportion to the
- * whole world, so remove many at once. */
+/** Takes these `count` agents out of the world. Their ids are not given out again. */
 DROVE_API drove_status drove_world_remove_agents(drove_world* world, size_t count, const uint32_t* ids);
 /** From the next step until released, these `count` agents ignore their rules and `max_speed`, and keep these
  * velocities (m/s). Walls still stop them. It replaces any earlier take-over or push of the same agents. */
@@ -225,6 +284,14 @@ DROVE_API drove_status drove_world_take_over(drove_world* world, size_t count, c
  * agents. */
 DROVE_API drove_status drove_world_push(drove_world* world, size_t count, const uint32_t* ids,
                                         const float* accelerations);
+/** As drove_world_take_over, from arrays on the world's device, and ordered with `stream` as drove_world_gather_async
+ * is. DROVE_NO_AGENT is skipped. So is an id that is unknown or repeated, or whose vector is not finite; the next call
+ * that waits then gives DROVE_BAD_INPUT, and does nothing else. */
+DROVE_API drove_status drove_world_take_over_async(drove_world* world, size_t count, const uint32_t* ids,
+                                                   const float* velocities, void* stream);
+/** The same for drove_world_push. */
+DROVE_API drove_status drove_world_push_async(drove_world* world, size_t count, const uint32_t* ids,
+                                              const float* accelerations, void* stream);
 /** Ends any take-over or push of these `count` agents, so that their rules alone steer them again. */
 DROVE_API drove_status drove_world_release(drove_world* world, size_t count, const uint32_t* ids);
 /** Changes one key of the running scenario, or removes it if `value` is null. `key` and `value` are as for
@@ -243,6 +310,19 @@ DROVE_API drove_status drove_world_save(drove_world* world, drove_snapshot** sna
 DROVE_API drove_status drove_world_restore(drove_world* world, const drove_snapshot* snapshot);
 /** Frees a snapshot. Worlds that were restored from it go on. */
 DROVE_API drove_status drove_snapshot_destroy(drove_snapshot* snapshot);
+
+/** Writes the whole state to an HDF5 file. An earlier file of that name stays whole until the new one is. */
+DROVE_API drove_status drove_world_checkpoint(drove_world* world, const char* path);
+/** Makes `*world` from such a file, or from one of `drove run --checkpoint`. `scenario` is null for the one that the
+ * file holds; another must fit it. `options` may be null, for the defaults. */
+DROVE_API drove_status drove_world_resume(const char* path, const drove_scenario* scenario,
+                                          const drove_options* options, drove_world** world);
+/** Starts a recording, as `drove run --record` does: a frame now, and one whenever the steps taken are a multiple of
+ * `every`. It ends any earlier one. A world that is recording cannot be restored. */
+DROVE_API drove_status drove_world_record(drove_world* world, const char* path, uint32_t every);
+/** Adds a last frame unless there is one of this step, and closes the file. drove_world_destroy closes it too, but adds
+ * no frame, and reports no error. */
+DROVE_API drove_status drove_world_stop_recording(drove_world* world);
 
 #ifdef __cplusplus
 }

@@ -3,6 +3,7 @@
 #include <array>
 #include <cstdint>
 #include <filesystem>
+#include <limits>
 #include <map>
 #include <memory>
 #include <span>
@@ -20,6 +21,9 @@ struct WorldState;
 
 /// Names one agent for its whole life. An id is not given out again after its agent has left the world.
 using AgentId = std::uint32_t;
+
+/// The id that no agent has.
+inline constexpr AgentId kNoAgent = 0xffffffff;
 
 /// The kind of processor that steps a world.
 enum class Backend {
@@ -108,6 +112,49 @@ struct AgentState {
   float energy;                    ///< What it has spent on moving so far, in J/kg.
 };
 
+/// Arrays of the caller's, for World::gather_async(). They are in the memory of the world's GPU, or in ordinary memory if
+/// it runs on the CPU. Any may be null, to skip it.
+struct AgentArrays {
+  /// How many agents each array has room for. Entries past the last agent get the id kNoAgent, and zeros.
+  std::size_t capacity = 0;
+  AgentId* ids = nullptr;            ///< In rising order.
+  float* positions = nullptr;        ///< World::dimensions() numbers for each agent: its offset from World::origin(), in m.
+  float* velocities = nullptr;       ///< Likewise, in m/s.
+  std::uint32_t* species = nullptr;  ///< Indices into World::species().
+  float* energies = nullptr;         ///< In J/kg.
+  /// For the names in View::columns, an array of that column's type.
+  std::map<std::string, void*> columns = {};
+};
+
+/// A search around many places at once, for World::find(). Give either `points` or `agents`, and a `radius`, a `count`
+/// or both.
+struct Query {
+  std::span<const double> points = {};   ///< World::dimensions() world coordinates for each place.
+  std::span<const AgentId> agents = {};  ///< The places are these agents. None finds itself.
+  double radius = std::numeric_limits<double>::infinity();     ///< Finds only those that are nearer than this, in m.
+  std::size_t count = std::numeric_limits<std::size_t>::max();  ///< Finds only so many of the nearest.
+  std::string species = {};  ///< Finds only agents of this species. If empty, it finds any.
+};
+
+/// What a Query has found. Place k has the entries from `starts[k]` up to `starts[k + 1]`, nearest first, and by id where
+/// they are equally near.
+struct Matches {
+  std::vector<std::size_t> starts;  ///< One more than there are places.
+  std::vector<AgentId> ids;         ///< The agents that were found.
+  std::vector<float> distances;     ///< How far each is from its place, in m.
+};
+
+/// Something that has happened to one agent, from World::events().
+struct AgentEvent {
+  /// "arrived", "caught", "born" or "starved"; a line or an exit that it passed, such as "lines.door" or "exits.east"; or
+  /// the name of an event of your own rule.
+  std::string name;
+  std::uint32_t step;     ///< World::steps_taken() at the end of its step. A goal is noticed in the step after it is reached.
+  AgentId id;             ///< The agent.
+  std::uint32_t species;  ///< An index into World::species().
+  AgentId other;          ///< The hunter that caught it, or its parent. Otherwise, as for one from a source, kNoAgent.
+};
+
 /// Figures about one species. Means are over its living agents, and are 0 if there are none.
 /// An agent's heading is the unit vector along its velocity, or zero at rest.
 struct Statistics {
@@ -164,6 +211,10 @@ class DROVE_API World {
  public:
   /// Checks the scenario, reads the files that it names, and places its agents. The world keeps its own copy of it.
   explicit World(const Scenario& scenario, const Options& options = {});
+  /// Goes on from a file that `checkpoint` or `drove run --checkpoint` wrote, under the scenario that it holds.
+  static World resume(const std::filesystem::path& checkpoint, const Options& options = {});
+  /// The same under another scenario, which must fit the checkpoint. `warnings()` names the keys that differ.
+  static World resume(const std::filesystem::path& checkpoint, const Scenario& scenario, const Options& options = {});
   /// Takes the simulation from `other`, whose calls then throw until another world is assigned to it.
   World(World&& other) noexcept;
   /// Ends this simulation, and takes the one from `other` as the move constructor does.
@@ -174,8 +225,9 @@ class DROVE_API World {
   /// Takes this many steps, each of the scenario's `dt` seconds, and returns when they are done. Throws an Error of
   /// kind kRunning if a guard stops a step: an agent's state is no longer finite, or a crowd is past `max_pairs`.
   void step(std::uint32_t steps = 1);
-  /// Starts this many steps, and returns at once. The next call of any member waits for them, and throws what they
-  /// threw.
+  /// Starts this many steps, and returns at once. The next call of a member waits for them, and throws what they threw.
+  /// On a GPU, the members whose names end in `_async` do not wait, unless the world has births, sources, exits or lines,
+  /// is recording, or has just been edited.
   void step_async(std::uint32_t steps = 1);
   /// Returns when the steps of `step_async` are done, and throws what they threw.
   void wait() const;
@@ -205,6 +257,18 @@ class DROVE_API World {
   View view_with_neighbors();
   /// Copies all agents into the first `size()` entries, in id order and world coordinates. Throws if there are fewer.
   void gather(std::span<AgentState> agents) const;
+  /// Queues a copy of all agents, in id order, into arrays on the world's device. Its work comes after what is queued
+  /// on the cudaStream_t `stream`, and before what is queued there later. A null one stands for the world's own.
+  /// Throws if the arrays have less room than `size()` last gave.
+  void gather_async(const AgentArrays& arrays, void* stream = nullptr);
+  /// The agents around each of many places. Distances are as for `within`, and walls hide nobody.
+  Matches find(const Query& query);
+  /// Agents for each square meter, seen from above, in a grid that covers the world. The rows run from west to east, and
+  /// the southern one is first. With a species' name, only its agents count.
+  std::vector<double> density(std::size_t columns, std::size_t rows, const std::string& species = {}) const;
+  /// What has happened since the last call, or since the world was made or restored; by step, then name, then id.
+  /// The world keeps at least 65,536 and two for each agent. If there were more, it throws, and starts afresh.
+  std::vector<AgentEvent> events();
   /// The ids of the agents that are less than `radius` m from `point`, nearest first. The point is `dimensions()` world
   /// coordinates. In a wrapping world, distances are measured the shortest way round.
   std::vector<AgentId> within(std::span<const double> point, double radius);
@@ -227,10 +291,10 @@ class DROVE_API World {
 
   /// Adds an agent of the named species at each position (world coordinates, m), and returns their ids in that order.
   /// Velocities are in m/s; without them the agents start at rest. Throws if a position is in an obstacle, or outside
-  /// a world that has edges. It takes time in proportion to the whole world, so add many at once.
+  /// a world that has edges.
   std::vector<AgentId> add_agents(const std::string& species, std::span<const double> positions,
                                   std::span<const float> velocities = {});
-  /// Takes these agents out of the world. It takes time in proportion to the whole world, so remove many at once.
+  /// Takes these agents out of the world.
   void remove_agents(std::span<const AgentId> ids);
   /// From the next step until released, these agents ignore their rules and `max_speed`, and keep these velocities
   /// (m/s). Walls still stop them. It replaces any earlier `take_over` or `push` of the same agents.
@@ -238,6 +302,12 @@ class DROVE_API World {
   /// On every step until released, adds these accelerations (m/s^2) to what the agents' rules give. `max_accel` does
   /// not limit them, but `max_speed` still holds. It replaces any earlier `take_over` or `push` of the same agents.
   void push(std::span<const AgentId> ids, std::span<const float> accelerations);
+  /// As `take_over` and `push`, from arrays on the world's device, and ordered with `stream` as `gather_async` is.
+  /// kNoAgent is skipped. So is an id that is unknown or repeated, or whose vector is not finite; the next call that
+  /// waits then throws, and does nothing else.
+  void take_over_async(std::size_t count, const AgentId* ids, const float* velocities, void* stream = nullptr);
+  /// See `take_over_async`.
+  void push_async(std::size_t count, const AgentId* ids, const float* accelerations, void* stream = nullptr);
   /// Ends any `take_over` or `push` of these agents, so that their rules alone steer them again.
   void release(std::span<const AgentId> ids);
 
@@ -256,6 +326,16 @@ class DROVE_API World {
   /// Replaces the whole state, scenario included, with the snapshot's. It may be from any world on any back end, as
   /// long as both have the same Options::rule. This world keeps its own Options.
   void restore(const Snapshot& snapshot);
+
+  /// Writes the whole state to an HDF5 file, for `resume` or `drove run --resume`. An earlier file of that name stays
+  /// whole until the new one is.
+  void checkpoint(const std::filesystem::path& path) const;
+  /// Starts a recording, as `drove run --record` does: a frame now, and one whenever `steps_taken()` is a multiple of
+  /// `every`. It ends any earlier one. A world that is recording cannot be restored.
+  void record(const std::filesystem::path& path, std::uint32_t every = 1);
+  /// Adds a last frame unless there is one of this step, and closes the file. Destroying the world closes it too, but
+  /// adds no frame, and reports no error.
+  void stop_recording();
 
  private:
   friend struct Internals;

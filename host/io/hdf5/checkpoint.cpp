@@ -10,6 +10,7 @@
 #include "core/scenario/differences.h"
 #include "core/scenario/document.h"
 #include "core/scenario/population.h"
+#include "io/hdf5/recording.h"
 #include "io/toml.h"
 
 namespace drove {
@@ -18,7 +19,7 @@ namespace {
 // The next two layouts are fixed by checkpoint format 1 (docs/formats.md), independently of the engine's structs.
 // The columns of the dataset "events", which has a row for each species. Any other event is saved under "counts/".
 constexpr std::array kTabledEvents = {"arrivals", "catches", "caught"};
-// A row of the dataset "orders" is one kernels::Command: the id, `takes_over`, and the bits of the vector's 3 floats.
+// A row of the dataset "orders" is one Command: the id, `takes_over`, and the bits of the vector's 3 floats.
 constexpr size_t kCommandWords = 5;
 
 bool is_tabled(const std::string& event) { return std::ranges::count(kTabledEvents, event) > 0; }
@@ -38,17 +39,17 @@ EventCounts unpack_events(const std::vector<u64>& table) {
   return events;
 }
 
-std::vector<u32> pack_commands(const std::vector<kernels::Command>& commands) {
+std::vector<u32> pack_commands(const std::vector<Command>& commands) {
   std::vector<u32> table;
-  for (const kernels::Command& command : commands) {
+  for (const Command& command : commands) {
     table.insert(table.end(), {command.id, command.takes_over});
     for (const float component : command.vector) table.push_back(kernels::bits_of(component));
   }
   return table;
 }
 
-std::vector<kernels::Command> unpack_commands(const std::vector<u32>& table) {
-  std::vector<kernels::Command> commands;
+std::vector<Command> unpack_commands(const std::vector<u32>& table) {
+  std::vector<Command> commands;
   for (size_t row = 0; row < table.size(); row += kCommandWords) {
     const auto real = [&](size_t k) { return kernels::float_from(table[row + k]); };
     commands.push_back({.id = table[row], .takes_over = table[row + 1], .vector = {real(2), real(3), real(4)}});
@@ -177,16 +178,6 @@ u64 rows_digest(const RowsView& rows, const ColumnSet& columns, size_t first) {
 
 std::string dataset_of(const ColumnInfo& info) { return "agents/" + info.name; }
 
-// Kernels index arrays by position and species without checking, and a matching checksum does not rule out a crafted
-// file.
-bool is_valid(const Model& model, const RowsView& rows, size_t row) {
-  for (int a = 0; a < rows.dimensions; ++a) {
-    const float x = rows.position(row)[a];
-    if (!(std::abs(x) < kernels::kFarthest) || (model.is_closed() && (x < 0 || x > model.step.size[a]))) return false;
-  }
-  return rows.word(kernels::kSpecies, row) < model.species.size();
-}
-
 }  // namespace
 
 void write_checkpoint(const World& world, const std::filesystem::path& path) {
@@ -204,6 +195,7 @@ void write_checkpoint(const World& world, const std::filesystem::path& path) {
   file->attribute("/", "next_id", std::vector{progress.next_id});
   file->text("scenario", scenario);
   file->text("facts", facts);
+  if (model.description->terrain) write_terrain(*file, *model.description->terrain);
   file->array("events", pack_events(progress.events), kTabledEvents.size());
   for (const auto& [name, counts] : progress.events) {
     if (!is_tabled(name)) file->array("counts/" + name, counts);
@@ -246,6 +238,13 @@ Checkpoint::Checkpoint(const std::filesystem::path& path) : name_(path.string())
   agents_digest_ = checksums[1];
 }
 
+Scenario Checkpoint::scenario() const {
+  Scenario scenario = Scenario::parse(scenario_);
+  if (!file_->has("terrain")) return scenario;
+  const Terrain terrain = read_terrain(*file_);
+  return scenario.set_terrain(terrain.heights, terrain.extent.columns, terrain.extent.cell_size, terrain.extent.origin);
+}
+
 void Checkpoint::check_rules(const CustomRule* loaded) const {
   const Value facts = parse_toml(facts_, name_);
   const auto* saved = as<Value::List>(child(&facts, kRulesKey));
@@ -255,7 +254,7 @@ void Checkpoint::check_rules(const CustomRule* loaded) const {
     if (name != nullptr && std::ranges::count(rule_names(loaded), *name) == 0) missing.push_back(*name);
   }
   if (!missing.empty())
-    bad_input("{}: its run had rules that are not loaded: {}. Give their headers with --rule", name_,
+    bad_input("{}: its run had rules that are not loaded: {}. Give their headers with --rule, or as `rules`", name_,
               fmt::join(missing, ", "));
 }
 
@@ -335,7 +334,7 @@ void Checkpoint::read_agents(const Model& model, bool has_new_ground, const RowS
     }
     const RowsView view = rows.view();
     for (size_t row = 0; row < view.count; ++row) {
-      if (!is_valid(model, view, row)) file_->refuse_damaged("an agent");
+      if (!is_valid_agent(model, view, row)) file_->refuse_damaged("an agent");
     }
     sum += rows_digest(view, saved, first);
     if (has_new_ground) evict(model, rows);

@@ -16,8 +16,7 @@ class Checkpoint {
  public:
   explicit Checkpoint(const std::filesystem::path& path);
 
-  // The saved scenario, as TOML.
-  const std::string& scenario() const { return scenario_; }
+  Scenario scenario() const;
   u32 step() const { return progress_.step; }
   size_t agents() const { return file_->rows("agents/id"); }
 

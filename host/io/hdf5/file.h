@@ -85,6 +85,7 @@ class Hdf5Reader {
   virtual bool has(const std::string& name) const = 0;
   // What a group holds; nothing if there is no such group.
   virtual std::vector<std::string> members(const std::string& group) const = 0;
+  virtual bool holds_floats(const std::string& name) const = 0;
   virtual size_t rows(const std::string& name) const = 0;
   virtual std::string text_attribute(const std::string& object, const char* name) const = 0;
   virtual std::vector<double> attribute(const std::string& object, const char* name, size_t count) const = 0;

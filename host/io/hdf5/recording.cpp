@@ -53,6 +53,16 @@ void write_labels(Hdf5Writer& file, const Model& model) {
 
 }  // namespace
 
+void write_terrain(Hdf5Writer& file, const Terrain& terrain) {
+  write_raster(file, "terrain", terrain.extent, terrain.given_heights());
+}
+
+Terrain read_terrain(const Hdf5Reader& file) {
+  Terrain terrain;
+  terrain.heights = read_raster<float>(file, "terrain", terrain.extent);
+  return terrain;
+}
+
 void write_recording_header(Hdf5Writer& file, const Model& model) {
   const Backdrop backdrop = backdrop_of(model);
   file.attribute("/", "drove_version", version());
@@ -74,17 +84,11 @@ void write_recording_header(Hdf5Writer& file, const Model& model) {
   file.attribute("species/traits", "columns", "count, sight (m), max_speed (m/s), shape, length (m)");
   write_labels(file, model);
 
-  if (model.terrain) {
-    std::vector<float> heights = model.terrain->heights;
-    for (size_t cell = 0; cell < model.terrain->no_data.size(); ++cell) {
-      if (model.terrain->no_data[cell] != 0) heights[cell] = NAN;
-    }
-    write_raster(file, "terrain", model.terrain->extent, heights);
-  }
+  if (model.terrain) write_terrain(file, *model.terrain);
   if (!backdrop.obstacles.empty()) write_raster(file, "obstacles", backdrop.obstacle_extent, backdrop.obstacles);
 }
 
-Recording::Recording(const std::filesystem::path& path) : file_(hdf5(path).open(path)) {
+Recording::Recording(const std::filesystem::path& path) : path_(absolute(path)), file_(hdf5(path).open(path)) {
   file_->expect(kRecordingFormat);
   frames_ = file_->read_all<FrameEntry>("frames");
 }
@@ -146,8 +150,7 @@ Backdrop Recording::backdrop() const {
         {names[k], static_cast<u32>(traits[0]), static_cast<float>(traits[1]), static_cast<float>(traits[2]), look});
   }
   if (file_->has("terrain")) {
-    const auto terrain = std::make_shared<Terrain>();
-    terrain->heights = read_raster<float>(*file_, "terrain", terrain->extent);
+    const auto terrain = std::make_shared<Terrain>(read_terrain(*file_));
     terrain->finish();
     backdrop.terrain = terrain;
   }

@@ -11,6 +11,9 @@ namespace drove {
 inline constexpr Format kRecordingFormat = {"drove recording", 1};
 
 void write_recording_header(Hdf5Writer& file, const Model& model);
+// The data set "terrain", which a checkpoint may have too. The one that is read still needs Terrain::finish.
+void write_terrain(Hdf5Writer& file, const Terrain& terrain);
+Terrain read_terrain(const Hdf5Reader& file);
 
 // The agents of one frame, in id order. Positions and velocities have three components, even in 2D.
 struct Frame {
@@ -23,10 +26,12 @@ class Recording {
  public:
   explicit Recording(const std::filesystem::path& path);
 
+  const std::filesystem::path& path() const { return path_; }
   const std::vector<FrameEntry>& frames() const { return frames_; }
   Frame read(size_t index) const;
   // The names of the other state that rules kept, and one of those in a frame.
   std::vector<std::string> own_columns() const;
+  bool holds_floats(const std::string& column) const { return file_->holds_floats("agents/" + column); }
   template <class T>
   std::vector<T> read_column(const std::string& name, size_t index) const {
     return file_->read<T>("agents/" + name, frames_.at(index).first, frames_[index].count);
@@ -42,6 +47,7 @@ class Recording {
   Backdrop backdrop() const;
 
  private:
+  std::filesystem::path path_;  // Absolute.
   std::unique_ptr<Hdf5Reader> file_;
   std::vector<FrameEntry> frames_;
 };

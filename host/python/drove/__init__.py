@@ -1,9 +1,11 @@
 """Herds, flocks and crowds of millions, with the same bits on every GPU and CPU."""
 
 from ._core import (
+    NO_AGENT,
     DeviceArray,
     Error,
     InputError,
+    Matches,
     Recording,
     Scenario,
     Snapshot,
@@ -13,13 +15,16 @@ from ._core import (
     examples,
     version,
 )
+from ._tables import to_dataframe
 
 __version__ = version()
 
 __all__ = [
+    "NO_AGENT",
     "DeviceArray",
     "Error",
     "InputError",
+    "Matches",
     "Recording",
     "Scenario",
     "Snapshot",
@@ -28,4 +33,5 @@ __all__ = [
     "World",
     "__version__",
     "examples",
+    "to_dataframe",
 ]

@@ -42,7 +42,10 @@ struct Life : Rule {
 
   template <class A>
   DROVE_FN void after_move(A& agent, const Notes<A>& /*notes*/, const typename A::Motion& /*moved*/) const {
-    auto left = agent.get(reserve) - (agent.effort + upkeep);
+    using Real = typename A::Real;
+    // A reserve is 0 only if the rule was switched on for this species after its agents were made.
+    const Real before = select(agent.get(reserve) == 0.0f, Real(full), min(agent.get(reserve), Real(full)));
+    Real left = before - (agent.effort + upkeep);
     const auto starves = left <= 0.0f && !agent.gone;
     agent.remove(starves);
     agent.count(starved, starves);
@@ -51,7 +54,7 @@ struct Life : Rule {
       const auto child = agent.give_birth(birth, is_fertile && agent.random(Purpose::kBirth).words[0] < birth_chance);
       left = select(child.born, left * 0.5f, left);
       child.set(reserve, left);
-      agent.count(births, child.born);
+      agent.count(births, child.born, agent.species_index);  // The engine tells the host of the child.
     }
     agent.set(reserve, left);
   }

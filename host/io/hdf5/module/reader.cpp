@@ -101,6 +101,11 @@ class Reader final : public Hdf5Reader {
     return names;
   }
 
+  bool holds_floats(const std::string& name) const override {
+    const Hdf5Turn turn;
+    return H5Tget_class(Id(H5Dget_type(open_dataset(file_, name)))) == H5T_FLOAT;
+  }
+
   size_t rows(const std::string& name) const override {
     const Hdf5Turn turn;
     // HDF5 keeps parts of the index that it has read, and they do not fit the rest once the file has grown.
