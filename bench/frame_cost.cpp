@@ -1,11 +1,12 @@
-// Prints the seconds of a whole frame of distant agents, and of a bare GL_POINTS draw of them in the same context.
+// Prints the seconds of the far pass and of a whole frame of distant agents, and of a bare GL_POINTS draw of them in
+// the same context.
 #include <chrono>
 #include <cstdio>
 
 #include "core/devices.h"
+#include "core/front_end.h"
 #include "viewer/render/offscreen.h"
 #include "viewer/render/renderer.h"
-#include "viewer/render/sprite_buffer.h"
 #include "viewer/viewer.h"
 
 namespace drove::viewer {
@@ -44,18 +45,18 @@ void measure(const char* scene) {
   const Offscreen screen(settings.size, false, settings.options.device, settings.notify);
   const std::unique_ptr<Source> source = open_world(Scenario::load(scene), settings.options);
   Painter painter(settings.options);
-  Interop interop = {painter.cuda(), settings.notify};
-  SpriteBuffer sprites;
-  Renderer renderer;
+  Renderer renderer(settings.options, settings.notify);
+  AgentPass agents(settings.options, settings.notify);
   Camera camera;
   camera.viewport = settings.size;
   Shot shot;
   const double frame = fastest([&] {
-    shot = painter.paint(*source, settings.display_for(*source), sprites.open(source->view(false).count, interop));
-    sprites.close();
+    shot = painter.paint(*source, settings.display_for(*source));
     settings.aim(camera, shot);
-    renderer.draw(shot, sprites.name(), camera);
+    renderer.draw(shot, camera);
   });
+  // From the world's own arrays to the pixels on the screen. The baseline starts from a buffer that OpenGL already has.
+  const double far = fastest([&] { agents.draw(painter.paint(*source, shot.display), camera); });
 
   const GLuint program = bare_program();
   const VertexArray layout;
@@ -64,7 +65,8 @@ void measure(const char* scene) {
   glUseProgram(program);
   glUniformMatrix4fv(glGetUniformLocation(program, "m"), 1, GL_FALSE, &(camera.projection(*shot.scenery) * shift)[0].x);
   glBindVertexArray(layout);
-  glBindBuffer(GL_ARRAY_BUFFER, sprites.name());
+  const GlBuffer points;
+  points.fill(GL_ARRAY_BUFFER, copy_to_host(*source->world(), shot.sprites.data(), shot.count));
   attribute(0, 3, GL_FLOAT, sizeof(Sprite), 0);
   glDisable(GL_DEPTH_TEST);
   glDisable(GL_PROGRAM_POINT_SIZE);
@@ -72,7 +74,7 @@ void measure(const char* scene) {
     glClear(GL_COLOR_BUFFER_BIT);
     glDrawArrays(GL_POINTS, 0, static_cast<GLsizei>(shot.count));
   });
-  std::printf("%f %f\n", frame, bare);
+  std::printf("%f %f %f\n", far, frame, bare);
 }
 
 }  // namespace

@@ -74,7 +74,8 @@ def call_bytes(_: int) -> None:
         return
     start = f"import sys; sys.path.insert(0, '{BUILD}/python'); import drove, numpy as np\n"
     start += "scenario = drove.Scenario('bench/flock').scale_to(20_000)\n"
-    start += "world = drove.World(scenario.set('obstacles', [{'circle': {'center': [9, 9], 'radius': 2}}]), backend='cuda')\n"
+    start += "scenario.set('obstacles', [{'circle': {'center': [9, 9], 'radius': 2}}])\n"
+    start += "world = drove.World(scenario, backend='cuda')\n"
     for name, call in {
         "push one": "world.push(k, [1, 0])",
         "push all": "world.push(np.arange(20_000), np.ones((20_000, 2)))",

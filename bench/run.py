@@ -191,11 +191,10 @@ def python(repeats: int) -> None:
 
 
 def frames(repeats: int) -> None:
-    """The time to render a frame of a million distant agents, relative to drawing them as plain GL_POINTS."""
-    frame, bare = np.median(
-        [np.array(output([BUILD / "bin" / "frame_cost"]).split(), float) for _ in range(repeats)], axis=0
-    )
-    compare({"GL_POINTS": 1e3 * bare, "whole frame": 1e3 * frame}, "ms", {"whole frame": "2"})
+    """The time to draw a million distant agents, and a whole frame of them, relative to plain GL_POINTS."""
+    runs = [np.array(output([BUILD / "bin" / "frame_cost"]).split(), float) for _ in range(repeats)]
+    far, frame, bare = 1e3 * np.median(runs, axis=0)
+    compare({"GL_POINTS": bare, "far pass": far, "whole frame": frame}, "ms", {"far pass": "0.5"})
 
 
 def ranks(repeats: int) -> None:

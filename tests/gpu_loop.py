@@ -1,6 +1,5 @@
 """A Python loop that stays on the GPU, for as many rounds as its argument says. It needs a GPU or the emulator."""
 
-import collections
 import ctypes as c
 import sys
 
@@ -12,6 +11,7 @@ import pytest
 cuda, pointer = c.CDLL(drove._core.__file__), c.c_void_p
 side_stream = pointer()
 assert cuda.cudaStreamCreateWithFlags(c.byref(side_stream), 1) == 0
+exported = []  # DLPack tensors, which are kept for good, since they have no deleter.
 
 
 class Tensor(c.Structure):
@@ -36,8 +36,6 @@ class OnDevice:
 
 
 class Dlpack(OnDevice):
-    exported = collections.deque()  # Kept for good, since they have no deleter.
-
     def __dlpack_device__(self):
         return 2, 0
 
@@ -45,9 +43,9 @@ class Dlpack(OnDevice):
         assert stream == 1
         shape = (c.c_int64 * self.values.ndim)(*self.values.shape)
         kind = ("iuf".index(self.values.dtype.kind), 8 * self.values.itemsize, 1, 0)
-        self.exported.append(Tensor(self.address, (2, 0), self.values.ndim, kind, shape))
+        exported.append(Tensor(self.address, (2, 0), self.values.ndim, kind, shape))
         c.pythonapi.PyCapsule_New.restype = c.py_object
-        return c.pythonapi.PyCapsule_New(c.byref(self.exported[-1]), b"dltensor", None)
+        return c.pythonapi.PyCapsule_New(c.byref(exported[-1]), b"dltensor", None)
 
 
 class Interface(OnDevice):

@@ -1,99 +1,93 @@
+// Pictures and films in files, and pictures in memory.
 #include <algorithm>
+#include <mutex>
 
 #include "core/fail.h"
+#include "core/guarded.h"
+#include "viewer/frame_renderer.h"
 #include "viewer/render/film.h"
-#include "viewer/render/offscreen.h"
-#include "viewer/render/renderer.h"
-#include "viewer/render/sprite_buffer.h"
-#include "viewer/ui/gui.h"
-#include "viewer/viewer.h"
 
 namespace drove::viewer {
 namespace {
 
-class FrameRenderer {
+void check_followed(FrameRenderer& frames, const Settings& settings) {
+  if (settings.follow && frames.paint(settings).inspected.found == 0)
+    bad_input("--follow: there is no agent with id {}; ids count from 0", *settings.follow);
+}
+
+// Takes the steps before a single picture. It paints only those that the picture's trails and banking birds depend on.
+void lead_up_to_still(Source& source, FrameRenderer& frames, const Settings& settings, const RenderJob& job) {
+  constexpr u32 kStepsBetweenProgress = 8;
+  constexpr u32 kStepsToBank = 3;
+  const u32 banking = source.scenery()->is_flat() ? 0 : kStepsToBank;
+  const double seconds_per_step = source.seconds_to_advance();
+  const auto trailing = static_cast<u32>(std::min<double>(settings.trail_seconds / seconds_per_step + 0.5, job.steps));
+  const u32 painted = std::max(banking, trailing);
+  for (u32 done = 0; done < job.steps && job.progress(done);) {
+    const u32 left = job.steps - done;
+    u32 count = left <= banking ? 1 : std::clamp(trailing / kMarksInTrail, 1U, left - banking);
+    if (left > painted) count = std::min(left - painted, source.world() != nullptr ? kStepsBetweenProgress : left);
+    if (left <= painted) frames.paint(settings);
+    source.advance(count);
+    done += count;
+  }
+}
+
+// Dear ImGui's current context and the OpenGL functions are global.
+std::mutex studio_mutex;
+
+class OwnStudio final : public Studio {
  public:
-  FrameRenderer(Source& source, const Settings& settings, bool with_legend)
-      : source_(source),
-        settings_(settings),
-        display_(settings.display_for(source)),
-        with_legend_(with_legend),
-        screen_(settings.size, true, settings.options.device, settings.notify),
-        gui_(std::max(static_cast<float>(settings.size.y) / 720, 0.8f)),
-        painter_(settings.options),
-        interop_{painter_.cuda(), settings.notify} {
-    camera_.viewport = settings.size;
-    ImGui::GetIO().DisplaySize = {camera_.viewport.x, camera_.viewport.y};
-    if (settings.follow && paint().inspected.found == 0)
-      bad_input("--follow: there is no agent with id {}; ids count from 0", *settings.follow);
+  explicit OwnStudio(World& world) : source_(borrow_world(world)) {}
+  ~OwnStudio() override {
+    const std::lock_guard lock(studio_mutex);
+    frames_.reset();
   }
 
-  Shot paint() {
-    Shot shot = painter_.paint(source_, display_, sprites_.open(source_.view(false).count, interop_));
-    sprites_.close();
-    return shot;
+  std::vector<std::uint8_t> take(const PictureRequest& request) override {
+    Settings settings = Settings::from(request);
+    settings.options = options_of(*source_->world());
+    settings.notify = [](const std::string& /*message*/) {};
+    const std::lock_guard lock(studio_mutex);
+    return guarded([&] {
+      if (std::exchange(size_, settings.size) != settings.size || !frames_) {
+        frames_.reset();
+        frames_.emplace(*source_, settings);
+      }
+      // The next call may come from another thread.
+      const auto let_go = [](const Offscreen* screen) { screen->let_go(); };
+      const std::unique_ptr<const Offscreen, decltype(let_go)> current(&frames_->screen(), let_go);
+      check_followed(*frames_, settings);
+      return frames_->take(settings, request.has_legend, true);
+    });
   }
 
-  std::vector<std::uint8_t> take(bool is_still) {
-    Shot shot = paint();
-    // In a video the camera stays fixed if it frames the whole world or a given target. Otherwise it tracks the
-    // followed agent, or eases toward the herd.
-    const bool tracks = settings_.follow || (settings_.target.empty() && settings_.framing != Framing::kWorld &&
-                                             settings_.framing != Framing::kTop);
-    const bool has_scale = display_.coloring == Coloring::kDensity || display_.coloring == Coloring::kEnergy ||
-                           display_.coloring == Coloring::kOwnColumn;
-    if (!aimed_ || tracks || has_scale) shot.statistics = source_.statistics();
-    Camera wanted = camera_;
-    if (!aimed_ || tracks) settings_.aim(wanted, shot);
-    const float ease = is_still || !aimed_ || settings_.follow ? 1 : 0.1f;
-    wanted.target = glm::mix(camera_.target, wanted.target, ease);
-    wanted.distance = glm::mix(camera_.distance, wanted.distance, ease);
-    camera_ = wanted;
-    aimed_ = true;
-
-    renderer_.draw(shot, sprites_.name(), camera_, with_legend_);
-    Gui::begin_frame();
-    if (with_legend_) draw_legend(shot);
-    Gui::draw();
-    return screen_.read();
+  std::string take_png(const PictureRequest& request) override {
+    return encode_png({request.size[0], request.size[1]}, take(request));
   }
 
  private:
-  Source& source_;
-  const Settings& settings_;
-  DisplayOptions display_;
-  bool with_legend_, aimed_ = false;
-  Offscreen screen_;
-  Gui gui_;
-  Renderer renderer_;
-  Painter painter_;
-  Interop interop_;
-  SpriteBuffer sprites_;
-  Camera camera_;
+  std::unique_ptr<Source> source_;
+  glm::ivec2 size_ = {};
+  std::optional<FrameRenderer> frames_;
 };
 
 }  // namespace
 
+std::unique_ptr<Studio> open_studio(World& world) { return std::make_unique<OwnStudio>(world); }
+
 void render(Source& source, const Settings& settings, const RenderJob& job) {
   const std::unique_ptr<Film> film = open_film(job.out, settings.size, job.frames_per_second);
-  FrameRenderer frames(source, settings, job.with_legend);
-  constexpr u32 kStepsBetweenProgress = 8;
-  // A bird's roll comes from its turn between paints, so a still also paints these last steps.
-  constexpr u32 kStepsToBank = 3;
-  if (!film->is_still()) film->add(frames.take(false));
-  for (u32 done = 0; done < job.steps && job.progress(done);) {
-    const u32 left = job.steps - done;
-    u32 count = std::min(job.every, left);
-    if (film->is_still())
-      count = left <= kStepsToBank
-                  ? 1
-                  : std::min(left - kStepsToBank, source.world() != nullptr ? kStepsBetweenProgress : left);
-    if (film->is_still() && left <= kStepsToBank && !source.scenery()->is_flat()) frames.paint();
+  FrameRenderer frames(source, settings);
+  check_followed(frames, settings);
+  if (film->is_still()) lead_up_to_still(source, frames, settings, job);
+  film->add(frames.take(settings, job.with_legend, film->is_still()));
+  for (u32 done = 0; !film->is_still() && done < job.steps && job.progress(done);) {
+    const u32 count = std::min(job.every, job.steps - done);
     source.advance(count);
     done += count;
-    if (!film->is_still()) film->add(frames.take(false));
+    film->add(frames.take(settings, job.with_legend, false));
   }
-  if (film->is_still()) film->add(frames.take(true));
   job.progress(job.steps);
   film->finish();
 }

@@ -1,8 +1,10 @@
-// The viewer's two entry points: `show` opens a window, and `render` writes image or video files.
+// The viewer's entry points: `show` opens a window, `render` writes image or video files, and a studio makes pictures
+// in memory.
 #pragma once
 
 #include <optional>
 
+#include "io/studio.h"
 #include "viewer/render/camera.h"
 #include "viewer/render/gl.h"
 
@@ -11,17 +13,20 @@ namespace drove::viewer {
 // The user's view settings. Those left unset get defaults that suit the scenario.
 struct Settings {
   glm::ivec2 size = {1280, 720};
-  std::optional<Coloring> coloring;
+  std::string color = "auto";  // A rule's columns are known only once the source is open.
   std::optional<Overlay> overlay;
   Framing framing = Framing::kAuto;
-  std::optional<double> yaw, pitch, distance;
-  std::vector<double> target;  // World coordinates.
-  std::optional<u32> follow;   // The id of the agent that the camera follows.
-  Options options;             // With every "auto" resolved.
+  Viewpoint viewpoint;
+  std::optional<u32> follow;  // The id of the agent that the camera follows.
+  double trail_seconds = 0;
+  Options options;  // With every "auto" resolved.
   Notify notify;
-  std::string column = {};  // For Coloring::kOwnColumn.
 
+  // Both throw for a name or a number that is wrong.
+  static Settings from(const PictureRequest& request);
   DisplayOptions display_for(Source& source) const;
+  // The user's viewpoint, with the scenario's in its gaps unless the user has chosen a framing or an agent.
+  Viewpoint viewpoint_in(const Scenery& scenery) const;
   void aim(Camera& camera, const Shot& shot) const;
 };
 
@@ -34,6 +39,8 @@ struct RenderJob {
 };
 
 void render(Source& source, const Settings& settings, const RenderJob& job);
+
+std::unique_ptr<Studio> open_studio(World& world);
 
 struct WindowJob {
   std::string title;

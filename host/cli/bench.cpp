@@ -152,6 +152,11 @@ int bench(const BenchArguments& arguments) {
                  {"hashes_agree", true},
                  {"results", Json::array()}};
   if (!arguments.json) print(heading(report["machine"]));
+  for (const std::string& name : arguments.scenarios) {
+    if (full_name(name) != name && std::ranges::count(builtins(), name, &Builtin::name) > 0)
+      note(fmt::format("here {0} is the benchmark scene bench/{0}, and not the example that `drove run {0}` runs",
+                       name));
+  }
   for (const auto& [name, model] : cases) {
     for (size_t k = 0; k < devices.size(); ++k) {
       Json result = {{"scene", name}};

@@ -204,30 +204,37 @@ CLI::App* add_picture_command(CLI::App& app, const char* name, const char* help,
   add_scenario(command, arguments.scenario, "A TOML file, a name from `drove examples`, or a recording");
   add_device(command, arguments.device);
   command.add_option("--size", arguments.size, "In pixels (default: 1280x720)")->type_name("WxH");
-  command.add_option("--color", arguments.color, "species, heading, speed, density, energy, fear, or a rule's column")
+  command
+      .add_option("--color", arguments.picture.color,
+                  "species, heading, speed, density, energy, fear, or a rule's column")
       ->type_name("NAME");
   std::string overlays = "none, grid";
   for (const HostRuleType* type : host_rule_types()) {
     if (type->overlay != nullptr) overlays += fmt::format(", {}", type->overlay);
   }
-  command.add_option("--overlay", arguments.overlay, overlays)->type_name("NAME");
-  command.add_option("--camera", arguments.camera, "world, herd, top or close")->type_name("NAME");
-  command.add_option("--yaw", arguments.yaw, "The camera's bearing; 0 looks north")
+  command.add_option("--overlay", arguments.picture.overlay, overlays)->type_name("NAME");
+  command.add_option("--camera", arguments.picture.camera, "world, herd, top or close")->type_name("NAME");
+  command.add_option("--yaw", arguments.picture.viewpoint.yaw, "The camera's bearing; 0 looks north")
       ->check(CLI::Range(-360.0, 360.0).description(""))
       ->type_name("DEGREES");
-  command.add_option("--pitch", arguments.pitch, "How far it looks down, from -89 to 90")
+  command.add_option("--pitch", arguments.picture.viewpoint.pitch, "How far it looks down, from -89 to 90")
       ->check(CLI::Range(-89.0, 90.0).description(""))
       ->type_name("DEGREES");
-  command.add_option("--distance", arguments.distance, "Its distance from the target")
+  command.add_option("--distance", arguments.picture.viewpoint.distance, "Its distance from the target")
       ->check(CLI::Range(1e-3, 1e10).description(""))
       ->type_name("METERS");
-  command.add_option("--target", arguments.target, "What it looks at, in world coordinates")
+  command.add_option("--target", arguments.picture.viewpoint.target, "What it looks at, in world coordinates")
       ->delimiter(',')
       ->allow_extra_args(false)
       ->type_name("X,Y[,Z]");
-  command.add_option("--follow", arguments.follow, "Keep this agent in the middle")
+  command.add_option("--follow", arguments.picture.follow, "Keep this agent in the middle")
       ->transform(whole_number(0, 0x1p32 - 2))
       ->type_name("ID");
+  command.add_option("--trails", arguments.picture.trails, "Draw where some agents have been for so long")
+      ->check(CLI::Range(0.0, 1e9).description(""))
+      ->type_name("SECONDS");
+  command.add_option("--drape", arguments.drape, "Lay this image, such as a GeoTIFF or a PNG, over the ground")
+      ->type_name("FILE");
   return &command;
 }
 
@@ -235,7 +242,7 @@ CLI::App* add_view(CLI::App& app, ViewArguments& arguments) {
   CLI::App& command = *add_picture_command(app, "view", "Watch, tune and play in a window", arguments);
   command.get_option("--steps")->description("Pause at this step (default: never)");
   command.add_flag("--paused", arguments.paused, "Start paused");
-  command.footer("Example: drove view wolves. In the window, H lists the keys.");
+  command.footer("Without a scenario, it opens an example that suits this machine. In the window, H lists the keys.");
   return &command;
 }
 
@@ -246,7 +253,7 @@ CLI::App* add_render(CLI::App& app, ViewArguments& arguments) {
       ->type_name("FILE");
   add_count(command, "--every", arguments.every, "Steps between frames (default: 1)", 1);
   add_count(command, "--fps", arguments.fps, "Frames per second (default: 30)", 1, 240);
-  command.add_flag("--no-legend", arguments.no_legend, "Leave out the legend");
+  command.add_flag("--no-legend", arguments.no_legend, "Leave out the legend, the scale bar, the clock and the goals");
   command.footer("Example: drove render murmuration --every 2 --out birds.mp4");
   return &command;
 }

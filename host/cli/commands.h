@@ -7,7 +7,7 @@
 
 #include "core/ranks/cluster.h"
 #include "drove/world.hpp"
-#include "io/modules.h"
+#include "io/studio.h"
 
 namespace drove::cli {
 
@@ -72,10 +72,8 @@ struct BenchArguments {
 struct ViewArguments {
   ScenarioArguments scenario;
   DeviceArguments device;
-  std::string size = "1280x720", color = "auto", overlay = "auto", camera = "auto", out;
-  std::optional<double> yaw, pitch, distance;
-  std::vector<double> target;
-  std::optional<std::uint32_t> follow;
+  std::string size = "1280x720", drape, out;
+  PictureRequest picture;
   std::uint32_t every = 1, fps = 30;
   bool paused = false, no_legend = false;
 };
@@ -89,16 +87,13 @@ int info(const InfoArguments& arguments);
 int examples(const ExamplesArguments& arguments);
 int bench(const BenchArguments& arguments);
 
-struct ViewerCommands {
+struct ViewerCommands : ViewerModule {
   int (*view)(const ViewArguments& arguments);
   int (*render)(const ViewArguments& arguments);
 };
 
 inline const ViewerCommands& viewer_commands(std::string_view command) {
-  constexpr Module kViewer = {
-      "viewer", "viewer", "libglfw3, libegl1, libpng16-16 and libstb0",
-      "libglfw3-dev, libimgui-dev, libstb-dev, libglm-dev, libegl-dev, libpng-dev and python3-glad"};
-  return *static_cast<const ViewerCommands*>(load_module(kViewer, command));
+  return static_cast<const ViewerCommands&>(viewer_module(command));
 }
 
 }  // namespace drove::cli

@@ -102,7 +102,10 @@ int run(const RunArguments& arguments, Cluster* cluster) {
   FileGuard guard = is_first(cluster) ? Outputs::check(arguments) : FileGuard();
   catch_signals();
   World world = make_world(arguments, guard, cluster);
-  if (is_first(cluster)) warn(world.warnings());
+  if (is_first(cluster)) {
+    note_if_ambiguous(arguments.scenario.scenario);
+    warn(world.warnings());
+  }
 
   Outputs outputs(arguments, world);
   Outcome outcome;

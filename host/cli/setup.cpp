@@ -8,6 +8,7 @@
 #include "core/guarded.h"
 #include "core/limits.h"
 #include "core/scenario/rescale.h"
+#include "io/builtins.h"
 #include "io/rules/load_rules.h"
 #include "io/text.h"
 #include "io/toml.h"
@@ -96,6 +97,12 @@ Scenario load_scenario(const ScenarioArguments& arguments, const std::optional<S
   Scenario scenario = named ? open_scenario(arguments.scenario) : *stored;
   apply_arguments(scenario, arguments);
   return scenario;
+}
+
+void note_if_ambiguous(const std::string& name) {
+  if (std::error_code ignored; std::ranges::count(builtins(), "bench/" + name, &Builtin::name) > 0 &&
+                               !std::filesystem::is_regular_file(name, ignored))
+    note(fmt::format("here {0} is the example; the benchmark scene of `drove bench {0}` is bench/{0}", name));
 }
 
 const CustomRule* rules_in(const std::vector<std::string>& headers) {

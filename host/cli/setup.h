@@ -24,5 +24,7 @@ Options options_of(const DeviceArguments& arguments, const Cluster* cluster = nu
 void check_agents_fit(std::optional<std::int64_t> agents, const Options& options, const Cluster* cluster = nullptr);
 
 inline bool is_first(const Cluster* cluster) { return cluster == nullptr || cluster->rank() == 0; }
+// Says which is meant, if an example and a benchmark scene both have this name.
+void note_if_ambiguous(const std::string& name);
 
 }  // namespace drove::cli

@@ -10,23 +10,13 @@
 #include "core/front_end.h"
 #include "io/hdf5/file.h"
 #include "io/text.h"
-#include "viewer/render/colors.h"
 #include "viewer/render/film.h"
 #include "viewer/viewer.h"
 
 namespace drove::cli {
 namespace {
 
-template <class Enum, class Names>
-std::optional<Enum> choice(const char* flag, const std::string& given, const Names& names) {
-  if (given == "auto") return std::nullopt;
-  const auto found = std::ranges::find(names, given);
-  if (found == names.end())
-    bad_input("{}: unknown name '{}'{}", flag, given, suggest(given, {names.begin(), names.end()}));
-  return static_cast<Enum>(found - names.begin());
-}
-
-glm::ivec2 size_in(const std::string& text) {
+std::array<int, 2> size_in(const std::string& text) {
   constexpr int kSmallest = 16;
   constexpr int kLargest = 16384;
   glm::ivec2 size = {};
@@ -37,23 +27,16 @@ glm::ivec2 size_in(const std::string& text) {
   if (!parsed || std::min(size.x, size.y) < kSmallest || std::max(size.x, size.y) > kLargest) {
     bad_input("--size {}: write WIDTHxHEIGHT, such as 1920x1080, each from {} to {}", text, kSmallest, kLargest);
   }
-  return size;
+  return {size.x, size.y};
 }
 
 viewer::Settings settings_of(const ViewArguments& arguments) {
-  if (arguments.target.size() == 1 || arguments.target.size() > 3) bad_input("--target: write X,Y or X,Y,Z");
-  return {size_in(arguments.size),
-          std::nullopt,
-          choice<viewer::Overlay>("--overlay", arguments.overlay, viewer::overlay_names()),
-          choice<viewer::Framing>("--camera", arguments.camera, std::array{"auto", "world", "herd", "top", "close"})
-              .value_or(viewer::Framing::kAuto),
-          arguments.yaw,
-          arguments.pitch,
-          arguments.distance,
-          arguments.target,
-          arguments.follow,
-          options_of(arguments.device, nullptr, rules_in(arguments.scenario.rules)),
-          [](const std::string& message) { warn({message}); }};
+  PictureRequest request = arguments.picture;
+  request.size = size_in(arguments.size);
+  viewer::Settings settings = viewer::Settings::from(request);
+  settings.options = options_of(arguments.device, nullptr, rules_in(arguments.scenario.rules));
+  settings.notify = [](const std::string& message) { warn({message}); };
+  return settings;
 }
 
 std::unique_ptr<viewer::Source> open_source(const ViewArguments& arguments, viewer::Settings& settings) {
@@ -61,7 +44,9 @@ std::unique_ptr<viewer::Source> open_source(const ViewArguments& arguments, view
   SetupProgress progress(kReadingScenario);
   if (extension_of(given.scenario) != ".h5" && !is_hdf5(given.scenario)) {
     check_agents_fit(given.agents, settings.options);
-    const Scenario scenario = load_scenario(given);
+    Scenario scenario = load_scenario(given);
+    if (!arguments.drape.empty())
+      scenario.set("picture.drape.file", std::filesystem::absolute(arguments.drape).string());
     progress.now(
         placing(model_of(scenario, settings.options.rule)->agent_count));  // The scenario keeps what it has read.
     std::unique_ptr<viewer::Source> source = viewer::open_world(scenario, settings.options);
@@ -75,17 +60,7 @@ std::unique_ptr<viewer::Source> open_source(const ViewArguments& arguments, view
   settings.options.backend = Backend::kCpu;
   settings.options = resolve(settings.options);
   progress.now("reading the recording");
-  return viewer::open_recording(given.scenario);
-}
-
-// The names of a rule's columns are known only once the source is open.
-void choose_coloring(const std::string& given, viewer::Source& source, viewer::Settings& settings) {
-  std::vector<std::string> names(viewer::kColoringNames.begin(), viewer::kColoringNames.end());
-  for (const auto& entry : source.view(false).columns) names.push_back(entry.first);
-  settings.coloring = choice<viewer::Coloring>("--color", given, names);
-  if (settings.coloring < viewer::Coloring::kOwnColumn) return;
-  settings.coloring = viewer::Coloring::kOwnColumn;
-  settings.column = given;
+  return viewer::open_recording(given.scenario, arguments.drape);
 }
 
 // For a recording, returns the number of frames to advance without passing --steps.
@@ -98,6 +73,7 @@ u32 steps_to_render(viewer::Source& source, std::optional<std::int64_t> last_ste
 
 void check_film(const ViewArguments& arguments, viewer::Source& source, u32 steps) {
   FileGuard guard;
+  guard.reads(arguments.drape, "--drape");
   if (source.world() == nullptr) {
     guard.reads(arguments.scenario.scenario, "the recording");
   } else {
@@ -108,10 +84,23 @@ void check_film(const ViewArguments& arguments, viewer::Source& source, u32 step
   for (const std::string& path : viewer::files_of_film(arguments.out, frames)) guard.writes(path, "--out");
 }
 
-int view(const ViewArguments& arguments) {
+// A million if the machine can step them at a watchable pace.
+std::string example_for(const Options& options) {
+  constexpr int kManyThreads = 16;
+  const Options resolved = resolve(options);
+  const bool is_fast = resolved.backend == Backend::kCuda || resolved.threads >= kManyThreads;
+  note(is_fast ? "opening the example serengeti; `drove examples` lists the others"
+               : "opening the example wolves, which suits this machine; serengeti has a million, and `drove examples` "
+                 "lists all");
+  return is_fast ? "serengeti" : "wolves";
+}
+
+int view(const ViewArguments& given) {
+  ViewArguments arguments = given;
   viewer::Settings settings = settings_of(arguments);
+  if (arguments.scenario.scenario.empty()) arguments.scenario.scenario = example_for(settings.options);
   std::unique_ptr<viewer::Source> source = open_source(arguments, settings);
-  choose_coloring(arguments.color, *source, settings);
+  settings.display_for(*source);  // Refuses a wrong --color before the window opens.
   catch_signals();
   const std::optional<u32> pause_at =
       arguments.scenario.steps ? std::optional(static_cast<u32>(*arguments.scenario.steps)) : std::nullopt;
@@ -125,7 +114,7 @@ int view(const ViewArguments& arguments) {
 int render(const ViewArguments& arguments) {
   viewer::Settings settings = settings_of(arguments);
   const std::unique_ptr<viewer::Source> source = open_source(arguments, settings);
-  choose_coloring(arguments.color, *source, settings);
+  settings.display_for(*source);  // Refuses a wrong --color before any step.
   catch_signals();
   const u32 steps = steps_to_render(*source, arguments.scenario.steps);
   check_film(arguments, *source, steps);
@@ -142,6 +131,7 @@ int render(const ViewArguments& arguments) {
 }  // namespace drove::cli
 
 DROVE_MODULE_ENTRY {
-  static constexpr drove::cli::ViewerCommands kCommands = {drove::cli::view, drove::cli::render};
-  return &kCommands;
+  static constexpr drove::cli::ViewerCommands kCommands = {
+      {drove::viewer::open_studio}, drove::cli::view, drove::cli::render};
+  return static_cast<const drove::ViewerModule*>(&kCommands);
 }

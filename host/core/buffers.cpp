@@ -18,8 +18,18 @@ AgentBuffer::AgentBuffer(Device& device, int dimensions, ColumnSet columns, size
   // Columns start an odd number of 128-byte cache lines apart, so they are aligned and fall in different cache sets.
   constexpr size_t kLine = 32;  // In 32-bit words.
   const size_t stride = (((capacity + kernels::kPadding) / kLine + 1) | 1) * kLine;
-  words_ = Buffer<u32>(device, stride * bytes_per_agent(dimensions, columns_) / sizeof(u32));
+  words_ = Buffer<u32>(
+      device, stride * bytes_per_agent(dimensions, device.is_host() ? columns_.with_commands(dimensions) : columns_) /
+                  sizeof(u32));
   agents_ = lay_out_agents(words_.data(), dimensions, columns_, stride);
+}
+
+bool AgentBuffer::set_columns(Device& device, const ColumnSet& columns) {
+  if (!device.is_host()) return false;
+  columns_ = columns;
+  agents_ = lay_out_agents(words_.data(), dimensions_, columns_, agents_.column_stride);
+  if (columns_.has(kernels::kCommand)) device.clear(agents_.columns[kernels::kCommand], capacity_ * sizeof(u32));
+  return true;
 }
 
 void AgentBuffer::write(Device& device, size_t first, const RowsView& rows) const {

@@ -69,6 +69,10 @@ class AgentBuffer {
   const kernels::Agents& agents() const { return agents_; }
   size_t capacity() const { return capacity_; }
   const ColumnSet& columns() const { return columns_; }
+  size_t bytes() const { return agents_.column_stride * bytes_per_agent(dimensions_, columns_); }
+  // On the CPU the allocation has room for the columns of commands, which costs nothing until it is used. This adds
+  // them or drops them, and returns whether it could.
+  bool set_columns(Device& device, const ColumnSet& columns);
   // The whole allocation.
   const Buffer<u32>& words() const { return words_; }
 

@@ -86,7 +86,7 @@ struct Observer {
 // Returns the one that it replaces. Either may be null.
 std::unique_ptr<Observer> set_observer(World& world, std::unique_ptr<Observer> observer);
 
-// Like World::push_async, these three do not wait for a GPU.
+// Like World::push_async, this and `outline_of` do not wait for a GPU.
 void give_async(World& world, kernels::CommandList list, void* stream);
 struct Outline {
   std::shared_ptr<const Model> model;

@@ -9,7 +9,8 @@ namespace drove {
 struct SourcePlan {
   kernels::Sources constants;  // Without its pointers.
   std::vector<kernels::Source> list;
-  std::vector<u32> species;  // Of each source.
+  std::vector<u32> species;                           // Of each source.
+  std::vector<std::vector<kernels::Point>> polygons;  // Of those that have one, for pictures.
   std::vector<u32> source_of_queue;
   std::vector<u32> pool;      // As from Rows::pack.
   std::vector<double> times;  // One for each row of the pool.

@@ -79,6 +79,8 @@ struct Geo {
   std::unique_ptr<FeatureWriter> (*create_features)(const FeatureLayer& layer);
   // Its layers of every kind. Empty if the file is no GeoPackage.
   std::vector<std::string> (*geopackage_tables)(const std::filesystem::path& path);
+  // An image with no coordinates is stretched over `world`.
+  Drape (*read_drape)(const std::filesystem::path& path, const Georeference& georeference, const Extent& world);
 };
 
 // `needed_by` is the file, key or flag that an error names.

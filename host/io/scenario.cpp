@@ -27,6 +27,9 @@ class LocalFiles final : public Files {
                      Shapes& shapes) const override {
     geo(request.path.string()).read_obstacle_file(request, georeference, world, shapes);
   }
+  Drape drape(const std::filesystem::path& path, const Georeference& georeference, const Extent& world) const override {
+    return geo(path.string()).read_drape(path, georeference, world);
+  }
   Georeference coordinate_system(const std::string& name) const override { return geo(name).projected_system(name); }
   Georeference utm_zone(const Coordinates& degrees, const std::string& where) const override {
     return geo(where).system_for(degrees, kDegrees).second;

@@ -5,7 +5,7 @@ find_package(nanobind REQUIRED)
 # build/python is laid out as the installed package is.
 set(package ${PROJECT_BINARY_DIR}/python/drove)
 nanobind_add_module(drove_python NB_SUPPRESS_WARNINGS device_array.cpp module.cpp results.cpp scenario.cpp snapshot.cpp
-  world.cpp world_arrays.cpp world_edits.cpp world_queries.cpp)
+  world.cpp world_arrays.cpp world_edits.cpp world_pictures.cpp world_queries.cpp)
 _drove_compile_in_batches(drove_python)
 set_target_properties(drove_python PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${package})
 target_link_libraries(drove_python PRIVATE drove_io)

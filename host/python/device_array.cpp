@@ -61,6 +61,8 @@ Layout read_dlpack(nb::handle array, void* stream, ForeignArray& foreign) {
   const auto tensor = nb::cast<nb::ndarray<nb::ro>>(capsule, false);
   foreign.data = tensor.data();
   foreign.owner = keeper(tensor);
+  // DLPack does not name the producer's stream, on which it may use the memory again. That is usually the default one.
+  foreign.stream = stream_from(kLegacyStream);
   const std::string_view kinds = "iuf";  // By DLPack's type codes.
   Layout layout = {
       {},

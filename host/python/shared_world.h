@@ -5,6 +5,7 @@
 #include <mutex>
 
 #include "core/front_end.h"
+#include "io/studio.h"
 #include "python/bindings.h"
 
 namespace drove::python {
@@ -22,7 +23,8 @@ struct SharedWorld {
 
   std::shared_ptr<void> alive = std::make_shared<int>();  // For DeviceArray::world. It outlasts `world`.
   World world;
-  std::atomic<int> dimensions;  // A copy that can be read without waiting for the world.
+  std::unique_ptr<Studio> studio;  // Made for the first picture.
+  std::atomic<int> dimensions;     // A copy that can be read without waiting for the world.
   std::mutex mutex;
   // For gather_async on a GPU, by name. They are used again, because to allocate would wait for the GPU.
   std::map<std::string, std::pair<std::shared_ptr<void>, size_t>> gathered;
@@ -55,6 +57,7 @@ Input<AgentId> ids_in(nb::handle values, bool has_padding = false);
 
 void bind_world_arrays(nb::class_<SharedWorld>& world);
 void bind_world_queries(nb::class_<SharedWorld>& world);
+void bind_world_pictures(nb::class_<SharedWorld>& world);
 void bind_world_edits(nb::class_<SharedWorld>& world);
 
 }  // namespace drove::python

@@ -158,7 +158,8 @@ void bind_world(nb::module_& module) {
           "steps"_a = 1,
           "Starts this many steps, and returns at once. The next call on this world waits for them, and "
           "raises what they raised. On a GPU, the methods whose names end in _async do not wait, unless the world has "
-          "births, sources, exits or lines, is recording, or has just been edited.")
+          "births, sources, exits or lines, has just been edited, or gets its first command. A world that is recording "
+          "takes its steps before it returns.")
       .def("wait", reader(&World::wait),
            "Returns when the steps of step_async() are done, and raises what they raised.");
   bind_reading(world);
@@ -166,6 +167,7 @@ void bind_world(nb::module_& module) {
   bind_world_arrays(world);
   bind_world_queries(world);
   bind_world_edits(world);
+  bind_world_pictures(world);
 }
 
 }  // namespace drove::python

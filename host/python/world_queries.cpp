@@ -72,7 +72,7 @@ void bind_world_queries(nb::class_<SharedWorld>& world) {
            "'born' or "
            "'starved'; a line or an exit, such as 'lines.door'; or an event of your own rule. 'other' is the hunter or "
            "the "
-           "parent, or else NO_AGENT. The world keeps at least 65,536 events and two for each agent. If there were "
+           "parent, or else NO_AGENT. The world keeps at least 65,536 events, plus two per agent. If there were "
            "more, it "
            "raises Error, and starts afresh.")
       .def("find", find, "points"_a = nb::none(), nb::kw_only(), "agents"_a = nb::none(), "radius"_a = nb::none(),

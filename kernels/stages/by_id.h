@@ -10,8 +10,8 @@ struct IdOrder {
   u32* ids;      // Rising.
   u32* indices;  // Of those agents, in `Step::now`.
 
-  // The id's place in these arrays, or kNone. Where few ids are missing, it can only be a little before its distance
-  // from the first id.
+  // The id's place in these arrays, or kNone. With no id missing it is `id - ids[0]`. Each missing id can lower it by
+  // one, which bounds the binary search.
   DROVE_FN u32 rank_of(u32 id, u32 count) const {
     if (count == 0 || id < ids[0] || id > ids[count - 1]) return kNone;
     if (ids[count - 1] - ids[0] == count - 1) return id - ids[0];
@@ -104,9 +104,7 @@ struct GiveCommands {
   }
 
  private:
-  DROVE_FN void report(u32 id, Mistakes::Reason reason) const {
-    atomic_min(&mistakes->first, u64{id} << 32 | reason);
-  }
+  DROVE_FN void report(u32 id, Mistakes::Reason reason) const { atomic_min(&mistakes->first, u64{id} << 32 | reason); }
 };
 
 }  // namespace drove::kernels

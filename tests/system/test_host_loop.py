@@ -22,14 +22,17 @@ def test_a_loop_on_the_gpu_neither_copies_to_the_host_nor_waits():
     for rounds in (4, 9):
         call(*softgpu("--seed", rounds, "--stats", "counts.json"), sys.executable, ROOT / "tests/gpu_loop.py", rounds)
         totals.append(counts()["totals"])
-    for name in ("bytes_d2h", "bytes_h2d", "host_synchronizations", "allocations"):
+    # The checks at the end read the agents that are left, who are fewer after more rounds.
+    assert totals[1]["bytes_d2h"] <= totals[0]["bytes_d2h"]
+    for name in ("bytes_h2d", "host_synchronizations", "allocations"):
         assert totals[0][name] == totals[1][name], name
     assert totals[1]["graph_launches"] == totals[0]["graph_launches"] + 5 and totals[1]["faults"] == 0
 
 
 EDITS = """
 import drove, sys
-world = drove.World(drove.Scenario("bench/flock").scale_to(int(sys.argv[1])).set("obstacles", [{"circle": {"center": [9, 9], "radius": 0.01}}]), backend="cuda")
+scenario = drove.Scenario("bench/flock").scale_to(int(sys.argv[1]))
+world = drove.World(scenario.set("obstacles", [{"circle": {"center": [9, 9], "radius": 0.01}}]), backend="cuda")
 world.push([5], [[1, 0]])
 world.add_agents("deer", [[1, 1]])
 world.remove_agents([7])
@@ -67,6 +70,19 @@ assert theirs == [world.state_hash()] and busy.steps_taken == 3
 
 def test_a_forked_child_steps_after_its_parent_has():
     call(sys.executable, "-c", FORKS)
+
+
+def test_arrays_that_python_holds_outlast_edits_and_follow_steps_after_a_command():
+    world = drove.World(drove.Scenario("bench/flock").scale_to(200_000), backend="cpu")
+    ids, positions = world.ids, world.positions
+    world.push(ids, np.ones((len(ids), 2)))
+    world.step()
+    assert (positions == world.positions).all()
+    kept = ids.copy()
+    for one in ids[:3]:
+        world.remove_agents(one)
+        world.wait()
+    assert (ids == kept).all() and set(kept) - set(world.ids) == set(kept[:3])
 
 
 def again(thing):

@@ -9,110 +9,151 @@
 namespace drove::viewer {
 namespace {
 
-constexpr GLuint kMostShapes = 60'000;
-constexpr size_t kManyAgents = 200'000;
-constexpr float kShapePixels = 6;
-constexpr std::array kCaptured = {"near_sprite", "near_rest"};
+constexpr u32 kMostShapes = 60'000;
+constexpr float kShapePixels = 8;
 
-void sprite_attributes(GLuint buffer, GLuint divisor) {
-  glBindBuffer(GL_ARRAY_BUFFER, buffer);
-  attribute(0, 4, GL_FLOAT, sizeof(Sprite), offsetof(Sprite, position), divisor);
-  attribute(1, 2, GL_UNSIGNED_INT, sizeof(Sprite), offsetof(Sprite, pose), divisor);
+Vec3 plain(glm::vec3 v) { return {{v.x, v.y, v.z}}; }
+
+Lens lens_of(const Camera& camera, const Scenery& scenery) {
+  return {plain(camera.eye()),
+          plain(camera.right()),
+          plain(glm::cross(camera.right(), camera.forward())),
+          plain(camera.forward()),
+          camera.focal_length(),
+          static_cast<int>(camera.viewport.x),
+          static_cast<int>(camera.viewport.y),
+          camera.nearest(),
+          camera.farthest(scenery),
+          plain(haze_color(scenery)),
+          camera.haze_per_meter(scenery)};
 }
 
 // Whether any agent could be large enough on screen for a mesh. In a closed world, the distance from the eye to the
 // world's box is a lower bound on the distance to any agent.
-bool may_have_shapes(const Shot& shot, const Camera& camera) {
+bool may_have_shapes(const Shot& shot, const Camera& camera, const std::vector<Appearance>& species) {
   const glm::vec3 eye = camera.eye();
   glm::vec3 gap = eye - glm::clamp(eye, glm::vec3(0), shot.scenery->size);
-  if (!shot.model || !shot.model->is_closed()) gap = {0, 0, shot.scenery->is_flat() ? gap.z : 0};
-  return std::ranges::any_of(shot.species, [&](const Backdrop::Species& one) {
-    return one.look.length * camera.focal_length() >= kShapePixels * glm::length(gap);
-  });
+  if (!shot.scenery->backdrop.has_edges) gap = {0, 0, shot.scenery->is_flat() ? gap.z : 0};
+  return shot.inspected.found != 0 || std::ranges::any_of(species, [&](const Appearance& one) {
+           return std::max(one.length * camera.focal_length() / glm::length(gap), one.least_pixels) >=
+                  0.6f * kShapePixels;
+         });
 }
 
 }  // namespace
 
-AgentPass::AgentPass() : near_("near", "", kCaptured) {
+AgentPass::AgentPass(const Options& options, Notify notify) : workshop_(options), interop_{std::move(notify)} {
   std::vector<ShapeVertex> vertices;
   for (const Look::Shape shape : {Look::Shape::kAnimal, Look::Shape::kPerson, Look::Shape::kBird}) {
     const std::vector<ShapeVertex> triangles = triangles_of(shape);
-    meshes_.push_back({static_cast<GLint>(vertices.size()), static_cast<GLsizei>(triangles.size())});
+    meshes_.push_back(
+        {static_cast<GLint>(vertices.size()), static_cast<GLsizei>(triangles.size()), silhouette_of(triangles)});
     vertices.insert(vertices.end(), triangles.begin(), triangles.end());
   }
   glBindVertexArray(near_layout_);
   mesh_vertices_.fill(GL_ARRAY_BUFFER, vertices);
   attribute(2, 3, GL_FLOAT, sizeof(ShapeVertex), offsetof(ShapeVertex, position));
   attribute(3, 4, GL_FLOAT, sizeof(ShapeVertex), offsetof(ShapeVertex, normal));
-  near_sprites_.fill(GL_ARRAY_BUFFER, std::vector<Sprite>(kMostShapes));
-  sprite_attributes(near_sprites_, 1);
+  attribute(4, 3, GL_FLOAT, sizeof(ShapeVertex), offsetof(ShapeVertex, swing));
+  glBindBuffer(GL_ARRAY_BUFFER, instances_.name());
+  attribute(0, 4, GL_FLOAT, sizeof(Instance), offsetof(Instance, position), 1);
+  attribute(1, 3, GL_UNSIGNED_INT, sizeof(Instance), offsetof(Instance, pose), 1);
 }
 
-void AgentPass::prepare(const Program& program, const Shot& shot, const Camera& camera, float shape_pixels) const {
-  const float scale = std::max(camera.viewport.y / 720, 1.0f);
-  const float usual = shot.count > kManyAgents ? 1.0f : shot.count > 20'000 ? 1.5f : 2.0f;
-  std::vector<glm::vec3> looks;
-  std::vector<glm::vec3> colors;
+void AgentPass::set_occluders(const std::vector<float>& depths) {
+  has_occluders_ = !depths.empty();
+  upload(workshop_.device(), workshop_.reserve(occluders_, depths.size()), depths);
+  drawn_ = {};
+}
+
+// Every species covers at least a certain share of the picture, and a rare one more. So a few predators, or a herd on a
+// whole country's terrain, are drawn larger than life.
+std::vector<Appearance> AgentPass::appearances(const Shot& shot, const Camera& camera) const {
+  const float picture = camera.viewport.x * camera.viewport.y;
+  float at_start = 1;
+  for (const Backdrop::Species& species : shot.species) at_start += static_cast<float>(species.count);
+  const auto now = static_cast<float>(shot.count);
+  std::vector<Appearance> all;
   for (const Backdrop::Species& species : shot.species) {
-    const bool is_rare = size_t{50} * species.count < shot.count;
-    colors.push_back(species_color(colors.size()));
-    looks.emplace_back(species.look.length, (is_rare ? 3.5f * usual : usual) * scale,
-                       static_cast<float>(species.look.shape));
+    const Silhouette& silhouette = meshes_[static_cast<size_t>(species.look.shape)].silhouette;
+    const float count =
+        species.count > 0 ? static_cast<float>(species.count) * std::max(now / at_start, 1.0f) : now + 1;
+    const bool is_rare = 50 * count < now;
+    const float least_area = picture * (is_rare ? std::min(1e-2f / count, 4e-5f) : std::min(2e-3f / count, 1e-5f));
+    all.push_back({silhouette, plain(species_color(all.size(), species.look.shape)), species.look.length,
+                   std::sqrt(least_area / std::max(silhouette.areas[1], silhouette.areas[2])),
+                   static_cast<u32>(species.look.shape)});
   }
-  look_through(program, camera, *shot.scenery);
-  program.set("species", looks);
-  program.set("focal_length", camera.focal_length());
-  program.set("shape_pixels", shape_pixels);
-  program.set("coloring", static_cast<int>(shot.display.coloring));
-  program.set("scale_top", scale_top(shot));
-  program.set("species_colors", colors);
-  program.set("scale_colors", scale_colors(shot.display.coloring));
+  return all;
 }
 
-GLuint AgentPass::pick_near(const Shot& shot, const Camera& camera, float shape_pixels) {
-  prepare(near_, shot, camera, shape_pixels);
-  glEnable(GL_RASTERIZER_DISCARD);
-  glBindBufferBase(GL_TRANSFORM_FEEDBACK_BUFFER, 0, near_sprites_);
-  glBeginQuery(GL_TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN, near_count_);
-  glBeginTransformFeedback(GL_POINTS);
-  glDrawArrays(GL_POINTS, 0, static_cast<GLsizei>(shot.count));
-  glEndTransformFeedback();
-  glEndQuery(GL_TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN);
-  glDisable(GL_RASTERIZER_DISCARD);
-  GLuint count = 0;
-  glGetQueryObjectuiv(near_count_, GL_QUERY_RESULT, &count);
-  return count;
+// Returns how many agents are near. While those are too many for meshes, it raises the size that makes an agent near.
+u32 AgentPass::sort_out(SplatJob& job) {
+  job.flags = workshop_.reserve(flags_, size_t{job.count} + 1);
+  job.places = workshop_.reserve(places_, size_t{job.count} + 1);
+  workshop_.device().prepare_scan(job.count + 1);
+  for (job.shape_pixels = kShapePixels;; job.shape_pixels *= 1.4f) {
+    workshop_.run(job, SplatJob::Pass::kSortOut);
+    workshop_.device().scan(job.flags, job.places, job.count + 1);
+    const u32 count = download(workshop_.device(), job.places + job.count, 1)[0];
+    if (count <= kMostShapes) return count;
+  }
 }
 
-void AgentPass::draw_shapes(const Shot& shot, const Camera& camera, GLuint count) const {
-  prepare(shapes_, shot, camera, 0);
+void AgentPass::splat(const Shot& shot, const Camera& camera) {
+  const std::vector<Appearance> species = appearances(shot, camera);
+  upload(workshop_.device(), workshop_.reserve(appearances_, species.size()), species);
+  SplatJob job = {.count = static_cast<u32>(shot.count),
+                  .sprites = shot.sprites.data(),
+                  .species = appearances_.data(),
+                  .lens = lens_of(camera, *shot.scenery),
+                  .coloring = shot.display.coloring,
+                  .scale_top = scale_top(shot),
+                  .is_flat = shot.scenery->is_flat(),
+                  .occluders = has_occluders_ ? occluders_.data() : nullptr};
+  std::ranges::transform(scale_colors(job.coloring), job.scale_colors, plain);
+  const size_t pixels = job.size(SplatJob::Pass::kResolve);
+  job.ink = workshop_.reserve(ink_, pixels);
+  near_count_ = may_have_shapes(shot, camera, species) ? sort_out(job) : 0;
+  instances_.write(std::max(near_count_, 1U) * sizeof(Instance), workshop_, interop_, [&](void* instances) {
+    job.instances = static_cast<Instance*>(instances);
+    workshop_.run(job, SplatJob::Pass::kSplat);
+  });
+  pixels_.write(pixels * sizeof(u32), workshop_, interop_, [&](void* image) {
+    job.image = static_cast<u32*>(image);
+    workshop_.run(job, SplatJob::Pass::kResolve);
+  });
+  glBindBuffer(GL_PIXEL_UNPACK_BUFFER, pixels_.name());
+  image_.fill(camera.viewport, GL_RGBA8, GL_RGBA, GL_UNSIGNED_BYTE, nullptr);
+  glBindBuffer(GL_PIXEL_UNPACK_BUFFER, 0);
+}
+
+void AgentPass::draw_shapes(const Shot& shot, const Camera& camera) const {
+  look_through(shape_program_, camera, *shot.scenery);
   glBindVertexArray(near_layout_);
-  glEnable(GL_BLEND);
   for (size_t k = 0; k < meshes_.size(); ++k) {
     if (std::ranges::none_of(shot.species,
                              [&](const Backdrop::Species& one) { return static_cast<size_t>(one.look.shape) == k; }))
       continue;
-    shapes_.set("shape", static_cast<float>(k));
-    glDrawArraysInstanced(GL_TRIANGLES, meshes_[k].first, meshes_[k].count, static_cast<GLsizei>(count));
+    shape_program_.set("shape", static_cast<int>(k));
+    glDrawArraysInstanced(GL_TRIANGLES, meshes_[k].first, meshes_[k].count, static_cast<GLsizei>(near_count_));
   }
-  glDisable(GL_BLEND);
 }
 
-void AgentPass::draw(const Shot& shot, GLuint sprites, const Camera& camera) {
+void AgentPass::draw(const Shot& shot, const Camera& camera) {
   if (shot.count == 0) return;
+  if (drawn_ != std::pair(shot.serial, camera)) splat(shot, camera);
+  drawn_ = {shot.serial, camera};
 
-  glBindVertexArray(all_layout_);
-  sprite_attributes(sprites, 0);
-
-  // At most kMostShapes agents get a mesh. While that buffer fills up, double the size threshold and cull again.
-  float shape_pixels = may_have_shapes(shot, camera) ? kShapePixels : INFINITY;
-  GLuint near = std::isinf(shape_pixels) ? 0 : pick_near(shot, camera, shape_pixels);
-  while (near == kMostShapes) near = pick_near(shot, camera, shape_pixels *= 2);
-
-  prepare(shot.count > kManyAgents ? square_points_ : round_points_, shot, camera, std::min(shape_pixels, 1e30f));
-  glEnable(GL_PROGRAM_POINT_SIZE);
-  glDrawArrays(GL_POINTS, 0, static_cast<GLsizei>(shot.count));
-  if (near > 0) draw_shapes(shot, camera, near);
+  glEnable(GL_BLEND);
+  glDisable(GL_DEPTH_TEST);
+  far_program_.use();
+  image_.bind(0);
+  glBindVertexArray(no_layout_);
+  glDrawArrays(GL_TRIANGLE_STRIP, 0, 4);
+  glEnable(GL_DEPTH_TEST);
+  if (near_count_ > 0) draw_shapes(shot, camera);
+  glDisable(GL_BLEND);
 }
 
 }  // namespace drove::viewer

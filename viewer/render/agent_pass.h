@@ -1,33 +1,46 @@
-// Draws the agents: points when far, and instanced shapes when near.
+// Draws the agents: the far ones as one image, and the near ones as instanced shapes.
 #pragma once
 
 #include "viewer/render/camera.h"
-#include "viewer/render/gl.h"
+#include "viewer/render/output_buffer.h"
 
 namespace drove::viewer {
 
 class AgentPass {
  public:
-  AgentPass();
-  void draw(const Shot& shot, GLuint sprites, const Camera& camera);
+  AgentPass(const Options& options, Notify notify);
+  // OpenGL's depths of what can hide agents, a pixel each, from the bottom row up. Empty if nothing can.
+  void set_occluders(const std::vector<float>& depths);
+  void draw(const Shot& shot, const Camera& camera);
 
  private:
   struct Mesh {
     GLint first;
     GLsizei count;
+    Silhouette silhouette;
   };
 
-  void prepare(const Program& program, const Shot& shot, const Camera& camera, float shape_pixels) const;
+  std::vector<Appearance> appearances(const Shot& shot, const Camera& camera) const;
+  u32 sort_out(SplatJob& job);
+  void splat(const Shot& shot, const Camera& camera);
+  void draw_shapes(const Shot& shot, const Camera& camera) const;
 
-  GLuint pick_near(const Shot& shot, const Camera& camera, float shape_pixels);
-  void draw_shapes(const Shot& shot, const Camera& camera, GLuint count) const;
+  Workshop workshop_;
+  Interop interop_;
+  Buffer<Appearance> appearances_;
+  Buffer<float> occluders_;
+  bool has_occluders_ = false;
+  Buffer<u32> flags_, places_;
+  Buffer<Ink> ink_;
 
-  Program square_points_{"points"}, round_points_{"points", "#define ROUND"}, shapes_{"shapes"}, near_;
-  VertexArray all_layout_, near_layout_;
-  GlBuffer near_sprites_, mesh_vertices_;
-  Object near_count_{glGenQueries, glDeleteQueries};
-
+  Program far_program_{"far"}, shape_program_{"shapes"};
+  VertexArray no_layout_, near_layout_;
+  GlBuffer mesh_vertices_;
   std::vector<Mesh> meshes_;
+  OutputBuffer pixels_, instances_;
+  Texture image_;
+  u32 near_count_ = 0;
+  std::pair<u64, Camera> drawn_ = {};  // The shot's serial number and the camera that `image_` is for.
 };
 
 }  // namespace drove::viewer

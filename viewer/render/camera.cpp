@@ -18,8 +18,7 @@ glm::vec3 Camera::right() const { return {std::cos(glm::radians(yaw)), -std::sin
 float Camera::focal_length() const { return viewport.y / 2 / std::tan(kFieldOfView / 2); }
 
 glm::mat4 Camera::projection(const Scenery& scenery) const {
-  const float far = 4 * distance + 2 * scenery.diagonal() + glm::length(target);
-  return glm::perspective(kFieldOfView, viewport.x / viewport.y, distance / 30, far) *
+  return glm::perspective(kFieldOfView, viewport.x / viewport.y, nearest(), farthest(scenery)) *
          glm::lookAt({}, forward(), glm::cross(right(), forward()));
 }
 

@@ -18,20 +18,31 @@ float round_up(double value) {
 
 }  // namespace
 
-// Based on the Okabe-Ito palette, with cream for the first species. After eight, the colors repeat in darker shades.
-glm::vec3 species_color(size_t species) {
-  constexpr std::array<u32, 8> kColors = {0xffd9a0, 0xff5a1f, 0x56b4e9, 0xf0e442,
-                                          0xcc79a7, 0x00c896, 0x2f7fe0, 0xffffff};
-  return from_hex(kColors[species % kColors.size()]) * (1 - 0.2f * static_cast<float>(species / kColors.size() % 4));
+// The first species is dark, as animals are from the air. The others are from the Okabe-Ito palette. After eight, the
+// colors repeat in darker shades.
+glm::vec3 species_color(size_t species, Look::Shape shape) {
+  constexpr std::array<u32, 3> kFirst = {0x3d2b21, 0x2a3550, 0x1c1c26};
+  constexpr std::array<u32, 8> kColors = {0, 0xf04800, 0x0072d2, 0xcc4f9a, 0x009e73, 0x56b4e9, 0xe69f00, 0xffffff};
+  const size_t place = species % kColors.size();
+  return from_hex(place == 0 ? kFirst[static_cast<size_t>(shape)] : kColors[place]) *
+         (1 - 0.2f * static_cast<float>(species / kColors.size() % 4));
 }
+
+// Flocks are shown at dusk.
+glm::vec3 haze_color(const Scenery& scenery) { return from_hex(scenery.is_flat() ? 0xd6dde3 : 0xf0c49c); }
 
 std::vector<glm::vec3> scale_colors(Coloring coloring) {
   // For color-blind users, kRising increases steadily in lightness, and the cyclic kRound contrasts blue with orange.
-  constexpr std::array<u32, 5> kRising = {0x5b6cf0, 0xa14fd0, 0xec6a7c, 0xfdae4b, 0xfffbb8};
-  constexpr std::array<u32, 5> kRound = {0x6a3fb5, 0x3fa9f5, 0xf6f3e8, 0xff9a2e, 0x6a3fb5};
+  constexpr std::array<u32, 5> kRising = {0x10106e, 0x6a12b0, 0xc42a86, 0xff5a2a, 0xffc400};
+  constexpr std::array<u32, 5> kRound = {0x241245, 0x0a7be0, 0xd23c9c, 0xf06a00, 0x241245};
   std::vector<glm::vec3> colors(kRising.size());
   std::ranges::transform(coloring == Coloring::kHeading ? kRound : kRising, colors.begin(), from_hex);
   return colors;
+}
+
+float round_number_near(float value) {
+  const float power = std::pow(10.0f, std::floor(std::log10(value)));
+  return power * (value < 2 * power ? 1.0f : value < 5 * power ? 2.0f : 5.0f);
 }
 
 float scale_top(const Shot& shot) {

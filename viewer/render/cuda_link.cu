@@ -15,9 +15,10 @@ using kernels::CurrentDevice;
 
 constexpr u32 kBlockSize = 256;
 
-__global__ void paint_kernel(const __grid_constant__ PaintJob job, PaintJob::Pass pass) {
+template <class Job>
+__global__ void job_kernel(const __grid_constant__ Job job, typename Job::Pass pass) {
   const u32 index = blockIdx.x * kBlockSize + threadIdx.x;
-  if (index < job.count) job.run(pass, index);
+  if (index < job.size(pass)) job.run(pass, index);
 }
 
 class RegisteredBuffer final : public SharedBuffer {
@@ -29,14 +30,14 @@ class RegisteredBuffer final : public SharedBuffer {
     cudaGraphicsUnregisterResource(resource_);
   }
 
-  Sprite* map() override {
+  void* map() override {
     const CurrentDevice current(device_);
     check(cudaGraphicsMapResources(1, &resource_), "map an OpenGL buffer");
     mapped_ = true;
     void* pointer = nullptr;
     size_t bytes = 0;
     check(cudaGraphicsResourceGetMappedPointer(&pointer, &bytes, resource_), "map an OpenGL buffer");
-    return static_cast<Sprite*>(pointer);
+    return pointer;
   }
 
   void unmap() override {
@@ -71,30 +72,34 @@ class Link final : public CudaLink {
     return nullptr;
   }
 
-  void run(const PaintJob& job, PaintJob::Pass pass) override {
+  void run(const PaintJob& job, PaintJob::Pass pass) override { run_job(job, pass); }
+  void run(const SplatJob& job, SplatJob::Pass pass) override { run_job(job, pass); }
+
+  void copy_through_pinned(void* target, const void* on_device, size_t bytes) override {
+    if (bytes == 0) return;
     const CurrentDevice current(device_);
-    check(kernels::launch(paint_kernel, job.count / kBlockSize + 1, kBlockSize, nullptr, job, pass),
+    if (bytes > pinned_bytes_) {
+      void* memory = nullptr;
+      check(cudaMallocHost(&memory, bytes), "allocate pinned memory");
+      pinned_.reset(memory);
+      pinned_bytes_ = bytes;
+    }
+    check(cudaMemcpy(pinned_.get(), on_device, bytes, cudaMemcpyDeviceToHost), "copy a picture");
+    std::memcpy(target, pinned_.get(), bytes);
+  }
+
+ private:
+  template <class Job>
+  void run_job(const Job& job, typename Job::Pass pass) const {
+    const CurrentDevice current(device_);
+    check(kernels::launch(job_kernel<Job>, job.size(pass) / kBlockSize + 1, kBlockSize, nullptr, job, pass),
           "launch the painting");
     check(cudaStreamSynchronize(nullptr), "paint the agents");
   }
 
-  void copy_through_pinned(Sprite* target, const Sprite* on_device, size_t count) override {
-    if (count == 0) return;
-    const CurrentDevice current(device_);
-    if (count > pinned_count_) {
-      void* memory = nullptr;
-      check(cudaMallocHost(&memory, count * sizeof(Sprite)), "allocate pinned memory");
-      pinned_.reset(memory);
-      pinned_count_ = count;
-    }
-    check(cudaMemcpy(pinned_.get(), on_device, count * sizeof(Sprite), cudaMemcpyDeviceToHost), "copy the agents");
-    std::memcpy(target, pinned_.get(), count * sizeof(Sprite));
-  }
-
- private:
   int device_;
   kernels::Owned<void*> pinned_{nullptr, cudaFreeHost};
-  size_t pinned_count_ = 0;
+  size_t pinned_bytes_ = 0;
 };
 
 }  // namespace

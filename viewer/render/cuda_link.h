@@ -4,7 +4,7 @@
 #include <memory>
 #include <string>
 
-#include "viewer/render/sprite.h"
+#include "viewer/render/splat.h"
 
 namespace drove::viewer {
 
@@ -12,7 +12,7 @@ namespace drove::viewer {
 class SharedBuffer {
  public:
   virtual ~SharedBuffer() = default;
-  virtual Sprite* map() = 0;
+  virtual void* map() = 0;
   virtual void unmap() = 0;
 };
 
@@ -21,9 +21,10 @@ class CudaLink {
   virtual ~CudaLink() = default;
   // Registers the buffer with CUDA. On failure, clears the CUDA error, puts its text in `problem` and returns null.
   virtual std::unique_ptr<SharedBuffer> share(unsigned gl_buffer, std::string& problem) = 0;
-  // Both block until the GPU has finished.
+  // These block until the GPU has finished.
   virtual void run(const PaintJob& job, PaintJob::Pass pass) = 0;
-  virtual void copy_through_pinned(Sprite* target, const Sprite* on_device, size_t count) = 0;
+  virtual void run(const SplatJob& job, SplatJob::Pass pass) = 0;
+  virtual void copy_through_pinned(void* target, const void* on_device, size_t bytes) = 0;
 };
 
 std::unique_ptr<CudaLink> make_cuda_link(int device);

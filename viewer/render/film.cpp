@@ -60,18 +60,7 @@ class Pictures final : public Film {
 
   bool is_still() const override { return !name_.is_numbered(); }
 
-  void add(const std::vector<std::uint8_t>& rgb) override {
-    png_image image = {};
-    image.version = PNG_IMAGE_VERSION;
-    image.width = size_.x;
-    image.height = size_.y;
-    image.format = PNG_FORMAT_RGB;
-    png_alloc_size_t bytes = PNG_IMAGE_PNG_SIZE_MAX(image);
-    std::string encoded(bytes, '\0');
-    if (png_image_write_to_memory(&image, encoded.data(), &bytes, 0, rgb.data(), 0, nullptr) == 0)
-      fail("{}: cannot encode it: {}", name_.of(number_), image.message);
-    write_file(name_.of(number_++), std::string_view(encoded).substr(0, bytes));
-  }
+  void add(const std::vector<std::uint8_t>& rgb) override { write_file(name_.of(number_++), encode_png(size_, rgb)); }
 
  private:
   glm::ivec2 size_;
@@ -146,6 +135,20 @@ class Gif final : public Film {
 };
 
 }  // namespace
+
+std::string encode_png(glm::ivec2 size, const std::vector<std::uint8_t>& rgb) {
+  png_image image = {};
+  image.version = PNG_IMAGE_VERSION;
+  image.width = size.x;
+  image.height = size.y;
+  image.format = PNG_FORMAT_RGB;
+  png_alloc_size_t bytes = PNG_IMAGE_PNG_SIZE_MAX(image);
+  std::string encoded(bytes, '\0');
+  if (png_image_write_to_memory(&image, encoded.data(), &bytes, 0, rgb.data(), 0, nullptr) == 0)
+    fail("cannot encode a PNG: {}", image.message);
+  encoded.resize(bytes);
+  return encoded;
+}
 
 std::vector<std::string> files_of_film(const std::string& path, std::uint64_t frames) {
   const PictureName name(path);

@@ -18,6 +18,8 @@ class Film {
   virtual void finish() {}
 };
 
+std::string encode_png(glm::ivec2 size, const std::vector<std::uint8_t>& rgb);
+
 // The files that a film of this many frames would write. Of numbered pictures, only those that exist are listed.
 std::vector<std::string> files_of_film(const std::string& path, std::uint64_t frames);
 

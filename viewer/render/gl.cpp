@@ -43,6 +43,12 @@ void Texture::fill(glm::ivec2 size, GLint internal_format, GLenum format, GLenum
     glTexParameteri(GL_TEXTURE_2D, axis, GL_CLAMP_TO_EDGE);
 }
 
+void Texture::add_mipmaps() const {
+  glBindTexture(GL_TEXTURE_2D, *this);
+  glGenerateMipmap(GL_TEXTURE_2D);
+  glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, GL_LINEAR_MIPMAP_LINEAR);
+}
+
 void Texture::bind(int unit) const {
   glActiveTexture(GL_TEXTURE0 + unit);
   glBindTexture(GL_TEXTURE_2D, *this);
@@ -75,15 +81,9 @@ void Program::attach(GLenum stage, const std::string& prelude, const std::string
   if (compiled == 0) refuse_old_opengl(fmt::format("the shader {} does not compile: {}", name, log.data()));
 }
 
-Program::Program(const std::string& name, const std::string& prelude, std::span<const char* const> captured)
-    : name_(glCreateProgram()) {
+Program::Program(const std::string& name, const std::string& prelude) : name_(glCreateProgram()) {
   attach(GL_VERTEX_SHADER, prelude + "\n#define VERTEX", name);
-  if (captured.empty()) {
-    attach(GL_FRAGMENT_SHADER, prelude + "\n#define FRAGMENT", name);
-  } else {
-    attach(GL_GEOMETRY_SHADER, prelude + "\n#define GEOMETRY", name);
-    glTransformFeedbackVaryings(name_, static_cast<GLsizei>(captured.size()), captured.data(), GL_INTERLEAVED_ATTRIBS);
-  }
+  attach(GL_FRAGMENT_SHADER, prelude + "\n#define FRAGMENT", name);
   glLinkProgram(name_);
   GLint linked = 0;
   std::array<char, 2048> log = {};

@@ -7,6 +7,7 @@
 #include <glm/glm.hpp>
 #include <span>
 #include <string>
+#include <vector>
 
 namespace drove::viewer {
 
@@ -50,6 +51,8 @@ struct Texture : Object {
 
   // Filtered linearly, and clamped at its edges.
   void fill(glm::ivec2 size, GLint internal_format, GLenum format, GLenum type, const void* pixels) const;
+  // After `fill`, for a texture that is also seen from afar.
+  void add_mipmaps() const;
   void bind(int unit) const;
 };
 
@@ -58,10 +61,8 @@ void attribute(GLuint index, int size, GLenum type, size_t stride, size_t offset
 
 class Program {
  public:
-  // Compiles viewer/shaders/NAME.glsl. If `captured` names transform feedback outputs, the program has a geometry
-  // shader in place of a fragment shader, and draws nothing.
-  explicit Program(const std::string& name, const std::string& prelude = "",
-                   std::span<const char* const> captured = {});
+  // Compiles viewer/shaders/NAME.glsl.
+  explicit Program(const std::string& name, const std::string& prelude = "");
   ~Program() { glDeleteProgram(name_); }
   Program(const Program&) = delete;
   Program& operator=(const Program&) = delete;
@@ -72,9 +73,6 @@ class Program {
   void set(const char* name, glm::vec3 value) const { glUniform3fv(find(name), 1, &value.x); }
   void set(const char* name, glm::vec4 value) const { glUniform4fv(find(name), 1, &value.x); }
   void set(const char* name, const glm::mat4& value) const { glUniformMatrix4fv(find(name), 1, GL_FALSE, &value[0].x); }
-  void set(const char* name, const std::vector<glm::vec3>& values) const {
-    glUniform3fv(find(name), static_cast<GLsizei>(values.size()), &values[0].x);
-  }
 
  private:
   GLint find(const char* name) const { return glGetUniformLocation(name_, name); }

@@ -4,16 +4,13 @@
 #include <cmath>
 
 #include "core/geometry/grid_shape.h"
+#include "viewer/render/colors.h"
+#include "viewer/render/sunlight.h"
 
 namespace drove::viewer {
 namespace {
 
 constexpr int kMostTexels = 2048;
-
-float round_number_near(float value) {
-  const float power = std::pow(10.0f, std::floor(std::log10(value)));
-  return power * (value < 2 * power ? 1.0f : value < 5 * power ? 2.0f : 5.0f);
-}
 
 glm::vec4 frame_of(const kernels::Raster& raster) {
   return {raster.corner[0], raster.corner[1], raster.cells_per_meter[0] / static_cast<float>(raster.cells[0]),
@@ -39,7 +36,17 @@ void look_through(const Program& program, const Camera& camera, const Scenery& s
   program.use();
   program.set("projection", camera.projection(scenery));
   program.set("eye", camera.eye());
-  program.set("haze_per_meter", 0.3f / (3 * camera.distance + 0.3f * scenery.diagonal()));
+  program.set("haze", haze_color(scenery));
+  program.set("haze_per_meter", camera.haze_per_meter(scenery));
+}
+
+GroundPass::GroundPass() {
+  constexpr int kSide = 128;
+  std::vector<u32> texels(size_t{kSide} * kSide);
+  for (u32 k = 0; k < texels.size(); ++k) texels[k] = scrambled(k + 1);
+  noise_.fill({kSide, kSide}, GL_RGBA8, GL_RGBA, GL_UNSIGNED_BYTE, texels.data());
+  noise_.add_mipmaps();
+  for (const GLenum axis : {GL_TEXTURE_WRAP_S, GL_TEXTURE_WRAP_T}) glTexParameteri(GL_TEXTURE_2D, axis, GL_REPEAT);
 }
 
 void GroundPass::build_mesh() {
@@ -72,7 +79,7 @@ void GroundPass::build_mesh() {
   index_count_ = static_cast<GLsizei>(indices.size());
 }
 
-void GroundPass::fill_textures() {
+void GroundPass::fill_relief() {
   const Backdrop& backdrop = scenery_->backdrop;
   glm::ivec2 size = {1, 1};
   std::vector<glm::vec3> relief(1);
@@ -90,43 +97,82 @@ void GroundPass::fill_textures() {
     }
   }
   relief_.fill(size, GL_RGB32F, GL_RGB, GL_FLOAT, relief.data());
+  relief_.add_mipmaps();
 
-  std::vector<std::uint8_t> mask = backdrop.obstacles.empty() ? std::vector<std::uint8_t>(1) : backdrop.obstacles;
-  for (std::uint8_t& cell : mask) cell = cell != 0 ? 255 : 0;
-  obstacles_.fill(glm::max(glm::ivec2(backdrop.obstacle_extent.columns, backdrop.obstacle_extent.rows), 1), GL_R8,
-                  GL_RED, GL_UNSIGNED_BYTE, mask.data());
-  field_.fill({1, 1}, GL_R8, GL_RED, GL_UNSIGNED_BYTE, mask.data());
+  // Gentle land is shaded as if it were steeper, so that its shape still shows.
+  constexpr double kTypicalSlope = 0.28;
+  double squares = 1e-12;
+  for (const glm::vec3& texel : relief) squares += std::min(texel.x * texel.x + texel.y * texel.y, 1.0f);
+  exaggeration_ = static_cast<float>(
+      std::clamp(kTypicalSlope / std::sqrt(squares / static_cast<double>(relief.size())), 1.0, 10.0));
+  const Sunlight light = sunlight_on(*scenery_, scenery_->has_solids ? 1 : exaggeration_);
+  sunlight_.fill({light.raster.cells[0], light.raster.cells[1]}, GL_R8, GL_RED, GL_UNSIGNED_BYTE, light.levels.data());
+  sunlight_.add_mipmaps();
+  sunlight_frame_ = frame_of(light.raster);
+}
+
+void GroundPass::fill_cover() {
+  const Backdrop& backdrop = scenery_->backdrop;
+  std::vector<std::array<std::uint8_t, 2>> cover(std::max<size_t>(backdrop.obstacles.size(), 1));
+  for (size_t k = 0; k < backdrop.obstacles.size(); ++k) {
+    if (backdrop.obstacles[k] != Backdrop::kOpen) cover[k][backdrop.obstacles[k] == Backdrop::kWater ? 1 : 0] = 255;
+  }
+  cover_.fill(glm::max(glm::ivec2(backdrop.obstacle_extent.columns, backdrop.obstacle_extent.rows), 1), GL_RG8, GL_RG,
+              GL_UNSIGNED_BYTE, cover.data());
+  cover_.add_mipmaps();
+  const Drape& drape = backdrop.drape.rgba.empty() ? Drape{1, 1, {0, 0, 0, 0}} : backdrop.drape;
+  drape_.fill({drape.columns, drape.rows}, GL_RGBA8, GL_RGBA, GL_UNSIGNED_BYTE, drape.rgba.data());
+  drape_.add_mipmaps();
+  field_.fill({1, 1}, GL_R8, GL_RED, GL_UNSIGNED_BYTE, cover.data());
   field_image_ = nullptr;
 }
 
-void GroundPass::draw(const Shot& shot, const Camera& camera) {
-  if (!shot.scenery->is_flat()) return;
+void GroundPass::update(const Shot& shot) {
   if (std::exchange(scenery_, shot.scenery) != shot.scenery) {
     build_mesh();
-    fill_textures();
+    fill_relief();
+    fill_cover();
   }
   if (std::exchange(field_image_, shot.field) != shot.field && shot.field) fill_field(field_, *shot.field);
+}
 
+void GroundPass::draw_mesh() const {
+  glBindVertexArray(layout_);
+  glDrawElements(GL_TRIANGLES, index_count_, GL_UNSIGNED_INT, nullptr);
+}
+
+void GroundPass::draw_depth(const Shot& shot, const Camera& camera) {
+  update(shot);
+  look_through(depth_program_, camera, *scenery_);
+  draw_mesh();
+}
+
+void GroundPass::draw(const Shot& shot, const Camera& camera) {
+  update(shot);
   const Backdrop& backdrop = scenery_->backdrop;
   const bool shows_cells = shot.display.overlay == Overlay::kGrid;
   look_through(program_, camera, *scenery_);
   program_.set("size", scenery_->size);
-  program_.set("contour_interval", scenery_->size.z > 0 ? round_number_near(scenery_->size.z / 14) : 0.0f);
-  program_.set("grid_spacing", !shows_cells ? round_number_near(camera.distance / 10)
-                               : shot.model ? cell_height(*shot.model)
-                                            : shot.species[0].sight);
-  program_.set("grid_strength", shows_cells ? 0.16f : backdrop.terrain ? 0.0f : 0.025f);
+  program_.set("exaggeration", exaggeration_);
+  program_.set("is_paved", !backdrop.terrain && shot.species[0].look.shape == Look::Shape::kPerson ? 1 : 0);
+  program_.set("grid_spacing", !shows_cells ? 0 : shot.model ? cell_height(*shot.model) : shot.species[0].sight);
   program_.set("field_style", shot.field ? static_cast<int>(shot.field->style) : 0);
-  program_.set("obstacle_frame",
+  program_.set("has_drape", backdrop.drape.rgba.empty() ? 0 : 1);
+  program_.set("cover_frame",
                backdrop.obstacles.empty() ? glm::vec4(0) : frame_of(backdrop.obstacle_extent.raster(backdrop.origin)));
+  program_.set("sunlight_frame", sunlight_frame_);
   program_.set("field_frame", shot.field ? frame_of(shot.field->raster) : glm::vec4(0));
   int unit = 0;
-  for (const auto& [name, texture] : {std::pair("relief", &relief_), {"obstacles", &obstacles_}, {"field", &field_}}) {
+  for (const auto& [name, texture] : {std::pair("relief", &relief_),
+                                      {"cover", &cover_},
+                                      {"sunlight", &sunlight_},
+                                      {"drape", &drape_},
+                                      {"field", &field_},
+                                      {"noise", &noise_}}) {
     texture->bind(unit);
     program_.set(name, unit++);
   }
-  glBindVertexArray(layout_);
-  glDrawElements(GL_TRIANGLES, index_count_, GL_UNSIGNED_INT, nullptr);
+  draw_mesh();
 }
 
 }  // namespace drove::viewer

@@ -53,15 +53,15 @@ struct Offscreen::Context {
       eglBindAPI(EGL_OPENGL_API);
       context = eglCreateContext(display, nullptr, nullptr, wanted.data());
       if (context != nullptr && eglMakeCurrent(display, nullptr, nullptr, context) == EGL_TRUE) return;
-      eglTerminate(display);
+      if (context != nullptr) eglDestroyContext(display, context);
     }
     refuse_old_opengl(display != nullptr ? "EGL offers only an older one"
                                          : "EGL has no driver; Mesa's is in libegl-mesa0");
   }
+  // The display stays open, because the process shares it with other contexts.
   ~Context() {
     eglMakeCurrent(display, nullptr, nullptr, nullptr);
     eglDestroyContext(display, context);
-    eglTerminate(display);
   }
 
   EGLDisplay display = nullptr;
@@ -94,6 +94,13 @@ Offscreen::Offscreen(glm::ivec2 size, bool smooth, int cuda_device, const Notify
 }
 
 Offscreen::~Offscreen() = default;
+
+void Offscreen::make_current() const {
+  eglBindAPI(EGL_OPENGL_API);
+  eglMakeCurrent(context_->display, nullptr, nullptr, context_->context);
+}
+
+void Offscreen::let_go() const { eglMakeCurrent(context_->display, nullptr, nullptr, nullptr); }
 
 std::vector<std::uint8_t> Offscreen::read() const {
   glBindFramebuffer(GL_DRAW_FRAMEBUFFER, resolved_->frame);

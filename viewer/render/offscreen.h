@@ -14,6 +14,10 @@ class Offscreen {
   Offscreen(glm::ivec2 size, bool smooth, int cuda_device, const Notify& notify);
   ~Offscreen();
 
+  // The context is current from the start. It can be current on one thread at a time.
+  void make_current() const;
+  void let_go() const;
+
   // RGB, from the top row down.
   std::vector<std::uint8_t> read() const;
 

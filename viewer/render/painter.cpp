@@ -1,35 +1,16 @@
 #include "viewer/render/painter.h"
 
-#include "core/devices.h"
 #include "core/front_end.h"
-#include "kernels/cpu/threads.h"
 
 namespace drove::viewer {
 
-Painter::Painter(const Options& options)
-    : threads_(options.threads),
-      device_(make_device(options)),
-      cuda_(device_->is_host() ? nullptr : make_cuda_link(options.device)),
-      inspected_(*device_, 1) {}
-
-void Painter::run(const PaintJob& job, PaintJob::Pass pass) {
-  if (cuda_) {
-    device_->wait();
-    return cuda_->run(job, pass);
-  }
-  kernels::for_each_piece(threads_, job.count, 1 << 14, [&](u32 begin, u32 end) {
-    const PaintJob own = job;  // A local copy, so the compiler knows that stores to the sprites cannot change it.
-    for (u32 index = begin; index < end; ++index) own.run(pass, index);
-  });
-}
-
 PaintJob Painter::prepare(const View& view, const Shot& shot) {
   if (scenery_ != shot.scenery) {
-    heights_ = {*device_, shot.scenery->heights.size()};
-    upload(*device_, heights_.data(), shot.scenery->heights);
+    heights_ = {workshop_.device(), shot.scenery->heights.size()};
+    upload(workshop_.device(), heights_.data(), shot.scenery->heights);
     size_t birds = 0;
     for (const Backdrop::Species& species : shot.species) birds += shot.scenery->is_flat() ? 0 : species.count;
-    banks_ = {*device_, birds};
+    banks_ = {workshop_.device(), birds};
     scenery_ = shot.scenery;
   }
   PaintJob job = {static_cast<u32>(view.count),
@@ -50,6 +31,19 @@ PaintJob Painter::prepare(const View& view, const Shot& shot) {
   job.banks = banks_.data();
   job.bank_count = static_cast<u32>(banks_.size());
   job.inspected = inspected_.data();
+  std::vector<Gait> gaits;
+  for (const Backdrop::Species& species : shot.species) {
+    constexpr std::array kStrides = {1.3f, 0.85f, 4.0f};  // By shape, in body lengths.
+    gaits.push_back(
+        {kStrides[static_cast<size_t>(species.look.shape)] * species.look.length, species.look.energy_per_meter});
+  }
+  upload(workshop_.device(), workshop_.reserve(gaits_, gaits.size()), gaits);
+  job.gaits = gaits_.data();
+  job.time = static_cast<float>(shot.time);
+  if (shot.display.trail_seconds > 0) {
+    job.trails = workshop_.reserve(trail_points_, PaintJob::kTrails);
+    upload(workshop_.device(), job.trails, std::vector<TrailPoint>(PaintJob::kTrails));
+  }
   if (const auto own = view.columns.find(shot.display.column);
       own != view.columns.end() && job.coloring == Coloring::kOwnColumn) {
     job.own_reals = own->second.reals;
@@ -58,37 +52,53 @@ PaintJob Painter::prepare(const View& view, const Shot& shot) {
   return job;
 }
 
-Shot Painter::paint(Source& source, const DisplayOptions& display, const Canvas& canvas) {
+void Painter::inspect(PaintJob& job, Shot& shot) {
+  workshop_.device().upload(job.inspected, &shot.inspected, sizeof(Inspected));
+  workshop_.run(job, PaintJob::Pass::kChoose);
+  workshop_.run(job, PaintJob::Pass::kInspect);
+  shot.inspected = download(workshop_.device(), job.inspected, 1)[0];
+  if (shot.inspected.found == 0) return;
+  const u32 species = shot.inspected.species;
+  job.senses = {shot.species[species].sight, -1, 1ULL << species};
+  if (!shot.model) return;
+  const kernels::Species& parameters = shot.model->species[species].parameters;
+  job.senses = {parameters.sight, parameters.view_cosine, parameters.friends};
+}
+
+// The history keeps about kMarksInTrail moments, however often it is painted.
+void Painter::extend_trails(const PaintJob& job, Shot& shot) {
+  const double seconds = shot.display.trail_seconds;
+  std::erase_if(trails_, [&](const auto& marks) {
+    return marks->time >= shot.time || marks->time < shot.time - 1.001 * seconds;
+  });
+  if (job.trails == nullptr) return;
+  workshop_.run(job, PaintJob::Pass::kMarkTrails);
+  shot.trails = trails_;
+  shot.trails.push_back(
+      std::make_shared<TrailMarks>(TrailMarks{shot.time, download(workshop_.device(), job.trails, PaintJob::kTrails)}));
+  if (trails_.empty() || shot.time - trails_.back()->time > 0.9 * seconds / kMarksInTrail) trails_ = shot.trails;
+}
+
+Shot Painter::paint(Source& source, const DisplayOptions& display) {
   const View view = source.view(display.coloring == Coloring::kDensity);
   Shot shot = {view.count, source.step(),   source.time(), source.frame(), source.frame_count(), display,
                {},         source.scenery()};
   if (const World* world = source.world()) shot.model = model_of(*world);
   shot.species = shot.model ? species_of(*shot.model) : shot.scenery->backdrop.species;
   for (const auto& entry : view.columns) shot.columns.push_back(entry.first);
-  if (view.count > canvas.capacity) return shot;
   shot.field = source.field(display.overlay);
+  shot.serial = ++shots_;
 
   PaintJob job = prepare(view, shot);
-  if (display.query.by != Query::By::kNothing) {
-    device_->upload(job.inspected, &shot.inspected, sizeof(Inspected));
-    run(job, PaintJob::Pass::kChoose);
-    run(job, PaintJob::Pass::kInspect);
-    shot.inspected = download(*device_, job.inspected, 1)[0];
-  }
-  if (shot.inspected.found != 0) {
-    const u32 species = shot.inspected.species;
-    job.senses = {shot.species[species].sight, -1, 1ULL << species};
-    if (shot.model)
-      job.senses = {job.senses.sight, shot.model->species[species].parameters.view_cosine,
-                    shot.model->species[species].parameters.friends};
-  }
-
-  const bool is_staged = cuda_ && !canvas.on_device;
-  if (is_staged && staging_.size() < view.count) staging_ = {*device_, view.count};
-  job.sprites = is_staged ? staging_.data() : canvas.sprites;
-  run(job, PaintJob::Pass::kPaint);
-  if (is_staged) cuda_->copy_through_pinned(canvas.sprites, staging_.data(), view.count);
-  if (shot.inspected.found != 0) shot.inspected = download(*device_, job.inspected, 1)[0];
+  if (display.query.by != Query::By::kNothing) inspect(job, shot);
+  const auto is_held = [](const Buffer<Sprite>& buffer) { return buffer.memory().use_count() > 1; };
+  Buffer<Sprite>& sprites = sprites_[is_held(sprites_[0]) ? 1 : 0];
+  if (is_held(sprites)) sprites = {};
+  job.sprites = workshop_.reserve(sprites, view.count > sprites.size() ? view.count + view.count / 16 : 0);
+  workshop_.run(job, PaintJob::Pass::kPaint);
+  shot.sprites = sprites;
+  extend_trails(job, shot);
+  if (shot.inspected.found != 0) shot.inspected = download(workshop_.device(), job.inspected, 1)[0];
   return shot;
 }
 

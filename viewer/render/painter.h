@@ -1,29 +1,32 @@
-// Captures a source's state for drawing: the agents go straight into a mapped OpenGL buffer, and the rest into a Shot.
+// Captures a source's state for drawing, so that the camera can move while the world steps on.
 #pragma once
 
-#include "core/buffers.h"
-#include "viewer/render/cuda_link.h"
+#include <deque>
+
+#include "viewer/render/workshop.h"
 #include "viewer/sources/source.h"
 
 namespace drove::viewer {
-
-// A mapped sprite buffer, in host or GPU memory.
-struct Canvas {
-  Sprite* sprites = nullptr;
-  size_t capacity = 0;
-  bool on_device = false;
-};
 
 struct DisplayOptions {
   Coloring coloring = Coloring::kSpecies;
   Overlay overlay = Overlay::kNone;
   Query query;
   std::string column = {};  // For Coloring::kOwnColumn.
+  double trail_seconds = 0;
 };
 
-// Everything but the sprites that is needed to draw one frame, so that drawing never touches the source.
+inline constexpr u32 kMarksInTrail = 24;
+
+// Where the agents that have trails were at one moment. Each keeps its entry while it lives.
+struct TrailMarks {
+  double time;
+  std::vector<TrailPoint> points;
+};
+
+// Everything that is needed to draw one frame, so that drawing never touches the source.
 struct Shot {
-  size_t count = 0;  // Agents. If this exceeds the canvas's capacity, no sprites were written.
+  size_t count = 0;  // Agents.
   u32 step = 0;
   double time = 0;
   size_t frame = 0, frame_count = 0;
@@ -33,32 +36,36 @@ struct Shot {
   std::shared_ptr<const Model> model;  // Null in a replay.
   std::shared_ptr<const FieldImage> field;
   std::vector<Backdrop::Species> species;
-  std::vector<Statistics> statistics;     // Filled in by the caller; may be from an earlier step.
-  std::vector<std::string> columns = {};  // Those that users' rules keep.
+  std::vector<Statistics> statistics;                         // Filled in by the caller; may be from an earlier step.
+  std::vector<std::string> columns = {};                      // Those that users' rules keep.
+  Buffer<Sprite> sprites = {};                                // In the memory of the world's device.
+  std::deque<std::shared_ptr<const TrailMarks>> trails = {};  // The latest is last.
+  u64 serial = 0;                                             // Differs between the shots of one Painter.
 };
 
 class Painter {
  public:
   // `options` must have every "auto" resolved.
-  explicit Painter(const Options& options);
+  explicit Painter(const Options& options) : workshop_(options), inspected_(workshop_.device(), 1) {}
 
-  // Null on the CPU.
-  CudaLink* cuda() const { return cuda_.get(); }
-  Shot paint(Source& source, const DisplayOptions& display, const Canvas& canvas);
+  Shot paint(Source& source, const DisplayOptions& display);
 
  private:
   PaintJob prepare(const View& view, const Shot& shot);
-  void run(const PaintJob& job, PaintJob::Pass pass);
+  void inspect(PaintJob& job, Shot& shot);
+  void extend_trails(const PaintJob& job, Shot& shot);
 
-  int threads_;
-  std::unique_ptr<Device> device_;
-  std::unique_ptr<CudaLink> cuda_;
+  Workshop workshop_;
   std::shared_ptr<const Scenery> scenery_;
   Buffer<float> heights_;
   Buffer<Bank> banks_;
+  Buffer<Gait> gaits_;
   Buffer<Inspected> inspected_;
-  Buffer<Sprite> staging_;
+  Buffer<TrailPoint> trail_points_;
+  std::array<Buffer<Sprite>, 2> sprites_;  // One may still be drawn from while the other is painted.
+  std::deque<std::shared_ptr<const TrailMarks>> trails_;
   double last_time_ = 0;
+  u64 shots_ = 0;
 };
 
 }  // namespace drove::viewer

@@ -1,4 +1,5 @@
-// Converts agents to sprites, the vertex data that OpenGL draws. Gives identical bits in a CUDA kernel and on the CPU.
+// Converts agents to sprites: all that a picture needs of them, whatever the camera. Gives identical bits in a CUDA
+// kernel and on the CPU.
 #pragma once
 
 #include "kernels/space/raster.h"
@@ -16,8 +17,34 @@ struct alignas(8) Sprite {
   float position[3];
   float value;  // The input to the color scale. Unused when coloring by species or heading.
   u32 pose;     // Four signed bytes: the heading, and the sine of the roll.
-  u32 kind;     // The species in the low byte, and the Mark in the next.
+  u32 species : 6;
+  u32 mark : 2;   // A Mark.
+  u32 phase : 8;  // How far it is through its stride or wingbeat, in 256ths.
+  u32 swing : 8;  // How widely its limbs move, up to 255.
+  u32 dice : 8;   // A hash of its id.
+
+  DROVE_FN float pose_part(int k) const { return static_cast<float>(static_cast<std::int8_t>(pose >> (8 * k))) / 127; }
 };
+
+// How a species' limbs move.
+struct Gait {
+  float stride;  // In meters, for a whole cycle.
+  float energy_per_meter;
+};
+
+// Where one of the agents that have a trail is.
+struct TrailPoint {
+  static constexpr u64 kNobody = ~0ULL;
+  u64 choice = kNobody;  // A hash of the id in the high word and the index in the low, so that atomic_min picks one.
+  Vec3 position = {};
+  u32 species = 0;
+};
+
+DROVE_FN u32 scrambled(u32 id) {
+  id = (id ^ id >> 16) * 0x7feb352dU;
+  id = (id ^ id >> 15) * 0x846ca68bU;
+  return id ^ id >> 16;
+}
 
 // The heights of the ground's mesh, whose squares are split from south-west to north-east.
 struct Relief {
@@ -69,9 +96,10 @@ struct Bank {
 };
 
 // The per-agent work of one shot. kChoose finds the agent that matches the query, kInspect copies its state, and kPaint
-// writes the sprites.
+// writes the sprites. kMarkTrails then runs for each trail.
 struct PaintJob {
-  enum class Pass { kChoose, kInspect, kPaint };
+  enum class Pass { kChoose, kInspect, kPaint, kMarkTrails };
+  static constexpr u32 kTrails = 2048;
 
   u32 count = 0, stride = 4;
   const float *positions = nullptr, *velocities = nullptr, *energies = nullptr, *fears = nullptr;
@@ -93,11 +121,16 @@ struct PaintJob {
   Sprite* sprites = nullptr;
   const float* own_reals = nullptr;  // At most one of these is set, for Coloring::kOwnColumn.
   const u32* own_words = nullptr;
+  const Gait* gaits = nullptr;
+  float time = 0;
+  TrailPoint* trails = nullptr;  // Null unless they are shown.
 
+  DROVE_FN u32 size(Pass pass) const { return pass == Pass::kMarkTrails ? kTrails : count; }
   DROVE_FN void run(Pass pass, u32 index) const {
     if (pass == Pass::kChoose) choose(index);
     if (pass == Pass::kInspect) inspect(index);
     if (pass == Pass::kPaint) paint(index);
+    if (pass == Pass::kMarkTrails) mark_trail(trails[index]);
   }
 
  private:
@@ -163,6 +196,12 @@ struct PaintJob {
     return bank.roll;
   }
 
+  DROVE_FN void mark_trail(TrailPoint& point) const {
+    if (point.choice == TrailPoint::kNobody) return;
+    point.position = place(static_cast<u32>(point.choice));
+    point.species = species_of(static_cast<u32>(point.choice));
+  }
+
   DROVE_FN void paint(u32 index) const {
     const Vec3 position = place(index);
     const Vec3 velocity = vector(velocities, index);
@@ -187,10 +226,19 @@ struct PaintJob {
     const auto byte = [](float x, int place) {
       return (kernels::to_word(kernels::round(kernels::clamp(x, -1, 1) * 127)) & 0xff) << (8 * place);
     };
+    const u32 hash = scrambled(ids[index]);
+    const Gait gait = gaits[species_of(index)];
+    const float meters = gait.energy_per_meter > 0 ? energies[index] / gait.energy_per_meter : speed * time;
+    const float cycles = kernels::clamp(meters / gait.stride, 0, 0x1p22f);
     sprites[index] = {{position[0], position[1], position[2]},
                       value,
                       byte(heading[0], 0) | byte(heading[1], 1) | byte(heading[2], 2) | byte(roll, 3),
-                      (species_of(index) & 63) | static_cast<u32>(mark(index, position)) << 8};
+                      species_of(index) & 63,
+                      static_cast<u32>(mark(index, position)) & 3,
+                      (static_cast<u32>(cycles * 256) + (hash >> 8)) & 255,
+                      static_cast<u32>(255 * kernels::clamp(2 * speed / gait.stride, 0, 1)) & 255,
+                      hash & 255};
+    if (trails != nullptr) kernels::atomic_min(&trails[(hash >> 16) % kTrails].choice, u64{hash} << 32 | index);
   }
 };
 

@@ -3,8 +3,8 @@ layout(location = 0) in vec3 position;
 layout(location = 1) in vec4 tint;
 flat out vec4 line_color;
 void main() {
-  line_color = tint;
-  gl_Position = projection * vec4((position - eye) * 0.98, 1.0);
+  line_color = vec4(tint.rgb * tint.a, tint.a);
+  gl_Position = projection * vec4((position - eye) * 0.995, 1.0);
 }
 #else
 flat in vec4 line_color;

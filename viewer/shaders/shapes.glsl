@@ -1,27 +1,28 @@
 #ifdef VERTEX
-layout(location = 0) in vec4 sprite;
-layout(location = 1) in uvec2 pose_and_kind;
+layout(location = 0) in vec4 place_and_length;
+layout(location = 1) in uvec3 pose_color_and_gait;  // See Instance, in splat.h.
 layout(location = 2) in vec3 corner;
 layout(location = 3) in vec4 normal_and_tone;
-uniform float shape;
+layout(location = 4) in vec3 swing;
+uniform int shape;
 flat out vec4 paint;
+
+vec4 bytes_of(uint word) { return vec4(uvec4(word) >> uvec4(0, 8, 16, 24) & 255u); }
+
 void main() {
-  vec3 look = species[pose_and_kind.y & 63u];
-  vec4 pose = unpack_pose(pose_and_kind.x);
+  vec4 pose = vec4(ivec4(uvec4(pose_color_and_gait.x) << uvec4(24, 16, 8, 0)) >> 24) / 127.0;
+  vec4 look = bytes_of(pose_color_and_gait.y), gait = bytes_of(pose_color_and_gait.z);
   vec3 ahead = normalize(pose.xyz);
   vec3 level = normalize(vec3(-ahead.y, ahead.x + 1e-5, 0.0));
   vec3 left = level * sqrt(max(1.0 - pose.w * pose.w, 0.0)) + cross(ahead, level) * pose.w;
   mat3 turn = mat3(ahead, left, cross(ahead, left));
 
-  vec3 offset = sprite.xyz - eye;
-  // Enforces a minimum size on screen. It is larger for rare species, such as predators, so that they stay visible.
-  float scale = look.x * max(1.0, 2.2 * look.y / pixels_of(pose_and_kind.y, length(offset)));
-  offset += turn * corner * scale;
+  vec3 moved = corner + swing * (sin(gait.x * 6.2831853 / 256.0) * gait.y / 255.0);
+  vec3 offset = place_and_length.xyz - eye + turn * moved * place_and_length.w;
   vec3 normal = faceforward(turn * normal_and_tone.xyz, offset, turn * normal_and_tone.xyz);
-  float light = normal_and_tone.w * (0.68 + 0.12 * normal.z + 0.42 * max(dot(normal, kSun), 0.0));
-  vec3 lit = hazed(color_of(sprite.w, pose_and_kind.x, pose_and_kind.y) * light, 0.5 * length(offset));
-  paint = light > 0.0 ? vec4(lit, 1.0) : vec4(0.0, 0.0, 0.0, 0.3);
-  gl_Position = look.z == shape ? projection * vec4(offset * 0.998, 1.0) : vec4(2.0, 2.0, 2.0, 1.0);
+  float light = normal_and_tone.w * (0.66 + 0.22 * normal.z + 0.6 * max(dot(normal, kSun), 0.0));
+  paint = light > 0.0 ? vec4(hazed(look.rgb / 255.0 * light, length(offset)), 1.0) : vec4(0.0, 0.0, 0.0, 0.3);
+  gl_Position = int(look.a) == shape ? projection * vec4(offset * 0.998, 1.0) : vec4(2.0, 2.0, 2.0, 1.0);
 }
 #else
 flat in vec4 paint;

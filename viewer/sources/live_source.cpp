@@ -1,4 +1,6 @@
+#include "core/fail.h"
 #include "core/front_end.h"
+#include "core/source_plan.h"
 #include "viewer/sources/source.h"
 
 namespace drove::viewer {
@@ -6,13 +8,15 @@ namespace {
 
 class LiveSource final : public Source {
  public:
-  LiveSource(const Scenario& scenario, const Options& options) : world_(scenario, options) {}
+  explicit LiveSource(World& borrowed) : world_(borrowed) {}
+  LiveSource(const Scenario& scenario, const Options& options) : own_(start(scenario, options)), world_(*own_) {}
 
   bool advance(u32 count) override {
     world_.step(count);
     return true;
   }
-  void rewind() override { world_ = World(world_.scenario(), options_of(world_)); }
+  double seconds_to_advance() const override { return model_of(world_)->dt; }
+  void rewind() override { world_ = start(world_.scenario(), options_of(world_)); }
   u32 step() const override { return world_.steps_taken(); }
   double time() const override { return world_.time(); }
   View view(bool with_neighbors) override { return with_neighbors ? world_.view_with_neighbors() : world_.view(); }
@@ -21,9 +25,14 @@ class LiveSource final : public Source {
 
   std::shared_ptr<const Scenery> scenery() override {
     const Model& model = *model_of(world_);
-    if (!scenery_ || model.terrain != scenery_->backdrop.terrain || model.obstacles != obstacles_)
+    const std::string signature = fmt::format(
+        "{} {} {} {} {}", model.ground_signature, model.zones_signature, model.sources ? model.sources->checksum : 0,
+        fmt::join(model.species_names(), ","), inline_toml(child(&model.description->document, "picture")));
+    if (!scenery_ || model.terrain != scenery_->backdrop.terrain || model.obstacles != obstacles_ ||
+        signature != signature_)
       scenery_ = std::make_shared<Scenery>(backdrop_of(model));
     obstacles_ = model.obstacles;
+    signature_ = signature;
     return scenery_;
   }
 
@@ -33,12 +42,21 @@ class LiveSource final : public Source {
   }
 
  private:
-  World world_;
+  static World start(const Scenario& scenario, const Options& options) {
+    return start_world(read_model(description_of(scenario), options.rule), options);
+  }
+
+  std::optional<World> own_;
+  World& world_;
   std::shared_ptr<const Scenery> scenery_;
-  std::shared_ptr<const Obstacles> obstacles_;  // Those that `scenery_` was built from, to detect a change.
+  // What `scenery_` was built from, to detect a change.
+  std::shared_ptr<const Obstacles> obstacles_;
+  std::string signature_;
 };
 
 }  // namespace
+
+std::unique_ptr<Source> borrow_world(World& world) { return std::make_unique<LiveSource>(world); }
 
 std::unique_ptr<Source> open_world(const Scenario& scenario, const Options& options) {
   return std::make_unique<LiveSource>(scenario, options);

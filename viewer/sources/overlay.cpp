@@ -20,7 +20,8 @@ const std::vector<const char*>& overlay_names() {
 Overlay default_overlay(const Model& model) {
   for (const auto& rule : model.host_rules) {
     if (rule->type.shown_by_default)
-      return static_cast<Overlay>(std::ranges::find(overlay_names(), rule->type.overlay) - overlay_names().begin());
+      return static_cast<Overlay>(std::ranges::find(overlay_names(), std::string_view(rule->type.overlay)) -
+                                  overlay_names().begin());
   }
   return Overlay::kNone;
 }

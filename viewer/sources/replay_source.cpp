@@ -5,16 +5,24 @@
 
 #include "core/digest.h"
 #include "core/fail.h"
+#include "io/geo.h"
 #include "io/hdf5/recording.h"
 #include "viewer/sources/source.h"
 
 namespace drove::viewer {
 namespace {
 
+Backdrop draped_backdrop(const Recording& recording, const std::filesystem::path& drape) {
+  Backdrop backdrop = recording.backdrop();
+  if (!drape.empty())
+    backdrop.drape = geo(drape.string()).read_drape(drape, recording.georeference(), backdrop.extent());
+  return backdrop;
+}
+
 class ReplaySource final : public Source {
  public:
-  explicit ReplaySource(const std::filesystem::path& path)
-      : recording_(path), scenery_(std::make_shared<Scenery>(recording_.backdrop())) {
+  ReplaySource(const std::filesystem::path& path, const std::filesystem::path& drape)
+      : recording_(path), scenery_(std::make_shared<Scenery>(draped_backdrop(recording_, drape))) {
     if (recording_.frames().empty())
       bad_input("{}: it has no complete frame; wait for one if it is being written, or record the run again",
                 path.string());
@@ -25,6 +33,11 @@ class ReplaySource final : public Source {
     if (index_ + 1 == frame_count()) return false;
     seek(index_ + count);
     return true;
+  }
+  double seconds_to_advance() const override {
+    const std::vector<FrameEntry>& frames = recording_.frames();
+    return std::max((frames.back().time - frames.front().time) / std::max(static_cast<double>(frames.size()) - 1, 1.0),
+                    1e-9);
   }
   void rewind() override { seek(0); }
   void seek(size_t frame) override { load(std::min(frame, frame_count() - 1)); }
@@ -125,8 +138,8 @@ class ReplaySource final : public Source {
 
 }  // namespace
 
-std::unique_ptr<Source> open_recording(const std::filesystem::path& path) {
-  return std::make_unique<ReplaySource>(path);
+std::unique_ptr<Source> open_recording(const std::filesystem::path& path, const std::filesystem::path& drape) {
+  return std::make_unique<ReplaySource>(path, drape);
 }
 
 }  // namespace drove::viewer

@@ -6,6 +6,14 @@ namespace drove::viewer {
 
 Scenery::Scenery(Backdrop from)
     : backdrop(std::move(from)), size(backdrop.size[0], backdrop.size[1], backdrop.size[2]) {
+  using Kind = Backdrop::Outline::Kind;
+  for (auto first = backdrop.outlines.begin(); first != backdrop.outlines.end();) {
+    const auto end =
+        std::find_if(first + 1, backdrop.outlines.end(), [](const auto& ring) { return ring.kind != Kind::kHole; });
+    patches.push_back({{first, end}, trapezoids_of({first, end})});
+    has_solids = has_solids || first->kind == Kind::kSolid;
+    first = end;
+  }
   const Terrain* terrain = backdrop.terrain.get();
   if (terrain == nullptr) {
     heights.assign(4, 0);

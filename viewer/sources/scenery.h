@@ -5,6 +5,7 @@
 
 #include "core/scenario/backdrop.h"
 #include "viewer/render/sprite.h"
+#include "viewer/sources/trapezoids.h"
 
 namespace drove::viewer {
 
@@ -12,6 +13,16 @@ namespace drove::viewer {
 struct Scenery {
   explicit Scenery(Backdrop from);
 
+  // An outline, followed by its holes; and the ground that it covers.
+  struct Patch {
+    std::span<const Backdrop::Outline> rings;
+    std::vector<Trapezoid> pieces;
+  };
+
+  Scenery(const Scenery&) = delete;
+  Scenery& operator=(const Scenery&) = delete;
+
+  bool has_occluders() const { return has_solids || (is_flat() && size.z > 0); }
   Relief relief() const;
   glm::vec3 on_ground(glm::vec2 place) const { return {place, relief().at(place.x, place.y)[2]}; }
   float diagonal() const { return glm::length(size); }
@@ -23,6 +34,8 @@ struct Scenery {
   glm::vec3 size;
   glm::ivec2 vertices = {2, 2};  // Columns and rows of the ground mesh.
   std::vector<float> heights;
+  std::vector<Patch> patches;
+  bool has_solids = false;
 };
 
 }  // namespace drove::viewer

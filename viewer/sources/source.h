@@ -13,6 +13,8 @@ class Source {
 
   // Advances by `count` steps, or by `count` frames of a recording. Returns false if a recording is already at its end.
   virtual bool advance(u32 count) = 0;
+  // The simulated time that `advance(1)` usually covers.
+  virtual double seconds_to_advance() const = 0;
   virtual void rewind() = 0;
   virtual u32 step() const = 0;
   virtual double time() const = 0;
@@ -34,6 +36,9 @@ class Source {
 };
 
 std::unique_ptr<Source> open_world(const Scenario& scenario, const Options& options);
-std::unique_ptr<Source> open_recording(const std::filesystem::path& path);
+// The world must outlive the source.
+std::unique_ptr<Source> borrow_world(World& world);
+// An image in `drape` replaces any that the recording holds.
+std::unique_ptr<Source> open_recording(const std::filesystem::path& path, const std::filesystem::path& drape);
 
 }  // namespace drove::viewer

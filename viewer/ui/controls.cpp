@@ -20,7 +20,7 @@ Enum after(Enum value, size_t count) {
   return static_cast<Enum>((static_cast<size_t>(value) + 1) % count);
 }
 
-constexpr std::array<Binding, 22> kBindings = {{
+constexpr std::array<Binding, 23> kBindings = {{
     {key::kSpace, "Space", "Pause, or go on", [](Session& s) { s.paused = !s.paused; }},
     {key::letter('N'), "N", "Take a single step", [](Session& s) { s.single_step(); }},
     {key::kEqual, "=", "Faster", [](Session& s) { s.speed = std::min(s.speed * 2, 1024.0f); }},
@@ -42,6 +42,7 @@ constexpr std::array<Binding, 22> kBindings = {{
      [](Session& s) { s.look(after(s.display.coloring, kColoringNames.size()), s.display.overlay); }},
     {key::letter('O'), "O", "Next overlay",
      [](Session& s) { s.look(s.display.coloring, after(s.display.overlay, overlay_names().size())); }},
+    {key::letter('K'), "K", "Show or hide trails", [](Session& s) { s.toggle_trails(); }},
     {key::kNone, "Ctrl S", "Save the tuned scenario", nullptr},
     {key::kTab, "Tab", "Hide or show the panel", [](Session& s) { s.shows_panel = !s.shows_panel; }},
     {key::letter('H'), "H", "This help", [](Session& s) { s.shows_help = !s.shows_help; }},

@@ -2,13 +2,25 @@
 
 #include <backends/imgui_impl_opengl3.h>
 
+#include <algorithm>
+
 #include "core/fail.h"
 #include "viewer/render/colors.h"
 
 namespace drove::viewer {
+namespace {
 
-Gui::Gui(float scale) {
-  ImGui::CreateContext();
+std::string clock_text(double seconds) {
+  const auto whole = static_cast<u64>(std::clamp(seconds, 0.0, 1e18));
+  if (whole < 60) return fmt::format("{:.1f} s", seconds);
+  if (whole < 3600) return fmt::format("{}:{:02} min", whole / 60, whole % 60);
+  return fmt::format("{}:{:02}:{:02} h", whole / 3600, whole / 60 % 60, whole % 60);
+}
+
+}  // namespace
+
+Gui::Gui(float scale) : context_(ImGui::CreateContext()) {
+  ImGui::SetCurrentContext(context_);
   ImGuiIO& io = ImGui::GetIO();
   io.IniFilename = nullptr;
   for (const char* folder : {"truetype/dejavu", "dejavu-sans-fonts", "TTF"}) {
@@ -31,11 +43,13 @@ Gui::Gui(float scale) {
 }
 
 Gui::~Gui() {
+  ImGui::SetCurrentContext(context_);
   ImGui_ImplOpenGL3_Shutdown();
   ImGui::DestroyContext();
 }
 
-void Gui::begin_frame() {
+void Gui::begin_frame() const {
+  ImGui::SetCurrentContext(context_);
   ImGui_ImplOpenGL3_NewFrame();
   ImGui::NewFrame();
 }
@@ -47,13 +61,13 @@ void Gui::draw() {
 
 ImU32 to_gui_color(glm::vec3 color) { return ImGui::ColorConvertFloat4ToU32({color.r, color.g, color.b, 1}); }
 
-void draw_legend(const Shot& shot) {
+void draw_legend(const Shot& shot, const Camera& camera) {
   constexpr size_t kMostRows = 12;
   const Coloring coloring = shot.display.coloring;
   const float line = 1.3f * ImGui::GetFontSize();
   const size_t rows = coloring == Coloring::kSpecies ? std::min(shot.species.size(), kMostRows) : 3;
   const ImVec2 end = {ImGui::GetIO().DisplaySize.x - line, ImGui::GetIO().DisplaySize.y - line};
-  const ImVec2 start = {end.x - 9 * line, end.y - static_cast<float>(rows) * line};
+  const ImVec2 start = {end.x - 9 * line, end.y - (static_cast<float>(rows) + 1.7f) * line};
   if (start.x < end.x / 2 || start.y < end.y / 3) return;  // The legend would cover too much of a small image.
 
   ImDrawList& list = *ImGui::GetBackgroundDrawList();
@@ -63,10 +77,19 @@ void draw_legend(const Shot& shot) {
     list.AddText({x - anchor * ImGui::CalcTextSize(words.c_str()).x, start.y + row * line},
                  IM_COL32(230, 234, 240, 255), words.c_str());
   };
+  // The scale holds at the distance of the camera's target.
+  const float per_meter = camera.focal_length() / camera.distance * ImGui::GetIO().DisplaySize.y / camera.viewport.y;
+  const float meters = round_number_near((end.x - start.x) / per_meter);
+  const float last_row = static_cast<float>(rows) + 0.2f;
+  text(start.x, last_row, meters < 1000 ? fmt::format("{:g} m", meters) : fmt::format("{:g} km", meters / 1000));
+  text(end.x, last_row, clock_text(shot.time), 1);
+  list.AddRectFilled({start.x, end.y - 0.4f * line}, {start.x + meters * per_meter, end.y - 0.25f * line},
+                     IM_COL32(230, 234, 240, 255));
   if (coloring == Coloring::kSpecies) {
     for (size_t k = 0; k < rows; ++k) {
-      list.AddCircleFilled({start.x + line / 3, start.y + (static_cast<float>(k) + 0.4f) * line}, line / 4,
-                           to_gui_color(species_color(k)));
+      const ImVec2 center = {start.x + line / 3, start.y + (static_cast<float>(k) + 0.4f) * line};
+      list.AddCircleFilled(center, line / 3, IM_COL32(230, 234, 240, 255));
+      list.AddCircleFilled(center, line / 4, to_gui_color(species_color(k, shot.species[k].look.shape)));
       text(start.x + line, static_cast<float>(k), fmt::format("{:.20}", shot.species[k].name));
     }
     return;

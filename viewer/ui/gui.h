@@ -3,7 +3,7 @@
 
 #include <imgui.h>
 
-#include "viewer/render/painter.h"
+#include "viewer/render/camera.h"
 
 namespace drove::viewer {
 
@@ -14,12 +14,15 @@ class Gui {
   Gui(const Gui&) = delete;
   Gui& operator=(const Gui&) = delete;
 
-  static void begin_frame();
+  void begin_frame() const;
   static void draw();
+
+ private:
+  ImGuiContext* context_;
 };
 
 ImU32 to_gui_color(glm::vec3 color);
-// In the lower right corner.
-void draw_legend(const Shot& shot);
+// The key to the colors, a scale bar and a clock, in the lower right corner.
+void draw_legend(const Shot& shot, const Camera& camera);
 
 }  // namespace drove::viewer

@@ -116,7 +116,7 @@ void draw_inspector(Session& session) {
     text("at {:.1f}, {:.1f}, {:.1f} m", backdrop.origin[0] + one.position[0], backdrop.origin[1] + one.position[1],
          base + one.position[2]);
     text("speed {:.2f} m/s\nenergy {:.0f} J/kg\nfear {:.2f}", length(one.velocity), one.energy, one.fear);
-    text("{} neighbors within {:g} m", one.neighbors, shot.species[one.species].sight);
+    text("{} in sight, within {:g} m", one.neighbors, shot.species[one.species].sight);
     ImGui::Checkbox("follow", &session.following);
   }
   ImGui::End();
@@ -140,7 +140,7 @@ void draw_message(const Session& session) {
 void draw_panels(Session& session, Tuning& tuning) {
   draw_message(session);
   if (!session.shot().scenery) return;
-  draw_legend(session.shot());
+  draw_legend(session.shot(), session.camera);
   draw_inspector(session);
   if (!session.shows_panel) return;
 

@@ -37,9 +37,9 @@ void Runner::set_pace(bool paused, float speed) {
   wake_.notify_all();
 }
 
-void Runner::request_shot(const DisplayOptions& display, const Canvas& canvas) {
+void Runner::request_shot(const DisplayOptions& display) {
   const Lock lock(mutex_);
-  request_ = {display, canvas};
+  request_ = display;
   wake_.notify_all();
 }
 
@@ -71,13 +71,13 @@ void Runner::run_commands(Lock& lock) {
 }
 
 void Runner::take_shot(Lock& lock) {
-  const std::pair<DisplayOptions, Canvas> request = *std::exchange(request_, std::nullopt);
+  const DisplayOptions request = *std::exchange(request_, std::nullopt);
   const bool may_measure = pace_.paused || Clock::now() >= next_statistics_;
   updates_.changed = false;
   Shot shot;
   u32 measured_at = updates_.measured_at;
   attempt(lock, [&] {
-    shot = painter_.paint(*source_, request.first, request.second);
+    shot = painter_.paint(*source_, request);
     if ((may_measure && (statistics_stale_ || shot.frame_count > 0)) || statistics_.size() != shot.species.size() ||
         shot.step < measured_at) {
       // Statistics can be slow, so space them out to take at most a tenth of the wall time.

@@ -16,7 +16,7 @@ struct Pace {
 
 // What has happened since the window last asked.
 struct Updates {
-  std::optional<Shot> shot;  // If set, the runner has finished writing the requested canvas.
+  std::optional<Shot> shot;
   std::vector<std::string> messages;
   bool stopped = false;  // The runner paused itself: on an error, at `pause_at`, or at a recording's end.
   bool changed = false;  // The source has changed since the last shot.
@@ -34,7 +34,7 @@ class Runner {
   // Queues a command to run between steps. It replaces a queued command of the same name, unless the name is empty.
   void post(const std::string& name, Command command);
   void set_pace(bool paused, float speed);
-  void request_shot(const DisplayOptions& display, const Canvas& canvas);
+  void request_shot(const DisplayOptions& display);
   Updates take_updates();
   std::unique_ptr<Source> stop();
 
@@ -60,7 +60,7 @@ class Runner {
   std::condition_variable wake_;
   Pace pace_;
   std::vector<std::pair<std::string, Command>> commands_;
-  std::optional<std::pair<DisplayOptions, Canvas>> request_;
+  std::optional<DisplayOptions> request_;
   Updates updates_;
   bool stopping_ = false;
   std::thread thread_;

@@ -38,15 +38,9 @@ Session::Session(std::unique_ptr<Source> source, const Settings& settings, const
       settings_(settings),
       name_(job.title),
       painter_(settings.options),
-      interop_{painter_.cuda(), settings.notify},
-      wanted_capacity_(source->view(false).count),
       runner_(std::move(source), painter_, {paused, speed, job.pause_at}) {}
 
-std::unique_ptr<Source> Session::close() {
-  std::unique_ptr<Source> source = runner_.stop();
-  if (std::exchange(waiting_, false)) buffers_[1 - front_].close();
-  return source;
-}
+std::unique_ptr<Source> Session::close() { return runner_.stop(); }
 
 void Session::update() {
   runner_.set_pace(paused, speed);
@@ -58,23 +52,16 @@ void Session::update() {
     settings_.notify(problem);
   }
   if (updates.shot) {
-    buffers_[1 - front_].close();
     waiting_ = false;
-    wanted_capacity_ = updates.shot->count;
-    stale_ = stale_ || wanted_capacity_ > open_capacity_;
-    if (updates.shot->scenery && wanted_capacity_ <= open_capacity_)
-      accept(std::move(*updates.shot), updates.measured_at);
+    if (updates.shot->scenery) accept(std::move(*updates.shot), updates.measured_at);
   }
   if (waiting_ || !(stale_ || updates.changed)) return;
-  const Canvas canvas = buffers_[1 - front_].open(wanted_capacity_, interop_);
-  open_capacity_ = canvas.capacity;
-  runner_.request_shot(display, canvas);
+  runner_.request_shot(display);
   waiting_ = true;
   stale_ = false;
 }
 
 void Session::accept(Shot shot, u32 measured_at) {
-  front_ = 1 - front_;
   const bool is_new_scenery = shot.scenery != shot_.scenery;
   if (is_new_scenery || measured_at < measured_at_) history.clear();
   if (std::exchange(measured_at_, measured_at) != measured_at || history.empty()) history.push_back(shot.statistics);
@@ -163,6 +150,15 @@ void Session::save_scenario() {
 void Session::look(Coloring coloring, Overlay overlay) {
   display.coloring = coloring;
   display.overlay = overlay;
+  stale_ = true;
+}
+
+void Session::toggle_trails() {
+  // Long enough for the first species to cover a twentieth of the view.
+  const double seconds = settings_.trail_seconds > 0
+                             ? settings_.trail_seconds
+                             : camera.distance / 20 / std::max(shot_.species[0].max_speed / 2, 0.01f);
+  display.trail_seconds = display.trail_seconds > 0 ? 0 : seconds;
   stale_ = true;
 }
 

@@ -3,7 +3,6 @@
 
 #include <deque>
 
-#include "viewer/render/sprite_buffer.h"
 #include "viewer/ui/runner.h"
 #include "viewer/viewer.h"
 
@@ -17,7 +16,6 @@ class Session {
   // Once a frame: takes the runner's updates, and asks for the next shot.
   void update();
   const Shot& shot() const { return shot_; }
-  GLuint sprites() const { return buffers_[front_].name(); }
   std::string title() const;
 
   void single_step();
@@ -30,6 +28,7 @@ class Session {
 
   // Sets the coloring and the overlay.
   void look(Coloring coloring, Overlay overlay);
+  void toggle_trails();
   void select_at(glm::vec2 pixel);
   void deselect();
   void move_goal(glm::vec2 pixel);
@@ -62,16 +61,13 @@ class Session {
   Settings settings_;
   std::string name_;
   Painter painter_;
-  Interop interop_;
-  std::array<SpriteBuffer, 2> buffers_;  // The front one is drawn while the runner fills the other.
-  size_t front_ = 0, wanted_capacity_ = 0, open_capacity_ = 0;
   // `waiting_`: a requested shot has not arrived yet. `stale_`: a new one is needed even if the source is unchanged.
   bool waiting_ = false, stale_ = true, wants_to_drive_ = false, resets_camera_ = true;
   Shot shot_;
   u32 measured_at_ = UINT32_MAX;
   std::optional<AgentId> driven_;
   std::optional<glm::vec3> driven_velocity_;
-  Runner runner_;  // Declared last, so that its thread is joined before the buffers that it writes are destroyed.
+  Runner runner_;  // Declared last, so that its thread is joined before the painter that it uses is destroyed.
 };
 
 }  // namespace drove::viewer

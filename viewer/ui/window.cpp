@@ -108,7 +108,7 @@ std::unique_ptr<Source> show(std::unique_ptr<Source> source, const Settings& set
   const Window window(settings);
   const Gui gui(window.scale());
   Input input(window.handle());
-  Renderer renderer;
+  Renderer renderer(settings.options, settings.notify);
   Controls controls;
   Tuning tuning;
   Session session(std::move(source), settings, job);
@@ -118,7 +118,7 @@ std::unique_ptr<Source> show(std::unique_ptr<Source> source, const Settings& set
   std::string title;
   for (bool open = true; open && glfwWindowShouldClose(window.handle()) == GLFW_FALSE && !job.should_close();) {
     input.begin_frame(kShortestFrame - session.draw_seconds);
-    Gui::begin_frame();
+    gui.begin_frame();
     session.camera.viewport = window.pixels();
     session.update();
     open = controls.handle(session);
@@ -126,7 +126,7 @@ std::unique_ptr<Source> show(std::unique_ptr<Source> source, const Settings& set
     Controls::draw_help(session);
 
     const double start = glfwGetTime();
-    renderer.draw(session.shot(), session.sprites(), session.camera, session.shows_goals);
+    renderer.draw(session.shot(), session.camera, session.shows_goals);
     Gui::draw();
     glFinish();
     session.draw_seconds += (glfwGetTime() - start - session.draw_seconds) / 8;

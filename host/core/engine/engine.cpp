@@ -206,9 +206,11 @@ Progress Engine::progress() const {
 
 std::vector<std::string> Engine::warnings() const {
   std::vector<std::string> warnings;
-  for (size_t k = 0; k < census_.failures.size(); ++k) {
+  const bool has_failures = std::ranges::any_of(census_.failures, [](size_t count) { return count > 0; });
+  const Census census = has_failures && has_removed_ ? take_census() : census_;
+  for (size_t k = 0; k < census.failures.size(); ++k) {
     const AgentCheck& check = model_->agent_checks[k];
-    if (census_.failures[k] > 0) warnings.push_back(check.warning(census_.failures[k], census_.species[check.species]));
+    if (census.failures[k] > 0) warnings.push_back(check.warning(census.failures[k], census.species[check.species]));
   }
   return warnings;
 }

@@ -26,8 +26,8 @@ class Engine {
   Engine(const Engine&) = delete;
   Engine& operator=(const Engine&) = delete;
 
-  // Queues steps. `finish_steps` waits for them, and throws if one faulted (a non-finite state, or too many neighbor pairs).
-  // The state from before that step is kept.
+  // Queues steps. `finish_steps` waits for them, and throws if one faulted (a non-finite state, or too many neighbor
+  // pairs). The state from before that step is kept.
   void enqueue(u32 steps);
   void finish_steps();
   // The same, and it also throws for the mistakes in `give_unchecked`'s commands.
@@ -118,6 +118,7 @@ class Engine {
 
   struct Evicted {
     AgentBuffer agents;
+    size_t moved = 0;
     Buffer<u32> indices;  // The entries of `now_` that they replace.
   };
 
@@ -170,12 +171,14 @@ class Engine {
   void make_room_for(size_t agents);
   Evicted evicted_by(const Model& model) const;
   void switch_to(std::shared_ptr<const Model> model);
-  void take_census();
+  Census take_census() const;
+  bool may_crowd(size_t moved) const;
 
   // engine_commands.cpp
   bool has_commands() const { return now_.columns().has(kernels::kCommand); }
   void run_commands(const kernels::CommandList& list, kernels::GiveCommands::Phase phase);
   void add_command_columns();
+  void set_columns(const ColumnSet& columns);
   void report_mistakes(bool were_skipped);
   [[noreturn]] static void refuse_id(u32 id, kernels::Mistakes::Reason reason, const std::string& context = "");
   std::vector<Command> commands() const;
@@ -220,9 +223,10 @@ class Engine {
   Buffer<u64> visits_;
   kernels::Raster visits_raster_;
 
-  Rows arrivals_;          // Edits that `settle` has yet to make.
-  std::set<u32> leavers_;  // By index.
-  bool is_lost_ = false;   // It could neither get larger buffers nor get its old ones back.
+  Rows arrivals_;             // Edits that `settle` has yet to make.
+  std::set<u32> leavers_;     // By index.
+  bool has_removed_ = false;  // Since the census.
+  bool is_lost_ = false;      // It could neither get larger buffers nor get its old ones back.
 
   Buffer<u32> sorted_ids_, sorted_indices_;
   kernels::IdOrder id_order_ = {};  // Null while those arrays are out of date.

@@ -43,7 +43,9 @@ void Engine::run_commands(const kernels::CommandList& list, CommandPhase phase) 
     mistakes_ = {*device_, 1};
     upload(*device_, mistakes_.data(), {kernels::Mistakes()});
   }
-  const auto run = [&](CommandPhase one) { device_->run(step_, kernels::GiveCommands{id_order(), list, mistakes_.data(), one}, list.count); };
+  const auto run = [&](CommandPhase one) {
+    device_->run(step_, kernels::GiveCommands{id_order(), list, mistakes_.data(), one}, list.count);
+  };
   if (phase == CommandPhase::kCheck) run(CommandPhase::kClaim);
   run(phase);
 }
@@ -53,15 +55,19 @@ void Engine::report_mistakes(bool were_skipped) {
   if (found.first == kernels::Mistakes::kNoMistake) return;
   upload(*device_, mistakes_.data(), {kernels::Mistakes()});
   refuse_id(static_cast<u32>(found.first >> 32), static_cast<kernels::Mistakes::Reason>(found.first & kernels::kNone),
-            were_skipped
-                ? "some queued commands were skipped, and the rest were given. For one, "
-                : "");
+            were_skipped ? "some queued commands were skipped, and the rest were given. For one, " : "");
 }
 
 void Engine::add_command_columns() {
   if (has_commands()) return;
   finish_steps();
-  resize(now_.capacity(), model_->columns.with_commands(model_->dimensions()));
+  set_columns(model_->columns.with_commands(model_->dimensions()));
+}
+
+void Engine::set_columns(const ColumnSet& columns) {
+  if (!now_.set_columns(*device_, columns) || !next_.set_columns(*device_, columns))
+    return resize(now_.capacity(), columns);
+  bind();
 }
 
 void Engine::give(CommandKind kind, std::span<const u32> ids, std::span<const float> vectors) {
@@ -76,13 +82,14 @@ void Engine::give(CommandKind kind, std::span<const u32> ids, std::span<const fl
   if (!has_commands()) {
     if (kind == CommandKind::kFree) return;
     add_command_columns();
-    check();  // Its claims were in the old buffers.
+    check();  // Its claims may have been in buffers that are gone.
   }
   run_commands(list, CommandPhase::kApply);
 }
 
 void Engine::give_unchecked(const kernels::CommandList& list) {
   if (list.count == 0) return;
+  const AgentBuffer before = now_;  // The list may point into it, and adding columns may replace it.
   add_command_columns();
   run_commands(list, CommandPhase::kCheck);
   may_have_mistakes_ = true;
@@ -90,7 +97,7 @@ void Engine::give_unchecked(const kernels::CommandList& list) {
 }
 
 void Engine::release_all() {
-  if (has_commands()) resize(now_.capacity(), model_->columns);
+  if (has_commands()) set_columns(model_->columns);
 }
 
 std::vector<Command> Engine::commands() const {

@@ -57,11 +57,15 @@ bool have_same_buffers(const Model& a, const Model& b) {
 
 }  // namespace
 
+// Whether this many agents in new places could add much to the pairs, which the sort must then check against the limit.
+bool Engine::may_crowd(size_t moved) const {
+  const auto count = static_cast<double>(moved);
+  return 2 * count * (status_.count + count) > 0.1 * static_cast<double>(step_.max_pairs);
+}
+
 void Engine::add(const RowsView& agents) {
-  // The sort refuses a state that is too crowded. It may wait only while the new agents cannot add much to the pairs.
-  const auto waiting = static_cast<double>(arrivals_.size() + agents.count);
-  const bool may_crowd = 2 * waiting * (status_.count + waiting) > 0.1 * static_cast<double>(step_.max_pairs);
-  if (may_crowd) settle();
+  const bool needs_check = may_crowd(arrivals_.size() + agents.count);
+  if (needs_check) settle();
   Census before = census_;
   const u32 next_id = status_.next_id;
   const size_t earlier = arrivals_.size();
@@ -74,7 +78,7 @@ void Engine::add(const RowsView& agents) {
     make_room_for(agents.count);
     for (size_t row = 0; row < agents.count; ++row) arrivals_.append(agents, row);
     status_.next_id += static_cast<u32>(agents.count);
-    if (may_crowd) settle_within(step_.max_pairs);
+    if (needs_check) settle_within(step_.max_pairs);
   } catch (...) {
     census_ = std::move(before);
     status_.next_id = next_id;
@@ -112,6 +116,7 @@ void Engine::remove(std::span<const u32> ids) {
     if (!leaving.insert(indices[k]).second) refuse_id(ids[k], kernels::Mistakes::kRepeatedId);
   }
   leavers_.merge(leaving);
+  has_removed_ = true;
 }
 
 void Engine::settle() {
@@ -127,6 +132,10 @@ void Engine::settle_within(u64 max_pairs) {
   };
   const std::vector<u32> leavers(leavers_.begin(), leavers_.end());
   const kernels::Leave leave = {id_inbox_.put<u32>(*device_, leavers), static_cast<u32>(leavers.size())};
+  // The host may still hold arrays of the state. Those keep their contents, because their buffer is not used again.
+  const bool is_held = now_.words().memory().use_count() > 1;
+  const AgentBuffer spare =
+      is_held ? AgentBuffer(*device_, model_->dimensions(), now_.columns(), now_.capacity()) : now_;
   swap_buffers();
   next_.write(*device_, status_.count, arrivals_.view());
   status_ = {.step = status_.step,
@@ -142,7 +151,11 @@ void Engine::settle_within(u64 max_pairs) {
   sort(0);
   step_.max_pairs = usual;
   read_status();
-  if (status_.fault == kernels::Fault::kNoFault) return;
+  if (status_.fault == kernels::Fault::kNoFault) {
+    next_ = spare;
+    step_.next = next_.agents();
+    return;
+  }
   swap_buffers();
   const kernels::Status refused = status_;
   resort(0);
@@ -164,8 +177,9 @@ Engine::Evicted Engine::evicted_by(const Model& model) const {
       static_cast<float>(0.51 * std::hypot(box.extent(0), box.extent(1)) + 4 * model.obstacles->index().skin);
   const u32 count = find_within(middle, radius);
   Rows rows = now_.pick(*device_, scratch_.data(), count);
-  if (evict(model, rows) == 0) return {};
-  Evicted evicted = {{*device_, model.dimensions(), now_.columns(), count}, {*device_, count}};
+  const size_t moved = evict(model, rows);
+  if (moved == 0) return {};
+  Evicted evicted = {{*device_, model.dimensions(), now_.columns(), count}, moved, {*device_, count}};
   evicted.agents.write(*device_, 0, rows.view());
   device_->copy(evicted.indices.data(), scratch_.data(), evicted.indices.bytes());
   return evicted;
@@ -174,6 +188,7 @@ Engine::Evicted Engine::evicted_by(const Model& model) const {
 bool Engine::adopt(std::shared_ptr<const Model> model) {
   if (!have_same_buffers(*model, *model_) || model->step.max_pairs < model_->step.max_pairs) return false;
   const Evicted evicted = evicted_by(*model);
+  if (may_crowd(evicted.moved)) return false;
   collect();
   const int levels = step_.presence.levels;
   const bool has_new_checks =
@@ -185,7 +200,7 @@ bool Engine::adopt(std::shared_ptr<const Model> model) {
     settle_within(~0ULL);
   }
   if (step_.presence.levels > levels) mark_presence(status_.count);
-  if (has_new_checks) take_census();
+  if (has_new_checks) census_.failures = take_census().failures;
   return true;
 }
 
@@ -212,13 +227,15 @@ void Engine::switch_to(std::shared_ptr<const Model> model) {
   }
 }
 
-void Engine::take_census() {
-  census_.failures.assign(model_->agent_checks.size(), 0);
-  if (census_.failures.empty()) return;
-  std::ranges::fill(census_.species, 0);
+// Empty unless the model has AgentChecks.
+Engine::Census Engine::take_census() const {
+  Census census = {.species = std::vector<size_t>(model_->species.size()),
+                   .failures = std::vector<size_t>(model_->agent_checks.size())};
+  if (census.failures.empty()) return census;
   for_each_piece(*this, [&](const RowsView& rows) {
-    for (size_t row = 0; row < rows.count; ++row) census_.include(*model_, rows, row);
+    for (size_t row = 0; row < rows.count; ++row) census.include(*model_, rows, row);
   });
+  return census;
 }
 
 }  // namespace drove

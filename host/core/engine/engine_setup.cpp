@@ -251,11 +251,11 @@ void Engine::bind() {
 size_t Engine::bytes() const {
   size_t total = fields_.bytes() + wall_memory_.bytes() + coarse_members_.bytes() + presence_.bytes() +
                  passages_.bytes() + visits_.bytes();
+  total += now_.bytes() + next_.bytes() + outbox_.bytes();
   for (const auto& entry : rule_memory_) total += entry.second.bytes();
   if (event_log_) total += event_log_->bytes();
-  for (const Buffer<u32>* buffer :
-       {&now_.words(), &next_.words(), &outbox_.words(), &keys_, &scratch_, &starts_, &counts_, &coarse_starts_,
-        &coarse_counts_, &child_counts_, &child_starts_, &sorted_ids_, &sorted_indices_}) {
+  for (const Buffer<u32>* buffer : {&keys_, &scratch_, &starts_, &counts_, &coarse_starts_, &coarse_counts_,
+                                    &child_counts_, &child_starts_, &sorted_ids_, &sorted_indices_}) {
     total += buffer->bytes();
   }
   return total;

@@ -46,7 +46,8 @@ void Engine::reserve_logs() {
   constexpr size_t kSpare = 1 << 14;
   const size_t size = std::min<size_t>(next_.capacity() * (passages_per_agent() + 1) + kSpare, kernels::kNone / 2);
   if (model_->exits_and_lines && passages_.size() < size) passages_ = {*device_, size};
-  if (event_log_ && (model_->has_events || may_pause())) event_log_->reserve(*device_, next_.capacity());
+  if (event_log_ && (model_->has_events || may_pause()))
+    event_log_->reserve(*device_, next_.capacity() * (model_->exits_and_lines ? 2 : 1));
 }
 
 void Engine::keep_events(EventLog::Backlog backlog) {

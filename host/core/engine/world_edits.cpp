@@ -153,6 +153,8 @@ void World::update(const Scenario& scenario) {
     const std::shared_ptr<const Model> before = engine.shared_model();
     const std::shared_ptr<const Model> after = read_model(description_of(scenario), state_->options.rule);
     check_same_frame(*before, *after);
+    if (state_->observer && (before->dt != after->dt || before->terrain != after->terrain))
+      bad_input("a recording has one dt and one terrain; stop it before changing those");
     if (engine.adopt(after)) return;
 
     Progress progress = engine.progress();
@@ -180,7 +182,11 @@ Snapshot World::save() const {
 }
 
 void World::restore(const Snapshot& snapshot) {
-  if (!Internals::state(*this) || !state_->engine->is_lost()) wait();
+  try {
+    wait();
+  } catch (const std::exception&) {
+    if (!state_ || !state_->engine->is_lost()) throw;
+  }
   if (state_->observer) bad_input("a recording cannot go back in time; stop it before restoring a snapshot");
   if (!snapshot) bad_input("the snapshot is empty; take one with save()");
   if (snapshot->model->custom_rule != state_->options.rule)

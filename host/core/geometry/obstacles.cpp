@@ -30,6 +30,7 @@ Obstacles::Obstacles(Shapes shapes, const Coordinates& origin, const Coordinates
   for (const Shapes::Cliff& cliff : shapes.cliffs)
     walls_.push_back({offset_of(cliff.from, origin), offset_of(cliff.to, origin), 0, cliff.species});
   build_index(size, for_bodies);
+  shapes_ = {.circles = std::move(shapes.circles), .rings = std::move(shapes.rings), .is_enclosed = is_enclosed_};
 }
 
 void Obstacles::add_ring(const Shapes::Ring& ring, const Coordinates& origin) {

@@ -9,17 +9,25 @@ namespace drove {
 
 inline constexpr kernels::u64 kEverySpecies = ~0ULL;
 
+// How an obstacle is drawn. It has no effect on the simulation.
+struct Finish {
+  float height = 0;  // In meters. Without one, it is only painted on the ground.
+  bool is_water = false;
+};
+
 // Obstacles as a scenario or a file gives them, in world coordinates.
 struct Shapes {
   struct Circle {
     Coordinates center;
     double radius;
+    Finish finish = {};
   };
   // The outline of a polygon, or of a hole in one.
   struct Ring {
     std::vector<Coordinates> vertices;  // Clockwise or counterclockwise.
     bool is_hole = false;
     bool is_fence = false;
+    Finish finish = {};
 
     // A wall of no thickness: a ring that goes along the line, and back again.
     static Ring along(const std::vector<Coordinates>& line) {
@@ -33,6 +41,7 @@ struct Shapes {
     Extent extent;
     std::vector<std::uint8_t> blocked;     // Nonzero for each blocked cell of `extent`.
     kernels::u64 species = kEverySpecies;  // A bit for each species that it blocks.
+    Finish finish = {};
   };
   // The border between two cells of open ground, where the step from one to the other is too steep for some species.
   struct Cliff {
@@ -53,6 +62,11 @@ struct Shapes {
 // The walls, with a uniform grid as their spatial index. Coordinates are relative to the world's origin.
 class Obstacles {
  public:
+  struct PlacedMask {
+    kernels::Raster raster;
+    Shapes::Mask mask;
+  };
+
   Obstacles(Shapes shapes, const Coordinates& origin, const Coordinates& size, const std::string& where,
             bool for_bodies);
 
@@ -64,6 +78,9 @@ class Obstacles {
   const std::vector<kernels::Wall>& walls() const { return walls_; }
   // The walls without the cliffs.
   std::span<const kernels::Wall> outlines() const { return std::span(walls_).first(outline_walls_); }
+  // What it was made from. Of `shapes`, only the circles and the rings are kept.
+  const Shapes& shapes() const { return shapes_; }
+  const std::vector<PlacedMask>& masks() const { return masks_; }
   const std::vector<InputFile>& sources() const { return sources_; }
   const std::vector<std::string>& warnings() const { return warnings_; }
 
@@ -75,15 +92,11 @@ class Obstacles {
   std::vector<std::uint8_t> touched_cells(kernels::u32 species, const kernels::Raster& raster, float margin) const;
 
  private:
-  struct PlacedMask {
-    kernels::Raster raster;
-    Shapes::Mask mask;
-  };
-
   void add_ring(const Shapes::Ring& ring, const Coordinates& origin);
   void add_mask(Shapes::Mask mask, const Coordinates& origin, const std::string& where);
   void build_index(const Coordinates& size, bool for_bodies);
 
+  Shapes shapes_;
   std::vector<kernels::Wall> walls_;
   CellIndex cells_;
   bool is_enclosed_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 
 #include "core/digest.h"
 #include "core/fail.h"
@@ -177,17 +178,25 @@ Terrain generate_hills(const Extent& extent, const Hills& hills) {
   Terrain terrain;
   terrain.extent = extent;
   terrain.heights.reserve(extent.cells());
-  std::array<Noise, 3> octaves = {Noise(extent, hills, 0), Noise(extent, hills, 1), Noise(extent, hills, 2)};
+  constexpr std::array kWeights = {1.0, 0.3, 0.06};
+  constexpr std::array kRuggedWeights = {1.0, 0.5, 0.26, 0.13, 0.065, 0.03, 0.015, 0.007, 0.003, 0.0015};
+  const std::span<const double> weights = hills.octaves > 3 ? std::span<const double>(kRuggedWeights) : kWeights;
+  std::vector<Noise> octaves;
+  octaves.reserve(hills.octaves);
+  for (int k = 0; k < hills.octaves; ++k) octaves.emplace_back(extent, hills, k);
   for (int row = 0; row < extent.rows; ++row) {
     for (int column = 0; column < extent.columns; ++column) {
-      const double height =
-          octaves[0].at(column, row) + 0.3 * octaves[1].at(column, row) + 0.06 * octaves[2].at(column, row);
+      double height = 0;
+      for (int k = 0; k < hills.octaves; ++k) height += weights[k] * octaves[k].at(column, row);
       terrain.heights.push_back(static_cast<float>(height));
     }
   }
   const auto [low, high] = std::ranges::minmax(terrain.heights);
-  for (float& height : terrain.heights)
-    height = high > low ? static_cast<float>(hills.relief * (height - low) / (high - low)) : 0;
+  for (float& height : terrain.heights) {
+    double scaled = hills.relief;
+    for (int k = 0; k < hills.peaks; ++k) scaled = high > low ? scaled * (height - low) / (high - low) : 0;
+    height = static_cast<float>(scaled);
+  }
   terrain.finish();
   return terrain;
 }

@@ -83,6 +83,8 @@ struct Hills {
   double relief, wavelength;  // In meters. `relief` is the height from the lowest point to the highest.
   std::uint64_t seed;
   bool wraps;
+  int octaves = 3;  // Each has half the wavelength of the one before.
+  int peaks = 1;    // The power that heights are raised to, which leaves mountains on a plain.
 };
 
 Terrain generate_hills(const Extent& extent, const Hills& hills);

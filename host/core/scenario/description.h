@@ -87,6 +87,12 @@ struct Distortion {
   std::string better_system;
 };
 
+// A picture that covers the world, in rows from south to north.
+struct Drape {
+  int columns = 0, rows = 0;
+  std::vector<std::uint8_t> rgba;
+};
+
 // Implemented in host/io, so that the core knows no file format.
 class Files {
  public:
@@ -96,6 +102,8 @@ class Files {
   // Appends the file's obstacles to `shapes`. A raster with no georeferencing is stretched to cover `world`.
   virtual void add_obstacles(const ObstacleRequest& request, const Georeference& georeference, const Extent& world,
                              Shapes& shapes) const = 0;
+  virtual Drape drape(const std::filesystem::path& path, const Georeference& georeference,
+                      const Extent& world) const = 0;
   virtual Georeference coordinate_system(const std::string& name) const = 0;
   // These take a longitude and a latitude. `where` starts an error's message.
   virtual Georeference utm_zone(const Coordinates& degrees, const std::string& where) const = 0;

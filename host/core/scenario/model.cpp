@@ -222,7 +222,7 @@ std::shared_ptr<const Model> complete(const std::shared_ptr<Model>& result) {
   Section terrain = top.section("terrain");
   std::vector<Section> species = top.sections("species");
   std::vector<Section> sources = top.sections("sources");
-  for (const char* key : {"dt", "obstacles", "exits", "lines", "areas"}) top.value(key);
+  for (const char* key : {"dt", "obstacles", "exits", "lines", "areas", "picture"}) top.value(key);
   for (const HostRuleType* type : host_rule_types()) {
     if (type->table != nullptr) top.value(type->table);
   }
@@ -259,6 +259,7 @@ std::shared_ptr<const Model> complete(const std::shared_ptr<Model>& result) {
   read_obstacles(model, top);
   index_zones(model);
   for (const HostRuleType* type : host_rule_types()) type->read(model, top, species);
+  read_picture(model, top);
   read_sources(model, sources);
   warn_of_custom_rules(model);
   if (model.step.max_pairs == 0) model.step.max_pairs = std::max<u64>(10'000'000'000, 2000 * model.agent_count);

@@ -5,6 +5,7 @@
 
 #include "core/geometry/zone_map.h"
 #include "core/scenario/description.h"
+#include "core/viewpoint.h"
 #include "kernels/custom/custom_rule.h"
 #include "kernels/step/species.h"
 
@@ -26,7 +27,8 @@ struct Spawn {
 struct Look {
   enum class Shape : u32 { kAnimal, kPerson, kBird };
   Shape shape = Shape::kAnimal;
-  float length = 1;  // In meters.
+  float length = 1;               // In meters.
+  float energy_per_meter = 2.5f;  // On flat ground. The energy that an agent has spent then tells how far it has come.
 };
 
 struct SpeciesModel {
@@ -92,6 +94,9 @@ struct Model {
   std::shared_ptr<const ZoneMap> exits_and_lines, areas;  // Null where there are none.
   std::string zones_signature;
   std::shared_ptr<const SourcePlan> sources;  // Null without any.
+
+  Viewpoint viewpoint;
+  std::filesystem::path drape;  // An image to lay over the ground in pictures, or empty.
 
   std::vector<SpeciesModel> species;
   kernels::Features features = 0;  // What the steering kernel must support.

@@ -26,6 +26,7 @@ void declare_needs(Model& model);
 void check_precision(Model& model);
 void read_obstacles(Model& model, Section& top);
 void index_zones(Model& model);
+void read_picture(Model& model, Section& top);
 void read_sources(Model& model, std::vector<Section>& sources);
 
 // The polygon under the key `name`, relative to the world's origin. Throws unless it has an area.

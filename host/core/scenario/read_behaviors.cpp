@@ -72,6 +72,7 @@ void read_body(Model& model, u32 index, Section& section) {
     section.refuse("walking_cost", "write at most 6 coefficients, highest power first");
   std::ranges::transform(cost, std::end(species.walking_cost) - cost.size(),
                          [](double term) { return static_cast<float>(term); });
+  kind.look.energy_per_meter = static_cast<float>(cost.back());
 }
 
 kernels::Setting setting_of(const Model& model, u32 index) {

@@ -93,14 +93,32 @@ void generate_terrain(Model& model, Section& terrain) {
                    ? static_cast<u64>(generate.whole_number({"seed", "", 0, {0, 0x1p63}}))
                    : model.step.seed;
   generate.value("seed");
+  hills.octaves = static_cast<int>(generate.whole_number({"octaves", "", 3, {3, 10}}));
+  hills.peaks = static_cast<int>(generate.whole_number({"peaks", "", 1, {1, 8}}));
   hills.wraps = model.wraps();
   generate.finish();
   const Extent extent =
       Extent::covering(model.origin, model.size, cell, limits::kRasterCells, generate.where("cell_size"));
-  model.ground_signature +=
-      fmt::format(" {} {} {} {} {}", hills.wavelength, hills.relief, cell, hills.seed, hills.wraps);
+  model.ground_signature += fmt::format(" {} {} {} {} {} {} {}", hills.wavelength, hills.relief, cell, hills.seed,
+                                        hills.wraps, hills.octaves, hills.peaks);
   model.terrain =
       model.description->cache->get("terrain", model.ground_signature, [&] { return generate_hills(extent, hills); });
+}
+
+void read_picture(Model& model, Section& top) {
+  Section picture = top.section("picture");
+  model.viewpoint = {picture.optional_number("yaw", {-360, 360}), picture.optional_number("pitch", {-89, 90}),
+                     picture.optional_number("distance", {1e-3, 1e10})};
+  if (const std::optional<Coordinates> target = picture.point("target", model.dimensions()))
+    model.viewpoint.target.assign(target->begin(), target->begin() + model.dimensions());
+  if (Section drape = picture.section("drape"); drape.exists()) {
+    if (model.dimensions() == 3) drape.refuse("", "a 3D world has no ground to lay it on; remove it");
+    model.drape = existing_file(model, drape, "file");
+    drape.finish();
+    model.inputs.push_back({drape.path()});
+    model.inputs.back().add(model.drape);
+  }
+  picture.finish();
 }
 
 }  // namespace drove

@@ -24,7 +24,7 @@ u64 checksum_of(const Shapes& shapes) {
 // A point of the shapes, if all of them miss the world.
 std::optional<Coordinates> place_outside(const Model& model, const Shapes& shapes, Written written) {
   std::vector<std::pair<Coordinates, Coordinates>> boxes;
-  for (const auto& [center, radius] : shapes.circles)
+  for (const auto& [center, radius, finish] : shapes.circles)
     boxes.push_back({{center[0] - radius, center[1] - radius, 0}, {center[0] + radius, center[1] + radius, 0}});
   for (const Shapes::Ring& ring : shapes.rings) {
     auto& [low, high] = boxes.emplace_back(ring.vertices[0], ring.vertices[0]);
@@ -73,13 +73,68 @@ Shapes read_inline(Section& obstacle) {
   return {.rings = {line.empty() ? Shapes::Ring{polygon} : Shapes::Ring::along(line)}};
 }
 
+constexpr float kWallHeight = 2.5f;
+
+// Each entry of `repeat` copies all that the entries before it have made.
+void repeat(const std::vector<std::pair<u32, Coordinates>>& rows, Shapes& shapes) {
+  for (const auto& [count, step] : rows) {
+    const Shapes first = shapes;
+    for (u32 k = 1; k < count; ++k) {
+      const auto shift = [&, by = step](Coordinates& place) {
+        place = {place[0] + k * by[0], place[1] + k * by[1], 0};
+      };
+      for (const Shapes::Circle& circle : first.circles) shift(shapes.circles.emplace_back(circle).center);
+      for (const Shapes::Ring& ring : first.rings)
+        std::ranges::for_each(shapes.rings.emplace_back(ring).vertices, shift);
+    }
+  }
+}
+
+std::vector<std::pair<u32, Coordinates>> read_repeats(Section& obstacle, size_t vertices) {
+  std::vector<std::pair<u32, Coordinates>> rows;
+  for (Section& row : obstacle.sections("repeat")) {
+    const auto count = static_cast<u32>(row.whole_number({"count", "", 2, {1, limits::kVertices}}));
+    const std::vector<double> step = row.numbers("step", {-limits::kWorldSize, limits::kWorldSize});
+    row.finish();
+    if (step.size() != 2) row.refuse("step", "write the way from one copy to the next, as [east, north]");
+    if ((vertices *= count) > limits::kVertices)
+      row.refuse("count", fmt::format("past the limit of {} vertices; make fewer copies", limits::kVertices));
+    rows.push_back({count, {step[0], step[1], 0}});
+  }
+  return rows;
+}
+
+// With a range of heights, each shape gets one of its own.
+void apply_finish(const std::vector<double>& heights, bool is_water, Shapes& shapes) {
+  u64 draw = digest_of(heights);
+  const auto next = [&]() -> Finish {
+    const double share = static_cast<double>((draw = mix(draw + 1)) >> 11) * 0x1p-53;
+    // Cubed, because most of a city's buildings are low.
+    const double height =
+        heights.empty() ? kWallHeight : std::lerp(heights.front(), heights.back(), share * share * share);
+    return {is_water ? 0 : static_cast<float>(height), is_water};
+  };
+  for (Shapes::Circle& circle : shapes.circles) circle.finish = next();
+  for (Shapes::Ring& ring : shapes.rings) ring.finish = next();
+  for (Shapes::Mask& mask : shapes.masks) mask.finish = next();
+}
+
 void read_shape(const Model& model, Section& obstacle, Shapes& all, size_t& vertices) {
   std::vector<const char*> kinds = {"circle", "polygon", "line", "file"};
   std::erase_if(kinds, [&](const char* kind) { return obstacle.value(kind) == nullptr; });
+  const std::vector<double> heights = obstacle.numbers("height", {0, 1e4});
+  if (heights.size() > 2) obstacle.refuse("height", "write one number, or [low, high]");
+  const bool is_water = obstacle.value("water") != nullptr && obstacle.flag("water");
+  obstacle.value("repeat");
   if (kinds.empty()) obstacle.finish();
   if (kinds.size() != 1) obstacle.refuse("", "give exactly one of circle, polygon, line and file");
   const bool has_file = obstacle.value("file") != nullptr;
   Shapes shapes = has_file ? read_file(model, obstacle) : read_inline(obstacle);
+  if (has_file && obstacle.value("repeat") != nullptr)
+    obstacle.refuse("repeat", "a file's shapes cannot be repeated; remove this key");
+  if (!has_file) repeat(read_repeats(obstacle, shapes.rings.empty() ? 1 : shapes.rings[0].given_vertices()), shapes);
+  apply_finish(heights, is_water, shapes);
+  vertices += shapes.circles.size();
   for (const Shapes::Ring& ring : shapes.rings) vertices += ring.given_vertices();
   if (vertices > limits::kVertices)
     obstacle.refuse(kinds[0], fmt::format("past the limit of {} vertices; simplify the shapes", limits::kVertices));
@@ -153,6 +208,7 @@ void read_walkable(Model& model, Section& world) {
       area.refuse("file", "it holds no polygon; close its outline, and save it as a polygon");
     for (Shapes::Ring& ring : shapes.rings) ring.is_hole = !ring.is_hole && !ring.is_fence;
     shapes.is_enclosed = true;
+    apply_finish({}, false, shapes);
     return shapes;
   });
   model.georeference = model.walkable->georeference.value_or(model.georeference);
@@ -178,7 +234,8 @@ void read_obstacles(Model& model, Section& top) {
     Shapes shapes = model.walkable ? *model.walkable : Shapes();
     size_t vertices = 0;
     for (Section& section : sections) read_shape(model, section, shapes, vertices);
-    if (has_gaps) shapes.masks.push_back({model.terrain->extent, model.terrain->no_data});
+    if (has_gaps)
+      shapes.masks.push_back({model.terrain->extent, model.terrain->no_data, kEverySpecies, {.is_water = true}});
     for (const auto& [slope, species] : species_by_slope) add_steep_ground(*model.terrain, slope, species, shapes);
     return Obstacles(std::move(shapes), model.origin, model.size, top.where("obstacles"), has_bodies);
   });

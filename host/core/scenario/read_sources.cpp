@@ -101,6 +101,7 @@ class SourceReader {
     constexpr double kPlacesPerSquareMeter = 64;
     source.rate = section.number({"rate", "1/s", 1, {0, 1e12}});
     const std::vector<kernels::Point> polygon = read_polygon(model_, section, "polygon");
+    plan_.polygons.push_back(polygon);
     Spawn region = {.low = {INFINITY, INFINITY, 0}, .high = {-INFINITY, -INFINITY, 0}};
     for (const kernels::Point& vertex : polygon) {
       for (int a = 0; a < 2; ++a) {

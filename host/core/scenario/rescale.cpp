@@ -51,6 +51,9 @@ void move_shape(Value* shape, const Stretch& stretch) {
   for (const char* key : {"polygon", "holes", "line", "from", "to"}) move_points(child(shape, key), stretch);
   move_points(child(child(shape, "circle"), "center"), stretch);
   multiply(child(child(shape, "circle"), "radius"), stretch.lengths);
+  auto* rows = as<Value::List>(child(shape, "repeat"));
+  for (size_t k = 0; rows != nullptr && k < rows->size(); ++k)
+    move_points(child(&(*rows)[k], "step"), {{}, {}, stretch.factors, stretch.lengths});
 }
 
 void move_shapes(Value& document, const Stretch& stretch) {
@@ -104,6 +107,8 @@ void move_everything(Description& description, const Model& before, const Stretc
       description.unscaled.push_back({table + "." + key_part(entry.first), stretch});
   }
   move_shapes(document, stretch);
+  move_points(find_key(document, "picture.target"), stretch);
+  multiply(find_key(document, "picture.distance"), stretch.lengths);
   Value::List& species = *as<Value::List>(child(&document, "species"));
   for (size_t k = 0; k < species.size(); ++k)
     move_spawn(child(&species[k], "spawn"), before, before.species[k].spawn, stretch, spawn_growth);
@@ -201,6 +206,7 @@ void move_onto_terrain(Description& description, const std::filesystem::path& fi
 
   Description bare = description;
   for (const char* table : kTablesOfShapes) erase_key(bare.document, table);
+  erase_key(bare.document, "picture");
   set_key(bare.document, "species", Value::List(1));
   if (before->dimensions() == 2) erase_key(bare.document, "world");
   const std::shared_ptr<const Model> after = read_model_for_scaling(bare);

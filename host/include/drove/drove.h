@@ -158,8 +158,9 @@ typedef struct drove_event {
   /** "arrived", "caught", "born" or "starved"; a line or an exit that it passed, such as "lines.door"; or the name of
    * an event of your own rule. */
   const char* name;
-  uint32_t step;    /**< drove_info.steps_taken at the end of its step. A goal is noticed one step late. */
-  uint32_t id;      /**< The agent. */
+  uint32_t
+      step;    /**< drove_info.steps_taken at the end of its step. A goal is noticed in the step after it is reached. */
+  uint32_t id; /**< The agent. */
   uint32_t species; /**< The number of its species. */
   uint32_t other;   /**< The hunter that caught it, or its parent. Otherwise DROVE_NO_AGENT. */
 } drove_event;
@@ -202,8 +203,8 @@ DROVE_API drove_status drove_world_destroy(drove_world* world);
  * guard stops a step: an agent's state is no longer finite, or a crowd is past `max_pairs`. */
 DROVE_API drove_status drove_world_step(drove_world* world, uint32_t steps);
 /** Starts this many steps, and returns at once. The next call on this world waits for them, and fails if they did.
- * On a GPU, the calls whose names end in _async do not wait, unless the world has births, sources, exits or lines, is
- * recording, or has just been edited. */
+ * On a GPU, the calls whose names end in _async do not wait, unless the world has births, sources, exits or lines, has
+ * just been edited, or gets its first command. A world that is recording takes its steps before it returns. */
 DROVE_API drove_status drove_world_step_async(drove_world* world, uint32_t steps);
 /** Returns when the steps of drove_world_step_async are done, and fails if they did. */
 DROVE_API drove_status drove_world_wait(drove_world* world);
@@ -223,7 +224,7 @@ DROVE_API drove_status drove_world_gather(drove_world* world, size_t capacity, u
                                           double* positions, float* velocities);
 /** Queues a copy of all agents, in id order, into arrays on the world's device. Its work comes after what is queued on
  * the cudaStream_t `stream`, and before what is queued there later. A null one stands for the world's own. Fails if the
- * arrays have less room than drove_world_info last gave. */
+ * arrays have room for fewer agents than the world had when a call last waited. */
 DROVE_API drove_status drove_world_gather_async(drove_world* world, const drove_arrays* arrays, void* stream);
 /** Finds the agents around each of many places. Place k gets the entries of `*ids` and `*distances` (m) from
  * (*starts)[k] up to (*starts)[k + 1], nearest first. `distances` may be null. The arrays are valid until this thread
@@ -235,8 +236,8 @@ DROVE_API drove_status drove_world_find(drove_world* world, const drove_query* q
 DROVE_API drove_status drove_world_density(drove_world* world, size_t columns, size_t rows, const char* species,
                                            double* density);
 /** Points `*events` at what has happened since the last call, by step, then name, then id. They are valid until this
- * thread next calls this function. Do not free them. The world keeps at least 65,536 and two for each agent. If there
- * were more, the call fails, and the world starts afresh. */
+ * thread next calls this function. Do not free them. The world keeps at least 65,536 events, plus two per agent. If
+ * there were more, the call fails, and the world starts afresh. */
 DROVE_API drove_status drove_world_events(drove_world* world, const drove_event** events, size_t* count);
 /** Finds the agents that are less than `radius` m from `point`, in world coordinates, and writes the ids of at most
  * `capacity` of them, nearest first. `*found` is how many there are, which may be more than `capacity`. In a wrapping

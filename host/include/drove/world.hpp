@@ -152,7 +152,7 @@ struct AgentEvent {
   std::uint32_t step;     ///< World::steps_taken() at the end of its step. A goal is noticed in the step after it is reached.
   AgentId id;             ///< The agent.
   std::uint32_t species;  ///< An index into World::species().
-  AgentId other;          ///< The hunter that caught it, or its parent. Otherwise, as for one from a source, kNoAgent.
+  AgentId other;          ///< The hunter that caught it, or its parent, or kNoAgent. One born of a source has none.
 };
 
 /// Figures about one species. Means are over its living agents, and are 0 if there are none.
@@ -227,7 +227,7 @@ class DROVE_API World {
   void step(std::uint32_t steps = 1);
   /// Starts this many steps, and returns at once. The next call of a member waits for them, and throws what they threw.
   /// On a GPU, the members whose names end in `_async` do not wait, unless the world has births, sources, exits or lines,
-  /// is recording, or has just been edited.
+  /// has just been edited, or gets its first command. A world that is recording takes its steps before it returns.
   void step_async(std::uint32_t steps = 1);
   /// Returns when the steps of `step_async` are done, and throws what they threw.
   void wait() const;
@@ -259,7 +259,7 @@ class DROVE_API World {
   void gather(std::span<AgentState> agents) const;
   /// Queues a copy of all agents, in id order, into arrays on the world's device. Its work comes after what is queued
   /// on the cudaStream_t `stream`, and before what is queued there later. A null one stands for the world's own.
-  /// Throws if the arrays have less room than `size()` last gave.
+  /// Throws if the arrays have room for fewer agents than the world had when a call last waited.
   void gather_async(const AgentArrays& arrays, void* stream = nullptr);
   /// The agents around each of many places. Distances are as for `within`, and walls hide nobody.
   Matches find(const Query& query);
@@ -267,7 +267,7 @@ class DROVE_API World {
   /// the southern one is first. With a species' name, only its agents count.
   std::vector<double> density(std::size_t columns, std::size_t rows, const std::string& species = {}) const;
   /// What has happened since the last call, or since the world was made or restored; by step, then name, then id.
-  /// The world keeps at least 65,536 and two for each agent. If there were more, it throws, and starts afresh.
+  /// The world keeps at least 65,536 events, plus two per agent. If there were more, it throws, and starts afresh.
   std::vector<AgentEvent> events();
   /// The ids of the agents that are less than `radius` m from `point`, nearest first. The point is `dimensions()` world
   /// coordinates. In a wrapping world, distances are measured the shortest way round.

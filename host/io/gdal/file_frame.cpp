@@ -28,4 +28,21 @@ Projection projection_for(const ObstacleRequest& request, const std::string& wkt
   return {"", {}, *meters_per_unit};
 }
 
+std::optional<Georeference> placement_of(GDALDataset& dataset) {
+  Georeference own;
+  auto& t = own.to_crs;
+  if (dataset.GetGeoTransform(t.data()) != CE_None) return std::nullopt;
+  if (const OGRSpatialReference* system = dataset.GetSpatialRef()) {
+    if (has_north_first(*system)) t = {t[3], t[4], t[5], t[0], t[1], t[2]};
+    own.full_turn = full_turn_of(*system);
+    own.middle_longitude = own.in_crs({dataset.GetRasterXSize() / 2.0, dataset.GetRasterYSize() / 2.0, 0})[0];
+  }
+  return own;
+}
+
+Georeference stretched_over(const Extent& world, GDALDataset& dataset) {
+  return {.to_crs = {world.origin[0], world.length(0) / dataset.GetRasterXSize(), 0, world.origin[1] + world.length(1),
+                     0, -world.length(1) / dataset.GetRasterYSize()}};
+}
+
 }  // namespace drove

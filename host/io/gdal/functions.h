@@ -8,6 +8,7 @@ namespace drove {
 Terrain read_terrain(const TerrainRequest& request);
 void read_obstacle_file(const ObstacleRequest& request, const Georeference& georeference, const Extent& world,
                         Shapes& shapes);
+Drape read_drape(const std::filesystem::path& path, const Georeference& georeference, const Extent& world);
 PointLayer read_points(const std::filesystem::path& path, const std::optional<std::string>& layer);
 std::vector<LayerSurvey> survey_layers(const std::filesystem::path& path, std::vector<std::string>& warnings);
 

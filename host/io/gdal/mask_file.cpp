@@ -43,19 +43,6 @@ void check_meaning(const RasterFile& raster, const std::vector<std::uint8_t>& pi
   if (blocked == pixels.size()) warn("every cell blocks; make the free ground zero, black or empty");
 }
 
-// From columns and rows to the file's coordinates, with east first.
-std::optional<Georeference> placement_of(GDALDataset& dataset) {
-  Georeference own;
-  auto& t = own.to_crs;
-  if (dataset.GetGeoTransform(t.data()) != CE_None) return std::nullopt;
-  if (const OGRSpatialReference* system = dataset.GetSpatialRef()) {
-    if (has_north_first(*system)) t = {t[3], t[4], t[5], t[0], t[1], t[2]};
-    own.full_turn = full_turn_of(*system);
-    own.middle_longitude = own.in_crs({dataset.GetRasterXSize() / 2.0, dataset.GetRasterYSize() / 2.0, 0})[0];
-  }
-  return own;
-}
-
 }  // namespace
 
 // Resamples the raster by taking the pixel under each cell's center, which works for any coordinate system or rotation.
@@ -78,9 +65,8 @@ Shapes::Mask read_mask(RasterFile& raster, const ObstacleRequest& request, const
     bad_input(
         "{}: it has no coordinates, and is stretched over the world; remove crs and unit, or give it a world file",
         raster.file());
-  const Georeference stretched = {.to_crs = {world.origin[0], world.length(0) / columns, 0,
-                                             world.origin[1] + world.length(1), 0, -world.length(1) / rows}};
-  Projection image("", placement.value_or(stretched));  // Its "world coordinates" are columns and rows.
+  Projection image(
+      "", placement.value_or(stretched_over(world, dataset)));  // Its "world coordinates" are columns and rows.
   Projection ground = placement ? projection_for(request, wkt_of(dataset.GetSpatialRef()), request.meters_per_unit,
                                                  georeference, warnings)
                                 : Projection("", {});

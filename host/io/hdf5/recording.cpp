@@ -51,6 +51,61 @@ void write_labels(Hdf5Writer& file, const Model& model) {
   file.texts("labels/text", labels);
 }
 
+// The rest of what pictures show. A recording from an earlier release has none of it.
+void write_scenery(Hdf5Writer& file, const Backdrop& backdrop) {
+  std::vector<double> table;
+  std::vector<float> vertices;
+  for (const Backdrop::Outline& outline : backdrop.outlines) {
+    table.insert(table.end(),
+                 {static_cast<double>(outline.kind), outline.height, static_cast<double>(outline.vertices.size())});
+    for (const kernels::Point& vertex : outline.vertices) vertices.insert(vertices.end(), {vertex[0], vertex[1]});
+  }
+  file.array("picture/outlines", table, 3, true);
+  file.array("picture/vertices", vertices, 2, true);
+  std::vector<float> costs;
+  for (const Backdrop::Species& one : backdrop.species) costs.push_back(one.look.energy_per_meter);
+  file.array("picture/energy_per_meter", costs);
+  const Viewpoint& view = backdrop.viewpoint;
+  std::vector<double> settings = {backdrop.has_edges ? 1.0 : 0.0, view.yaw.value_or(NAN), view.pitch.value_or(NAN),
+                                  view.distance.value_or(NAN)};
+  settings.insert(settings.end(), view.target.begin(), view.target.end());
+  file.array("picture/settings", settings);
+  if (backdrop.drape.rgba.empty()) return;
+  file.array("picture/drape", backdrop.drape.rgba, size_t{4} * backdrop.drape.columns, true);
+  file.attribute("picture/drape", "columns", std::vector<u32>(1, backdrop.drape.columns));
+}
+
+void read_scenery(const Hdf5Reader& file, Backdrop& backdrop) {
+  const std::vector<double> table = file.read_all<double>("picture/outlines", 3);
+  const std::vector<float> vertices = file.read_all<float>("picture/vertices", 2);
+  const auto is_finite = [](double x) { return std::abs(x) < kernels::kFarthest; };
+  if (!std::ranges::all_of(table, is_finite) || !std::ranges::all_of(vertices, is_finite))
+    file.refuse_damaged("picture/outlines");
+  for (size_t row = 0, next = 0; row < table.size(); row += 3) {
+    if (table[row] < 0 || table[row] > static_cast<double>(Backdrop::Outline::Kind::kSource) || table[row + 2] < 1 ||
+        2 * table[row + 2] > static_cast<double>(vertices.size() - next))
+      file.refuse_damaged("picture/outlines");
+    Backdrop::Outline outline = {
+        static_cast<Backdrop::Outline::Kind>(table[row]), static_cast<float>(table[row + 1]), {}};
+    for (; outline.vertices.size() < static_cast<size_t>(table[row + 2]); next += 2)
+      outline.vertices.push_back(kernels::Point::from(&vertices[next]));
+    backdrop.outlines.push_back(std::move(outline));
+  }
+  const std::vector<float> costs = file.read<float>("picture/energy_per_meter", 0, backdrop.species.size());
+  for (size_t k = 0; k < costs.size(); ++k) backdrop.species[k].look.energy_per_meter = costs[k];
+  const std::vector<double> settings = file.read_all<double>("picture/settings");
+  if (settings.size() < 4 || settings.size() > 7) file.refuse_damaged("picture/settings");
+  const auto given = [&](size_t k) { return is_finite(settings[k]) ? std::optional(settings[k]) : std::nullopt; };
+  backdrop.has_edges = settings[0] != 0;
+  backdrop.viewpoint = {given(1), given(2), given(3), {settings.begin() + 4, settings.end()}};
+  if (!file.has("picture/drape")) return;
+  const double columns = file.attribute("picture/drape", "columns", 1)[0];
+  if (!(columns >= 1 && columns * static_cast<double>(file.rows("picture/drape")) <= limits::kRasterCells))
+    file.refuse_damaged("picture/drape");
+  backdrop.drape = {static_cast<int>(columns), static_cast<int>(file.rows("picture/drape")),
+                    file.read_all<std::uint8_t>("picture/drape", 4 * static_cast<size_t>(columns))};
+}
+
 }  // namespace
 
 void write_terrain(Hdf5Writer& file, const Terrain& terrain) {
@@ -86,6 +141,7 @@ void write_recording_header(Hdf5Writer& file, const Model& model) {
 
   if (model.terrain) write_terrain(file, *model.terrain);
   if (!backdrop.obstacles.empty()) write_raster(file, "obstacles", backdrop.obstacle_extent, backdrop.obstacles);
+  write_scenery(file, backdrop);
 }
 
 Recording::Recording(const std::filesystem::path& path) : path_(absolute(path)), file_(hdf5(path).open(path)) {
@@ -156,6 +212,7 @@ Backdrop Recording::backdrop() const {
   }
   if (file_->has("obstacles"))
     backdrop.obstacles = read_raster<std::uint8_t>(*file_, "obstacles", backdrop.obstacle_extent);
+  if (file_->has("picture/settings")) read_scenery(*file_, backdrop);
   return backdrop;
 }
 

@@ -35,6 +35,12 @@ class RecordingObserver final : public Observer {
   std::optional<u32> last_step_;
 };
 
+void end_recording(const World& world, const std::unique_ptr<Observer>& observer) {
+  if (!observer) return;
+  observer->observe(world);
+  observer->finish();
+}
+
 World resume_as(const Checkpoint& checkpoint, const Scenario& scenario, const Options& options) {
   checkpoint.check_rules(options.rule);
   const std::shared_ptr<const Model> model = read_model(description_of(scenario), options.rule);
@@ -64,17 +70,11 @@ void World::record(const std::filesystem::path& path, std::uint32_t every) {
   if (every == 0) bad_input("every is 0; record every step with 1");
   check_output(*this, path);
   check_output(*this, xdmf_path(path));
-  stop_recording();
   auto observer = std::make_unique<RecordingObserver>(*this, path);
   observer->every = every;
-  set_observer(*this, std::move(observer));
+  end_recording(*this, set_observer(*this, std::move(observer)));
 }
 
-void World::stop_recording() {
-  const std::unique_ptr<Observer> observer = set_observer(*this, nullptr);
-  if (!observer) return;
-  observer->observe(*this);
-  observer->finish();
-}
+void World::stop_recording() { end_recording(*this, set_observer(*this, nullptr)); }
 
 }  // namespace drove

@@ -1,0 +1,35 @@
+// Makes one picture after another of a source, with no display.
+#pragma once
+
+#include "viewer/render/offscreen.h"
+#include "viewer/render/renderer.h"
+#include "viewer/ui/gui.h"
+#include "viewer/viewer.h"
+
+namespace drove::viewer {
+
+class FrameRenderer {
+ public:
+  // Later settings must have the same size and options.
+  FrameRenderer(Source& source, const Settings& settings);
+  ~FrameRenderer();
+  FrameRenderer(const FrameRenderer&) = delete;
+  FrameRenderer& operator=(const FrameRenderer&) = delete;
+
+  const Offscreen& screen() const { return screen_; }
+  // Trails and the birds' banking come from earlier shots, so one that is not drawn still counts.
+  Shot paint(const Settings& settings);
+  // RGB, from the top row down. In a film the camera eases from one frame to the next.
+  std::vector<std::uint8_t> take(const Settings& settings, bool with_legend, bool is_still);
+
+ private:
+  Source& source_;
+  bool is_aimed_ = false;
+  Offscreen screen_;
+  Gui gui_;
+  Renderer renderer_;
+  Painter painter_;
+  Camera camera_;
+};
+
+}  // namespace drove::viewer
