@@ -17,7 +17,7 @@ class FrameRenderer {
   FrameRenderer& operator=(const FrameRenderer&) = delete;
 
   const Offscreen& screen() const { return screen_; }
-  // Trails and the birds' banking come from earlier shots, so one that is not drawn still counts.
+  // Notes where the agents are, without drawing. Trails and the birds' banking need that history.
   Shot paint(const Settings& settings);
   // RGB, from the top row down. In a film the camera eases from one frame to the next.
   std::vector<std::uint8_t> take(const Settings& settings, bool with_legend, bool is_still);

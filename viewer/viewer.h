@@ -25,7 +25,7 @@ struct Settings {
   // Both throw for a name or a number that is wrong.
   static Settings from(const PictureRequest& request);
   DisplayOptions display_for(Source& source) const;
-  // The user's viewpoint, with the scenario's in its gaps unless the user has chosen a framing or an agent.
+  // What the user left unset comes from the scenario's [picture], unless the user chose a framing or an agent.
   Viewpoint viewpoint_in(const Scenery& scenery) const;
   void aim(Camera& camera, const Shot& shot) const;
 };

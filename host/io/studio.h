@@ -1,4 +1,4 @@
-// Pictures of a world that a program owns. The viewer's module provides them.
+// Pictures of a World for an embedding program, such as Python. The viewer's module provides them.
 #pragma once
 
 #include <array>

@@ -57,8 +57,8 @@ def test_an_agent_appears_where_it_is_also_in_a_replay():
     run(scenario, "--record", "r.h5")
     for source in (scenario, "r.h5"):
         render(source, "--camera", "top", "--no-legend")
-        down, across = np.nonzero(np.array(Image.open("a.png"))[:, :, 0] > 150)
-        assert (across.mean(), down.mean()) == pytest.approx((160 - 48, 100 - 48), abs=4)
+        down, across = np.nonzero(np.array(Image.open("a.png"))[20:-20, 70:-70, 1] < 70)
+        assert (across.mean(), down.mean()) == pytest.approx((160 - 70 - 48, 100 - 20 - 48), abs=4)
 
 
 def test_each_coloring_and_overlay_shows_something_else():

@@ -161,7 +161,7 @@ def test_a_slow_step_does_not_freeze_the_camera(view):
 def test_interop_leaks_nothing_when_another_example_is_opened(view):
     window = view("pockets", "--agents", 20, "--paused", under=softgpu("--stats", "counts.json"))
     window.click(*EXAMPLE_MENU)
-    window.click(EXAMPLE_MENU[0], EXAMPLE_MENU[1] + 26)
+    window.click(EXAMPLE_MENU[0], EXAMPLE_MENU[1] + 46)
     window.until("corral, step 0, 100 agents")
     window.close()
     assert counts()["totals"]["leaked_bytes"] == counts()["totals"]["faults"] == 0

@@ -10,7 +10,8 @@ namespace drove::viewer {
 namespace {
 
 constexpr u32 kMostShapes = 60'000;
-constexpr float kShapePixels = 8;
+constexpr float kShapePixels = 5;
+constexpr float kLeastShare = 0.01f;  // Of the picture, for each species.
 
 Vec3 plain(glm::vec3 v) { return {{v.x, v.y, v.z}}; }
 
@@ -66,8 +67,8 @@ void AgentPass::set_occluders(const std::vector<float>& depths) {
   drawn_ = {};
 }
 
-// Every species covers at least a certain share of the picture, and a rare one more. So a few predators, or a herd on a
-// whole country's terrain, are drawn larger than life.
+// Agents are enlarged until their species covers kLeastShare of the picture, but each only up to a few pixels, or more
+// if it is rare. So a few predators can be found, and so can a herd on a whole country's terrain.
 std::vector<Appearance> AgentPass::appearances(const Shot& shot, const Camera& camera) const {
   const float picture = camera.viewport.x * camera.viewport.y;
   float at_start = 1;
@@ -79,8 +80,9 @@ std::vector<Appearance> AgentPass::appearances(const Shot& shot, const Camera& c
     const float count =
         species.count > 0 ? static_cast<float>(species.count) * std::max(now / at_start, 1.0f) : now + 1;
     const bool is_rare = 50 * count < now;
-    const float least_area = picture * (is_rare ? std::min(1e-2f / count, 4e-5f) : std::min(2e-3f / count, 1e-5f));
-    all.push_back({silhouette, plain(species_color(all.size(), species.look.shape)), species.look.length,
+    const float least_area = picture * std::min(kLeastShare / count, is_rare ? 4e-5f : 1e-5f);
+    all.push_back({silhouette, plain(species_color(all.size(), species.look.shape)),
+                   species.look.shape == Look::Shape::kPerson ? 0.55f : 0.1f, species.look.length,
                    std::sqrt(least_area / std::max(silhouette.areas[1], silhouette.areas[2])),
                    static_cast<u32>(species.look.shape)});
   }
@@ -88,12 +90,12 @@ std::vector<Appearance> AgentPass::appearances(const Shot& shot, const Camera& c
 }
 
 // Returns how many agents are near. While those are too many for meshes, it raises the size that makes an agent near.
-u32 AgentPass::sort_out(SplatJob& job) {
+u32 AgentPass::flag_near(SplatJob& job) {
   job.flags = workshop_.reserve(flags_, size_t{job.count} + 1);
   job.places = workshop_.reserve(places_, size_t{job.count} + 1);
   workshop_.device().prepare_scan(job.count + 1);
   for (job.shape_pixels = kShapePixels;; job.shape_pixels *= 1.4f) {
-    workshop_.run(job, SplatJob::Pass::kSortOut);
+    workshop_.run(job, SplatJob::Pass::kFlagNear);
     workshop_.device().scan(job.flags, job.places, job.count + 1);
     const u32 count = download(workshop_.device(), job.places + job.count, 1)[0];
     if (count <= kMostShapes) return count;
@@ -113,8 +115,10 @@ void AgentPass::splat(const Shot& shot, const Camera& camera) {
                   .occluders = has_occluders_ ? occluders_.data() : nullptr};
   std::ranges::transform(scale_colors(job.coloring), job.scale_colors, plain);
   const size_t pixels = job.size(SplatJob::Pass::kResolve);
+  // From far enough, all the enlarged agents fall on one pixel, whose 32-bit sums must hold them.
+  job.whole_pixel = std::min(0x1p18f, 0x1p31f / (kLeastShare * static_cast<float>(pixels * species.size())));
   job.ink = workshop_.reserve(ink_, pixels);
-  near_count_ = may_have_shapes(shot, camera, species) ? sort_out(job) : 0;
+  near_count_ = may_have_shapes(shot, camera, species) ? flag_near(job) : 0;
   instances_.write(std::max(near_count_, 1U) * sizeof(Instance), workshop_, interop_, [&](void* instances) {
     job.instances = static_cast<Instance*>(instances);
     workshop_.run(job, SplatJob::Pass::kSplat);

@@ -21,7 +21,7 @@ class AgentPass {
   };
 
   std::vector<Appearance> appearances(const Shot& shot, const Camera& camera) const;
-  u32 sort_out(SplatJob& job);
+  u32 flag_near(SplatJob& job);
   void splat(const Shot& shot, const Camera& camera);
   void draw_shapes(const Shot& shot, const Camera& camera) const;
 

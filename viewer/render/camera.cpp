@@ -68,8 +68,8 @@ void Camera::frame(Framing framing, const Shot& shot) {
   }
   glm::vec3 center = {};
   for (int a = 0; a < 3; ++a) center[a] = static_cast<float>(largest->centroid[a] - scenery.backdrop.origin[a]);
-  const float reach = framing == Framing::kClose ? 7 * length : (scenery.is_flat() ? 1.7f : 1.0f) * radius;
-  fit(scenery.is_flat() ? scenery.on_ground(center) : center, {reach, reach, scenery.is_flat() ? 0 : reach / 2});
+  const float reach = framing == Framing::kClose ? 7 * length : (scenery.is_flat() ? 1.7f : 1.4f) * radius;
+  fit(scenery.is_flat() ? scenery.on_ground(center) : center, {reach, reach, scenery.is_flat() ? 0 : 0.7f * reach});
   if (scenery.is_flat() && framing == Framing::kClose) target = scenery.on_ground(center);
   stay_above(scenery);
 }

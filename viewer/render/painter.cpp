@@ -11,6 +11,7 @@ PaintJob Painter::prepare(const View& view, const Shot& shot) {
     size_t birds = 0;
     for (const Backdrop::Species& species : shot.species) birds += shot.scenery->is_flat() ? 0 : species.count;
     banks_ = {workshop_.device(), birds};
+    trails_.clear();
     scenery_ = shot.scenery;
   }
   PaintJob job = {static_cast<u32>(view.count),
@@ -67,11 +68,11 @@ void Painter::inspect(PaintJob& job, Shot& shot) {
 
 // The history keeps about kMarksInTrail moments, however often it is painted.
 void Painter::extend_trails(const PaintJob& job, Shot& shot) {
+  if (job.trails == nullptr) return;
   const double seconds = shot.display.trail_seconds;
   std::erase_if(trails_, [&](const auto& marks) {
     return marks->time >= shot.time || marks->time < shot.time - 1.001 * seconds;
   });
-  if (job.trails == nullptr) return;
   workshop_.run(job, PaintJob::Pass::kMarkTrails);
   shot.trails = trails_;
   shot.trails.push_back(

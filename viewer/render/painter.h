@@ -18,7 +18,7 @@ struct DisplayOptions {
 
 inline constexpr u32 kMarksInTrail = 24;
 
-// Where the agents that have trails were at one moment. Each keeps its entry while it lives.
+// Where the agents that have trails were at one moment. An agent always has the same slot.
 struct TrailMarks {
   double time;
   std::vector<TrailPoint> points;

@@ -136,7 +136,7 @@ Silhouette silhouette_of(const std::vector<ShapeVertex>& triangles) {
       }
     }
   }
-  // The box whose sides have the same spread.
+  // The evenly filled box that has the same variance along each axis.
   const vec3 middle = sum / counts;
   for (int a = 0; a < 3; ++a) result.extents[a] = std::sqrt(12 * (squares[a] / counts[a] - middle[a] * middle[a]));
   result.lift = middle.z;

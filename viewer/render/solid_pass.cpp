@@ -21,8 +21,9 @@ struct SolidMesh {
   const Scenery& scenery;
   std::vector<SolidVertex> vertices = {};
 
-  // A long side is cut into this many, so that it follows the ground.
+  // A long side is cut into this many, so that it follows the ground, until the mesh grows too large.
   int parts_of(float meters) const {
+    if (vertices.size() > (1U << 22)) return 1;
     const float mesh_cell = scenery.size.x / static_cast<float>(scenery.vertices.x - 1);
     return scenery.backdrop.terrain ? static_cast<int>(std::clamp(meters / mesh_cell, 1.0f, 32.0f)) : 1;
   }

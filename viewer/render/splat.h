@@ -7,7 +7,8 @@
 
 namespace drove::viewer {
 
-// A species' mesh, as it looks from afar. Each vector has its length, width and height as axes, in body lengths.
+// A species' mesh, as it looks from afar. The vectors' axes run along, across and up the body, and the unit is its
+// length.
 struct Silhouette {
   Vec3 areas;  // What it covers when seen along each axis.
   Vec3 extents;
@@ -18,6 +19,7 @@ struct Silhouette {
 struct Appearance {
   Silhouette silhouette;
   Vec3 color;
+  float variety;       // How much paler than `color` an agent may be.
   float length;        // In meters.
   float least_pixels;  // It is drawn at least this long, so that it can be found.
   u32 shape;
@@ -43,14 +45,13 @@ struct Lens {
 
 // The sums of one pixel, two to a word: area and red; green and blue. The colors are weighted by area.
 struct Ink {
-  static constexpr float kWholePixel = 1 << 18;
   u64 words[2];
 };
 
-// kSortOut flags the near agents, whose prefix sum must then be in `places`. kSplat draws or lists each agent, and
+// kFlagNear flags the near agents, whose prefix sum must then be in `places`. kSplat draws or lists each agent, and
 // kResolve runs for each pixel.
 struct SplatJob {
-  enum class Pass { kSortOut, kSplat, kResolve };
+  enum class Pass { kFlagNear, kSplat, kResolve };
 
   u32 count = 0;
   const Sprite* sprites = nullptr;
@@ -59,6 +60,7 @@ struct SplatJob {
   Coloring coloring = Coloring::kSpecies;
   Vec3 scale_colors[5] = {};
   float scale_top = 1;
+  float whole_pixel = 1;  // What a fully covered pixel sums to.
   bool is_flat = true;
   float shape_pixels = 0;            // Agents from about this length on are near. Zero if none is.
   const float* occluders = nullptr;  // OpenGL's depths of the ground and the walls, if they can hide anything.
@@ -79,7 +81,7 @@ struct SplatJob {
     // Each agent has a threshold of its own, so that there is no line where shapes begin.
     const bool is_near = seen.pixels > 0 && shape_pixels > 0 &&
                          seen.pixels >= shape_pixels * (0.75f + static_cast<float>(sprite.dice) / 512);
-    if (pass == Pass::kSortOut) {
+    if (pass == Pass::kFlagNear) {
       flags[index] = is_near ? 1 : 0;
     } else if (is_near) {
       list(sprite, seen, instances[places[index]]);
@@ -115,8 +117,11 @@ struct SplatJob {
   DROVE_FN Vec3 color_of(const Sprite& sprite) const {
     if (sprite.mark != 0)
       return sprite.mark == static_cast<u32>(Mark::kSelected) ? Vec3{{1, 1, 1}} : Vec3{{0, 0.6f, 1}};
-    if (coloring == Coloring::kSpecies)
-      return species[sprite.species].color * (0.85f + static_cast<float>(sprite.dice) / 1700);
+    if (coloring == Coloring::kSpecies) {
+      const Appearance& look = species[sprite.species];
+      const float draw = static_cast<float>(sprite.dice) / 256;
+      return mad(Vec3{{1, 0.9f, 0.8f}} - look.color, look.variety * draw * draw * draw, look.color);
+    }
     float at = kernels::clamp(4 * sprite.value / scale_top, 0, 4);
     if (coloring == Coloring::kHeading) {
       // Quarter turns from west, through south. The angle is only approximate between them.
@@ -182,7 +187,8 @@ struct SplatJob {
 
     const float haze = kernels::min(range * range * lens.haze_per_meter * lens.haze_per_meter, 0.85f);
     const Vec3 color = color_of(sprite) * (shape.tone * (1 - haze)) + lens.haze * haze;
-    const float density = Ink::kWholePixel * area / (width * height);
+    const float density = whole_pixel * area / (width * height);
+    const float rounding = (static_cast<float>(sprite.dice) + 0.5f) / 256;  // Random, so that tiny amounts add up.
     const float left = seen.x - width / 2;
     const float bottom = seen.y - height / 2;
     const auto overlap = [](int pixel, float from, float size) {
@@ -193,7 +199,7 @@ struct SplatJob {
       for (int x = static_cast<int>(kernels::max(left, 0.0f)); x < lens.width && static_cast<float>(x) < left + width;
            ++x) {
         const float amount = density * overlap(x, left, width) * overlap(y, bottom, height);
-        const auto whole = [&](float share) { return u64{static_cast<u32>(amount * share + 0.5f)}; };
+        const auto whole = [&](float share) { return u64{static_cast<u32>(amount * share + rounding)}; };
         Ink& pixel = ink[y * lens.width + x];
         kernels::atomic_add(pixel.words, whole(1) | whole(color[0]) << 32);
         kernels::atomic_add(pixel.words + 1, whole(color[1]) | whole(color[2]) << 32);
@@ -207,7 +213,7 @@ struct SplatJob {
     if (sums.words[0] == 0) return;
     ink[index] = {};
     const auto part = [&](int k) { return static_cast<float>(static_cast<u32>(sums.words[k / 2] >> (k % 2 * 32))); };
-    const float area = part(0) / Ink::kWholePixel;
+    const float area = part(0) / whole_pixel;
     // Animals on the ground stand apart, and seldom hide each other until they fill the pixel. Birds overlap at random,
     // which leaves exp(-area) uncovered.
     const float covered = is_flat ? area / kernels::sqrt(kernels::sqrt(1 + area * area * area * area))

@@ -32,7 +32,7 @@ struct Gait {
   float energy_per_meter;
 };
 
-// Where one of the agents that have a trail is.
+// A point of a trail. Only some agents have trails: their ids are hashed to a fixed number of slots.
 struct TrailPoint {
   static constexpr u64 kNobody = ~0ULL;
   u64 choice = kNobody;  // A hash of the id in the high word and the index in the low, so that atomic_min picks one.

@@ -39,7 +39,7 @@ Sunlight sunlight_on(const Scenery& scenery, float exaggeration) {
   const std::vector<float> solids = heights_of_solids(scenery, raster);
   const auto drop = static_cast<float>(kSunSlope * std::numbers::sqrt2 * cell);
   Sunlight light = {raster, std::vector<std::uint8_t>(raster.size())};
-  // The height of the shadow's top over each cell of the row to the north, which falls along the diagonal.
+  // Shadows run to the south-east. This is how high they reach over each cell of the row just done.
   std::vector<float> shadow(raster.cells[0], -INFINITY);
   for (int row = raster.cells[1] - 1; row >= 0; --row) {
     for (int column = raster.cells[0] - 1; column >= 0; --column) {

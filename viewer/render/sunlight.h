@@ -5,7 +5,7 @@
 
 namespace drove::viewer {
 
-// The sun stands in the north-west, where maps have it. This is the tangent of its height, as in common.glsl.
+// The sun stands in the north-west, where maps have it. This is the tangent of its elevation, as in common.glsl.
 inline constexpr float kSunSlope = 0.7f;
 
 // Square cells that cover the world, in rows from south to north.

@@ -8,7 +8,7 @@
 
 namespace drove::viewer {
 
-// Use each from one thread at a time.
+// Use a Workshop from one thread at a time.
 class Workshop {
  public:
   // `options` must have every "auto" resolved.

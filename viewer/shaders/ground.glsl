@@ -10,7 +10,7 @@ void main() {
 void main() {}
 #else
 uniform sampler2D relief;  // Slope east, slope north, height.
-uniform sampler2D cover;   // Blocked, and water.
+uniform sampler2D cover;   // Red where blocked, and green on water.
 uniform sampler2D sunlight, drape, field, noise;
 uniform vec4 cover_frame, sunlight_frame, field_frame;  // The raster's corner in xy, and 1 / its size in zw. Zero if there is none.
 uniform float exaggeration, grid_spacing;
@@ -25,7 +25,7 @@ float lines(float value) {
   return (1.0 - smoothstep(0.0, 1.1 * width + 1e-6, abs(fract(value - 0.5) - 0.5))) * (1.0 - smoothstep(0.12, 0.35, width));
 }
 
-// Around zero, with blotches of about this many meters. Each scale is turned, so that their lattices do not line up.
+// Noise with a mean of zero, and blotches of about this many meters. Each scale is turned, so that their lattices do not line up.
 vec4 blotches(float meters, float turn) {
   return texture(noise, mat2(cos(turn), sin(turn), -sin(turn), cos(turn)) * place.xy / (128.0 * meters)) - 0.5;
 }

@@ -14,6 +14,7 @@ namespace {
 
 Backdrop draped_backdrop(const Recording& recording, const std::filesystem::path& drape) {
   Backdrop backdrop = recording.backdrop();
+  if (!drape.empty() && backdrop.dimensions == 3) bad_input("--drape: a 3D world has no ground to lay it on");
   if (!drape.empty())
     backdrop.drape = geo(drape.string()).read_drape(drape, recording.georeference(), backdrop.extent());
   return backdrop;

@@ -77,7 +77,7 @@ void draw_legend(const Shot& shot, const Camera& camera) {
     list.AddText({x - anchor * ImGui::CalcTextSize(words.c_str()).x, start.y + row * line},
                  IM_COL32(230, 234, 240, 255), words.c_str());
   };
-  // The scale holds at the distance of the camera's target.
+  // The bar is accurate at the distance of the camera's target.
   const float per_meter = camera.focal_length() / camera.distance * ImGui::GetIO().DisplaySize.y / camera.viewport.y;
   const float meters = round_number_near((end.x - start.x) / per_meter);
   const float last_row = static_cast<float>(rows) + 0.2f;

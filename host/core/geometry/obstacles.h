@@ -11,7 +11,7 @@ inline constexpr kernels::u64 kEverySpecies = ~0ULL;
 
 // How an obstacle is drawn. It has no effect on the simulation.
 struct Finish {
-  float height = 0;  // In meters. Without one, it is only painted on the ground.
+  float height = 0;  // In meters. At 0 it is only painted on the ground.
   bool is_water = false;
 };
 
@@ -78,7 +78,7 @@ class Obstacles {
   const std::vector<kernels::Wall>& walls() const { return walls_; }
   // The walls without the cliffs.
   std::span<const kernels::Wall> outlines() const { return std::span(walls_).first(outline_walls_); }
-  // What it was made from. Of `shapes`, only the circles and the rings are kept.
+  // What it was made from. `shapes` has the circles and the rings, and `masks` the rest.
   const Shapes& shapes() const { return shapes_; }
   const std::vector<PlacedMask>& masks() const { return masks_; }
   const std::vector<InputFile>& sources() const { return sources_; }

@@ -84,7 +84,7 @@ struct Hills {
   std::uint64_t seed;
   bool wraps;
   int octaves = 3;  // Each has half the wavelength of the one before.
-  int peaks = 1;    // The power that heights are raised to, which leaves mountains on a plain.
+  int peaks = 1;    // The power that heights are raised to. A high one leaves lone mountains.
 };
 
 Terrain generate_hills(const Extent& extent, const Hills& hills);

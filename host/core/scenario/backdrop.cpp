@@ -11,9 +11,13 @@ namespace {
 
 using Kind = Backdrop::Outline::Kind;
 
+// A vertex takes about 1 kB to draw. Obstacles with more than this many are only painted on the ground.
+constexpr size_t kMostSolidVertices = 1 << 18;
+constexpr int kSidesOfCircle = 24;
+
 // As rectangles: each run of blocked cells in a row, grown northward while the next row has the same run.
 void add_mask(const Obstacles::PlacedMask& placed, std::vector<Backdrop::Outline>& outlines) {
-  constexpr size_t kMostOutlines = 1 << 18;  // A mask with more is only painted.
+  constexpr size_t kMostOutlines = kMostSolidVertices / 4;
   const auto& [raster, mask] = placed;
   const size_t before = outlines.size();
   const auto corner = [&, grid = raster](int column, int row) {
@@ -45,11 +49,13 @@ std::vector<Backdrop::Outline> solids_of(const Model& model) {
   std::vector<Backdrop::Outline> outlines;
   const Shapes& shapes = model.obstacles->shapes();
   const auto add_ring = [&](const Shapes::Ring& ring, Kind kind) {
-    std::vector<kernels::Point>& vertices =
-        outlines.emplace_back(Backdrop::Outline{kind, ring.finish.height, {}}).vertices;
-    for (const Coordinates& vertex : ring.vertices) vertices.push_back(offset_of(vertex, model.origin));
+    Backdrop::Outline& outline = outlines.emplace_back(Backdrop::Outline{kind, ring.finish.height, {}});
+    for (const Coordinates& vertex : ring.vertices) outline.vertices.push_back(offset_of(vertex, model.origin));
   };
-  // All that is not walkable is one solid, whose outer ring is the world's edge.
+  size_t vertices = kSidesOfCircle * shapes.circles.size();
+  for (const Shapes::Ring& ring : shapes.rings) vertices += ring.vertices.size();
+  if (vertices > kMostSolidVertices) return {};
+  // All that is not walkable is one solid, whose outer ring lies just outside the world.
   const size_t walkable_rings = model.walkable ? model.walkable->rings.size() : 0;
   if (walkable_rings > 0) {
     const float rim = 0.01f * std::max(model.step.size[0], model.step.size[1]);
@@ -62,10 +68,9 @@ std::vector<Backdrop::Outline> solids_of(const Model& model) {
     if (ring.finish.height > 0) add_ring(ring, k < walkable_rings || ring.is_hole ? Kind::kHole : Kind::kSolid);
   }
   for (const Shapes::Circle& circle : shapes.circles) {
-    constexpr int kSides = 24;
     Shapes::Ring ring = {.finish = circle.finish};
-    for (int k = 0; k < kSides; ++k) {
-      const kernels::Point way = kernels::direction_at(static_cast<float>(k) / kSides - 0.5f);
+    for (int k = 0; k < kSidesOfCircle; ++k) {
+      const kernels::Point way = kernels::direction_at(static_cast<float>(k) / kSidesOfCircle - 0.5f);
       ring.vertices.push_back(
           {circle.center[0] + circle.radius * way[0], circle.center[1] + circle.radius * way[1], 0});
     }

@@ -28,7 +28,7 @@ struct Look {
   enum class Shape : u32 { kAnimal, kPerson, kBird };
   Shape shape = Shape::kAnimal;
   float length = 1;               // In meters.
-  float energy_per_meter = 2.5f;  // On flat ground. The energy that an agent has spent then tells how far it has come.
+  float energy_per_meter = 2.5f;  // On flat ground. Legs are animated by the distance that the energy implies.
 };
 
 struct SpeciesModel {

@@ -92,11 +92,13 @@ void repeat(const std::vector<std::pair<u32, Coordinates>>& rows, Shapes& shapes
 
 std::vector<std::pair<u32, Coordinates>> read_repeats(Section& obstacle, size_t vertices) {
   std::vector<std::pair<u32, Coordinates>> rows;
+  if (const Value* given = obstacle.value("repeat"); given != nullptr && as<Value::List>(given) == nullptr)
+    obstacle.refuse("repeat", "write a list, such as [{ count = 3, step = [10, 0] }]");
   for (Section& row : obstacle.sections("repeat")) {
     const auto count = static_cast<u32>(row.whole_number({"count", "", 2, {1, limits::kVertices}}));
     const std::vector<double> step = row.numbers("step", {-limits::kWorldSize, limits::kWorldSize});
     row.finish();
-    if (step.size() != 2) row.refuse("step", "write the way from one copy to the next, as [east, north]");
+    if (step.size() != 2) row.refuse("step", "write the offset from one copy to the next, as [east, north]");
     if ((vertices *= count) > limits::kVertices)
       row.refuse("count", fmt::format("past the limit of {} vertices; make fewer copies", limits::kVertices));
     rows.push_back({count, {step[0], step[1], 0}});
@@ -123,8 +125,10 @@ void read_shape(const Model& model, Section& obstacle, Shapes& all, size_t& vert
   std::vector<const char*> kinds = {"circle", "polygon", "line", "file"};
   std::erase_if(kinds, [&](const char* kind) { return obstacle.value(kind) == nullptr; });
   const std::vector<double> heights = obstacle.numbers("height", {0, 1e4});
-  if (heights.size() > 2) obstacle.refuse("height", "write one number, or [low, high]");
+  if (heights.size() > 2 || !std::ranges::is_sorted(heights))
+    obstacle.refuse("height", "write one number, or [low, high]");
   const bool is_water = obstacle.value("water") != nullptr && obstacle.flag("water");
+  if (is_water && !heights.empty()) obstacle.refuse("height", "water is flat; remove this key");
   obstacle.value("repeat");
   if (kinds.empty()) obstacle.finish();
   if (kinds.size() != 1) obstacle.refuse("", "give exactly one of circle, polygon, line and file");

@@ -31,7 +31,7 @@ std::vector<float> read_band(const RasterFile& raster, GDALRasterBand& band, con
   return values;
 }
 
-// Bytes are taken as they are. Wider values, as in a satellite's images, are stretched so that 2% are white.
+// Bytes are taken as they are. Values of more bits, as in a satellite's images, are stretched so that 2% are white.
 void read_colors(const RasterFile& raster, ImagePatch& patch) {
   patch.pixels.resize(static_cast<size_t>(patch.size[0]) * patch.size[1]);
   const GDALColorTable* palette = raster.band().GetColorTable();
