@@ -1,7 +1,7 @@
 // A camera that orbits a target.
 #pragma once
 
-#include "viewer/render/painter.h"
+#include "viewer/compute/painter.h"
 
 namespace drove::viewer {
 

@@ -3,7 +3,7 @@
 
 #include <array>
 
-#include "viewer/render/painter.h"
+#include "viewer/compute/painter.h"
 
 namespace drove::viewer {
 

@@ -1,8 +1,8 @@
 // An OpenGL buffer that a Workshop's jobs write.
 #pragma once
 
+#include "viewer/compute/workshop.h"
 #include "viewer/render/gl.h"
-#include "viewer/render/workshop.h"
 
 namespace drove::viewer {
 

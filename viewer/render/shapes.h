@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "core/scenario/model.h"
-#include "viewer/render/splat.h"
+#include "viewer/compute/splat.h"
 
 namespace drove::viewer {
 

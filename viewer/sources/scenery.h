@@ -4,7 +4,7 @@
 #include <glm/glm.hpp>
 
 #include "core/scenario/backdrop.h"
-#include "viewer/render/sprite.h"
+#include "viewer/compute/sprite.h"
 #include "viewer/sources/trapezoids.h"
 
 namespace drove::viewer {

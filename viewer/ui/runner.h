@@ -4,7 +4,7 @@
 #include <condition_variable>
 #include <thread>
 
-#include "viewer/render/painter.h"
+#include "viewer/compute/painter.h"
 
 namespace drove::viewer {
 

@@ -3,7 +3,7 @@
 
 #include <deque>
 
-#include "viewer/render/workshop.h"
+#include "viewer/compute/workshop.h"
 #include "viewer/sources/source.h"
 
 namespace drove::viewer {

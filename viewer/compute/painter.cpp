@@ -1,4 +1,4 @@
-#include "viewer/render/painter.h"
+#include "viewer/compute/painter.h"
 
 #include "core/front_end.h"
 

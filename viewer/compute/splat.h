@@ -3,7 +3,7 @@
 // After Schuetz, Kerbl and Wimmer (2021).
 #pragma once
 
-#include "viewer/render/sprite.h"
+#include "viewer/compute/sprite.h"
 
 namespace drove::viewer {
 
@@ -48,6 +48,42 @@ struct Ink {
   u64 words[2];
 };
 
+// Adds to pixels that other threads add to as well.
+struct SharedInk {
+  Ink* pixels;
+
+  DROVE_FN void add(u32 pixel, const Ink& ink) const {
+    kernels::atomic_add(pixels[pixel].words, ink.words[0]);
+    kernels::atomic_add(pixels[pixel].words + 1, ink.words[1]);
+  }
+};
+
+// A far agent, as an evenly filled box on the screen.
+struct Dab {
+  float left, bottom, width, height;
+  float density;
+  Vec3 color;
+  float rounding;  // Random, from 0 to 1, so that tiny amounts add up.
+
+  // `pen` adds ink to a pixel, as SharedInk does.
+  template <class Pen>
+  DROVE_FN void spread(const Lens& lens, Pen&& pen) const {
+    const auto overlap = [](int pixel, float from, float size) {
+      return kernels::min(static_cast<float>(pixel + 1), from + size) - kernels::max(static_cast<float>(pixel), from);
+    };
+    for (int y = static_cast<int>(kernels::max(bottom, 0.0f));
+         y < lens.height && static_cast<float>(y) < bottom + height; ++y) {
+      const float in_row = density * overlap(y, bottom, height);
+      for (int x = static_cast<int>(kernels::max(left, 0.0f)); x < lens.width && static_cast<float>(x) < left + width;
+           ++x) {
+        const float amount = in_row * overlap(x, left, width);
+        const auto whole = [&](float share) { return u64{kernels::to_word(amount * share + rounding)}; };
+        pen.add(y * lens.width + x, {{whole(1) | whole(color[0]) << 32, whole(color[1]) | whole(color[2]) << 32}});
+      }
+    }
+  }
+};
+
 // kFlagNear flags the near agents, whose prefix sum must then be in `places`. kSplat draws or lists each agent, and
 // kResolve runs for each pixel.
 struct SplatJob {
@@ -75,6 +111,11 @@ struct SplatJob {
   }
 
   DROVE_FN void run(Pass pass, u32 index) const {
+    run(pass, index, [&](const Dab& dab) { dab.spread(lens, SharedInk{ink}); });
+  }
+
+  template <class Draw>
+  DROVE_FN void run(Pass pass, u32 index, const Draw& draw) const {
     if (pass == Pass::kResolve) return resolve(index);
     const Sprite sprite = sprites[index];
     const Sighting seen = sight(sprite);
@@ -85,8 +126,8 @@ struct SplatJob {
       flags[index] = is_near ? 1 : 0;
     } else if (is_near) {
       list(sprite, seen, instances[places[index]]);
-    } else if (seen.pixels > 0) {
-      splat(sprite, seen);
+    } else if (seen.pixels > 0 && !is_hidden(seen)) {
+      draw(dab_of(sprite, seen));
     }
   }
 
@@ -165,8 +206,7 @@ struct SplatJob {
 
   // The agent is taken for an ellipsoid. Its area is spread evenly over a box of at least one pixel, so that a small
   // move shifts a little of it to the next pixel, and nothing sparkles.
-  DROVE_FN void splat(const Sprite& sprite, const Sighting& seen) const {
-    if (is_hidden(seen)) return;
+  DROVE_FN Dab dab_of(const Sprite& sprite, const Sighting& seen) const {
     const Silhouette& shape = species[sprite.species].silhouette;
     const Vec3 ahead = {{sprite.pose_part(0), sprite.pose_part(1), sprite.pose_part(2)}};
     const Vec3 level = is_flat ? left_of(ahead) : unit(left_of(ahead));
@@ -187,24 +227,13 @@ struct SplatJob {
 
     const float haze = kernels::min(range * range * lens.haze_per_meter * lens.haze_per_meter, 0.85f);
     const Vec3 color = color_of(sprite) * (shape.tone * (1 - haze)) + lens.haze * haze;
-    const float density = whole_pixel * area / (width * height);
-    const float rounding = (static_cast<float>(sprite.dice) + 0.5f) / 256;  // Random, so that tiny amounts add up.
-    const float left = seen.x - width / 2;
-    const float bottom = seen.y - height / 2;
-    const auto overlap = [](int pixel, float from, float size) {
-      return kernels::min(static_cast<float>(pixel + 1), from + size) - kernels::max(static_cast<float>(pixel), from);
-    };
-    for (int y = static_cast<int>(kernels::max(bottom, 0.0f));
-         y < lens.height && static_cast<float>(y) < bottom + height; ++y) {
-      for (int x = static_cast<int>(kernels::max(left, 0.0f)); x < lens.width && static_cast<float>(x) < left + width;
-           ++x) {
-        const float amount = density * overlap(x, left, width) * overlap(y, bottom, height);
-        const auto whole = [&](float share) { return u64{static_cast<u32>(amount * share + rounding)}; };
-        Ink& pixel = ink[y * lens.width + x];
-        kernels::atomic_add(pixel.words, whole(1) | whole(color[0]) << 32);
-        kernels::atomic_add(pixel.words + 1, whole(color[1]) | whole(color[2]) << 32);
-      }
-    }
+    return {seen.x - width / 2,
+            seen.y - height / 2,
+            width,
+            height,
+            whole_pixel * area / (width * height),
+            color,
+            (static_cast<float>(sprite.dice) + 0.5f) / 256};
   }
 
   DROVE_FN void resolve(u32 index) const {

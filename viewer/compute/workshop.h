@@ -3,8 +3,8 @@
 
 #include "core/buffers.h"
 #include "core/devices.h"
-#include "kernels/cpu/threads.h"
-#include "viewer/render/cuda_link.h"
+#include "viewer/compute/cpu_jobs.h"
+#include "viewer/compute/cuda_link.h"
 
 namespace drove::viewer {
 
@@ -29,10 +29,7 @@ class Workshop {
       device_->wait();
       return cuda_->run(job, pass);
     }
-    kernels::for_each_piece(threads_, job.size(pass), 1 << 14, [&](u32 begin, u32 end) {
-      const Job own = job;  // A local copy, so the compiler knows that its stores cannot change it.
-      for (u32 index = begin; index < end; ++index) own.run(pass, index);
-    });
+    run_on_cpu(job, pass, threads_);
   }
 
   // The buffer's contents are lost if it has to grow.

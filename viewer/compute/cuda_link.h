@@ -4,7 +4,7 @@
 #include <memory>
 #include <string>
 
-#include "viewer/render/splat.h"
+#include "viewer/compute/splat.h"
 
 namespace drove::viewer {
 

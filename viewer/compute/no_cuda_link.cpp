@@ -1,4 +1,4 @@
-#include "viewer/render/cuda_link.h"
+#include "viewer/compute/cuda_link.h"
 
 namespace drove::viewer {
 

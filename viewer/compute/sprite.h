@@ -23,7 +23,9 @@ struct alignas(8) Sprite {
   u32 swing : 8;  // How widely its limbs move, up to 255.
   u32 dice : 8;   // A hash of its id.
 
-  DROVE_FN float pose_part(int k) const { return static_cast<float>(static_cast<std::int8_t>(pose >> (8 * k))) / 127; }
+  DROVE_FN float pose_part(int k) const {
+    return static_cast<float>(static_cast<std::int8_t>(pose >> (8 * k))) * (1.0f / 127);
+  }
 };
 
 // How a species' limbs move.
