@@ -35,6 +35,11 @@ def calls(repeats: int) -> None:
     shuffled, vectors = dice.permutation(ids), dice.normal(0, 0.1, (len(ids), 2)).astype(np.float32)
     leavers, points = iter(shuffled), dice.uniform(0, 1000, (100_000, 2))
     circle = {"circle": {"center": [100, 100], "radius": 5}}
+
+    def add_and_remove(world: drove.World) -> None:
+        world.add_agents("deer", points[0])
+        world.remove_agents(next(leavers))
+
     cases: dict[str, tuple[drove.World, Callable[[drove.World], object], bool, str]] = {
         "a step": (flock(), lambda world: None, True, ""),
         "push all, and step": (flock(), lambda world: world.push(ids, vectors), True, "2"),
@@ -49,7 +54,7 @@ def calls(repeats: int) -> None:
         "statistics": (flock(), drove.World.statistics, False, "1.5"),
         "add one, remove one, and step": (
             flock(),
-            lambda world: (world.add_agents("deer", points[0]), world.remove_agents(next(leavers))),
+            add_and_remove,
             True,
             "1.4",
         ),

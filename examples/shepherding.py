@@ -71,7 +71,7 @@ class Shepherding(gymnasium.Env[Array, Array]):
         return places / np.float32(SIDE)
 
 
-gymnasium.register(NAME, Shepherding, max_episode_steps=500)
+gymnasium.register(NAME, Shepherding, max_episode_steps=500)  # type: ignore[arg-type]
 
 
 def at_most_one(vectors: Array) -> Array:
@@ -88,7 +88,7 @@ def scripted(observation: Array) -> Array:
     turn = np.angle(np.exp(1j * behind) / (dogs - flock))
     distance = np.where(np.abs(turn) < 0.5, 9, 20)
     way = flock + distance * np.exp(1j * (np.angle(dogs - flock) + np.clip(turn, -0.4, 0.4))) - dogs
-    return at_most_one(np.column_stack([way.real, way.imag]).astype(np.float32) / 3)
+    return at_most_one((np.column_stack([way.real, way.imag]) / 3).astype(np.float32))
 
 
 def pens_the_flock(env: gymnasium.Env[Array, Array], policy: Callable[[Array], Array], seed: int) -> bool:

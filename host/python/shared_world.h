@@ -41,7 +41,7 @@ auto reader(Result (World::*member)() const) {
 // Rows of `dimensions` numbers, from whatever NumPy can make an array of.
 template <class T>
 Input<T> vectors_in(nb::handle values, int dimensions, const char* name) {
-  const Input<T> array = to_array<T>(values);
+  Input<T> array = to_array<T>(values);
   if (array.size() > 0 && (array.ndim() > 2 || array.shape(array.ndim() - 1) != static_cast<size_t>(dimensions)))
     bad_input("{} has the wrong shape; give one row of {} numbers for each agent", name, dimensions);
   return array;

@@ -17,7 +17,14 @@ Numpy<std::uint8_t> render(SharedWorld& self, std::array<int, 2> size, const std
   const PictureRequest request = {
       size,   color,  overlay, camera, {yaw, pitch, distance, target.value_or(std::vector<double>())},
       follow, trails, legend};
-  std::vector<std::uint8_t> pixels = self.with([&](World& /*world*/) { return studio_of(self).take(request); });
+  std::vector<std::uint8_t> pixels;
+  try {
+    pixels = self.with([&](World& /*world*/) { return studio_of(self).take(request); });
+  } catch (const Error& error) {
+    // The message names a flag, such as --color, which here is an argument.
+    if (std::string_view(error.what()).starts_with("--")) throw Error(error.kind(), error.what() + 2);
+    throw;
+  }
   std::uint8_t* data = pixels.data();
   return {data, {static_cast<size_t>(size[1]), static_cast<size_t>(size[0]), 3}, keeper(std::move(pixels))};
 }
@@ -42,8 +49,8 @@ void bind_world_pictures(nb::class_<SharedWorld>& world) {
            "target"_a = nb::none(), "follow"_a = nb::none(), "trails"_a = 0, "legend"_a = true,
            "A picture of the world as it is now, as an array of shape (height, width, 3) of RGB bytes. It needs no "
            "display.\n\n"
-           "`size` is the width and the height. The other arguments are the flags of `drove render`; see "
-           "docs/viewer.md. "
+           "`size` is the width and the height. The other arguments are named after flags of `drove render`, which "
+           "docs/viewer.md explains. "
            "Trails, and the banking of birds, come from where the agents were in earlier pictures.")
       .def("_repr_png_", notebook_picture, "The picture that a notebook shows.");
 }

@@ -2,13 +2,12 @@
 
 from pathlib import Path
 
+import drove
 import numpy as np
 import pytest
 from PIL import Image
 from support import drove as command
 from support import run, write
-
-import drove
 
 FROM_ABOVE = {"camera": "top", "legend": False}
 
@@ -142,3 +141,13 @@ def test_a_plain_is_level_and_the_hills_beyond_it_are_not():
     terrain = {"generate": {"relief": 50, "wavelength": 50, "octaves": 5, "peaks": 2, "plain": 0.5}}
     east, _, height = world_of({"count": 500}, terrain=terrain).state().positions.T
     assert height[east < 195].max() == 0 and 20 < height[east > 250].max() <= 50
+
+
+def test_a_fence_shows_from_straight_above():
+    fenced = on_white({"count": 0}, obstacles=[{"line": [[200, 100], [200, 300]], "height": 0.01}])
+    assert green(fenced.render((200, 200), **FROM_ABOVE))[100, 97:103].min() < 210
+
+
+def test_a_bad_argument_is_named_as_python_knows_it():
+    with pytest.raises(drove.InputError, match=r"^color: unknown name"):
+        drove.World("corral").render(color="sped")

@@ -194,6 +194,7 @@ TEST(AllPairs, RandomWorldsWhereOnlyTheNearestFewCount) {
 // On a lattice nearly every agent has ties at its last distance. Ids are shuffled, so that they are not in cell order.
 TEST(AllPairs, TiesAmongTheNearestGoToTheLowerIds) {
   std::vector<Start> starts;
+  starts.reserve(144);
   for (int k = 0; k < 144; ++k) starts.push_back({{40.0 + k * 37 % 144 % 12, 40.0 + std::floor(k * 37 % 144 / 12.0)}});
   for (const int most : {1, 3, 6, 10, 32}) {
     for (const Options& options : devices()) {

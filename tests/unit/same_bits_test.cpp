@@ -26,7 +26,7 @@ TEST(SameBits, TheCommittedHashesHoldOnEveryDevice) {
     for (const Options& options : devices()) EXPECT_EQ(hash_after(scenario, options, steps), hash) << name;
     ++checked;
   }
-  EXPECT_EQ(checked, 15);
+  EXPECT_EQ(checked, 19);
 }
 
 TEST(SameBits, WalkersAndAllTheirFiguresAreAlikeOnEveryDevice) {

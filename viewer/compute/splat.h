@@ -175,9 +175,9 @@ struct SplatJob {
     return mad(scale_colors[stop + 1] - scale_colors[stop], at - static_cast<float>(stop), scale_colors[stop]);
   }
 
+  static DROVE_FN u32 byte_of(float x) { return kernels::to_word(kernels::round(255 * kernels::clamp(x, 0, 1))); }
   static DROVE_FN u32 bytes_of(const Vec3& color, u32 last) {
-    const auto byte = [&](int a) { return static_cast<u32>(kernels::clamp(color[a], 0, 1) * 255 + 0.5f) << (8 * a); };
-    return byte(0) | byte(1) | byte(2) | last << 24;
+    return byte_of(color[0]) | byte_of(color[1]) << 8 | byte_of(color[2]) << 16 | last << 24;
   }
 
   DROVE_FN void list(const Sprite& sprite, const Sighting& seen, Instance& instance) const {
@@ -247,8 +247,8 @@ struct SplatJob {
     // which leaves exp(-area) uncovered.
     const float covered = is_flat ? area / kernels::sqrt(kernels::sqrt(1 + area * area * area * area))
                                   : 1 - 1 / (1 + area * (1 + area * (0.5f + area / 5)));
-    image[index] = bytes_of(Vec3{{part(1), part(2), part(3)}} * (covered / kernels::max(part(0), 1.0f)),
-                            static_cast<u32>(255 * covered + 0.5f));
+    image[index] =
+        bytes_of(Vec3{{part(1), part(2), part(3)}} * (covered / kernels::max(part(0), 1.0f)), byte_of(covered));
   }
 };
 

@@ -1,5 +1,6 @@
 #include "viewer/render/line_pass.h"
 
+#include <algorithm>
 #include <glm/gtc/constants.hpp>
 #include <glm/gtc/type_ptr.hpp>
 
@@ -55,12 +56,17 @@ struct Sketch {
     }
   }
 
-  void outline(const Backdrop::Outline& zone) {
-    color = color_of_zone(zone.kind);
-    const auto vertex = [&](size_t k) {
-      return settle({glm::make_vec2(zone.vertices[k % zone.vertices.size()].axes), 0});
-    };
-    for (size_t k = 0; k < zone.vertices.size(); ++k) line(vertex(k), vertex(k + 1));
+  void outline(const std::vector<kernels::Point>& corners) {
+    for (size_t k = 0; k < corners.size(); ++k) {
+      const glm::vec3 from = {glm::make_vec2(corners[k].axes), 0};
+      const glm::vec3 to = {glm::make_vec2(corners[(k + 1) % corners.size()].axes), 0};
+      // In parts, so that it follows the ground.
+      const auto parts = static_cast<int>(std::clamp(200 * glm::distance(from, to) / scenery.diagonal(), 1.0f, 200.0f));
+      const auto at = [&](int part) {
+        return settle(glm::mix(from, to, static_cast<float>(part) / static_cast<float>(parts)));
+      };
+      for (int part = 0; part < parts; ++part) line(at(part), at(part + 1));
+    }
   }
 
   void box(float grid_spacing) {
@@ -101,7 +107,12 @@ void LinePass::draw(const Shot& shot, const Camera& camera, bool shows_goals) {
     }
   }
   for (const Backdrop::Outline& outline : shot.scenery->backdrop.outlines) {
-    if (outline.kind >= Backdrop::Outline::Kind::kExit) sketch.outline(outline);
+    // A fence's outline goes there and back. It has no thickness, so from above only this line shows it.
+    const std::vector<kernels::Point>& corners = outline.vertices;
+    const bool is_fence = corners.size() > 1 && is_zero(corners[1] - corners.back());
+    const bool is_zone = outline.kind >= Backdrop::Outline::Kind::kExit;
+    sketch.color = is_zone ? color_of_zone(outline.kind) : glm::vec4(0.2f, 0.15f, 0.1f, 0.7f);
+    if (is_zone || is_fence) sketch.outline(corners);
   }
   sketch.trails(shot);
   if (const Inspected& one = shot.inspected; one.found != 0) {

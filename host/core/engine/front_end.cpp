@@ -37,6 +37,7 @@ Engine& joined_engine_of(const World& world) {
 // A forked child has none of the threads that these would wait for.
 WorldState::~WorldState() {
   if (process == getpid()) return;
+  // NOLINTNEXTLINE(bugprone-unhandled-exception-at-new): a destructor could do nothing about it.
   static auto& abandoned = *new std::vector<std::pair<std::future<void>, std::unique_ptr<Observer>>>;
   if (steps.valid() || observer) abandoned.emplace_back(std::move(steps), std::move(observer));
 }

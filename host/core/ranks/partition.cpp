@@ -40,7 +40,8 @@ void Partition::balance(std::vector<WeightedPosition> samples, int dimensions, i
 
 kernels::Subdomain Partition::subdomain(int rank) const { return {axis_, borders_[rank], borders_[rank + 1]}; }
 
-std::vector<std::vector<u32>> Partition::route(const Model& model, const Rows& leaving, float sights, int sender) const {
+std::vector<std::vector<u32>> Partition::route(const Model& model, const Rows& leaving, float sights,
+                                               int sender) const {
   const RowsView rows = leaving.view();
   const int ranks = static_cast<int>(borders_.size()) - 1;
   const float period = model.wraps() ? model.step.size[axis_] : 0;

@@ -9,7 +9,7 @@
 namespace drove {
 namespace {
 
-using Kind = Backdrop::Outline::Kind;
+using OutlineKind = Backdrop::Outline::Kind;
 
 // A vertex takes about 1 kB to draw. Obstacles with more than this many are only painted on the ground.
 constexpr size_t kMostSolidVertices = 1 << 18;
@@ -36,7 +36,7 @@ void add_mask(const Obstacles::PlacedMask& placed, std::vector<Backdrop::Outline
     }
     for (const auto& [run, south] : first_rows) {
       outlines.push_back(
-          {Kind::kSolid,
+          {OutlineKind::kSolid,
            mask.finish.height,
            {corner(run.first, south), corner(run.second, south), corner(run.second, row), corner(run.first, row)}});
     }
@@ -48,7 +48,7 @@ void add_mask(const Obstacles::PlacedMask& placed, std::vector<Backdrop::Outline
 std::vector<Backdrop::Outline> solids_of(const Model& model) {
   std::vector<Backdrop::Outline> outlines;
   const Shapes& shapes = model.obstacles->shapes();
-  const auto add_ring = [&](const Shapes::Ring& ring, Kind kind) {
+  const auto add_ring = [&](const Shapes::Ring& ring, OutlineKind kind) {
     Backdrop::Outline& outline = outlines.emplace_back(Backdrop::Outline{kind, ring.finish.height, {}});
     for (const Coordinates& vertex : ring.vertices) outline.vertices.push_back(offset_of(vertex, model.origin));
   };
@@ -60,12 +60,14 @@ std::vector<Backdrop::Outline> solids_of(const Model& model) {
   if (walkable_rings > 0) {
     const float rim = 0.01f * std::max(model.step.size[0], model.step.size[1]);
     const kernels::Point far = {{model.step.size[0] + rim, model.step.size[1] + rim}};
-    outlines.push_back(
-        {Kind::kSolid, shapes.rings[0].finish.height, {{{-rim, -rim}}, {{far[0], -rim}}, far, {{-rim, far[1]}}}});
+    outlines.push_back({OutlineKind::kSolid,
+                        shapes.rings[0].finish.height,
+                        {{{-rim, -rim}}, {{far[0], -rim}}, far, {{-rim, far[1]}}}});
   }
   for (size_t k = 0; k < shapes.rings.size(); ++k) {
     const Shapes::Ring& ring = shapes.rings[k];
-    if (ring.finish.height > 0) add_ring(ring, k < walkable_rings || ring.is_hole ? Kind::kHole : Kind::kSolid);
+    if (ring.finish.height > 0)
+      add_ring(ring, k < walkable_rings || ring.is_hole ? OutlineKind::kHole : OutlineKind::kSolid);
   }
   for (const Shapes::Circle& circle : shapes.circles) {
     Shapes::Ring ring = {.finish = circle.finish};
@@ -74,7 +76,7 @@ std::vector<Backdrop::Outline> solids_of(const Model& model) {
       ring.vertices.push_back(
           {circle.center[0] + circle.radius * way[0], circle.center[1] + circle.radius * way[1], 0});
     }
-    if (ring.finish.height > 0) add_ring(ring, Kind::kSolid);
+    if (ring.finish.height > 0) add_ring(ring, OutlineKind::kSolid);
   }
   for (const Obstacles::PlacedMask& placed : model.obstacles->masks()) {
     if (placed.mask.finish.height > 0) add_mask(placed, outlines);
@@ -130,11 +132,11 @@ Backdrop backdrop_of(const Model& model) {
     backdrop.outlines = solids_of(model);
   }
   for (const NamedZone& zone : model.zones) {
-    constexpr std::array kKinds = {Kind::kExit, Kind::kLine, Kind::kArea};
+    constexpr std::array kKinds = {OutlineKind::kExit, OutlineKind::kLine, OutlineKind::kArea};
     backdrop.outlines.push_back({kKinds[static_cast<size_t>(zone.kind)], 0, zone.vertices});
   }
   for (size_t k = 0; model.sources && k < model.sources->polygons.size(); ++k)
-    backdrop.outlines.push_back({Kind::kSource, 0, model.sources->polygons[k]});
+    backdrop.outlines.push_back({OutlineKind::kSource, 0, model.sources->polygons[k]});
   if (!model.drape.empty())
     backdrop.drape = model.description->files->drape(model.drape, model.georeference, backdrop.extent());
   return backdrop;

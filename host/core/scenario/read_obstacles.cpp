@@ -212,7 +212,7 @@ void read_walkable(Model& model, Section& world) {
       area.refuse("file", "it holds no polygon; close its outline, and save it as a polygon");
     for (Shapes::Ring& ring : shapes.rings) ring.is_hole = !ring.is_hole && !ring.is_fence;
     shapes.is_enclosed = true;
-    apply_finish({}, false, shapes);
+    apply_finish({1}, false, shapes);  // Cut off low, as on a plan, so that the near wall hides nobody.
     return shapes;
   });
   model.georeference = model.walkable->georeference.value_or(model.georeference);

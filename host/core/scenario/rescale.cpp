@@ -51,6 +51,7 @@ void move_shape(Value* shape, const Stretch& stretch) {
   for (const char* key : {"polygon", "holes", "line", "from", "to"}) move_points(child(shape, key), stretch);
   move_points(child(child(shape, "circle"), "center"), stretch);
   multiply(child(child(shape, "circle"), "radius"), stretch.lengths);
+  multiply(child(shape, "height"), std::min(stretch.lengths, 1.0));  // Lest small buildings become needles.
   auto* rows = as<Value::List>(child(shape, "repeat"));
   for (size_t k = 0; rows != nullptr && k < rows->size(); ++k)
     move_points(child(&(*rows)[k], "step"), {{}, {}, stretch.factors, stretch.lengths});

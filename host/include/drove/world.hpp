@@ -112,14 +112,14 @@ struct AgentState {
   float energy;                    ///< What it has spent on moving so far, in J/kg.
 };
 
-/// Arrays of the caller's, for World::gather_async(). They are in the memory of the world's GPU, or in ordinary memory if
-/// it runs on the CPU. Any may be null, to skip it.
+/// Arrays of the caller's, for World::gather_async(). They are in the memory of the world's GPU, or in ordinary memory
+/// if it runs on the CPU. Any may be null, to skip it.
 struct AgentArrays {
   /// How many agents each array has room for. Entries past the last agent get the id kNoAgent, and zeros.
   std::size_t capacity = 0;
-  AgentId* ids = nullptr;            ///< In rising order.
-  float* positions = nullptr;        ///< World::dimensions() numbers for each agent: its offset from World::origin(), in m.
-  float* velocities = nullptr;       ///< Likewise, in m/s.
+  AgentId* ids = nullptr;       ///< In rising order.
+  float* positions = nullptr;   ///< World::dimensions() numbers for each agent: its offset from World::origin(), in m.
+  float* velocities = nullptr;  ///< Likewise, in m/s.
   std::uint32_t* species = nullptr;  ///< Indices into World::species().
   float* energies = nullptr;         ///< In J/kg.
   /// For the names in View::columns, an array of that column's type.
@@ -129,15 +129,15 @@ struct AgentArrays {
 /// A search around many places at once, for World::find(). Give either `points` or `agents`, and a `radius`, a `count`
 /// or both.
 struct Query {
-  std::span<const double> points = {};   ///< World::dimensions() world coordinates for each place.
-  std::span<const AgentId> agents = {};  ///< The places are these agents. None finds itself.
-  double radius = std::numeric_limits<double>::infinity();     ///< Finds only those that are nearer than this, in m.
+  std::span<const double> points = {};                      ///< World::dimensions() world coordinates for each place.
+  std::span<const AgentId> agents = {};                     ///< The places are these agents. None finds itself.
+  double radius = std::numeric_limits<double>::infinity();  ///< Finds only those that are nearer than this, in m.
   std::size_t count = std::numeric_limits<std::size_t>::max();  ///< Finds only so many of the nearest.
   std::string species = {};  ///< Finds only agents of this species. If empty, it finds any.
 };
 
-/// What a Query has found. Place k has the entries from `starts[k]` up to `starts[k + 1]`, nearest first, and by id where
-/// they are equally near.
+/// What a Query has found. Place k has the entries from `starts[k]` up to `starts[k + 1]`, nearest first, and by id
+/// where they are equally near.
 struct Matches {
   std::vector<std::size_t> starts;  ///< One more than there are places.
   std::vector<AgentId> ids;         ///< The agents that were found.
@@ -146,10 +146,10 @@ struct Matches {
 
 /// Something that has happened to one agent, from World::events().
 struct AgentEvent {
-  /// "arrived", "caught", "born" or "starved"; a line or an exit that it passed, such as "lines.door" or "exits.east"; or
-  /// the name of an event of your own rule.
+  /// "arrived", "caught", "born" or "starved"; a line or an exit that it passed, such as "lines.door" or "exits.east";
+  /// or the name of an event of your own rule.
   std::string name;
-  std::uint32_t step;     ///< World::steps_taken() at the end of its step. A goal is noticed in the step after it is reached.
+  std::uint32_t step;     ///< World::steps_taken() after its step. A goal is noticed one step after it is reached.
   AgentId id;             ///< The agent.
   std::uint32_t species;  ///< An index into World::species().
   AgentId other;          ///< The hunter that caught it, or its parent, or kNoAgent. One born of a source has none.
@@ -226,8 +226,9 @@ class DROVE_API World {
   /// kind kRunning if a guard stops a step: an agent's state is no longer finite, or a crowd is past `max_pairs`.
   void step(std::uint32_t steps = 1);
   /// Starts this many steps, and returns at once. The next call of a member waits for them, and throws what they threw.
-  /// On a GPU, the members whose names end in `_async` do not wait, unless the world has births, sources, exits or lines,
-  /// has just been edited, or gets its first command. A world that is recording takes its steps before it returns.
+  /// On a GPU, the members whose names end in `_async` do not wait, unless the world has births, sources, exits or
+  /// lines, has just been edited, or gets its first command. A world that is recording takes its steps before it
+  /// returns.
   void step_async(std::uint32_t steps = 1);
   /// Returns when the steps of `step_async` are done, and throws what they threw.
   void wait() const;
@@ -263,8 +264,8 @@ class DROVE_API World {
   void gather_async(const AgentArrays& arrays, void* stream = nullptr);
   /// The agents around each of many places. Distances are as for `within`, and walls hide nobody.
   Matches find(const Query& query);
-  /// Agents for each square meter, seen from above, in a grid that covers the world. The rows run from west to east, and
-  /// the southern one is first. With a species' name, only its agents count.
+  /// Agents for each square meter, seen from above, in a grid that covers the world. The rows run from west to east,
+  /// and the southern one is first. With a species' name, only its agents count.
   std::vector<double> density(std::size_t columns, std::size_t rows, const std::string& species = {}) const;
   /// What has happened since the last call, or since the world was made or restored; by step, then name, then id.
   /// The world keeps at least 65,536 events, plus two per agent. If there were more, it throws, and starts afresh.
