@@ -62,7 +62,8 @@ def test_a_small_move_changes_no_pixel_much():
     world = on_white({"count": 20_000, "length": 2, "speed": 1})
     before = green(world.render((200, 200), **FROM_ABOVE))
     world.step()  # A twentieth of a pixel.
-    assert 0 < np.abs(green(world.render((200, 200), **FROM_ABOVE)) - before).max() < 10 < np.ptp(middle(before)) / 4
+    change = np.abs(green(world.render((200, 200), **FROM_ABOVE)) - before).max()
+    assert 0 < change < np.ptp(middle(before)) / 5  # Agents that jumped between pixels would change it by most of that.
 
 
 def test_a_rare_species_can_be_found():
