@@ -1,4 +1,4 @@
-add_library(drove_kernels STATIC custom/checksum.cpp cpu/cpu_device.cpp cpu/id_order.cpp cpu/machine.cpp cpu/slot_order.cpp cpu/slot_sorter.cpp)
+add_library(drove_kernels STATIC custom/checksum.cpp cpu/cpu_device.cpp cpu/id_sorter.cpp cpu/machine.cpp cpu/slot_order.cpp cpu/slot_sorter.cpp)
 _drove_exact_arithmetic(drove_kernels)
 _drove_compile_in_batches(drove_kernels)
 # The GDAL module links this. In a batch, it would bring both back ends into that module.

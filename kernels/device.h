@@ -7,7 +7,7 @@
 #include <string>
 
 #include "kernels/device_error.h"
-#include "kernels/gather.h"
+#include "kernels/row_copy.h"
 #include "kernels/stages/all.h"
 #include "kernels/step/steer_kernel.h"
 
@@ -51,7 +51,7 @@ class Device {
 
   // Both arrays of `order` get `most` entries, with kNone after those of the agents.
   virtual void order_by_id(const Step& step, const IdOrder& order, u32 most) = 0;
-  virtual void gather(const Gather& gather) = 0;
+  virtual void gather(const RowCopy& rows) = 0;
 
   // Agents may leave between steps without the host knowing. So `most` is only an upper bound, which sizes the launch,
   // and the kernels read the true number from `step.status`.

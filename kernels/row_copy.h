@@ -6,7 +6,7 @@ namespace drove::kernels {
 
 // Copies rows of 32-bit words in device memory. Row k of `target` gets row `indices[k]` of `source`, or zeros for
 // kNone.
-struct Gather {
+struct RowCopy {
   const u32* indices;
   u32 rows;
   const void* source;

@@ -2,24 +2,14 @@
 
 #include <algorithm>
 
-#include "core/fail.h"
-
 namespace drove::viewer {
 
-FrameRenderer::FrameRenderer(Source& source, const Settings& settings)
+FrameRenderer::FrameRenderer(Source& source, Painter& painter, const Settings& settings)
     : source_(source),
+      painter_(painter),
       screen_(settings.size, true, settings.options.device, settings.notify),
       gui_(std::max(static_cast<float>(settings.size.y) / 720, 0.8f)),
-      renderer_(settings.options, settings.notify),
-      painter_(settings.options) {
-  const std::vector<double>& target = settings.viewpoint.target;
-  const Backdrop& world = source.scenery()->backdrop;
-  const auto is_outside = [&](int a) {
-    return target[a] < world.origin[a] || target[a] > world.origin[a] + world.size[a];
-  };
-  if (!target.empty() && world.has_edges && (is_outside(0) || is_outside(1)))
-    settings.notify(fmt::format("--target lies outside the world, whose middle is {:.0f},{:.0f}; give it in meters",
-                                world.origin[0] + world.size[0] / 2, world.origin[1] + world.size[1] / 2));
+      renderer_(settings.options, settings.notify) {
   camera_.viewport = settings.size;
   ImGui::GetIO().DisplaySize = {camera_.viewport.x, camera_.viewport.y};
 }

@@ -11,7 +11,7 @@ namespace drove::viewer {
 class FrameRenderer {
  public:
   // Later settings must have the same size and options.
-  FrameRenderer(Source& source, const Settings& settings);
+  FrameRenderer(Source& source, Painter& painter, const Settings& settings);
   ~FrameRenderer();
   FrameRenderer(const FrameRenderer&) = delete;
   FrameRenderer& operator=(const FrameRenderer&) = delete;
@@ -24,11 +24,11 @@ class FrameRenderer {
 
  private:
   Source& source_;
+  Painter& painter_;
   bool is_aimed_ = false;
   Offscreen screen_;
   Gui gui_;
   Renderer renderer_;
-  Painter painter_;
   Camera camera_;
 };
 

@@ -12,7 +12,7 @@ namespace {
 
 void check_followed(FrameRenderer& frames, const Settings& settings) {
   if (settings.follow && frames.paint(settings).inspected.found == 0)
-    bad_input("--follow: there is no agent with id {}; ids count from 0", *settings.follow);
+    bad_input("{}follow: there is no agent with id {}; ids count from 0", settings.name_prefix, *settings.follow);
 }
 
 // Takes the steps before a single picture. It paints only those that the picture's trails and banking birds depend on.
@@ -44,15 +44,20 @@ class OwnStudio final : public Studio {
     frames_.reset();
   }
 
+  std::vector<std::string> check(const PictureRequest& request) override {
+    return guarded([&] { return Settings::from(request).check(*source_); });
+  }
+
   std::vector<std::uint8_t> take(const PictureRequest& request) override {
     Settings settings = Settings::from(request);
     settings.options = options_of(*source_->world());
     settings.notify = [](const std::string& /*message*/) {};
     const std::lock_guard lock(studio_mutex);
     return guarded([&] {
+      if (!painter_) painter_.emplace(settings.options);
       if (std::exchange(size_, settings.size) != settings.size || !frames_) {
         frames_.reset();
-        frames_.emplace(*source_, settings);
+        frames_.emplace(*source_, *painter_, settings);
       }
       // The next call may come from another thread.
       const auto let_go = [](const Offscreen* screen) { screen->let_go(); };
@@ -68,6 +73,7 @@ class OwnStudio final : public Studio {
 
  private:
   std::unique_ptr<Source> source_;
+  std::optional<Painter> painter_;  // It holds the trails, which outlast a change of size.
   glm::ivec2 size_ = {};
   std::optional<FrameRenderer> frames_;
 };
@@ -78,7 +84,8 @@ std::unique_ptr<Studio> open_studio(World& world) { return std::make_unique<OwnS
 
 void render(Source& source, const Settings& settings, const RenderJob& job) {
   const std::unique_ptr<Film> film = open_film(job.out, settings.size, job.frames_per_second);
-  FrameRenderer frames(source, settings);
+  Painter painter(settings.options);
+  FrameRenderer frames(source, painter, settings);
   check_followed(frames, settings);
   if (film->is_still()) lead_up_to_still(source, frames, settings, job);
   film->add(frames.take(settings, job.with_legend, film->is_still()));

@@ -12,7 +12,7 @@ namespace drove::viewer {
 
 // The user's view settings. Those left unset get defaults that suit the scenario.
 struct Settings {
-  glm::ivec2 size = {1280, 720};
+  glm::ivec2 size = {PictureRequest().size[0], PictureRequest().size[1]};
   std::string color = "auto";  // A rule's columns are known only once the source is open.
   std::optional<Overlay> overlay;
   Framing framing = Framing::kAuto;
@@ -21,9 +21,12 @@ struct Settings {
   double trail_seconds = 0;
   Options options;  // With every "auto" resolved.
   Notify notify;
+  const char* name_prefix = "";
 
-  // Both throw for a name or a number that is wrong.
+  // Throws for a name or a number that is wrong.
   static Settings from(const PictureRequest& request);
+  // Throws for a color that the source lacks. Returns warnings about what else will not show.
+  std::vector<std::string> check(Source& source) const;
   DisplayOptions display_for(Source& source) const;
   // What the user left unset comes from the scenario's [picture], unless the user chose a framing or an agent.
   Viewpoint viewpoint_in(const Scenery& scenery) const;

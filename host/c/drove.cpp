@@ -13,7 +13,13 @@ constexpr const char* kLoadTheRule = "load its rule, and give a species the rule
 
 Scenario edited(Scenario scenario, const char* key, const char* value) {
   given(key, "key");
-  return value != nullptr ? scenario.set(key, drove::parse_value(value, "")) : scenario.erase(key);
+  return value != nullptr ? scenario.set(key, drove::parse_value(value, key)) : scenario.erase(key);
+}
+
+drove::Statistics statistics_of(const World& world, uint32_t species) {
+  const size_t count = world.species().size();
+  if (species >= count) bad_input("species is {}; use 0 to {}", species, count - 1);
+  return world.statistics()[species];
 }
 
 void hand_over_ids(const std::vector<drove::AgentId>& all, uint32_t* ids, size_t capacity, size_t* found) {
@@ -140,9 +146,7 @@ drove_status drove_world_nearest(drove_world* world, const double* point, uint32
 
 drove_status drove_world_statistics(drove_world* world, uint32_t species, drove_statistics* statistics) {
   return on_world(world, [&](World& w) {
-    const std::vector<drove::Statistics> all = w.statistics();
-    if (species >= all.size()) bad_input("species is {}; use 0 to {}", species, all.size() - 1);
-    const drove::Statistics& s = all[species];
+    const drove::Statistics s = statistics_of(w, species);
     hand_over(statistics,
               {0,
                s.count,
@@ -171,9 +175,7 @@ drove_status drove_world_column(drove_world* world, const char* name, const floa
 
 drove_status drove_world_own_statistic(drove_world* world, uint32_t species, const char* name, double* value) {
   return on_world(world, [&](World& w) {
-    if (species >= w.species().size())
-      bad_input("there is no species {}; use 0 to {}", species, w.species().size() - 1);
-    *given(value, "value") = entry_of(w.statistics()[species].own, name, "column or event", kLoadTheRule);
+    *given(value, "value") = entry_of(statistics_of(w, species).own, name, "column or event", kLoadTheRule);
   });
 }
 

@@ -3,7 +3,7 @@ add_library(drove_cli_common STATIC console.cpp setup.cpp files/endings.cpp file
 target_link_libraries(drove_cli_common PUBLIC drove_io)
 
 add_executable(drove_cli main.cpp bench.cpp bench_report.cpp command_line.cpp examples.cpp export.cpp facts.cpp info.cpp
-  measurements.cpp outputs.cpp run.cpp summary.cpp usage.cpp ../mpi/launch.cpp
+  machine.cpp measurements.cpp outputs.cpp run.cpp summary.cpp usage.cpp ../mpi/launch.cpp
   files/feature_file.cpp files/final_state.cpp files/plot_file.cpp files/sidecars.cpp
   sweep/facts_file.cpp sweep/means.cpp sweep/plan.cpp sweep/plot.cpp sweep/sweep.cpp sweep/table.cpp
   sweep/window.cpp)

@@ -4,6 +4,7 @@
 #include "cli/bench_report.h"
 #include "cli/console.h"
 #include "cli/files/plot_file.h"
+#include "cli/machine.h"
 #include "cli/setup.h"
 #include "core/devices.h"
 #include "core/fail.h"
@@ -15,10 +16,7 @@ namespace drove::cli {
 namespace {
 
 // A scene's short name, such as flock, means the benchmark scene.
-std::string full_name(const std::string& name) {
-  const bool is_scene = std::ranges::count(builtins(), "bench/" + name, &Builtin::name) > 0;
-  return is_scene ? "bench/" + name : name;
-}
+std::string full_name(const std::string& name) { return is_builtin("bench/" + name) ? "bench/" + name : name; }
 
 std::vector<Options> devices_of(const BenchArguments& arguments) {
   const CustomRule* rules = rules_in(arguments.rules);
@@ -77,7 +75,7 @@ Json measure_on(const Options& options, const std::shared_ptr<const Model>& mode
     return *world;
   };
   {
-    SetupProgress progress(placing(model->agent_count));
+    SetupProgress progress(placing(model->agent_count, options.rule != nullptr));
     restart();
     if (arguments.settle > 0) {
       progress.now("letting the agents settle");
@@ -153,7 +151,7 @@ int bench(const BenchArguments& arguments) {
                  {"results", Json::array()}};
   if (!arguments.json) print(heading(report["machine"]));
   for (const std::string& name : arguments.scenarios) {
-    if (full_name(name) != name && std::ranges::count(builtins(), name, &Builtin::name) > 0)
+    if (full_name(name) != name && is_builtin(name))
       note(fmt::format("here {0} is the benchmark scene bench/{0}, and not the example that `drove run {0}` runs",
                        name));
   }

@@ -31,8 +31,8 @@ std::string device_name(const Json& result) {
 }
 
 std::string version_and_hardware(const Json& machine) {
-  std::string text = fmt::format("drove {} on {}, {} threads", version(), machine["cpu"]["name"].get<std::string>(),
-                                 machine["cpu"]["threads"].get<int>());
+  std::string text = fmt::format("drove {} on {} (up to {} threads)", version(),
+                                 machine["cpu"]["name"].get<std::string>(), machine["cpu"]["threads"].get<int>());
   for (const Json& gpu : machine["cuda"]["devices"]) text += "; " + gpu.value("name", "an unusable GPU");
   return text;
 }

@@ -6,6 +6,7 @@
 #include "cli/setup.h"
 #include "cli/usage.h"
 #include "core/fail.h"
+#include "core/limits.h"
 #include "core/rules/host_rule.h"
 #include "io/delimited.h"
 #include "mpi/launch.h"
@@ -23,7 +24,9 @@ CLI::Validator whole_number(double lowest, double highest) {
               return fmt::format("'{}' is not allowed; use a whole number from {:.0f} to {:.0f}", text, lowest,
                                  highest);
             }
-            text = *number < 0x1p53 ? fmt::format("{:.0f}", *number) : digits;
+            // A double would round a long run of digits.
+            const bool is_long = *number >= 0x1p53 && digits.find_first_not_of("0123456789") == std::string::npos;
+            text = is_long ? digits : fmt::format("{:.0f}", *number);
             return {};
           },
           ""};
@@ -60,7 +63,7 @@ void add_scenario(CLI::App& command, ScenarioArguments& arguments,
 
 void add_device(CLI::App& command, DeviceArguments& arguments) {
   command.add_option("--backend", arguments.backend, "auto takes a GPU if there is one")->type_name("auto|cpu|cuda");
-  add_count(command, "--threads", arguments.threads, "CPU threads (default: all)", 0, 1024);
+  add_count(command, "--threads", arguments.threads, "CPU threads (default: all)", 0, limits::kThreads);
   command.add_option("--simd", arguments.simd, "auto, scalar, avx2, avx512 or neon")->type_name("NAME");
   add_count(command, "--device", arguments.device, "Which GPU, from 0", 0, 1024);
 }
@@ -152,7 +155,9 @@ CLI::App* add_sweep(CLI::App& app, SweepArguments& arguments) {
       ->allow_extra_args(false);
   add_count(command, "--seeds", arguments.seeds, "Runs for each combination, counting up from the seed (default: 1)",
             1);
-  command.add_option("--stat", arguments.statistic, "The column to print and plot (default: polarization)")
+  command
+      .add_option("--stat", arguments.statistic,
+                  "The column to print and plot (default: evacuation_time if there are exits, else polarization)")
       ->type_name("NAME");
   command.add_option("--species", arguments.species, "Whose statistics (default: the first)")->type_name("NAME");
   command.add_flag("--groups", arguments.groups, "Also count the groups");
@@ -180,7 +185,7 @@ CLI::App* add_bench(CLI::App& app, BenchArguments& arguments) {
       ->type_name("");
   add_list("--agents", arguments.agents, "Herd sizes, such as 1e4,1e5,1e6")->transform(whole_number(1, 1e18));
   add_list("--backend", arguments.backends, "Such as cpu,cuda");
-  add_list("--threads", arguments.threads, "Such as 1,2,4")->transform(whole_number(0, 1024));
+  add_list("--threads", arguments.threads, "Such as 1,2,4")->transform(whole_number(0, limits::kThreads));
   add_list("--simd", arguments.simds, "Such as scalar,avx2");
   add_settings(command, arguments.settings);
   add_rules(command, arguments.rules);

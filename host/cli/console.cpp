@@ -6,6 +6,7 @@
 #include <csignal>
 #include <cstdio>
 
+#include "core/devices.h"
 #include "core/fail.h"
 
 namespace drove::cli {
@@ -34,7 +35,7 @@ void to_stderr(const std::string& text) { std::fputs(text.c_str(), stderr); }
 
 void warn(const std::vector<std::string>& warnings) {
   for (const std::string& warning : warnings)
-    to_stderr(fmt::format("drove: {}: {}\n", warning.starts_with("running on") ? "note" : "warning", warning));
+    to_stderr(fmt::format("drove: {}: {}\n", warning.starts_with(kRunningOnCpu) ? "note" : "warning", warning));
 }
 
 void note(const std::string& message) { to_stderr(fmt::format("drove: note: {}\n", message)); }

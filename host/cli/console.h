@@ -72,6 +72,8 @@ class SetupProgress {
 };
 
 inline constexpr const char* kReadingScenario = "reading the scenario and preparing its ground";
-inline std::string placing(std::uint64_t agents) { return "placing " + with_commas(agents) + " agents"; }
+inline std::string placing(std::uint64_t agents, bool with_own_rules) {
+  return (with_own_rules ? "preparing the rules and placing " : "placing ") + with_commas(agents) + " agents";
+}
 
 }  // namespace drove::cli

@@ -74,9 +74,14 @@ class Exporter {
       bad_input("{}: this format is in world coordinates; leave out --degrees and --crs", arguments_.out);
     const std::vector<FrameEntry>& all = recording_.frames();
     u64 interval = 1;
-    for (size_t k = 1; k < frames_.size(); ++k)
-      interval = std::max<u64>(interval, all[frames_[k]].step - all[frames_[k - 1]].step);
-    std::erase_if(frames_, [&](size_t k) { return all[k].step % interval != 0; });
+    u64 in_step = 0;  // The step of one of the evenly spaced frames.
+    for (size_t k = 1; k < frames_.size(); ++k) {
+      const u64 gap = all[frames_[k]].step - all[frames_[k - 1]].step;
+      if (gap <= interval) continue;
+      interval = gap;
+      in_step = all[frames_[k]].step;
+    }
+    std::erase_if(frames_, [&](size_t k) { return all[k].step % interval != in_step % interval; });
     const double dt = all.back().step > 0 ? all.back().time / static_cast<double>(all.back().step) : 1;
     OutputFile file(arguments_.out);
     file.write(
@@ -216,7 +221,7 @@ class Exporter {
   const std::vector<std::string> species_ = recording_.species();
   std::map<u32, std::string> labels_ = recording_.labels();
   const int dimensions_ = recording_.dimensions();
-  // In a table, a track is its points in a row.
+  // CSV has no lines, so there --tracks writes the points, sorted by agent.
   const bool has_lines_ = arguments_.tracks && format_of(arguments_.out, kFeatureEndings) != ".csv";
   ProgressBar bar_;
   double start_ = 0;

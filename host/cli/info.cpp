@@ -1,17 +1,17 @@
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "cli/console.h"
-#include "cli/json.h"
+#include "cli/machine.h"
 #include "cli/setup.h"
-#include "core/devices.h"
 #include "core/fail.h"
 #include "io/agent_table.h"
+#include "io/builtins.h"
 #include "io/geo.h"
 #include "io/hdf5/checkpoint.h"
 #include "io/hdf5/recording.h"
 #include "io/text.h"
-#include "kernels/cpu/machine.h"
 
 namespace drove::cli {
 namespace {
@@ -59,6 +59,7 @@ Json describe(const Terrain& terrain) {
                {"mean", terrain.mean},
                {"nodata_cells", terrain.no_data_cells},
                {"steepest_slope", terrain.steepest},
+               {"steepest_degrees", std::round(std::atan(terrain.steepest) * 1800 / std::numbers::pi) / 10},
                {"crs", crs_name(terrain.georeference.wkt)}};
   add_degrees(json, corners_of(extent.origin[0], extent.origin[1], extent.length(0), extent.length(1)),
               terrain.georeference);
@@ -211,32 +212,14 @@ void add_lines(std::string& text, const Json& json, int indent) {
 
 }  // namespace
 
-Json describe_machine() {
-  Json json = {{"version", version()},
-               {"cpu", {{"name", kernels::cpu_name()}, {"threads", kernels::default_cpu_threads()}}}};
-  for (const Simd simd : available_simds()) json["cpu"]["simd"].push_back(name_of(simd));
-  json["cpu"]["free_bytes"] = kernels::available_host_bytes();
-  const kernels::CudaDevices cuda = kernels::find_cuda_devices();
-  json["cuda"]["devices"] = Json::array();
-  if (cuda.count == 0) json["cuda"]["problem"] = cuda.problem;
-  for (int k = 0; k < cuda.count; ++k) {
-    try {
-      const auto device = kernels::make_cuda_device(k, nullptr);
-      json["cuda"]["devices"].push_back({{"name", device->name()}, {"free_bytes", device->available_bytes()}});
-    } catch (const kernels::DeviceError& error) {
-      json["cuda"]["devices"].push_back({{"problem", error.what()}});
-    }
-  }
-  return json;
-}
-
 int info(const InfoArguments& arguments) {
   const std::string extension = extension_of(arguments.file);
   std::error_code ignored;
   Json json;
   if (arguments.file.empty()) {
     json = describe_machine();
-  } else if (extension == ".toml" || !std::filesystem::exists(arguments.file, ignored)) {
+  } else if (extension == ".toml" || !std::filesystem::exists(arguments.file, ignored) ||
+             (is_builtin(arguments.file) && std::filesystem::is_directory(arguments.file, ignored))) {
     json = describe_scenario(arguments);
   } else if (extension == ".h5" || (is_hdf5(arguments.file) && extension != ".nc")) {
     json = describe_hdf5(arguments.file);

@@ -11,6 +11,4 @@ inline std::string to_text(const Json& json, int indent = -1) {
   return json.dump(indent, ' ', false, Json::error_handler_t::replace) + "\n";
 }
 
-Json describe_machine();
-
 }  // namespace drove::cli

@@ -71,7 +71,7 @@ FileGuard Outputs::check(const RunArguments& arguments) {
   guard.writes(arguments.stats, "--stats", {".csv"});
   guard.writes(arguments.passages, "--passages", {".csv"});
   guard.writes(arguments.map, "--map", {".tif"});
-  for (const fs::path& sidecar : sidecars_of(arguments.map)) guard.removes(sidecar, "a sidecar that --map removes");
+  for (const fs::path& sidecar : sidecars_of(arguments.map)) guard.claims(sidecar, "a sidecar that --map removes");
   return guard;
 }
 

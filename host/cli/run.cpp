@@ -33,7 +33,7 @@ World make_world(const RunArguments& arguments, FileGuard& guard, Cluster* clust
   guard.reads(model->inputs);
   if (cluster != nullptr) check_ranks_agree(cluster, facts_of_run(arguments, *model));
 
-  progress.now(placing(checkpoint ? checkpoint->agents() : model->agent_count));
+  progress.now(placing(checkpoint ? checkpoint->agents() : model->agent_count, options.rule != nullptr));
   if (!checkpoint) return start_world(model, options, cluster);
   World world = checkpoint->resume(model, options, cluster);
   if (is_first(cluster)) warn(checkpoint->changes_in(*model));
@@ -113,8 +113,8 @@ int run(const RunArguments& arguments, Cluster* cluster) {
     outcome = take_steps(world, outputs, cluster);
   } catch (const Outgrown& error) {
     outputs.finish();
-    if (cluster != nullptr)
-      cluster->total(0);  // A rank that fails ends the others, so it waits for the one that writes.
+    // A rank that fails ends the whole job, so all wait here until rank 0 has written the files.
+    if (cluster != nullptr) cluster->total(0);
     fail("{}. The output files hold the run up to there", error.what());
   }
   outputs.finish();

@@ -86,8 +86,6 @@ void apply_arguments(Scenario& scenario, const ScenarioArguments& arguments) {
     move_onto_terrain(description, arguments.terrain, file_keys);
     scenario = scenario_from(std::move(description));
   }
-  if (arguments.agents && *arguments.agents < 0)
-    bad_input("--agents: {} is negative; use 0 or more", *arguments.agents);
   if (arguments.agents) scenario.scale_to(static_cast<size_t>(*arguments.agents));
 }
 
@@ -100,8 +98,7 @@ Scenario load_scenario(const ScenarioArguments& arguments, const std::optional<S
 }
 
 void note_if_ambiguous(const std::string& name) {
-  if (std::error_code ignored; std::ranges::count(builtins(), "bench/" + name, &Builtin::name) > 0 &&
-                               !std::filesystem::is_regular_file(name, ignored))
+  if (std::error_code ignored; is_builtin("bench/" + name) && !std::filesystem::is_regular_file(name, ignored))
     note(fmt::format("here {0} is the example; the benchmark scene of `drove bench {0}` is bench/{0}", name));
 }
 

@@ -6,7 +6,7 @@
 
 namespace drove::cli {
 
-// `stored` is the text to use if the arguments name no scenario.
+// `stored`, from a checkpoint, is used if the arguments name no scenario.
 Scenario load_scenario(const ScenarioArguments& arguments, const std::optional<Scenario>& stored = {});
 void apply_arguments(Scenario& scenario, const ScenarioArguments& arguments);
 // KEY=VALUE, split at the first = outside quotes.

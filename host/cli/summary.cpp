@@ -92,9 +92,7 @@ Json summarize(World& world, const Outcome& outcome, bool with_groups) {
   for (size_t k = 0; k < names.size(); ++k) {
     Json& one = json["species"][names[k]] = {{"count", species[k].count}};
     if (with_groups) one["group_sizes"] = groups[k];
-  }
-  for (size_t k = 0; k < species.size(); ++k) {
-    if (!species[k].own.empty()) json["species"][world.species()[k]]["own"] = species[k].own;
+    if (!species[k].own.empty()) one["own"] = species[k].own;
   }
   if (Cluster* cluster = cluster_of(world)) {
     const auto per_step = [&](u64 own) {

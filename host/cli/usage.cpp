@@ -11,7 +11,7 @@ namespace drove::cli {
 namespace {
 
 std::string about_command(const CLI::App& app, const std::string& word) {
-  if (extension_of(word) == ".toml" || std::ranges::count(builtins(), word, &Builtin::name) > 0)
+  if (extension_of(word) == ".toml" || is_builtin(word))
     return fmt::format("put a command before the scenario, as in `drove run {0}` or `drove view {0}`", word);
   std::vector<std::string> names;
   for (const CLI::App* command : app.get_subcommands({})) names.push_back(command->get_name());

@@ -17,22 +17,19 @@ namespace drove::cli {
 namespace {
 
 std::array<int, 2> size_in(const std::string& text) {
-  constexpr int kSmallest = 16;
-  constexpr int kLargest = 16384;
   glm::ivec2 size = {};
   const char* end = text.data() + text.size();
   const char* cross = std::from_chars(text.data(), end, size.x).ptr;
   const bool parsed =
       cross != end && (*cross == 'x' || *cross == 'X') && std::from_chars(cross + 1, end, size.y).ptr == end;
-  if (!parsed || std::min(size.x, size.y) < kSmallest || std::max(size.x, size.y) > kLargest) {
-    bad_input("--size {}: write WIDTHxHEIGHT, such as 1920x1080, each from {} to {}", text, kSmallest, kLargest);
-  }
+  if (!parsed) bad_input("--size {}: write WIDTHxHEIGHT, such as 1920x1080", text);
   return {size.x, size.y};
 }
 
 viewer::Settings settings_of(const ViewArguments& arguments) {
   PictureRequest request = arguments.picture;
   request.size = size_in(arguments.size);
+  request.name_prefix = "--";
   viewer::Settings settings = viewer::Settings::from(request);
   settings.options = options_of(arguments.device, nullptr, rules_in(arguments.scenario.rules));
   settings.notify = [](const std::string& message) { warn({message}); };
@@ -47,8 +44,9 @@ std::unique_ptr<viewer::Source> open_source(const ViewArguments& arguments, view
     Scenario scenario = load_scenario(given);
     if (!arguments.drape.empty())
       scenario.set("picture.drape.file", std::filesystem::absolute(arguments.drape).string());
-    progress.now(
-        placing(model_of(scenario, settings.options.rule)->agent_count));  // The scenario keeps what it has read.
+    // The scenario keeps the files that it has read, so open_world does not read them again.
+    const CustomRule* rules = settings.options.rule;
+    progress.now(placing(model_of(scenario, rules)->agent_count, rules != nullptr));
     std::unique_ptr<viewer::Source> source = viewer::open_world(scenario, settings.options);
     settings.options = options_of(*source->world());
     warn(source->world()->warnings());
@@ -84,7 +82,7 @@ void check_film(const ViewArguments& arguments, viewer::Source& source, u32 step
   for (const std::string& path : viewer::files_of_film(arguments.out, frames)) guard.writes(path, "--out");
 }
 
-// A million if the machine can step them at a watchable pace.
+// What `view` opens with no scenario: a million agents, if the machine can step them at a watchable pace.
 std::string example_for(const Options& options) {
   constexpr int kManyThreads = 16;
   const Options resolved = resolve(options);
@@ -100,7 +98,7 @@ int view(const ViewArguments& given) {
   viewer::Settings settings = settings_of(arguments);
   if (arguments.scenario.scenario.empty()) arguments.scenario.scenario = example_for(settings.options);
   std::unique_ptr<viewer::Source> source = open_source(arguments, settings);
-  settings.display_for(*source);  // Refuses a wrong --color before the window opens.
+  warn(settings.check(*source));
   catch_signals();
   const std::optional<u32> pause_at =
       arguments.scenario.steps ? std::optional(static_cast<u32>(*arguments.scenario.steps)) : std::nullopt;
@@ -114,7 +112,7 @@ int view(const ViewArguments& given) {
 int render(const ViewArguments& arguments) {
   viewer::Settings settings = settings_of(arguments);
   const std::unique_ptr<viewer::Source> source = open_source(arguments, settings);
-  settings.display_for(*source);  // Refuses a wrong --color before any step.
+  warn(settings.check(*source));
   catch_signals();
   const u32 steps = steps_to_render(*source, arguments.scenario.steps);
   check_film(arguments, *source, steps);

@@ -22,7 +22,7 @@ struct ColumnInfo {
   // Whether the column is included in the state hash, in CSV agent tables, and in HDF5 recordings.
   bool in_hash = true, in_tables = false, in_recordings = false;
   std::string own_rule = {};  // The name of the rule that declared it, if that is a user's or is kReported.
-  bool is_users = false;
+  bool is_users = false;      // Whether that rule is a user's.
 
   // Whether it is in the statistics and the views.
   bool is_own_state() const { return !own_rule.empty() && in_tables; }

@@ -79,7 +79,7 @@ Options resolve(Options options, std::string* why_cpu) {
   const std::string problem = problem_with_cuda(options);
   if (!problem.empty() && options.backend == Backend::kCuda)
     bad_input("backend: there is no CUDA device to use ({}); use the backend cpu or auto", problem);
-  if (!problem.empty() && why_cpu != nullptr) *why_cpu = "running on the CPU: " + problem;
+  if (!problem.empty() && why_cpu != nullptr) *why_cpu = kRunningOnCpu + problem;
   options.backend = problem.empty() ? Backend::kCuda : Backend::kCpu;
   return options;
 }

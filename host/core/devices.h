@@ -8,6 +8,9 @@
 
 namespace drove {
 
+// How the message starts that says why no GPU is used. The command line shows it as a note, since nothing is wrong.
+inline constexpr const char* kRunningOnCpu = "running on the CPU: ";
+
 // Replaces each "auto", and a thread count of 0, with a concrete choice for this machine. Throws if an option cannot be
 // met. If the back end falls back from "auto" to the CPU, `why_cpu` receives the reason.
 Options resolve(Options options, std::string* why_cpu = nullptr);

@@ -86,13 +86,13 @@ struct Observer {
 // Returns the one that it replaces. Either may be null.
 std::unique_ptr<Observer> set_observer(World& world, std::unique_ptr<Observer> observer);
 
-// Like World::push_async, this and `outline_of` do not wait for a GPU.
+// Like World::push_async, this and `model_and_count` do not wait for a GPU.
 void give_async(World& world, kernels::CommandList list, void* stream);
-struct Outline {
+struct ModelAndCount {
   std::shared_ptr<const Model> model;
   size_t most_agents;  // Those that have left in steps which are still queued are included.
 };
-Outline outline_of(const World& world);
+ModelAndCount model_and_count(const World& world);
 // Zeroed memory on the world's device.
 std::shared_ptr<void> allocate_for(const World& world, size_t bytes);
 // The same with a copy of host memory, for which it waits.

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "kernels/cpu/id_order.h"
+#include "kernels/cpu/id_sorter.h"
 
 namespace drove {
 

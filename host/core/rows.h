@@ -10,7 +10,7 @@
 namespace drove {
 
 // Agents are copied between host and device in chunks of this many, so that the host needs no full copy of them.
-inline constexpr u32 kRowsPerPiece = 1 << 16;
+inline constexpr u32 kRowsPerChunk = 1 << 16;
 
 // A non-owning view of agents in host memory.
 struct RowsView {

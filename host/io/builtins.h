@@ -1,6 +1,7 @@
 // The scenarios that are built into the program: examples/scenarios, and bench/scenes as "bench/NAME".
 #pragma once
 
+#include <algorithm>
 #include <span>
 #include <string>
 
@@ -15,6 +16,7 @@ struct Builtin {
 };
 
 std::span<const Builtin> builtins();
+inline bool is_builtin(std::string_view name) { return std::ranges::count(builtins(), name, &Builtin::name) > 0; }
 // Throws an input error for an unknown name.
 const Builtin& builtin_named(const std::string& name);
 

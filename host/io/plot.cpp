@@ -15,6 +15,17 @@ namespace {
 constexpr std::array kColors = {"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"};
 constexpr double kWidth = 720, kLeft = 84, kRight = 690, kTop = 54, kBottom = 380;
 
+// A few evenly spaced values in the range.
+std::vector<double> round_values(double low, double high) {
+  const double rough = (high - low) / 6;
+  const double power = std::pow(10, std::floor(std::log10(rough)));
+  const double step = power * (rough > 5 * power ? 10 : rough > 2 * power ? 5 : 2);
+  std::vector<double> values;
+  for (auto k = static_cast<long>(std::ceil(low / step)); static_cast<double>(k) * step <= high; ++k)
+    values.push_back(static_cast<double>(k) * step);
+  return values;
+}
+
 struct Scale {
   double from, to;
   bool logarithmic = false;
@@ -34,16 +45,16 @@ struct Scale {
   }
 
   std::vector<double> ticks() const {
+    if (!logarithmic) return round_values(low, high);
+    if (high - low < 1) return round_values(std::pow(10, low), std::pow(10, high));
+    // Powers of ten, with their doubles and fivefolds if there is room.
+    const auto multiples = high - low < 3 ? std::vector{1.0, 2.0, 5.0} : std::vector{1.0};
+    const auto step = static_cast<int>(std::ceil((high - low) / 6));
     std::vector<double> values;
-    const double rough = (high - low) / 6;
-    const double power = std::pow(10, std::floor(std::log10(rough)));
-    const double step = logarithmic && high - low >= 1 ? std::ceil(rough)
-                                                       : power * (rough > 5 * power   ? 10
-                                                                  : rough > 2 * power ? 5
-                                                                                      : 2);
-    for (auto k = static_cast<long>(std::ceil(low / step)); static_cast<double>(k) * step <= high; ++k) {
-      values.push_back(logarithmic ? std::pow(10, static_cast<double>(k) * step) : static_cast<double>(k) * step);
+    for (auto exponent = static_cast<int>(std::floor(low)); exponent <= high; exponent += step) {
+      for (const double multiple : multiples) values.push_back(multiple * std::pow(10, exponent));
     }
+    std::erase_if(values, [&](double value) { return along(value) < low || along(value) > high; });
     return values;
   }
 };

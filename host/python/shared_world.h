@@ -32,7 +32,7 @@ struct SharedWorld {
   std::array<nb::object, 3> last_commands;
 };
 
-// The member as a function that takes its turn on the world.
+// Wraps a const member, so that it runs with the world locked and the GIL released.
 template <class Result>
 auto reader(Result (World::*member)() const) {
   return [member](SharedWorld& self) { return self.with([&](const World& world) { return (world.*member)(); }); };

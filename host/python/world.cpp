@@ -10,7 +10,7 @@
 namespace drove::python {
 namespace {
 
-// In batches, with a look for Ctrl-C and a report between them.
+// Steps in batches. Between them it checks for Ctrl-C, and reports progress.
 void step(SharedWorld& self, std::uint32_t steps, const std::variant<bool, nb::callable>& progress) {
   const bool* draws_bar = std::get_if<bool>(&progress);
   const nb::object report = draws_bar == nullptr ? nb::object(std::get<nb::callable>(progress))
@@ -103,8 +103,7 @@ void bind_files(nb::class_<SharedWorld>& world) {
           },
           "path"_a,
           "Writes the whole state to an HDF5 file, for World.resume() or `drove run --resume`. An earlier file of that "
-          "name "
-          "stays whole until the new one is.")
+          "name stays whole until the new one is.")
       .def_static(
           "resume", resume, "checkpoint"_a, "scenario"_a = nb::none(), nb::kw_only(), "backend"_a = "auto",
           "threads"_a = 0, "simd"_a = "auto", "device"_a = 0, "stream"_a = 0,
@@ -118,8 +117,7 @@ void bind_files(nb::class_<SharedWorld>& world) {
           },
           "path"_a, "every"_a = 1,
           "Starts a recording, as `drove run --record` does: a frame now, and one whenever steps_taken is a multiple "
-          "of "
-          "`every`. It ends any earlier one. A world that is recording cannot be restored.")
+          "of `every`. It ends any earlier one. A world that is recording cannot be restored.")
       .def(
           "stop_recording", [](SharedWorld& self) { self.with([](World& w) { w.stop_recording(); }); },
           "Adds a last frame unless there is one of this step, and closes the file, so that Recording() can read it.");
@@ -138,20 +136,17 @@ void bind_world(nb::module_& module) {
       .def("__init__", create, "scenario"_a, nb::kw_only(), "backend"_a = "auto", "threads"_a = 0, "simd"_a = "auto",
            "device"_a = 0, "stream"_a = 0, "rules"_a = std::vector<std::filesystem::path>(),
            "Checks the scenario, which is anything that Scenario() takes, and places its agents.\n\n"
-           "`rules` lists C++ headers with rules of your own, which are compiled, cached and run. "
-           "The other arguments choose where it runs, and do not change the result. `backend` is 'cpu', "
-           "'cuda', or 'auto' for a GPU if one can be used. `threads` is how many CPU threads to use; with 0 "
-           "it is all, unless OMP_NUM_THREADS is set. `simd` is 'auto', 'scalar', 'avx2', 'avx512' or 'neon'. `device` "
-           "is the GPU's number, from 0. `stream` is a "
-           "cudaStream_t as a number, which must outlive the world; 0 is CUDA's default stream, which "
-           "PyTorch and CuPy also use unless they are told otherwise.")
+           "`rules` lists C++ headers with rules of your own, which are compiled, cached and run. The other arguments "
+           "choose where it runs, and do not change the result. `backend` is 'cpu', 'cuda', or 'auto' for a GPU if one "
+           "can be used. `threads` is how many CPU threads to use; with 0 it is all, unless OMP_NUM_THREADS is set. "
+           "`simd` is 'auto', 'scalar', 'avx2', 'avx512' or 'neon'. `device` is the GPU's number, from 0. `stream` is "
+           "a cudaStream_t as a number, which must outlive the world; 0 is CUDA's default stream, which PyTorch and "
+           "CuPy also use unless they are told otherwise.")
       .def("step", step, "steps"_a = 1, nb::kw_only(), "progress"_a = false,
            "Takes this many steps, each of the scenario's dt seconds, and returns when they are done.\n\n"
            "With progress=True it draws a bar. `progress` may also be a function, which is called now and then with "
-           "the steps "
-           "done and their total. "
-           "Other Python threads run meanwhile, and Ctrl-C stops it between steps. Raises Error if a guard "
-           "stops a step: an agent's state is no longer finite, or a crowd is past max_pairs.")
+           "the steps done and their total. Other Python threads run meanwhile, and Ctrl-C stops it between steps. "
+           "Raises Error if a guard stops a step: an agent's state is no longer finite, or a crowd is past max_pairs.")
       .def(
           "step_async",
           [](SharedWorld& self, std::uint32_t steps) { self.with([&](World& w) { w.step_async(steps); }); },

@@ -79,13 +79,13 @@ Numpy<T> empty_array(size_t rows, size_t width = 0) {
 }
 
 // Holds the world's lock, so that its size holds while arrays are made for it.
-std::unique_lock<std::mutex> take_turn(SharedWorld& self) {
+std::unique_lock<std::mutex> lock_world(SharedWorld& self) {
   const nb::gil_scoped_release released;
   return std::unique_lock(self.mutex);
 }
 
 State gather(SharedWorld& self) {
-  const std::unique_lock lock = take_turn(self);
+  const std::unique_lock lock = lock_world(self);
   const World& world = self.world;
   {
     const nb::gil_scoped_release released;
@@ -121,16 +121,16 @@ State gather(SharedWorld& self) {
 }
 
 nb::dict gather_async(SharedWorld& self) {
-  const std::unique_lock lock = take_turn(self);
-  Outline outline;
+  const std::unique_lock lock = lock_world(self);
+  ModelAndCount current;
   {
     const nb::gil_scoped_release released;
-    outline = outline_of(self.world);
+    current = model_and_count(self.world);
   }
   const Options& options = options_of(self.world);
   View view = {.on_device = options.backend == Backend::kCuda,
-               .dimensions = outline.model->dimensions(),
-               .count = outline.most_agents};
+               .dimensions = current.model->dimensions(),
+               .count = current.most_agents};
   view.stride = view.dimensions;
   nb::dict arrays;
   const auto make = [&]<class T>(const std::string& name, T*& pointer, bool is_vector = false) {
@@ -156,7 +156,7 @@ nb::dict gather_async(SharedWorld& self) {
   make("velocities", targets.velocities, true);
   make("species_indices", targets.species);
   make("energies", targets.energies);
-  for (const ColumnInfo& column : outline.model->columns) {
+  for (const ColumnInfo& column : current.model->columns) {
     if (!column.is_own_state()) continue;
     float* reals = nullptr;
     u32* words = nullptr;
@@ -174,32 +174,39 @@ nb::dict gather_async(SharedWorld& self) {
 
 void bind_world_arrays(nb::class_<SharedWorld>& world) {
   constexpr auto kShared = nb::rv_policy::reference;  // Each array has its own keeper.
+  const auto shared_array = [](const std::string& doc) {
+    return doc +
+           "\n\nRead-only. On the CPU this is the world's own memory, which the next step overwrites; use .copy() to "
+           "keep it. On a GPU it is a copy.";
+  };
   world
-      .def_prop_ro("positions", host_array(&View::positions, true), kShared,
-                   "Each agent's offset from `origin`, in m, as a row of `dimensions` numbers. The rows are in cell "
-                   "order, the same order as the `ids` array: row k is the agent ids[k].\n\n"
-                   "Read-only. On the CPU this is the world's own memory, which the next step overwrites; use "
-                   ".copy() to keep it. On a GPU it is a copy.")
-      .def_prop_ro("velocities", host_array(&View::velocities, true), kShared,
-                   "Each agent's velocity, in m/s, as a row of `dimensions` numbers. The rows are in cell order, the "
-                   "same order as the `ids` array.\n\n"
-                   "Read-only. On the CPU this is the world's own memory, which the next step overwrites; use "
-                   ".copy() to keep it. On a GPU it is a copy.")
-      .def_prop_ro("ids", host_array(&View::ids, false), kShared,
-                   "The id of the agent in each row of `positions` and the other arrays. They are in cell order: "
-                   "sorted by the cell of the neighbor-search grid that each agent is in. That order changes as "
-                   "agents move, but an agent keeps its id for life. For id order, use state().\n\n"
-                   "Read-only. On the CPU this is the world's own memory, which the next step overwrites; use "
-                   ".copy() to keep it. On a GPU it is a copy.")
-      .def_prop_ro("energies", host_array(&View::energies, false), kShared,
-                   "The energy that each agent has spent on moving so far, in J/kg. It is in cell order, the same "
-                   "order as the `ids` array.\n\n"
-                   "Read-only. On the CPU this is the world's own memory, which the next step overwrites; use "
-                   ".copy() to keep it. On a GPU it is a copy.")
-      .def_prop_ro("species_indices", host_array(&View::species, false), kShared,
-                   "Each agent's index into `species`. It is in cell order, the same order as the `ids` array.\n\n"
-                   "Read-only. On the CPU this is the world's own memory, which the next step overwrites; use "
-                   ".copy() to keep it. On a GPU it is a copy.")
+      .def_prop_ro(
+          "positions", host_array(&View::positions, true), kShared,
+          shared_array(
+              "Each agent's offset from `origin`, in m, as a row of `dimensions` numbers. The rows are in cell "
+              "order, the same order as the `ids` array: row k is the agent ids[k].")
+              .c_str())
+      .def_prop_ro(
+          "velocities", host_array(&View::velocities, true), kShared,
+          shared_array(
+              "Each agent's velocity, in m/s, as a row of `dimensions` numbers. The rows are in cell order, the "
+              "same order as the `ids` array.")
+              .c_str())
+      .def_prop_ro(
+          "ids", host_array(&View::ids, false), kShared,
+          shared_array("The id of the agent in each row of `positions` and the other arrays. They are in cell order: "
+                       "sorted by the cell of the neighbor-search grid that each agent is in. That order changes as "
+                       "agents move, but an agent keeps its id for life. For id order, use state().")
+              .c_str())
+      .def_prop_ro(
+          "energies", host_array(&View::energies, false), kShared,
+          shared_array("The energy that each agent has spent on moving so far, in J/kg. It is in cell order, the same "
+                       "order as the `ids` array.")
+              .c_str())
+      .def_prop_ro(
+          "species_indices", host_array(&View::species, false), kShared,
+          shared_array("Each agent's index into `species`. It is in cell order, the same order as the `ids` array.")
+              .c_str())
       .def_prop_ro(
           "columns", own_columns, nb::sig("def columns(self) -> dict[str, numpy.typing.NDArray[typing.Any]]"),
           "The state that your own rules keep, as a dict from each column's name to an array. They are in cell "
@@ -209,19 +216,16 @@ void bind_world_arrays(nb::class_<SharedWorld>& world) {
            "if the world runs on the CPU.\n\n"
            "The keys are 'positions', 'velocities', 'ids', 'energies' and, with more than one species, "
            "'species_indices'; and those of `columns`. Units and cell order are those of the properties with these "
-           "names. The "
-           "contents hold until the world is next stepped or changed.")
+           "names. The contents hold until the world is next stepped or changed.")
       .def("state", gather,
            "Copies all agents into a State, in id order and world coordinates (m). Later steps do not change "
            "it.")
       .def("gather_async", gather_async, nb::sig("def gather_async(self) -> dict[str, typing.Any]"),
            "Copies all agents, in id order, into arrays on the world's device: a dict of NumPy arrays on the CPU, and "
-           "of "
-           "DeviceArray on a GPU, for which it does not wait.\n\n"
+           "of DeviceArray on a GPU, for which it does not wait.\n\n"
            "The keys are 'ids', 'positions' (offsets from `origin`), 'velocities', 'species_indices', 'energies', and "
-           "those of "
-           "`columns`. On a GPU the next call overwrites the arrays. If agents have left since a call last waited, the "
-           "arrays there end in rows with the id NO_AGENT, and zeros.");
+           "those of `columns`. On a GPU the next call overwrites the arrays. If agents have left since a call last "
+           "waited, the arrays there end in rows with the id NO_AGENT, and zeros.");
 }
 
 }  // namespace drove::python

@@ -112,10 +112,9 @@ void bind_world_edits(nb::class_<SharedWorld>& world) {
       .def("take_over_async", commander(CommandKind::kTakeOver, true), "ids"_a, "velocities"_a,
            "As take_over(), but it does not wait for a GPU, if both arrays are there.\n\n"
            "Those come through DLPack or __cuda_array_interface__, and must be contiguous: ids as 32- or 64-bit "
-           "integers, and "
-           "vectors as float32. NO_AGENT is skipped. So is an id that is unknown or repeated, or whose vector is not "
-           "finite; "
-           "the next call that waits then raises InputError, and does nothing else. On the CPU it takes NumPy arrays.")
+           "integers, and vectors as float32. NO_AGENT is skipped. So is an id that is unknown or repeated, or whose "
+           "vector is not finite; the next call that waits then raises InputError, and does nothing else. On the CPU "
+           "it takes NumPy arrays.")
       .def("push_async", commander(CommandKind::kPush, true), "ids"_a, "accelerations"_a,
            "As push(), in the way of take_over_async().")
       .def(

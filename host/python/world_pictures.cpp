@@ -4,6 +4,8 @@
 namespace drove::python {
 namespace {
 
+void warn(const std::string& message) { nb::module_::import_("warnings").attr("warn")(message); }
+
 Studio& studio_of(SharedWorld& self) {
   if (!self.studio) self.studio = viewer_module("render").open_studio(self.world);
   return *self.studio;
@@ -17,14 +19,9 @@ Numpy<std::uint8_t> render(SharedWorld& self, std::array<int, 2> size, const std
   const PictureRequest request = {
       size,   color,  overlay, camera, {yaw, pitch, distance, target.value_or(std::vector<double>())},
       follow, trails, legend};
-  std::vector<std::uint8_t> pixels;
-  try {
-    pixels = self.with([&](World& /*world*/) { return studio_of(self).take(request); });
-  } catch (const Error& error) {
-    // The message names a flag, such as --color, which here is an argument.
-    if (std::string_view(error.what()).starts_with("--")) throw Error(error.kind(), error.what() + 2);
-    throw;
-  }
+  for (const std::string& warning : self.with([&](World& /*world*/) { return studio_of(self).check(request); }))
+    warn(warning);
+  std::vector<std::uint8_t> pixels = self.with([&](World& /*world*/) { return studio_of(self).take(request); });
   std::uint8_t* data = pixels.data();
   return {data, {static_cast<size_t>(size[1]), static_cast<size_t>(size[0]), 3}, keeper(std::move(pixels))};
 }
@@ -35,7 +32,7 @@ std::optional<nb::bytes> notebook_picture(SharedWorld& self) {
     return nb::bytes(png.data(), png.size());
   } catch (const Error& error) {
     // The notebook then shows the repr.
-    nb::module_::import_("warnings").attr("warn")(error.what());
+    warn(error.what());
     return std::nullopt;
   }
 }
@@ -50,8 +47,8 @@ void bind_world_pictures(nb::class_<SharedWorld>& world) {
            "A picture of the world as it is now, as an array of shape (height, width, 3) of RGB bytes. It needs no "
            "display.\n\n"
            "`size` is the width and the height. The other arguments are named after flags of `drove render`, which "
-           "docs/viewer.md explains. "
-           "Trails, and the banking of birds, come from where the agents were in earlier pictures.")
+           "docs/viewer.md explains. Trails, and the banking of birds, come from where the agents were in earlier "
+           "pictures.")
       .def("_repr_png_", notebook_picture, "The picture that a notebook shows.");
 }
 

@@ -69,23 +69,18 @@ void bind_world_queries(nb::class_<SharedWorld>& world) {
            "What has happened since the last call, or since the world was made or restored; by step, then name, then "
            "id.\n\n"
            "The dict holds the arrays 'name', 'step', 'id', 'species' and 'other'. A name is 'arrived', 'caught', "
-           "'born' or "
-           "'starved'; a line or an exit, such as 'lines.door'; or an event of your own rule. 'other' is the hunter or "
-           "the "
-           "parent, or else NO_AGENT. The world keeps at least 65,536 events, plus two per agent. If there were "
-           "more, it "
-           "raises Error, and starts afresh.")
+           "'born' or 'starved'; a line or an exit, such as 'lines.door'; or an event of your own rule. 'other' is the "
+           "hunter or the parent, or else NO_AGENT. The world keeps at least 65,536 events, plus two per agent. If "
+           "there were more, it raises Error, and starts afresh.")
       .def("find", find, "points"_a = nb::none(), nb::kw_only(), "agents"_a = nb::none(), "radius"_a = nb::none(),
            "count"_a = nb::none(), "species"_a = nb::none(),
            "The agents around each of many places, as Matches.\n\n"
            "The places are `points` in world coordinates, or the ids of `agents`, none of which finds itself. It finds "
            "those that are nearer than `radius` m, the `count` nearest, or those that are both; and only of one "
-           "`species`, "
-           "if that is named. Distances are as for within(), and walls hide nobody.")
+           "`species`, if that is named. Distances are as for within(), and walls hide nobody.")
       .def("density", density, "columns"_a, "rows"_a, "species"_a = nb::none(),
            "Agents for each square meter, seen from above, as an array of shape (rows, columns) that covers the world. "
-           "The "
-           "southern row is first. With a species' name, only its agents count.")
+           "The southern row is first. With a species' name, only its agents count.")
       .def(
           "statistics", [](SharedWorld& self) { return by_species(self, [](World& w) { return w.statistics(); }); },
           "Measures each species as it is now, and returns a dict from its name to its Statistics.")

@@ -13,7 +13,7 @@
 
 #include "kernels/cpu/compiled_simds.h"
 #include "kernels/cpu/entry_points.h"
-#include "kernels/cpu/id_order.h"
+#include "kernels/cpu/id_sorter.h"
 #include "kernels/cpu/machine.h"
 #include "kernels/cpu/slot_sorter.h"
 #include "kernels/cpu/threads.h"
@@ -58,9 +58,9 @@ class CpuDevice final : public Device {
     std::fill(order.indices + count, order.indices + most, kNone);
   }
 
-  void gather(const Gather& rows) override {
+  void gather(const RowCopy& rows) override {
     for_each_piece(threads_for(rows.rows), rows.rows, piece_for(rows.rows), [&](u32 begin, u32 end) {
-      const Gather own = rows;
+      const RowCopy own = rows;
       for (size_t row = begin; row < end; ++row) {
         const size_t index = own.indices[row];
         for (size_t k = 0; k < own.width; ++k) {

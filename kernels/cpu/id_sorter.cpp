@@ -1,4 +1,4 @@
-#include "kernels/cpu/id_order.h"
+#include "kernels/cpu/id_sorter.h"
 
 #include <algorithm>
 #include <array>

@@ -97,7 +97,7 @@ DROVE_FN void visit_candidates(const Sight<kFilter, Wide, D>& sight, Candidates<
     const WideWord place = window.take_first();
     const WideWord index = sight.kKnowsWho ? bits_of(pick(block + candidates.kIndices, place)) : WideWord(0U);
     // In a short loop it is cheaper to drop the agent itself here than to test every candidate for that.
-    if (kFilter == Filter::kSelf) close = close && !(index == Lanes<Wide>::count_from(sight.agent.index));
+    if (kFilter == Filter::kNotSelf) close = close && !(index == Lanes<Wide>::count_from(sight.agent.index));
     const u32 moved = window.slide(candidates.seen_in(block + 2 * kBlock));
     const Vec<Wide, D> offset =
         only(close, sight.offset(center, candidates.pick_vector(block + candidates.kPositions, place)));

@@ -21,9 +21,9 @@ struct Padded {
   DROVE_FN u32 operator()(u32 k) const { return k >= *count ? kNone : values != nullptr ? values[k] : k; }
 };
 
-// For each word of a Gather's target, which word of the source it gets, or -1.
+// For each word of a RowCopy's target, which word of the source it gets, or -1.
 struct SourceWord {
-  Gather rows;
+  RowCopy rows;
 
   DROVE_FN i64 operator()(i64 word) const {
     const u32 index = rows.indices[word / rows.width];
@@ -68,7 +68,7 @@ void order_ids(ThrustMemory& memory, cudaStream_t stream, const u32* ids, const 
   });
 }
 
-void gather_rows(ThrustMemory& memory, cudaStream_t stream, const Gather& rows) {
+void gather_rows(ThrustMemory& memory, cudaStream_t stream, const RowCopy& rows) {
   const i64 words = i64{rows.rows} * rows.width;
   if (words == 0) return;
   check(cudaMemsetAsync(rows.target, 0, words * sizeof(u32), stream), "clear memory");

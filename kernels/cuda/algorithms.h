@@ -7,7 +7,7 @@
 #include <memory>
 #include <vector>
 
-#include "kernels/gather.h"
+#include "kernels/row_copy.h"
 
 namespace drove::kernels {
 
@@ -35,6 +35,6 @@ class ThrustMemory {
 // See Device::order_by_id. `count` is the number of `ids`, in device memory.
 void order_ids(ThrustMemory& memory, cudaStream_t stream, const u32* ids, const u32* count, u32 most, u32* sorted,
                u32* indices);
-void gather_rows(ThrustMemory& memory, cudaStream_t stream, const Gather& rows);
+void gather_rows(ThrustMemory& memory, cudaStream_t stream, const RowCopy& rows);
 
 }  // namespace drove::kernels

@@ -146,7 +146,7 @@ class CudaDevice final : public Device {
     const CurrentDevice current(ordinal_);
     order_ids(thrust_memory_, stream_, step.now.columns[kId], &step.status->count, most, order.ids, order.indices);
   }
-  void gather(const Gather& rows) override {
+  void gather(const RowCopy& rows) override {
     const CurrentDevice current(ordinal_);
     gather_rows(thrust_memory_, stream_, rows);
   }

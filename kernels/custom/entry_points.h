@@ -1,4 +1,5 @@
-// The headers of this folder are compiled in the user's project, with DROVE_RULE naming the user's type.
+// The functions of on_cpu.h and on_cuda.cuh. Those are compiled in the user's project, with DROVE_RULE naming the
+// user's type.
 #pragma once
 
 #include "kernels/custom/custom_rule.h"

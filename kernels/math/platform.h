@@ -49,6 +49,9 @@ DROVE_FN T atomic_add(T* target, T amount) {
   return DROVE_ON_TARGET(atomicAdd(target, amount), __atomic_fetch_add(target, amount, __ATOMIC_RELAXED));
 }
 
+// Returns the value from before, as `atomic_add` does.
+DROVE_FN u32 atomic_decrement(u32* target) { return atomic_add(target, ~0U); }
+
 template <class T>
 DROVE_FN T atomic_load(const T* source) {
   return DROVE_ON_TARGET(*static_cast<const volatile T*>(source), __atomic_load_n(source, __ATOMIC_RELAXED));

@@ -20,7 +20,7 @@ struct Avoid : Rule {
   DROVE_FN typename A::Vector steer(A& agent, const Notes<A>& /*notes*/) const {
     auto acceleration = A::Vector::zero();
     if constexpr (A::kDimensions == 2) {
-      if (agent.step.walls.starts == nullptr) return acceleration;
+      if (agent.step.walls.is_empty()) return acceleration;
       const auto near = agent.step.walls.are_near(agent.position, typename A::Real(distance));
       const auto& goal = agent.species.template get<Goal>();
       // Turning along the wall could carry it past a door, again and again. So one that knows the way turns to that.

@@ -17,6 +17,8 @@ struct Formation : Rule {
 
   void configure(Keys& keys) {
     const Setting& setting = keys.setting();
+    if (!setting.is_built_in)
+      keys.refuse("", "the rule goal moves only the built-in formation; use that, and not a copy");
     const float square = max(round(sqrt(static_cast<float>(setting.count))), 1.0f);
     columns = static_cast<u32>(keys.whole_number({"columns", "", square, {1, 1e9}, Scaling::kWithHerd}));
     spacing = keys.number({"spacing", "m", 0.5 * setting.sight, kPositive});

@@ -44,8 +44,11 @@ struct Hunt : Rule {
   // Here `agent` is the prey. If several species reach it, the first one in the scenario gets the catch.
   template <class A>
   DROVE_FN void after_move(A& agent, const Notes<A>& /*notes*/, const typename A::Motion& /*moved*/) const {
-    // Prey that flees has just searched for its enemies, which usually saves a second search.
-    if (is_among(agent.species.enemies, hunter) && !any(agent.enemy_clearance <= catch_distance)) return;
+    // Prey that flees has just searched for its enemies, which usually saves a second search. But a wall that hides
+    // the hunter from it, such as a cliff, may be none to the hunter.
+    const bool has_seen_all = agent.species.sees_through_walls || agent.step.walls.is_empty();
+    if (has_seen_all && is_among(agent.species.enemies, hunter) && !any(agent.enemy_clearance <= catch_distance))
+      return;
     const auto captor = nearest(agent, hunter_search, hunter);
     const auto is_caught = captor.found() && !agent.gone;
     agent.remove(is_caught);
@@ -54,7 +57,8 @@ struct Hunt : Rule {
     agent.count(catches, is_caught, hunter);
   }
 
-  // The index of the hunter that `after_move` gives this agent to, or kNone.
+  // The index of the hunter that `after_move` gives this agent to, or kNone. It cannot know whether an earlier rule has
+  // removed the agent in this step.
   template <class A>
   static DROVE_FN u32 captor_of(const A& agent) {
     for (u64 hunters = agent.species.template get<Hunt>().acted_on_by; hunters != 0; hunters &= hunters - 1) {

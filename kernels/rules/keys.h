@@ -38,7 +38,7 @@ struct Key {
 struct Setting {
   int dimensions = 2;
   bool wraps = false;
-  bool has_enemies = false;
+  bool has_enemies = false;  // For users' rules; the same as `enemies != 0`.
   float dt = 0;
   float size[3] = {};
   float steepest_slope = 0;

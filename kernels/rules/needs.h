@@ -65,8 +65,8 @@ class Needs {
   // The index of the species that the rule is being set up for.
   virtual u32 own_species() const = 0;
 
-  // Declare columns and events unconditionally. `declare` is also called once before `configure`, to learn the names
-  // that tables of agents may use.
+  // `declare` is also called once before `configure`, to learn the names that tables of agents may use. It must then
+  // name every column and event that it may ever ask for.
   template <class T>
   Column<T> column(const ColumnSpec& spec) {
     static_assert(std::is_same_v<T, float> || std::is_same_v<T, u32>, "a column holds a float or a u32");

@@ -49,7 +49,8 @@ struct Rule {
   DROVE_FN typename A::Vector steer(A& /*agent*/, const N& /*notes*/) const {
     return A::Vector::zero();
   }
-  // May replace the velocity that the accelerations have led to. No damping or speed limit is applied after this.
+  // May replace the velocity that the accelerations have led to. No damping or speed limit follows, but `max_turn` and
+  // the host's `take_over` do.
   template <class A, class N>
   DROVE_FN void set_velocity(A& /*agent*/, const N& /*notes*/, typename A::Vector& /*velocity*/) const {}
   // `moved` is the agent's new position and velocity. `agent`, and every search, still read as the step began.

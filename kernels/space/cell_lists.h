@@ -15,6 +15,8 @@ struct CellLists {
   const u32* members = nullptr;
   const u8* clearances = nullptr;  // For each cell, how many cells away the nearest one with members is.
 
+  DROVE_FN bool is_empty() const { return starts == nullptr; }
+
   // False where nothing lies within `reach` along each axis.
   template <class F>
   DROVE_FN Mask<F> are_near(const Vec<F, 2>& position, F reach) const {

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "kernels/rules/needs.h"
+#include "kernels/space/lane_groups.h"
 #include "kernels/step/path.h"
 
 namespace drove::kernels {
@@ -18,7 +19,7 @@ class Nearest {
       : step_(step),
         position_(position),
         active_(active),
-        walled_(D == 2 && step.walls.starts != nullptr ? walled : kNone),
+        walled_(D == 2 && !step.walls.is_empty() ? walled : kNone),
         self_(Lanes<F>::count_from(first)),
         species_(species),
         square_(radius * radius) {
@@ -66,17 +67,6 @@ class Nearest {
     offset_ = select(better, offset, offset_);
     id_ = select(better, id, id_);
     index_ = select(better, Word<F>(other), index_);
-  }
-
-  // Splits the lanes into groups that lie within `spread` of one of them, and calls `search(group)` for each.
-  template <class Work>
-  static DROVE_FN void in_groups(const Vec<F, D>& position, Mask<F> waiting, float spread, const Work& search) {
-    while (any(waiting)) {
-      const auto apart = Vec<F, D>::make([&](int a) { return position[a] - first_of(position[a], waiting); });
-      const Mask<F> group = waiting && (Mask<F>(Lanes<F>::kWidth == 1) || !(dot(apart, apart) > spread * spread));
-      search(group);
-      waiting = waiting && !group;
-    }
   }
 
   DROVE_FN void search_coarse_grid(const Vec<F, D>& position, Mask<F> active, float reach) {

@@ -10,16 +10,17 @@
 #include "kernels/stages/nearest_few.h"
 #include "kernels/stages/presence.h"
 #include "kernels/stages/query.h"
+#include "kernels/stages/room.h"
 #include "kernels/stages/sources.h"
 #include "kernels/stages/statistics.h"
 #include "kernels/stages/transfer.h"
 
 namespace drove::kernels {
 
-using EngineStages = TypeList<Enter, StandStill, SelectBorder, Sample, FillCoarseGrid, MarkPresence, SumPositions,
+using EngineStages = TypeList<AssignKeys, StandStill, SelectBorder, Sample, FillCoarseGrid, MarkPresence, SumPositions,
                               FindCenter, SumMotion, SumSpacing, CountVisits, CountNeighbors, StartGroups, LinkGroups,
                               FinishGroups, FindWithin, SumAngles, SumAreas, CheckRoom, LetIn, SumColumn,
-                              FindNearestFew, NumberChildren, Leave, Replace, FindIds, GiveCommands, FindNear>;
+                              FindNearestFew, NumberChildren, DropKeys, Replace, FindIds, GiveCommands, FindNear>;
 
 template <class... Rules>
 using StagesOf = Join<typename Rules::Stages...>;

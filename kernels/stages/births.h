@@ -18,9 +18,9 @@ DROVE_FN void add_copy(const Step& step, const Agents& from, u32 index, u32 id) 
   const u32 place = atomic_add(&step.status->moved, 1U);
   copy_agent<D>(from, index, step.next, place);
   step.next.columns[kId][place] = id;
-  set_free(step.next, place);
+  clear_command(step.next, place);
   tell_of_birth(step, place, kNone);
-  Enter{place, 1}.run<D>(step, 0);
+  AssignKeys{place, 1}.run<D>(step, 0);
 }
 
 // Gives ids to the children of this step, which lie after the moved agents and still have their parents' ids. They are
@@ -43,35 +43,16 @@ struct NumberChildren {
     if (phase == Phase::kCount) {
       atomic_add(counts + bucket, 1U);
     } else if (phase == Phase::kPlace) {
-      // Adding kNone subtracts 1.
-      step.scratch[starts[bucket] + atomic_add(counts + bucket, kNone) - 1] = id;
+      step.scratch[starts[bucket] + atomic_decrement(counts + bucket) - 1] = id;
     } else {
       u32 rank = starts[bucket];
       for (u32 other = starts[bucket]; other < starts[bucket + 1]; ++other) rank += step.scratch[other] < id ? 1 : 0;
       const u32 parent = id;
       id = status.next_id + rank;
       tell_of_birth(step, status.count + child, parent);
-      Enter{status.count, 1}.run<D>(step, child);
+      AssignKeys{status.count, 1}.run<D>(step, child);
       if (child == 0) status.moved = status.count + status.births;
     }
-  }
-};
-
-// Runs before all else in a step. It pauses the world if the step could run out of room for agents or for passages, or
-// out of ids.
-struct CheckRoom : Once {
-  u32 most_agents;  // With more, the births of one step might not fit.
-  bool has_children;
-  u32 passages_per_agent;
-
-  template <int D>
-  DROVE_FN void run(const Step& step, u32 /*index*/) const {
-    Status& status = *step.status;
-    const u64 passages = passages_per_agent > 0 ? *step.passages.count + u64{status.count} * passages_per_agent : 0;
-    const bool has_ids = !has_children || status.count < kNone - status.next_id;
-    if (status.count <= most_agents && has_ids && passages <= step.passages.capacity) return;
-    status.fault = Fault::kPaused;
-    status.is_paused = true;
   }
 };
 

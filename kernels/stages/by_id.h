@@ -63,7 +63,8 @@ struct Mistakes {
 };
 
 // In kClaim each command writes its number to its agent's word of `step.scratch`. In kCheck, one that finds another
-// number there has a twin, and spoils the word for both. kApply gives the commands that have no mistake.
+// number there shares its id with another command, and writes kNone so that neither is applied. kApply gives the
+// commands that have no mistake.
 struct GiveCommands {
   enum class Phase { kClaim, kCheck, kApply };
 
@@ -78,7 +79,7 @@ struct GiveCommands {
   DROVE_FN void run(const Step& step, u32 k) const {
     const u32 id = list.ids[list.has_wide_ids ? size_t{2} * k : k];
     const u32 high_word = list.has_wide_ids ? list.ids[size_t{2} * k + 1] : 0;
-    if (list.has_padding && id == kNone && high_word + 1 <= 1) return;
+    if (list.has_padding && id == kNone && (high_word == 0 || high_word == kNone)) return;
     const u32 rank = high_word == 0 ? order.rank_of(id, step.status->count) : kNone;
     if (phase == Phase::kClaim) {
       if (rank != kNone) atomic_store(step.scratch + rank, k);

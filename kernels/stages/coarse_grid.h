@@ -19,8 +19,8 @@ struct FillCoarseGrid : PerAgent {
     const CoarseGrid& coarse = step.coarse;
     const Vec<float, D> position = step.now.body<float, D>(index).position;
     const u32 slot = slot_of(coarse.grid, position);
-    // The second pass subtracts 1 (adding kNone wraps around), which leaves the counters at zero for the next step.
-    const u32 before = atomic_add(coarse.counts + slot, counted ? kNone : 1);
+    // The second pass counts down, which leaves the counters at zero for the next step.
+    const u32 before = counted ? atomic_decrement(coarse.counts + slot) : atomic_add(coarse.counts + slot, 1U);
     if (!counted) return;
     coarse.members[coarse.grid.starts[slot] + before - 1] = {{position[0], position[1], position[D - 1]}, index};
   }

@@ -75,7 +75,7 @@ struct SumSpacing : SpeciesReduction {
   // Where everyone in sight is a neighbor and of the same species, one short loop finds both figures.
   template <class F, int D>
   static DROVE_FN void look_around(const Agent<F, D>& agent, Word<F>& neighbors, F& nearest_square) {
-    const Sight<Filter::kSelf, F, D> sight(agent);
+    const Sight<Filter::kNotSelf, F, D> sight(agent);
     sight.for_each_range([&](u32 begin, u32 end, const Vec<F, D>& center) {
       for (u32 other = begin; other < end; ++other) {
         const Vec<F, D> offset = broadcast_body<F, D>(agent.step.now.template record<D>(other)).position - center;

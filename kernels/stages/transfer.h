@@ -7,7 +7,7 @@
 namespace drove::kernels {
 
 // Computes the sort keys of agents that the host has written into `step.next`.
-struct Enter {
+struct AssignKeys {
   u32 first, count;
 
   DROVE_FN u32 size(const Step& /*step*/) const { return count; }
@@ -34,8 +34,8 @@ struct Replace {
   }
 };
 
-// Takes back the keys that Enter has given to these entries of `step.next`, so that the sort drops them.
-struct Leave {
+// Takes back the keys that AssignKeys has given to these entries of `step.next`, so that the sort drops them.
+struct DropKeys {
   const u32* indices;
   u32 count;
 
@@ -44,7 +44,7 @@ struct Leave {
   template <int D>
   DROVE_FN void run(const Step& step, u32 k) const {
     u32& key = step.keys[indices[k]];
-    if (step.counts != nullptr) atomic_add(step.counts + key, kNone);  // Adding kNone subtracts 1.
+    if (step.counts != nullptr) atomic_decrement(step.counts + key);
     key = kNone;
   }
 };
@@ -56,7 +56,7 @@ struct StandStill : PerAgent {
     step.keys[index] = kNone;
     if (!step.subdomain.owns(step.now.body<float, D>(index).position)) return;
     copy_agent<D>(step.now, index, step.next, index);
-    Enter{index, 1}.run<D>(step, 0);
+    AssignKeys{index, 1}.run<D>(step, 0);
   }
 };
 

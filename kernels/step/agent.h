@@ -126,7 +126,7 @@ struct Agent : BasicAgent<F, D> {
 
   // Fills in `walls`, which then saves tests in the neighbor loop and in the move.
   DROVE_FN void look_at_walls() {
-    if (D == 2 && this->step.walls.starts != nullptr)
+    if (D == 2 && !this->step.walls.is_empty())
       walls = NearWalls<F>::around(this->step, this->species_index, this->active,
                                    {{this->position[0], this->position[1]}}, this->species.sight);
   }

@@ -7,10 +7,10 @@
 namespace drove::kernels {
 
 // The columns that the engine itself keeps. Those that rules declare are numbered after them.
-enum : u32 { kId, kEnergy, kSpecies, kRemainderX, kRemainderY, kRemainderZ, kFirstRuleColumn };
-// The last four hold what the host has told each agent: a CommandKind, and a vector. A world gets them with its first
-// command.
-inline constexpr u32 kCommand = 40, kCommandVector = 41, kMaxColumns = 44;
+enum : u32 { kId, kEnergy, kSpecies, kRemainderX, kRemainderY, kRemainderZ };
+// Four columns after the rules' hold what the host has told each agent: a CommandKind, and a vector. A world gets them
+// with its first command.
+inline constexpr u32 kCommand = 40, kCommandVector = kCommand + 1, kMaxColumns = kCommandVector + 3;
 enum class CommandKind : u32 { kFree, kPush, kTakeOver };
 
 // Names a column whose words hold a `T`: float or u32.
@@ -100,7 +100,7 @@ DROVE_FN void copy_optional_columns(const Agents& from, size_t source, const Age
 }
 
 // For a new agent, whose entry may hold the command of its parent or of an earlier agent.
-DROVE_FN void set_free(const Agents& agents, size_t index) {
+DROVE_FN void clear_command(const Agents& agents, size_t index) {
   if (agents.columns[kCommand] != nullptr) agents.columns[kCommand][index] = static_cast<u32>(CommandKind::kFree);
 }
 

@@ -17,7 +17,7 @@ class Child {
       const u32 place = step.status->count + atomic_add(&step.status->births, 1U);
       copy_agent<D>(step.now, first + lane, step.next, place);
       step.next.columns[kEnergy][place] = 0;
-      set_free(step.next, place);
+      clear_command(step.next, place);
       own[0] = float_from(place);
       return false;
     });

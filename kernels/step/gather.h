@@ -15,7 +15,7 @@ template <class LoopRules, Filter kFilter>
 struct NeighborPass {
   using Rules = LoopRules;
   static constexpr bool kGeneral = kFilter == Filter::kEverything;
-  static constexpr bool kSkipsSelf = kFilter >= Filter::kSelf;
+  static constexpr bool kSkipsSelf = kFilter >= Filter::kNotSelf;
 
   // The loop's body. It holds copies of the parameters and the sums, because GCC 12 keeps them in registers only then.
   // That gains 7% in the flock scene with AVX2.
@@ -84,12 +84,11 @@ DROVE_FN void gather_neighbors(A& agent, Notes& notes) {
     if (!species.sees_through_walls) agent.look_at_walls();
     // This loop needs the most of a GPU's registers. So a scalar lane keeps just one number, and tests every neighbor
     // that is further away than the nearest wall.
-    if (Lanes<typename A::Real>::kWidth == 1)
-      agent.walls = {.nearest = kFarthest, .others = min(agent.walls.nearest, agent.walls.others)};
+    if (Lanes<typename A::Real>::kWidth == 1) agent.walls = agent.walls.by_distance_only();
     run_pass<NeighborPass<typename Kernel::Rules, Filter::kEverything>, Kernel>(agent, notes);
-    agent.walls = {};
+    agent.walls = {};  // The move would misread that short form.
   } else if (Kernel::kCustomLoop && species.loop == Loop::kCustom) {
-    run_pass<NeighborPass<typename Kernel::CustomLoopRules, Filter::kSelf>, Kernel>(agent, notes);
+    run_pass<NeighborPass<typename Kernel::CustomLoopRules, Filter::kNotSelf>, Kernel>(agent, notes);
   } else if (Kernel::kFieldOfView && species.view_cosine > -1) {
     run_pass<NeighborPass<typename Kernel::BoidsRules, Filter::kView>, Kernel>(agent, notes);
   } else if (Kernel::kChosenFriends && !species.friends_with_all) {

@@ -165,7 +165,7 @@ DROVE_FN Body<F, D> move(Agent<F, D>& agent, Vec<F, D> velocity) {
   }
   const Mask<F> finite = farthest < kFarthest;
   if constexpr (kWalls && D == 2) {
-    if (step.walls.starts != nullptr) stop_at_walls(agent, finite, end, velocity);
+    if (!step.walls.is_empty()) stop_at_walls(agent, finite, end, velocity);
   }
   agent.path_end = Vec<F, D>::make([&](int a) { return end[a].value; });
   DROVE_UNROLL

@@ -2,6 +2,7 @@
 // ever rules out tests that would find nothing, so it changes no result.
 #pragma once
 
+#include "kernels/space/lane_groups.h"
 #include "kernels/step/step.h"
 
 namespace drove::kernels {
@@ -20,18 +21,16 @@ struct NearWalls {
     return distance >= others || mad(offset[0], toward[0], offset[1] * toward[1]) >= nearest;
   }
 
+  // For `may_hide` alone: it then ignores the direction, and needs only one number.
+  DROVE_FN NearWalls by_distance_only() const { return {.nearest = kFarthest, .others = min(nearest, others)}; }
+
   static DROVE_FN NearWalls around(const Step& step, u32 species, Mask<F> lanes, const Vec<F, 2>& position,
                                    float sight) {
     const float skin = step.walls.skin;
     const float far = sight + 2 * skin;
     NearWalls result = {Vec<F, 2>::zero(), far, far};
-    for (Mask<F> waiting = lanes && step.walls.are_near(position, F(far)); any(waiting);) {
-      // Lanes that are close together go through one list of walls.
-      const auto apart = Vec<F, 2>::make([&](int a) { return position[a] - first_of(position[a], waiting); });
-      const Mask<F> group = waiting && (Mask<F>(Lanes<F>::kWidth == 1) || !(dot(apart, apart) > 64 * far * far));
-      result.look(step.walls, species, group, position, far);
-      waiting = waiting && !group;
-    }
+    in_groups(position, lanes && step.walls.are_near(position, F(far)), 8 * far,
+              [&](Mask<F> group) { result.look(step.walls, species, group, position, far); });
     // The skin is a margin for rounding.
     result.nearest = result.nearest - skin;
     result.others = result.others - skin;

@@ -58,7 +58,7 @@ template <class F, int D>
 DROVE_FN void pass_zones(Agent<F, D>& agent, const Vec<F, D>& position) {
   if constexpr (D == 2) {
     const Step& step = agent.step;
-    if (step.zones.starts == nullptr) return;
+    if (step.zones.is_empty()) return;
     Vec<F, 2> end = agent.path_end;
     const Mask<F> met_edge = !is_zero(position - end);
     const Mask<F> near = met_edge || step.zones.are_near(agent.position, length(end - agent.position));

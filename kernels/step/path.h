@@ -54,7 +54,7 @@ DROVE_FN bool for_each_leg(const Step& step, const Vec<float, D>& from, const Ve
 template <class Visit>
 DROVE_FN void for_each_wall_across(const Step& step, u32 species, Point start, Point line, const Visit& visit) {
   DROVE_NO_UNROLL
-  for (bool more = step.walls.starts != nullptr; more;) {
+  for (bool more = !step.walls.is_empty(); more;) {
     step.walls.for_each_wall(species, start, start + line, 0, [&](const Wall& wall, u32 /*entry*/) {
       if (wall.cuts(start, line)) visit(wall);
     });

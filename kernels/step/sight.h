@@ -5,9 +5,14 @@
 
 namespace drove::kernels {
 
-// What a loop must check besides the distance. All from kFriends on check the species. The last two leave out
-// the agent itself, and know which agent each neighbor is.
-enum class Filter { kNothing, kFriends, kView, kSelf, kEverything };
+// What a loop must check besides the distance.
+enum class Filter {
+  kNothing,
+  kFriends,     // The species.
+  kView,        // The species and the field of view.
+  kNotSelf,     // The species, and that it is not the agent itself. From here on, a loop knows who each neighbor is.
+  kEverything,  // All of those, the walls, and the key `neighbors`.
+};
 
 // An agent that has been tested for distance and species, but not yet against the field of view and the walls. `close`
 // marks the lanes where it passed, and the offset is zero in the others.
@@ -24,7 +29,7 @@ class Sight {
  public:
   using Vector = Vec<F, D>;
   static constexpr bool kChecksEverything = kFilter == Filter::kEverything;
-  static constexpr bool kKnowsWho = kFilter >= Filter::kSelf;
+  static constexpr bool kKnowsWho = kFilter >= Filter::kNotSelf;
 
   const Agent<F, D>& agent;
   const Step& step;
@@ -36,7 +41,7 @@ class Sight {
         friends_(seer.species.friends),
         checks_species_(kFilter == Filter::kFriends || (kFilter > Filter::kFriends && !seer.species.friends_with_all)),
         checks_view_(kFilter == Filter::kView || (kChecksEverything && seer.species.view_cosine > -1)),
-        checks_walls_(kChecksEverything && D == 2 && !seer.species.sees_through_walls && step.walls.starts != nullptr),
+        checks_walls_(kChecksEverything && D == 2 && !seer.species.sees_through_walls && !step.walls.is_empty()),
         heading_(checks_view_ ? unit(seer.velocity) : Vector::zero()),
         view_cosine_(select(is_zero(heading_), F(-1.0f), F(seer.species.view_cosine))) {}
 

@@ -66,13 +66,12 @@ DROVE_FN Word<F> steer_and_move(Agent<F, D> agent) {
   notes.for_each_rule(species, [&](const auto& setup, auto& own) { setup.rule.choose_course(agent, own); });
 
   agent.acceleration = blend<Kernel>(agent, notes);
-  if (Kernel::kCommands && step.now.columns[kCommand] != nullptr)
-    agent.acceleration += commanded(agent, CommandKind::kPush, Vec<F, D>::zero());
+  const bool has_commands = Kernel::kCommands && step.now.columns[kCommand] != nullptr;
+  if (has_commands) agent.acceleration += commanded(agent, CommandKind::kPush, Vec<F, D>::zero());
   Vec<F, D> velocity = next_velocity(agent, agent.acceleration);
   notes.for_each_rule(species, [&](const auto& setup, auto& own) { setup.rule.set_velocity(agent, own, velocity); });
   if (Kernel::kTurnLimit && species.has_turn_limit()) velocity = limit_turn(agent, velocity);
-  if (Kernel::kCommands && step.now.columns[kCommand] != nullptr)
-    velocity = commanded(agent, CommandKind::kTakeOver, velocity);
+  if (has_commands) velocity = commanded(agent, CommandKind::kTakeOver, velocity);
 
   const Body<F, D> moved = move<Kernel::kWalls>(agent, velocity);
   act_after_move<Kernel>(agent, notes, moved);

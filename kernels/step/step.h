@@ -105,7 +105,9 @@ struct Step {
   Agents now;   // Sorted by slot, then id: the state between steps.
   Agents next;  // Moved, and not sorted yet.
   Grid grid;
-  u32* keys = nullptr;     // The slot of each entry of `next`, or kNone to drop it.
+  // The slot of each entry of `next`, or kNone to drop it. Before the fused kernel writes that, the stages of sound and
+  // then of FindNearestFew use it as scratch.
+  u32* keys = nullptr;
   u32* scratch = nullptr;  // A word for each agent, for one part of the step at a time.
   u32* counts = nullptr;   // Only on a GPU: the fused kernel counts each slot's agents here. Zero between steps.
   Status* status = nullptr;

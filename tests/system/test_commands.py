@@ -171,3 +171,47 @@ def test_code_for_one_instruction_set_cannot_be_linked_in_for_another():
     assert len(objects) >= 4
     weak = [line for line in call("nm", "-C", *objects).stdout.splitlines() if " W " in line]
     assert [line for line in weak if "N_AVX" not in line] == []
+
+
+def test_info_gives_the_defaults_in_force_even_beside_a_folder_of_the_example_s_name():
+    Path("station").mkdir()
+    keys = json.loads(drove("info", "station", "--json").stdout)["keys"]
+    assert {value for key, value in keys.items() if key.endswith(".shape")} == {"person"}
+
+
+def test_info_gives_the_steepest_slope_in_degrees():
+    write("ramp.asc", "ncols 3\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 10\n" + "0 10 20 " * 2)
+    assert json.loads(drove("info", "ramp.asc", "--json").stdout)["steepest_degrees"] == 45
+
+
+def test_a_large_seed_may_have_an_exponent():
+    short, long = (run("pockets", "--steps", 1, "--seed", seed)["state_hash"] for seed in ("1e17", 10**17))
+    assert short == long != run("pockets", "--steps", 1, "--seed", 10**17 + 1)["state_hash"]
+
+
+def test_an_entry_without_a_name_is_offered_by_its_number():
+    scenario = write("s.toml", "obstacles = [{ circle = { center = [5, 5], radius = 1 } }]\n[[species]]")
+    assert "did you mean '0'" in drove("run", scenario, "--set", "obstacles.3.height=2", status=2).stderr
+
+
+def test_default_hills_take_no_more_cells_for_more_agents():
+    scenario = write("s.toml", "terrain = { generate = {} }\n[[species]]")
+    assert run(scenario, "--agents", 20_000, "--steps", 0)["memory_bytes"] < 5e6
+
+
+def test_a_source_s_table_may_move_with_its_checkpoint():
+    for folder in ("one", "two"):
+        Path(folder).mkdir()
+        write(f"{folder}/t.csv", "id,x,y,time\n1,5,5,0\n")
+        write(f"{folder}/s.toml", 'steps = 1\nsources = [{ agents = "t.csv" }]\n[[species]]')
+    run("one/s.toml", "--checkpoint", "c.h5")
+    assert "sources" not in drove("run", "two/s.toml", "--resume", "c.h5").stderr
+
+
+@pytest.mark.parametrize(
+    ("agents", "ticks"), [("100,1000", "100 200 500 1000"), ("100,150", "100 110 120 130 140 150")]
+)
+def test_a_short_logarithmic_axis_has_round_ticks(agents, ticks):
+    drove("bench", "flock", "--agents", agents, "--steps", 1, "--backend", "cpu", "--plot", "b.svg")
+    texts = ElementTree.parse("b.svg").iter("{http://www.w3.org/2000/svg}text")
+    assert [text.text for text in texts if text.get("y") == "400.0"] == ticks.split()

@@ -159,3 +159,11 @@ def test_a_fix_at_zero_degrees_is_left_out():
     write("t.csv", "id,time,longitude,latitude\nA,0,0,0\nA,60,{},{}\n".format(*degrees(100, 200)))
     places, warnings = start_of(on(raster("dem.tif"), "agents = 't.csv'"))
     assert places[0, :2] == pytest.approx([WEST + 100, SOUTH + 200], abs=0.01) and "no position" in warnings
+
+
+@pytest.mark.parametrize(("first", "more", "frames"), [(3, 12, 2), (4, 12, 3), (3, 32, 3)])
+def test_text_for_pedpy_keeps_the_evenly_spaced_frames_of_a_resumed_run(first, more, frames):
+    run("pockets", "--agents", 1, "--steps", first, "--checkpoint", "c.h5")
+    run("--resume", "c.h5", "--steps", more, "--record", "r.h5", "--every", 10)
+    drove("export", "r.h5", "--out", "r.txt")
+    assert list(np.diff(np.loadtxt("r.txt")[:, 1])) == [1] * (frames - 1)

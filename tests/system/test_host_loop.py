@@ -195,3 +195,14 @@ def test_a_scripted_dog_pens_the_flock_and_a_random_one_does_not():
     env.action_space.seed(0)
     assert all(shepherding.pens_the_flock(env, shepherding.scripted, seed) for seed in range(10))
     assert not any(shepherding.pens_the_flock(env, lambda _: env.action_space.sample(), seed) for seed in range(10))
+
+
+def test_a_recording_may_not_take_the_name_of_its_index():
+    with pytest.raises(drove.InputError, match="its own index"):
+        drove.World("pockets").record("run.xdmf")
+
+
+def test_an_added_agent_in_degrees_gets_advice_for_a_call():
+    world = drove.World(drove.Scenario("pockets").set("world.origin", [500_000, 4_000_000]).erase("species.0.spawn"))
+    with pytest.raises(drove.InputError, match="give world coordinates"):
+        world.add_agents("sheep", [[10, 20]])

@@ -104,3 +104,27 @@ def test_a_flock_that_heeds_its_seven_nearest_splits_less_under_a_falcon():
         return np.mean(found)
 
     assert pieces("neighbors=7", "sight=40") < 0.6 * pieces()
+
+
+@pytest.mark.parametrize("fleeing", ["", "flee = { gain = 0 }"])
+def test_prey_that_cannot_see_its_hunter_over_a_cliff_is_caught_once(fleeing):
+    write("cliff.asc", "ncols 20\nnrows 20\nxllcorner 0\nyllcorner 0\ncellsize 1\n" + ("0 " * 10 + "10 " * 10) * 20)
+    scenario = f"""
+    steps = 3
+    terrain = {{ file = "cliff.asc" }}
+    [[species]]
+    count = 1
+    spawn = {{ center = [8, 10], radius = 0.01 }}
+    max_slope = 30
+    through_walls = false
+    enemies = "lion"
+    {fleeing}
+    [[species]]
+    name = "lion"
+    count = 1
+    spawn = {{ center = [12, 10], radius = 0.01 }}
+    hunt = {{ catch = 5, gain = 0 }}
+    life = {{ metabolism = 0, prey = 200, start = {{ reserve = 100 }} }}
+    """
+    summary = run(write("cliff.toml", scenario))
+    assert summary["catches"] == 1 and summary["species"]["lion"]["own"]["reserve"] == 300

@@ -95,7 +95,9 @@ def test_a_failure_on_one_rank_ends_all_and_keeps_the_checkpoint():
 
 
 def two_jobs(first, second, status):
-    return call(*ranks(1), DROVE, *first.split(), ":", "-n", 1, DROVE, *second.split(), status=status)
+    # Debian 13's mpirun crashes when it is given two programs, so a shell picks the job.
+    pick = '[ "$OMPI_COMM_WORLD_RANK" = 0 ] && exec "$0" $1 || exec "$0" $2'
+    return call(*ranks(2), "sh", "-c", pick, DROVE, first, second, status=status)
 
 
 @pytest.mark.parametrize(

@@ -20,6 +20,7 @@ PUSHES = """
 #include <drove/rule.hpp>
 #include "strength.h"
 // struct InAComment : drove::Rule {};
+const char* const kText = /*name=*/"struct InText : drove::Rule {};";
 struct Plain { struct Inner : drove::Rule {}; };
 struct NoRule : Plain {};
 namespace mine::deep {
@@ -279,3 +280,8 @@ def test_a_rule_gives_birth_and_removes_its_own():
     for under in ((), ranks(3), softgpu()):
         run(*words, "--out", "final.csv", under=under)
         assert [(int(row["id"]), int(row["age"]), int(row["parent"])) for row in rows("final.csv")] == alive
+
+
+def test_a_copy_of_a_rule_that_is_tied_to_the_engine_is_refused():
+    copy = (ROOT / "kernels/rules/formation.h").read_text().replace("struct Formation", "struct Copy")
+    assert "not a copy" in drove("run", "formation", "--rule", write("copy.h", copy), status=2).stderr

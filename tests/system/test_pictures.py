@@ -98,12 +98,13 @@ def test_a_plain_image_is_draped_with_north_up():
     assert [picture[place].argmax() for place in ((50, 50), (50, 150), (150, 50))] == [0, 1, 2]
 
 
-def test_a_trail_lies_behind_its_agent_and_outlasts_a_picture_without_it():
+def test_a_trail_lies_behind_its_agent_and_outlasts_a_picture_of_another_size():
     spawn = {"center": [100, 200], "radius": 0.01, "velocity": [[20, 0], [20, 0]]}
     world = on_white({"count": 1, "max_speed": 20, "spawn": spawn})
     for _ in range(10):
         world.render((200, 200), trails=20, **FROM_ABOVE)
         world.step(10)
+    world.render((100, 100))
     without = world.render((200, 200), **FROM_ABOVE)
     rows, columns, _ = np.nonzero(world.render((200, 200), trails=20, **FROM_ABOVE) != without)
     assert (rows.mean(), columns.min(), columns.max()) == pytest.approx((100, 52, 148), abs=5)
@@ -152,3 +153,26 @@ def test_a_fence_shows_from_straight_above():
 def test_a_bad_argument_is_named_as_python_knows_it():
     with pytest.raises(drove.InputError, match=r"^color: unknown name"):
         drove.World("corral").render(color="sped")
+
+
+@pytest.mark.parametrize(
+    ("setting", "warning"),
+    [({"overlay": "sound"}, "^overlay sound shows nothing"), ({"target": [-5, 1]}, "^target lies")],
+)
+def test_a_setting_that_shows_nothing_gets_a_warning(setting, warning):
+    with pytest.warns(UserWarning, match=warning):
+        world_of({"count": 1}).render((32, 32), **setting)
+
+
+def test_obstacles_that_lose_their_height_get_a_warning():
+    repeat = [{"count": 105, "step": [3, 0]}, {"count": 105, "step": [0, 3]}]  # 264,600 corners.
+    world = world_of({"count": 0}, obstacles=[{"circle": {"center": [9, 9], "radius": 1}, "repeat": repeat}])
+    with pytest.warns(UserWarning, match="only painted on the ground"):
+        world.render((32, 32))
+
+
+def test_a_bad_drape_gets_the_remedy_for_an_image():
+    write("d.png", "not an image")
+    assert '{ file = "NAME" }' in command("run", "corral", "--set", "picture.drape=d.png", status=2).stderr
+    said = command("render", "corral", "--drape", "d.png", "--out", "a.png", status=2).stderr
+    assert said.endswith("convert it to GeoTIFF with gdal_translate\n")

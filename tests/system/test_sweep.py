@@ -206,3 +206,15 @@ def test_a_png_plot_has_its_line_and_its_words():
     picture = np.array(Image.open("a:b%d.png"))
     assert picture.shape[1] == 1440 and (picture == (0x00, 0x72, 0xB2)).all(axis=2).sum() > 1000
     assert (picture[:60].max(axis=2) < 100).sum() > 500
+
+
+@pytest.mark.parametrize(
+    ("words", "status", "message"),
+    [
+        ("--vary dt=0.1,0.2 --vary dt=0.3", 2, "dt is varied twice"),
+        ("--vary species.0.name=x,y", 2, "different species"),
+        ("--vary seed=1,2 --seeds 2", 0, "1 of the runs repeat"),
+    ],
+)
+def test_runs_that_would_be_mislabelled_or_counted_twice_are_pointed_out(words, status, message):
+    assert message in drove("sweep", "pockets", "--steps", 1, *words.split(), status=status).stderr

@@ -86,7 +86,7 @@ TEST(Scenarios, WrittenOutTheyReadBackTheSame) {
 // The manual gives each key once, and may not fall behind the code.
 TEST(Scenarios, TheManualNamesEveryKey) {
   std::string manual;
-  for (const char* page : {"/docs/rules.md", "/docs/scenarios.md", "/docs/pedestrians.md"})
+  for (const char* page : {"/docs/rules.md", "/docs/scenarios.md", "/docs/pedestrians.md", "/docs/walk.md"})
     manual += read_text(std::string(DROVE_SOURCE) + page, {SIZE_MAX, SIZE_MAX}).utf8;
   const std::shared_ptr<const Model> model = read_model(description_of(everything()));
   for (const Parameter& parameter : model->report.parameters) {

@@ -154,7 +154,7 @@ void GroundPass::draw(const Shot& shot, const Camera& camera) {
   look_through(program_, camera, *scenery_);
   program_.set("size", scenery_->size);
   program_.set("exaggeration", exaggeration_);
-  program_.set("is_paved", !backdrop.terrain && shot.species[0].look.shape == Look::Shape::kPerson ? 1 : 0);
+  program_.set("is_paved", shot.scenery->is_paved() ? 1 : 0);
   program_.set("grid_spacing", !shows_cells ? 0 : shot.model ? cell_height(*shot.model) : shot.species[0].sight);
   program_.set("field_style", shot.field ? static_cast<int>(shot.field->style) : 0);
   program_.set("has_drape", backdrop.drape.rgba.empty() ? 0 : 1);

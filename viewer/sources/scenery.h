@@ -27,6 +27,8 @@ struct Scenery {
   glm::vec3 on_ground(glm::vec2 place) const { return {place, relief().at(place.x, place.y)[2]}; }
   float diagonal() const { return glm::length(size); }
   bool is_flat() const { return backdrop.dimensions == 2; }
+  // Level ground with people on it is drawn as a floor, and not as land.
+  bool is_paved() const { return !backdrop.terrain && backdrop.species[0].look.shape == Look::Shape::kPerson; }
   // Intersects a ray with the ground or, in a 3D world, with the plane z = `height`.
   std::optional<glm::vec3> hit(glm::vec3 eye, glm::vec3 direction, float height) const;
 

@@ -94,7 +94,7 @@ void draw_legend(const Shot& shot, const Camera& camera) {
     }
     return;
   }
-  constexpr std::array kTitles = {"", "heading", "speed (m/s)", "neighbors", "energy (J/kg)", "fear"};
+  constexpr std::array kTitles = {"", "heading", "speed (m/s)", "density (neighbors)", "energy (J/kg)", "fear"};
   text(start.x, 0, coloring == Coloring::kOwnColumn ? shot.display.column : kTitles[static_cast<size_t>(coloring)]);
   for (int k = 0; k < 4; ++k) {
     const float from = static_cast<float>(k) / 4;

@@ -63,15 +63,15 @@ void FileGuard::reads(const std::vector<InputFile>& inputs) {
 
 void FileGuard::writes(const fs::path& path, const std::string& role, Endings endings) {
   if (path.empty()) return;
-  removes(path, role);
+  claims(path, role);
   check_writable(path);
   if (endings.size() > 0) check_ending(role, path, endings);
   if (is_standard_output(path) && !is_discarded(path)) print_to_standard_error();
 }
 
-void FileGuard::prints(const std::string& role) { removes("/dev/stdout", role); }
+void FileGuard::prints(const std::string& role) { claims("/dev/stdout", role); }
 
-void FileGuard::removes(const fs::path& path, const std::string& role) {
+void FileGuard::claims(const fs::path& path, const std::string& role) {
   if (path.empty() || is_discarded(path)) return;
   const File file = {path, role};
   for (const File& input : inputs_) check_apart(file, input);

@@ -24,7 +24,8 @@ class FileGuard {
   void writes(const std::filesystem::path& path, const std::string& role, Endings endings = {});
   // For results that can only go to standard output, so that no file may go there too.
   void prints(const std::string& role);
-  void removes(const std::filesystem::path& path, const std::string& role);
+  // For a file that will be replaced or deleted. It only checks for a clash.
+  void claims(const std::filesystem::path& path, const std::string& role);
 
  private:
   struct File {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "cli/setup.h"
 #include "core/digest.h"
@@ -31,8 +32,7 @@ std::vector<std::string> evenly_spaced(const std::string& text) {
   return values;
 }
 
-}  // namespace
-
+// KEY=A,B,C or KEY=FROM:TO:COUNT.
 Variation parse_variation(const std::string& text) {
   const auto [key, list] = split_setting(text, "--vary");
   Variation variation = {key, evenly_spaced(list)};
@@ -50,6 +50,8 @@ Variation parse_variation(const std::string& text) {
   return variation;
 }
 
+}  // namespace
+
 // The "r" prefix keeps a spreadsheet from reading it as a number.
 std::string fingerprint_of(std::uint64_t digest, std::uint64_t seed) {
   return fmt::format("r{:016x}", mix(digest + mix(seed)));
@@ -57,8 +59,12 @@ std::string fingerprint_of(std::uint64_t digest, std::uint64_t seed) {
 
 SweepPlan::SweepPlan(const SweepArguments& arguments, FileGuard& guard) : window_(arguments), seeds_(arguments.seeds) {
   double runs = static_cast<double>(seeds_);
-  for (const std::string& text : arguments.variations)
-    runs *= static_cast<double>(variations_.emplace_back(parse_variation(text)).values.size());
+  for (const std::string& text : arguments.variations) {
+    const Variation& variation = variations_.emplace_back(parse_variation(text));
+    if (std::ranges::count(variations_, variation.key, &Variation::key) > 1)
+      bad_input("--vary: {} is varied twice; give all its values in one list", variation.key);
+    runs *= static_cast<double>(variation.values.size());
+  }
   if (runs > kMostRuns)
     bad_input("{:.0f} runs are past the limit of {:.0f}; use fewer values or seeds", runs, kMostRuns);
 
@@ -72,6 +78,13 @@ SweepPlan::SweepPlan(const SweepArguments& arguments, FileGuard& guard) : window
     for (size_t k = variations_.size(); k-- > 0; rest /= variations_[k].values.size())
       combination.choices[k] = rest % variations_[k].values.size();
     add(std::move(combination), rules, guard);
+  }
+  std::set<std::string> distinct;
+  for (size_t run = 0; run < size(); ++run) distinct.insert(fingerprint(run));
+  if (distinct.size() < size()) {
+    warnings_.push_back(fmt::format(
+        "--vary: {} of the runs repeat others; give each value once, and use either --seeds or a list of seeds",
+        size() - distinct.size()));
   }
 }
 
@@ -90,7 +103,8 @@ void SweepPlan::add(Combination combination, const CustomRule* rules, FileGuard&
                            ? combination.digest_of_text
                            : checksum_of(combination.facts);
   most_agents_ = std::max(most_agents_, model->agent_count);
-  species_ = model->species_names();
+  if (const auto before = std::exchange(species_, model->species_names()); !combinations_.empty() && before != species_)
+    bad_input("--vary: the runs would have different species; keep their names, and leave one out with a count of 0");
   if (const auto before = std::exchange(figures_, figures_of(*model)); !combinations_.empty() && before != figures_)
     bad_input(
         "--vary: the runs would have different exits, lines, areas or sources, and so different columns; keep their "

@@ -13,9 +13,6 @@ struct Variation {
   std::vector<std::string> values;  // As TOML.
 };
 
-// KEY=A,B,C or KEY=FROM:TO:COUNT.
-Variation parse_variation(const std::string& text);
-
 // What identifies a run in the CSV file when a sweep is resumed.
 std::string fingerprint_of(std::uint64_t digest, std::uint64_t seed);
 

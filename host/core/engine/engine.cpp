@@ -137,7 +137,7 @@ void Engine::finish_steps() {
         "this world ran out of memory while it was being enlarged, and is lost; restore a snapshot, or make a new one");
   while (std::exchange(queued_, false)) {
     read_status();
-    if (status_.is_paused) make_room();
+    if (status_.is_paused) resume_after_pause();
     if (status_.fault != kernels::Fault::kNoFault) recover_and_report();
     queued_until_ = status_.step;
     queue_steps();
@@ -177,8 +177,7 @@ void Engine::report(const kernels::Status& status) const {
   }
   fail(
       "step {}: the crowd is so dense that a step would test {:.3g} pairs, past the limit of {:.3g}. Spread the agents "
-      "out, "
-      "shorten their sight, or raise the limit with the top-level key max_pairs (--set max_pairs={:.0e})",
+      "out, shorten their sight, or raise the limit with the top-level key max_pairs (--set max_pairs={:.0e})",
       status.step + 1, static_cast<double>(status.pairs), static_cast<double>(step_.max_pairs),
       2 * static_cast<double>(status.pairs));
 }

@@ -70,13 +70,13 @@ class Engine {
   // Null before that.
   EventLog* event_log();
 
+  // Under MPI, all ranks must call these four, `event_log` and `visits` together.
   EventCounts events() const;
   Progress progress() const;
-  // What has gone wrong in the run so far.
-  std::vector<std::string> run_warnings() const;
-  // Under MPI, all ranks must call these two.
   const Tally& tally() const;
   std::map<std::string, double> measurements() const;
+  // What has gone wrong in the run so far.
+  std::vector<std::string> run_warnings() const;
 
   // Starts a histogram of agent positions over `raster`, which is added to at once and after every later step.
   void count_visits(const kernels::Raster& raster);
@@ -114,6 +114,7 @@ class Engine {
     std::vector<size_t> failures = {};  // For each of the model's AgentChecks.
 
     void include(const Model& model, const RowsView& rows, size_t row);
+    size_t count_of(u64 species_set) const;
   };
 
   struct Evicted {
@@ -157,9 +158,9 @@ class Engine {
   std::vector<kernels::AreaSums> take_area_sums() const;
 
   // engine_growth.cpp
-  size_t room_for(size_t agents) const;
+  size_t capacity_after_step(size_t agents) const;
   void check_room();
-  void make_room();
+  void resume_after_pause();
   std::string try_to_grow();
   void resize(size_t capacity, const ColumnSet& columns);
   void reallocate(size_t capacity, ColumnSet columns);
@@ -168,7 +169,7 @@ class Engine {
 
   // engine_edits.cpp
   void settle_within(u64 max_pairs);
-  void make_room_for(size_t agents);
+  void grow_for_added(size_t agents);
   Evicted evicted_by(const Model& model) const;
   void switch_to(std::shared_ptr<const Model> model);
   Census take_census() const;

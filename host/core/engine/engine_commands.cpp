@@ -82,7 +82,8 @@ void Engine::give(CommandKind kind, std::span<const u32> ids, std::span<const fl
   if (!has_commands()) {
     if (kind == CommandKind::kFree) return;
     add_command_columns();
-    check();  // Its claims may have been in buffers that are gone.
+    check();  // kApply reads the marks that the check left in `scratch_`, and adding columns may have replaced that
+              // buffer.
   }
   run_commands(list, CommandPhase::kApply);
 }
@@ -103,7 +104,7 @@ void Engine::release_all() {
 std::vector<Command> Engine::commands() const {
   std::vector<Command> all;
   if (!has_commands()) return all;
-  for_each_piece(*this, [&](const RowsView& rows) {
+  for_each_chunk(*this, [&](const RowsView& rows) {
     for (size_t row = 0; row < rows.count; ++row) {
       const auto kind = static_cast<CommandKind>(rows.word(kernels::kCommand, row));
       if (kind == CommandKind::kFree) continue;

@@ -75,7 +75,7 @@ void Engine::add(const RowsView& agents) {
       census_.bounds.include(agents.position(row), agents.dimensions);
     }
     census_.kept += agents.count;
-    make_room_for(agents.count);
+    grow_for_added(agents.count);
     for (size_t row = 0; row < agents.count; ++row) arrivals_.append(agents, row);
     status_.next_id += static_cast<u32>(agents.count);
     if (needs_check) settle_within(step_.max_pairs);
@@ -88,9 +88,8 @@ void Engine::add(const RowsView& agents) {
   }
 }
 
-void Engine::make_room_for(size_t agents) {
-  size_t members = 0;
-  for (u64 set = step_.coarse.species; set != 0; set &= set - 1) members += census_.species[kernels::lowest_bit(set)];
+void Engine::grow_for_added(size_t agents) {
+  const size_t members = census_.count_of(step_.coarse.species);
   const size_t needed = status_.count + arrivals_.size() + agents;
   if (needed <= now_.capacity() && members <= coarse_members_.size()) return;
   check_memory(*device_, needed - std::min(needed, now_.capacity()), model_->dimensions(), now_.columns(),
@@ -131,7 +130,7 @@ void Engine::settle_within(u64 max_pairs) {
     device_->forget_work();
   };
   const std::vector<u32> leavers(leavers_.begin(), leavers_.end());
-  const kernels::Leave leave = {id_inbox_.put<u32>(*device_, leavers), static_cast<u32>(leavers.size())};
+  const kernels::DropKeys leave = {id_inbox_.put<u32>(*device_, leavers), static_cast<u32>(leavers.size())};
   // The host may still hold arrays of the state. Those keep their contents, because their buffer is not used again.
   const bool is_held = now_.words().memory().use_count() > 1;
   const AgentBuffer spare =
@@ -145,7 +144,7 @@ void Engine::settle_within(u64 max_pairs) {
   arrivals_ = Rows(model_->dimensions(), model_->columns);
   leavers_.clear();
   write_status();
-  device_->run(step_, kernels::Enter{0, status_.moved}, status_.moved);
+  device_->run(step_, kernels::AssignKeys{0, status_.moved}, status_.moved);
   device_->run(step_, leave, leave.count);
   const u64 usual = std::exchange(step_.max_pairs, max_pairs);
   sort(0);
@@ -232,7 +231,7 @@ Engine::Census Engine::take_census() const {
   Census census = {.species = std::vector<size_t>(model_->species.size()),
                    .failures = std::vector<size_t>(model_->agent_checks.size())};
   if (census.failures.empty()) return census;
-  for_each_piece(*this, [&](const RowsView& rows) {
+  for_each_chunk(*this, [&](const RowsView& rows) {
     for (size_t row = 0; row < rows.count; ++row) census.include(*model_, rows, row);
   });
   return census;

@@ -9,7 +9,9 @@
 namespace drove {
 
 // What the buffers must hold after one step from this many agents, at worst.
-size_t Engine::room_for(size_t agents) const { return agents * (model_->parents != 0 ? 2 : 1) + sources_.queues; }
+size_t Engine::capacity_after_step(size_t agents) const {
+  return agents * (model_->parents != 0 ? 2 : 1) + sources_.queues;
+}
 
 void Engine::check_room() {
   const bool has_children = model_->parents != 0;
@@ -20,13 +22,13 @@ void Engine::check_room() {
   read_status();
   const u64 everyone = cluster_->total(status_.count);
   if (cluster_->total(status_.is_paused ? 1 : 0) > 0 || (has_children && everyone >= kernels::kNone - status_.next_id))
-    make_room();
+    resume_after_pause();
 }
 
 // Empties the log of passages, and enlarges the buffers if they are nearly full.
-void Engine::make_room() {
+void Engine::resume_after_pause() {
   collect();
-  resort(0);  // So that the world is whole if it cannot grow.
+  resort(0);  // Clears the pause, so that the world stays usable if it cannot grow.
   const u64 everyone = cluster_ != nullptr ? cluster_->total(status_.count) : status_.count;
   const bool has_ids = model_->parents == 0 || everyone < kernels::kNone - status_.next_id;
   std::string problem = has_ids ? try_to_grow() : "births have used up the ids";
@@ -42,7 +44,7 @@ void Engine::make_room() {
 
 // Returns why it could not, or nothing. It takes less than the usual spare room if the memory is short.
 std::string Engine::try_to_grow() {
-  const size_t needed = room_for(status_.count);
+  const size_t needed = capacity_after_step(status_.count);
   const auto most = static_cast<size_t>(limits::kAgents);
   const size_t fitting =
       status_.count + device_->available_bytes() / bytes_per_agent(model_->dimensions(), now_.columns());
@@ -118,7 +120,7 @@ void Engine::number_children_of_all_ranks() {
   std::ranges::sort(parents);
   for (u32& id : ids) id = status_.next_id + static_cast<u32>(std::ranges::lower_bound(parents, id) - parents.begin());
   upload(*device_, on_device, ids);
-  device_->run(step_, kernels::Enter{status_.count, status_.births}, status_.births);
+  device_->run(step_, kernels::AssignKeys{status_.count, status_.births}, status_.births);
   status_.moved = status_.count + status_.births;
   status_.births = static_cast<u32>(parents.size());
   write_status();

@@ -1,6 +1,5 @@
 // Engine under MPI: domain decomposition, load balancing and ghost exchange. A rank owns the agents in its subdomain.
 #include <algorithm>
-#include <bit>
 
 #include "core/engine/engine.h"
 
@@ -44,20 +43,12 @@ void Engine::rebalance() {
   if (outbox_.capacity() < count) outbox_ = AgentBuffer(*device_, model_->dimensions(), next_.columns(), count);
   device_->run(step_, kernels::Sample{outbox_.agents(), count}, count);
   const Rows rows = outbox_.read(*device_, 0, count);
-  Cluster::Message mine;
+  const float weight = static_cast<float>(status_.count) / static_cast<float>(std::max(count, 1U));
+  std::vector<WeightedPosition> own;
   for (size_t row = 0; row < count; ++row) {
-    if (!step_.subdomain.owns_point(rows.view().position(row))) continue;
-    const auto words = std::bit_cast<std::array<u32, 4>>(
-        sample_of(rows.view(), row, static_cast<float>(status_.count) / static_cast<float>(count)));
-    mine.insert(mine.end(), words.begin(), words.end());
+    if (step_.subdomain.owns_point(rows.view().position(row))) own.push_back(sample_of(rows.view(), row, weight));
   }
-  std::vector<WeightedPosition> samples;
-  for (const Cluster::Message& words : cluster_->share(mine)) {
-    for (size_t k = 0; k < words.size(); k += 4) {
-      samples.push_back(
-          std::bit_cast<WeightedPosition>(std::array{words[k], words[k + 1], words[k + 2], words[k + 3]}));
-    }
-  }
+  std::vector<WeightedPosition> samples = cluster_->gather(own);
   if (samples.empty()) return;
   partition_.balance(std::move(samples), model_->dimensions(), cluster_->size());
   step_.subdomain = partition_.subdomain(cluster_->rank());
@@ -91,7 +82,7 @@ void Engine::exchange_borders(float sights) {
     bind();
   }
   next_.write(*device_, status_.moved, arriving.view());
-  device_->run(step_, kernels::Enter{status_.moved, count}, count);
+  device_->run(step_, kernels::AssignKeys{status_.moved, count}, count);
   status_.moved += count;
   write_status();
 }

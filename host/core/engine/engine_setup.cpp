@@ -53,8 +53,10 @@ Engine::Engine(std::shared_ptr<const Model> model, const Options& resolved, cons
       saved != progress.fields.end() && saved->second.size() == sources_.queues)
     upload(*device_, sources_.admitted, saved->second);
 
-  const size_t share = room_for(cluster_ != nullptr ? source.count / cluster_->size() * 17 / 16 : source.count) +
-                       size_t{7} * sources_.queues;
+  constexpr size_t kStepsOfSpareRoom = 7;  // So that the sources do not pause the first steps.
+  const size_t share =
+      capacity_after_step(cluster_ != nullptr ? source.count / cluster_->size() * 17 / 16 : source.count) +
+      kStepsOfSpareRoom * sources_.queues;
   check_memory(*device_, share, model_->dimensions(), model_->columns, model_->where_count,
                model_->step.needs_large_stack ? device_->bytes_for_stacks(kernels::kLargeStackBytes) : 0);
   if (cluster_ != nullptr) divide(source);
@@ -87,7 +89,7 @@ Engine::Engine(std::shared_ptr<const Model> model, const Options& resolved, cons
 void Engine::enter(u32 count) {
   status_.moved = count;
   write_status();
-  device_->run(step_, kernels::Enter{0, status_.moved}, status_.moved);
+  device_->run(step_, kernels::AssignKeys{0, status_.moved}, status_.moved);
   if (cluster_ != nullptr) exchange_borders(0);
   sort(0);
   read_status();
@@ -108,14 +110,20 @@ void Engine::reserve(size_t agents, size_t keep) {
   const std::vector<u32> keys = download(*device_, keys_.data(), keep);
   now_ = {};
   AgentBuffer larger(*device_, model_->dimensions(), next_.columns(), agents);
-  for (size_t first = 0; first < keep; first += kRowsPerPiece) {
-    larger.write(*device_, first, next_.read(*device_, first, std::min<size_t>(kRowsPerPiece, keep - first)).view());
+  for (size_t first = 0; first < keep; first += kRowsPerChunk) {
+    larger.write(*device_, first, next_.read(*device_, first, std::min<size_t>(kRowsPerChunk, keep - first)).view());
   }
   next_ = std::move(larger);
   now_ = AgentBuffer(*device_, model_->dimensions(), next_.columns(), agents);
   keys_ = {*device_, agents + kernels::kPadding};
   scratch_ = {*device_, agents + kernels::kPadding};
   upload(*device_, keys_.data(), keys);
+}
+
+size_t Engine::Census::count_of(u64 species_set) const {
+  size_t count = 0;
+  for (; species_set != 0; species_set &= species_set - 1) count += species[kernels::lowest_bit(species_set)];
+  return count;
 }
 
 void Engine::Census::include(const Model& model, const RowsView& rows, size_t row) {
@@ -183,8 +191,7 @@ void Engine::build_coarse_grid(size_t agents) {
   }
   const float distance = busiest.second;
   if (step_.coarse.species == 0) return;
-  size_t members = 0;
-  for (u64 set = step_.coarse.species; set != 0; set &= set - 1) members += census.species[kernels::lowest_bit(set)];
+  const size_t members = census.count_of(step_.coarse.species);
   const double share = static_cast<double>(census.kept) / static_cast<double>(std::max<size_t>(everyone, 1));
   step_.coarse.grid = coarse_grid(*model_, distance, share * static_cast<double>(members), agents, census.bounds);
   coarse_starts_ = {*device_, size_t{step_.coarse.grid.slots} + 1};
@@ -193,8 +200,8 @@ void Engine::build_coarse_grid(size_t agents) {
   device_->prepare_scan(step_.coarse.grid.slots + 1);
 }
 
-// Puts the terrain, the walls and the zones into `step`, and the rules' fields into `species_`. Only the first call
-// allocates.
+// Puts the terrain, the walls and the zones into `step`, and the rules' fields into `species_`. It allocates only
+// the arrays that are not there yet.
 void Engine::attach_fields(kernels::Step& step) {
   const Model& model = *model_;
   fields_.rewind();

@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "core/engine/engine.h"
+#include "core/engine/readout.h"
 #include "core/fail.h"
 #include "core/limits.h"
 #include "core/source_plan.h"
@@ -106,10 +107,7 @@ std::map<std::string, double> Engine::measurements() const {
   u64 leavers = 0;
   for (const NamedZone& zone : model_->zones) leavers |= zone.kind == kernels::Zone::Kind::kExit ? zone.species : 0;
   u64 still_to_leave = 0;
-  for (u64 set = leavers; set != 0; set &= set - 1) {
-    stages().reduce(kernels::SumPositions{{{{}, totals()}, static_cast<u32>(kernels::lowest_bit(set))}});
-    still_to_leave += download(*device_, totals(), 1)[0].sums[kernels::SumPositions::kCount].whole;
-  }
+  for (u64 set = leavers; set != 0; set &= set - 1) still_to_leave += count_members(*this, kernels::lowest_bit(set));
   const std::vector<u32> admitted = download(*device_, sources_.admitted, sources_.queues);
   for (u32 k = 0; k < sources_.count; ++k) {
     const SourcePlan& plan = *model_->sources;

@@ -111,8 +111,12 @@ std::vector<std::string> names_of_measurements(const Model& model) {
   return names;
 }
 
-Progress progress_of(const World& world) { return engine_of(world).progress(); }
-void read_agents_by_id(const World& world, const RowSink& sink) { for_each_piece_by_id(engine_of(world), sink); }
+Progress progress_of(const World& world) {
+  return guarded([&] { return engine_of(world).progress(); });
+}
+void read_agents_by_id(const World& world, const RowSink& sink) {
+  guarded([&] { for_each_chunk_by_id(engine_of(world), sink); });
+}
 
 void copy_to_host(const World& world, void* target, const void* source, size_t bytes) {
   guarded([&] { engine_of(world).device().download(target, source, bytes); });
@@ -121,7 +125,8 @@ void copy_to_host(const World& world, void* target, const void* source, size_t b
 FieldImage field_image(const World& world, std::string_view overlay) {
   const Engine& engine = engine_of(world);
   for (const auto& rule : engine.model().host_rules) {
-    if (rule->type.overlay != nullptr && rule->type.overlay == overlay) return rule->image(engine.stages());
+    if (rule->type.overlay != nullptr && rule->type.overlay == overlay)
+      return guarded([&] { return rule->image(engine.stages()); });
   }
   return {};
 }
@@ -156,7 +161,7 @@ void give_async(World& world, kernels::CommandList list, void* stream) {
   });
 }
 
-Outline outline_of(const World& world) {
+ModelAndCount model_and_count(const World& world) {
   const Engine& engine = queue_of(world);
   return {engine.shared_model(), engine.status().count};
 }
@@ -194,25 +199,33 @@ void visit_agents_by_id(const World& world, const VisitById& visit) {
     const std::vector<u32> copied_indices = download(engine.device(), indices, on_host ? 0 : count);
     const RowsView rows = on_host ? engine.agents().in_place(count) : copy.view();
     const std::span<const u32> order(on_host ? indices : copied_indices.data(), count);
-    kernels::for_each_piece(options_of(world).threads, count, kRowsPerPiece,
+    kernels::for_each_piece(options_of(world).threads, count, kRowsPerChunk,
                             [&](u32 begin, u32 end) { visit(rows, order.subspan(begin, end - begin), begin); });
   });
 }
 
-void start_counting_visits(World& world, const kernels::Raster& raster) { engine_of(world).count_visits(raster); }
-std::vector<u64> visits_of(const World& world) { return engine_of(world).visits(); }
-
-double time_steps(World& world, u32 steps) {
-  Engine& engine = engine_of(world);
-  engine.record_step();
-  const double seconds = engine.device().time([&] {
-    engine.enqueue(steps);
-    if (engine.may_pause()) engine.finish();
-  });
-  engine.finish();
-  return seconds;
+void start_counting_visits(World& world, const kernels::Raster& raster) {
+  guarded([&] { engine_of(world).count_visits(raster); });
+}
+std::vector<u64> visits_of(const World& world) {
+  return guarded([&] { return engine_of(world).visits(); });
 }
 
-StageTimes time_stages(World& world, u32 steps) { return engine_of(world).profile(steps); }
+double time_steps(World& world, u32 steps) {
+  return guarded([&] {
+    Engine& engine = engine_of(world);
+    engine.record_step();
+    const double seconds = engine.device().time([&] {
+      engine.enqueue(steps);
+      if (engine.may_pause()) engine.finish();
+    });
+    engine.finish();
+    return seconds;
+  });
+}
+
+StageTimes time_stages(World& world, u32 steps) {
+  return guarded([&] { return engine_of(world).profile(steps); });
+}
 
 }  // namespace drove

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/engine/readout.h"
 #include "core/fail.h"
 #include "core/limits.h"
 
@@ -32,12 +33,7 @@ u64 species_set(const Model& model, const std::string& name) {
 std::vector<u32> count_everywhere(const Engine& engine, const kernels::FindNear& search) {
   const bool seeks_all = search.species == engine.model().all_species();
   const auto sought = static_cast<u32>(kernels::lowest_bit(search.species));
-  u32 members = engine.status().count;
-  if (!seeks_all) {
-    engine.stages().reduce(kernels::SumPositions{{{{}, engine.totals()}, sought}});
-    members =
-        static_cast<u32>(download(engine.device(), engine.totals(), 1)[0].sums[kernels::SumPositions::kCount].whole);
-  }
+  const u32 members = seeks_all ? engine.status().count : static_cast<u32>(count_members(engine, sought));
   std::vector<u32> counts(search.places, members - (search.agents != nullptr && seeks_all ? 1 : 0));
   if (search.agents == nullptr || seeks_all) return counts;
   const Buffer<u32> species(engine.device(), search.places);

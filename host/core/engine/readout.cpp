@@ -23,7 +23,7 @@ void merge_ranks(Cluster& cluster, const RowsView& rows, const ColumnSet& column
                  const RowSink& sink) {
   // Cluster::minimum takes ints. Flipping the top bit converts an id to one without changing the order.
   const auto signed_id = [&](u32 row) { return static_cast<int>(rows.word(kernels::kId, row) ^ 0x80000000U); };
-  const size_t share = kRowsPerPiece / cluster.size() + 1;
+  const size_t share = kRowsPerChunk / cluster.size() + 1;
   for (int bound = 0; bound != INT_MAX;) {
     bound = order.size() > share ? signed_id(order[share]) : INT_MAX;
     cluster.minimum(std::span(&bound, 1));
@@ -57,10 +57,10 @@ u64 hash_of(const RowsView& rows, const ColumnSet& columns) {
 
 }  // namespace
 
-void for_each_piece(const Engine& engine, const RowSink& sink) {
+void for_each_chunk(const Engine& engine, const RowSink& sink) {
   const size_t count = engine.status().count;
-  for (size_t first = 0; first < count; first += kRowsPerPiece) {
-    Rows piece = engine.agents().read(engine.device(), first, std::min<size_t>(kRowsPerPiece, count - first));
+  for (size_t first = 0; first < count; first += kRowsPerChunk) {
+    Rows piece = engine.agents().read(engine.device(), first, std::min<size_t>(kRowsPerChunk, count - first));
     if (engine.cluster() != nullptr) {
       std::vector<u32> own;
       for (u32 row = 0; row < piece.size(); ++row) {
@@ -72,7 +72,7 @@ void for_each_piece(const Engine& engine, const RowSink& sink) {
   }
 }
 
-void for_each_piece_by_id(const Engine& engine, const RowSink& sink) {
+void for_each_chunk_by_id(const Engine& engine, const RowSink& sink) {
   const bool on_host = engine.device().is_host();
   const Rows copy = engine.agents().read(engine.device(), 0, on_host ? 0 : engine.status().count);
   const RowsView rows = on_host ? engine.agents().in_place(engine.status().count) : copy.view();
@@ -81,9 +81,9 @@ void for_each_piece_by_id(const Engine& engine, const RowSink& sink) {
     std::erase_if(order, [&](u32 row) { return !engine.step().subdomain.owns_point(rows.position(row)); });
     return merge_ranks(*cluster, rows, copy.columns(), order, sink);
   }
-  for (size_t first = 0; first < order.size(); first += kRowsPerPiece) {
+  for (size_t first = 0; first < order.size(); first += kRowsPerChunk) {
     sink(pick(rows, copy.columns(),
-              std::span(order).subspan(first, std::min<size_t>(kRowsPerPiece, order.size() - first)))
+              std::span(order).subspan(first, std::min<size_t>(kRowsPerChunk, order.size() - first)))
              .view());
   }
 }
@@ -99,7 +99,7 @@ void queue_gather(Engine& engine, const AgentArrays& arrays, void* stream) {
     bad_input("the arrays have room for {} agents, and the world may have {}; enlarge them", arrays.capacity, rows);
   const kernels::Agents& agents = engine.agents().agents();
   const auto dimensions = static_cast<u32>(engine.model().dimensions());
-  std::map<std::string, kernels::Gather> parts = {
+  std::map<std::string, kernels::RowCopy> parts = {
       {"positions", {nullptr, rows, agents.bodies, arrays.positions, dimensions, 2 * dimensions}},
       {"velocities", {nullptr, rows, agents.bodies + dimensions, arrays.velocities, dimensions, 2 * dimensions}},
       {"energies", {nullptr, rows, agents.columns[kernels::kEnergy], arrays.energies}},
@@ -134,9 +134,14 @@ size_t count_agents(const Engine& engine) {
   return engine.cluster() != nullptr ? engine.cluster()->total(engine.own_agents()) : engine.own_agents();
 }
 
+u64 count_members(const Engine& engine, u32 species) {
+  engine.stages().reduce(kernels::SumPositions{{{{}, engine.totals()}, species}});
+  return download(engine.device(), engine.totals(), 1)[0].sums[kernels::SumPositions::kCount].whole;
+}
+
 u64 state_hash(const Engine& engine) {
   u64 sum = 0;
-  for_each_piece(engine, [&](const RowsView& rows) { sum += hash_of(rows, engine.model().columns); });
+  for_each_chunk(engine, [&](const RowsView& rows) { sum += hash_of(rows, engine.model().columns); });
   return engine.cluster() != nullptr ? engine.cluster()->total(sum) : sum;
 }
 

@@ -6,9 +6,9 @@
 namespace drove {
 
 // Passes this rank's agents, without ghosts, to `sink` in chunks. The order is unspecified.
-void for_each_piece(const Engine& engine, const RowSink& sink);
+void for_each_chunk(const Engine& engine, const RowSink& sink);
 // Passes all ranks' agents to `sink` in chunks, in id order. Only rank 0's sink is called.
-void for_each_piece_by_id(const Engine& engine, const RowSink& sink);
+void for_each_chunk_by_id(const Engine& engine, const RowSink& sink);
 
 // See World::gather_async.
 void queue_gather(Engine& engine, const AgentArrays& arrays, void* stream);
@@ -17,6 +17,8 @@ void check_reach(const Engine& engine, const void* array, const std::string& nam
 
 // The total over all ranks.
 size_t count_agents(const Engine& engine);
+// Those of one species, counted on the device, over all ranks.
+u64 count_members(const Engine& engine, u32 species);
 // The sum of a hash of each agent, so it does not depend on their order or on which rank owns them.
 u64 state_hash(const Engine& engine);
 

@@ -46,7 +46,7 @@ Statistics measure_species(const Engine& engine, const StageRunner& world, u32 s
   }
   const Totals positions = reduce(sum_positions);
   const u64 count = positions.sums[SumPositions::kCount].whole;
-  // Those below the cut count as one length of the world further on.
+  // In a wrapping world, those below the cut are shifted by one period, so that a herd across the edge is one piece.
   Coordinates middle = {};
   for (int a = 0; a < model.dimensions(); ++a) {
     middle[a] = mean(positions, SumPositions::kPosition + a, count) +

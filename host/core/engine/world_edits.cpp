@@ -100,7 +100,7 @@ std::vector<AgentId> World::add_agents(const std::string& species, std::span<con
     for (size_t row = 0; row < count; ++row) {
       Coordinates position = {};
       std::copy_n(&positions[row * dimensions], dimensions, position.begin());
-      if (const auto objection = objection_to(model, kind, position))
+      if (const auto objection = objection_to(model, kind, position, Written::kInCall))
         bad_input("positions: entry {}: {}", row, *objection);
       place_agent(model, added, row, position);
       if (!velocities.empty()) std::copy_n(&velocities[row * dimensions], dimensions, added.velocity(row));
@@ -166,7 +166,7 @@ void World::update(const Scenario& scenario) {
     rebuild(*state_, after, progress,
             {size(),
              [&](const RowSink& sink) {
-               for_each_piece_by_id(
+               for_each_chunk_by_id(
                    engine, [&](const RowsView& rows) { sink(adapted(*before, *after, rows, next_numbers).view()); });
              }},
             log != nullptr ? std::optional(log->backlog()) : std::nullopt);

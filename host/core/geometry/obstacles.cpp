@@ -18,7 +18,7 @@ using kernels::Wall;
 
 Obstacles::Obstacles(Shapes shapes, const Coordinates& origin, const Coordinates& size, const std::string& where,
                      bool for_bodies)
-    : is_enclosed_(shapes.is_enclosed), sources_(std::move(shapes.sources)), warnings_(std::move(shapes.warnings)) {
+    : sources_(std::move(shapes.sources)), warnings_(std::move(shapes.warnings)) {
   for (const Shapes::Circle& circle : shapes.circles) {
     const Point center = offset_of(circle.center, origin);
     walls_.push_back({center, center, static_cast<float>(circle.radius), kEverySpecies});
@@ -30,7 +30,7 @@ Obstacles::Obstacles(Shapes shapes, const Coordinates& origin, const Coordinates
   for (const Shapes::Cliff& cliff : shapes.cliffs)
     walls_.push_back({offset_of(cliff.from, origin), offset_of(cliff.to, origin), 0, cliff.species});
   build_index(size, for_bodies);
-  shapes_ = {.circles = std::move(shapes.circles), .rings = std::move(shapes.rings), .is_enclosed = is_enclosed_};
+  shapes_ = {.circles = std::move(shapes.circles), .rings = std::move(shapes.rings), .is_enclosed = shapes.is_enclosed};
 }
 
 void Obstacles::add_ring(const Shapes::Ring& ring, const Coordinates& origin) {
@@ -113,7 +113,7 @@ bool Obstacles::contains(u32 species, Point point) const {
     if (raster.covers(point) && kernels::is_among(mask.species, species) && mask.blocked[raster.index(point)] != 0)
       return true;
   }
-  int winding = is_enclosed_ ? 1 : 0;
+  int winding = shapes_.is_enclosed ? 1 : 0;
   for (const u32 k : shape_walls_by_row_[cells_.raster.cell(1, point[1])]) {
     const Wall& wall = walls_[k];
     if (wall.radius > 0 && length(point - wall.from) < wall.radius) return true;

@@ -1,6 +1,7 @@
 // Converts obstacle shapes and raster masks into the walls that kernels test, and answers point-in-obstacle queries.
 #pragma once
 
+#include <optional>
 #include <span>
 
 #include "core/geometry/cell_index.h"
@@ -99,7 +100,6 @@ class Obstacles {
   Shapes shapes_;
   std::vector<kernels::Wall> walls_;
   CellIndex cells_;
-  bool is_enclosed_;
   size_t outline_walls_ = 0;
   float skin_ = 0;
   // The number of circles and polygon edges, which precede the masks' walls in `walls_`. An edge has the obstacle on

@@ -90,6 +90,15 @@ class Noise {
   std::array<kernels::Point, 4> slopes_ = {};
 };
 
+// The hills reach their full height one wavelength east of the plain.
+void level_plain(Terrain& terrain, const Hills& hills) {
+  for (size_t cell = 0; cell < terrain.heights.size(); ++cell) {
+    const double east = static_cast<double>(cell % terrain.extent.columns) * terrain.extent.cell_size[0];
+    const double t = std::clamp((east - hills.plain * terrain.extent.length(0)) / hills.wavelength, 0.0, 1.0);
+    terrain.heights[cell] *= static_cast<float>(t * t * (3 - 2 * t));
+  }
+}
+
 }  // namespace
 
 bool Extent::is_plausible() const {
@@ -103,11 +112,6 @@ kernels::Raster Extent::raster(const Coordinates& world_origin) const {
   return {{static_cast<float>(origin[0] - world_origin[0]), static_cast<float>(origin[1] - world_origin[1])},
           {static_cast<float>(1 / cell_size[0]), static_cast<float>(1 / cell_size[1])},
           {columns, rows}};
-}
-
-std::string crs_name(const std::string& wkt) {
-  const size_t start = wkt.find('"') + 1;
-  return wkt.empty() ? "unknown" : wkt.substr(start, wkt.find('"', start) - start);
 }
 
 std::uint64_t Extent::checksum() const { return digest_of(std::array{origin[0], origin[1], length(0), length(1)}); }
@@ -197,6 +201,7 @@ Terrain generate_hills(const Extent& extent, const Hills& hills) {
     for (int k = 0; k < hills.peaks; ++k) scaled = high > low ? scaled * (height - low) / (high - low) : 0;
     height = static_cast<float>(scaled);
   }
+  if (hills.plain > 0) level_plain(terrain, hills);
   terrain.finish();
   return terrain;
 }

@@ -7,38 +7,11 @@
 #include <string>
 #include <vector>
 
+#include "core/geometry/coordinates.h"
 #include "core/scenario/input_file.h"
-#include "core/scenario/section.h"
 #include "kernels/space/raster.h"
 
 namespace drove {
-
-// Relates world coordinates to a coordinate reference system (CRS).
-struct Georeference {
-  std::string wkt;  // The CRS as well-known text; empty if unknown.
-  // An affine transform: CRS x = [0] + [1] * world x + [2] * world y, and CRS y likewise from [3] to [5].
-  std::array<double, 6> to_crs = {0, 1, 0, 0, 0, 1};
-  // If the CRS is in angles: a full turn, and the world's longitude. Other longitudes are brought close to that.
-  double full_turn = 0, middle_longitude = 0;
-
-  Coordinates in_crs(const Coordinates& world) const {
-    const auto& t = to_crs;
-    return {t[0] + t[1] * world[0] + t[2] * world[1], t[3] + t[4] * world[0] + t[5] * world[1], world[2]};
-  }
-  Coordinates in_world(const Coordinates& crs) const {
-    const auto& t = to_crs;
-    const double x = crs[0] - t[0];
-    const double y = crs[1] - t[3];
-    const double determinant = t[1] * t[5] - t[2] * t[4];
-    return {(t[5] * x - t[2] * y) / determinant, (t[1] * y - t[4] * x) / determinant, crs[2]};
-  }
-};
-
-// Whether it could be a longitude and a latitude.
-inline bool fits_globe(const Coordinates& point) { return std::abs(point[0]) <= 360 && std::abs(point[1]) <= 90; }
-
-// The name in a CRS's well-known text, or "unknown" if that is empty.
-std::string crs_name(const std::string& wkt);
 
 // The size and placement of a raster, in world coordinates. Rows run from south to north.
 struct Extent {
@@ -83,8 +56,9 @@ struct Hills {
   double relief, wavelength;  // In meters. `relief` is the height from the lowest point to the highest.
   std::uint64_t seed;
   bool wraps;
-  int octaves = 3;  // Each has half the wavelength of the one before.
-  int peaks = 1;    // The power that heights are raised to. A high one leaves lone mountains.
+  int octaves = 3;   // Each has half the wavelength of the one before.
+  int peaks = 1;     // The power that heights are raised to. A high one leaves lone mountains.
+  double plain = 0;  // The share of the width that is level, in the west.
 };
 
 Terrain generate_hills(const Extent& extent, const Hills& hills);

@@ -15,8 +15,8 @@ struct NamedZone {
   std::string where;  // For messages.
 };
 
-// In square meters.
 bool crosses_itself(const std::vector<kernels::Point>& polygon);
+// In square meters.
 double area_of(const std::vector<kernels::Point>& polygon);
 bool polygon_holds(const std::vector<kernels::Point>& polygon, kernels::Point point);
 

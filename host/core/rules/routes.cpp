@@ -24,8 +24,8 @@ void for_each_exit_edge(const Model& model, u32 species, const Visit& visit) {
   }
 }
 
-// Fast marching on an irregular mesh (Sethian and Vladimirsky, 2000). A cell's way leads straight to a linked cell, or
-// to a point between two of those that are also linked with each other.
+// Fast marching on an irregular mesh (Sethian and Vladimirsky, 2000). A cell's shortest path leads straight to a linked
+// cell, or to a point between two of those that are also linked with each other.
 class March {
  public:
   March(const NavigationMesh& mesh, const kernels::Step& world, u32 species, std::span<NavigationCell> field)
@@ -118,7 +118,7 @@ class March {
       const double rise = (nodes_[other].distance - start) / span;
       const double slope = rise / one.cost;
       if (!(std::abs(slope) < 1)) continue;
-      // The way meets the edge at the angle whose cosine is the slope, as a ray of light would.
+      // The path meets the edge at the angle whose cosine is the slope (Snell's law).
       const double along =
           -(dot(first, edge) + slope * std::abs(cross(first, edge)) / std::sqrt(1 - slope * slope)) / span;
       const Point way = mad(edge, static_cast<float>(along / span), first);

@@ -47,12 +47,12 @@ class Walkers final : public HostRule {
     std::vector<std::string> found;
     for (size_t k = 0; k < records.size(); ++k) {
       if (records[k].walkers == 0) continue;
-      found.push_back(fmt::format(
-          "species.{}: at {:.0f} s, {} of them had not moved on for {} s, so the crowd is jammed, and its times "
-          "mislead. Look for a gap "
-          "that is too narrow, or for streams that block each other, where walk.sidestep and walk.jostle help",
-          key_part(names_[k]), records[k].step * double{world.step.dt}, records[k].walkers,
-          kernels::JamWatch::kSeconds));
+      found.push_back(
+          fmt::format("species.{}: at {:.0f} s, {} of them had not moved on for {} s, so the crowd is jammed, and its "
+                      "times mislead. Look for a gap that is too narrow, or for streams that block each other, where "
+                      "walk.sidestep and walk.jostle help",
+                      key_part(names_[k]), records[k].step * double{world.step.dt}, records[k].walkers,
+                      kernels::JamWatch::kSeconds));
     }
     return found;
   }

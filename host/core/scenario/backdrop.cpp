@@ -15,17 +15,17 @@ using OutlineKind = Backdrop::Outline::Kind;
 constexpr size_t kMostSolidVertices = 1 << 18;
 constexpr int kSidesOfCircle = 24;
 
-// As rectangles: each run of blocked cells in a row, grown northward while the next row has the same run.
-void add_mask(const Obstacles::PlacedMask& placed, std::vector<Backdrop::Outline>& outlines) {
-  constexpr size_t kMostOutlines = kMostSolidVertices / 4;
+// Each run of blocked cells in a row, grown northward while the next row has the same run. It gives up once there are
+// more than `most`.
+std::vector<Backdrop::Outline> rectangles_of(const Obstacles::PlacedMask& placed, size_t most) {
+  std::vector<Backdrop::Outline> outlines;
   const auto& [raster, mask] = placed;
-  const size_t before = outlines.size();
   const auto corner = [&, grid = raster](int column, int row) {
     return kernels::Point{{grid.corner[0] + static_cast<float>(column) / grid.cells_per_meter[0],
                            grid.corner[1] + static_cast<float>(row) / grid.cells_per_meter[1]}};
   };
   std::map<std::pair<int, int>, int> first_rows;
-  for (int row = 0; row <= raster.cells[1] && outlines.size() - before <= kMostOutlines; ++row) {
+  for (int row = 0; row <= raster.cells[1] && outlines.size() <= most; ++row) {
     std::map<std::pair<int, int>, int> runs;
     for (int column = 0; row < raster.cells[1] && column < raster.cells[0]; ++column) {
       const int west = column;
@@ -42,19 +42,16 @@ void add_mask(const Obstacles::PlacedMask& placed, std::vector<Backdrop::Outline
     }
     first_rows = std::move(runs);
   }
-  if (outlines.size() - before > kMostOutlines) outlines.resize(before);
+  return outlines;
 }
 
-std::vector<Backdrop::Outline> solids_of(const Model& model) {
+std::vector<Backdrop::Outline> outlines_of_shapes(const Model& model) {
   std::vector<Backdrop::Outline> outlines;
   const Shapes& shapes = model.obstacles->shapes();
   const auto add_ring = [&](const Shapes::Ring& ring, OutlineKind kind) {
     Backdrop::Outline& outline = outlines.emplace_back(Backdrop::Outline{kind, ring.finish.height, {}});
     for (const Coordinates& vertex : ring.vertices) outline.vertices.push_back(offset_of(vertex, model.origin));
   };
-  size_t vertices = kSidesOfCircle * shapes.circles.size();
-  for (const Shapes::Ring& ring : shapes.rings) vertices += ring.vertices.size();
-  if (vertices > kMostSolidVertices) return {};
   // All that is not walkable is one solid, whose outer ring lies just outside the world.
   const size_t walkable_rings = model.walkable ? model.walkable->rings.size() : 0;
   if (walkable_rings > 0) {
@@ -78,10 +75,26 @@ std::vector<Backdrop::Outline> solids_of(const Model& model) {
     }
     if (ring.finish.height > 0) add_ring(ring, OutlineKind::kSolid);
   }
-  for (const Obstacles::PlacedMask& placed : model.obstacles->masks()) {
-    if (placed.mask.finish.height > 0) add_mask(placed, outlines);
-  }
   return outlines;
+}
+
+void add_solids(const Model& model, Backdrop& backdrop) {
+  size_t room = kMostSolidVertices;
+  const auto fits = [&](size_t vertices) {
+    const bool does = vertices <= room;
+    room -= does ? vertices : 0;
+    backdrop.has_flattened_obstacles |= !does;
+    return does;
+  };
+  const Shapes& shapes = model.obstacles->shapes();
+  size_t vertices = kSidesOfCircle * shapes.circles.size();
+  for (const Shapes::Ring& ring : shapes.rings) vertices += ring.vertices.size();
+  if (fits(vertices)) backdrop.outlines = outlines_of_shapes(model);
+  for (const Obstacles::PlacedMask& placed : model.obstacles->masks()) {
+    if (placed.mask.finish.height <= 0) continue;
+    std::vector<Backdrop::Outline> rectangles = rectangles_of(placed, room / 4);
+    if (fits(4 * rectangles.size())) std::ranges::move(rectangles, std::back_inserter(backdrop.outlines));
+  }
 }
 
 Obstacles water_of(const Model& model) {
@@ -129,7 +142,7 @@ Backdrop backdrop_of(const Model& model) {
   backdrop.has_edges = model.is_closed();
   if (model.obstacles) {
     add_cover(model, backdrop);
-    backdrop.outlines = solids_of(model);
+    add_solids(model, backdrop);
   }
   for (const NamedZone& zone : model.zones) {
     constexpr std::array kKinds = {OutlineKind::kExit, OutlineKind::kLine, OutlineKind::kArea};

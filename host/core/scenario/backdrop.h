@@ -35,6 +35,7 @@ struct Backdrop {
   Drape drape = {};
   Viewpoint viewpoint = {};
   bool has_edges = true;
+  bool has_flattened_obstacles = false;  // Some were too intricate for `outlines`. Recordings do not store this.
 
   Extent extent() const { return {1, 1, {origin[0], origin[1]}, {size[0], size[1]}}; }
 };

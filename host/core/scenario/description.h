@@ -5,9 +5,11 @@
 #include <map>
 #include <memory>
 #include <mutex>
+#include <optional>
 
 #include "core/geometry/obstacles.h"
 #include "core/rows.h"
+#include "core/scenario/document.h"
 
 namespace drove {
 

@@ -14,7 +14,7 @@ void flatten(const Value& value, const std::string& key, std::map<std::string, s
   const auto* list = as<Value::List>(&value);
   if (const auto* table = as<Value::Table>(&value); table != nullptr && !table->empty()) {
     for (const auto& [name, item] : *table) flatten(item, prefix + name, leaves);
-  } else if (list != nullptr && (key == "species" || key == "obstacles") && !list->empty() &&
+  } else if (list != nullptr && (key == "species" || key == "obstacles" || key == "sources") && !list->empty() &&
              as<Value::Table>(list->data()) != nullptr) {
     for (size_t k = 0; k < list->size(); ++k)
       flatten((*list)[k], prefix + (key == "species" ? species_name((*list)[k], k) : std::to_string(k)), leaves);

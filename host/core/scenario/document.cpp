@@ -38,6 +38,14 @@ std::vector<std::string> entry_names(const Value::List& list) {
   return names;
 }
 
+std::vector<std::string> names_or_numbers(const Value::List& list) {
+  std::vector<std::string> names = entry_names(list);
+  for (size_t k = 0; k < list.size(); ++k) {
+    if (child(&list[k], "name") == nullptr) names[k] = std::to_string(k);
+  }
+  return names;
+}
+
 const Value* member(const Value& parent, const std::string& part) {
   const auto* list = as<Value::List>(&parent);
   if (list == nullptr) return child(&parent, part);
@@ -140,7 +148,7 @@ void set_key(Value& document, const std::string& key, Value value) {
       place = &table->emplace_back(part, Value()).second;
       place->source = source;
     } else if (is_list_of_tables(*place)) {
-      bad_input("{}: there is no entry '{}'{}", where, part, suggest(part, entry_names(*as<Value::List>(place))));
+      bad_input("{}: there is no entry '{}'{}", where, part, suggest(part, names_or_numbers(*as<Value::List>(place))));
     } else {
       bad_input("{}: {} has no part '{}'; set the whole value", where, inline_toml(place), part);
     }

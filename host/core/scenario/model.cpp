@@ -69,14 +69,11 @@ void name_species(Model& model, Section& top, std::vector<Section>& sections) {
 }
 
 void cover_walkable_area(Model& model) {
+  MapBox box;
+  for (const Shapes::Ring& ring : model.walkable->rings) box.include(ring.vertices);
   for (int a = 0; a < 2; ++a) {
-    kernels::Range span = {INFINITY, -INFINITY};
-    for (const Shapes::Ring& ring : model.walkable->rings) {
-      for (const Coordinates& vertex : ring.vertices)
-        span = {std::min(span.low, vertex[a]), std::max(span.high, vertex[a])};
-    }
-    model.origin[a] = span.low;
-    model.size[a] = std::clamp(span.high - span.low, 1e-3, limits::kWorldSize);
+    model.origin[a] = box.low[a];
+    model.size[a] = std::clamp(box.high[a] - box.low[a], 1e-3, limits::kWorldSize);
   }
 }
 
@@ -92,17 +89,13 @@ void choose_default_extent(Model& model) {
     model.size = {extent.length(0), extent.length(1), 0};
     return;
   }
+  MapBox box;
+  for (const SpeciesModel& species : model.species) {
+    for (const AgentTable* table : species.tables()) box.include(table->positions);
+  }
   for (int a = 0; a < 2; ++a) {
-    double low = INFINITY;
-    double high = -INFINITY;
-    for (const SpeciesModel& species : model.species) {
-      for (const AgentTable* table : species.tables()) {
-        for (const Coordinates& position : table->positions) {
-          low = std::min(low, position[a]);
-          high = std::max(high, position[a]);
-        }
-      }
-    }
+    const double low = box.low[a];
+    const double high = box.high[a];
     if (low > high) return;
     const double room = std::max(kPlain / 2, (high - low) / 10);
     model.origin[a] = std::floor(low - room);

@@ -5,6 +5,7 @@
 
 #include "core/geometry/zone_map.h"
 #include "core/scenario/description.h"
+#include "core/scenario/section.h"
 #include "core/viewpoint.h"
 #include "kernels/custom/custom_rule.h"
 #include "kernels/step/species.h"

@@ -27,14 +27,16 @@ bool looks_like_degrees(const Model& model, const Coordinates& point) {
   return fits_globe(point) && std::max(std::abs(model.origin[0]), std::abs(model.origin[1])) > 1e4;
 }
 
+const char* remedy_for_degrees(Written written) {
+  if (written == Written::kInScenario) return "write the place as { longitude = ..., latitude = ... }";
+  if (written == Written::kInTable) return "call the columns longitude and latitude";
+  return written == Written::kInShapeFile ? "add crs = \"EPSG:4326\" beside file" : "give world coordinates, in meters";
+}
+
 std::string likely_cause(const Model& model, const Coordinates& point, Written written) {
   const bool in_table = written == Written::kInTable;
-  if (looks_like_degrees(model, as_written(model, point, written))) {
-    return std::string("These look like degrees; ") + (written == Written::kInScenario
-                                                           ? "write the place as { longitude = ..., latitude = ... }"
-                                                       : in_table ? "call the columns longitude and latitude"
-                                                                  : "add crs = \"EPSG:4326\" beside file");
-  }
+  if (looks_like_degrees(model, as_written(model, point, written)))
+    return std::string("These look like degrees; ") + remedy_for_degrees(written);
   if (written != Written::kInShapeFile && is_in_world(model, model.georeference.in_world(point))) {
     const Coordinates meant = model.georeference.in_world(point);
     return "These look like the terrain file's own coordinates, which are not meters on the ground; " +
@@ -43,7 +45,7 @@ std::string likely_cause(const Model& model, const Coordinates& point, Written w
   if (is_in_world(model, {point[1], point[0], point[2]})) return "The two coordinates may be swapped; east comes first";
   if (is_in_world(model, {point[0] + model.origin[0], point[1] + model.origin[1], point[2] + model.origin[2]}))
     return "It seems to be measured from the world's corner; add world.origin to it";
-  if (written != Written::kInScenario && !model.georeference.wkt.empty())
+  if ((in_table || written == Written::kInShapeFile) && !model.georeference.wkt.empty())
     return "The file may cover other ground, have longitude and latitude swapped, or have another coordinate system, "
            "which the key crs can name";
   if (has_places_in_degrees(model.description->document))

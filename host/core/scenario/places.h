@@ -11,9 +11,10 @@ bool has_places_in_degrees(const Value& document);
 void accept_places_in_degrees(Model& model);
 
 // Where coordinates were written, which decides the remedy for them.
-enum class Written { kInScenario, kInTable, kInShapeFile };
+enum class Written { kInScenario, kInTable, kInShapeFile, kInCall };
 
-// Whether the box lies wholly outside a closed world. An open world has no outside, but degrees miss it all the same.
+// Whether the box lies wholly outside a closed world. In an open world, only if it also looks like longitude and
+// latitude.
 bool misses_world(const Model& model, const Coordinates& low, const Coordinates& high, Written written);
 // "(x, y) is outside the world, which runs from ... to ...", with the likely cause and its remedy.
 std::string why_outside(const Model& model, const Coordinates& point, Written written);

@@ -167,8 +167,8 @@ void start_agent(const Model& model, const Newcomer& agent, Rows& rows, size_t r
     rows.set(column, row, model.known_columns[column].word_for(table->numbers.at(header)[agent.ordinal]));
 }
 
-std::optional<std::string> objection_to(const Model& model, u32 species, const Coordinates& position) {
-  if (!is_inside(model, position)) return "the agent at " + why_outside(model, position, Written::kInTable);
+std::optional<std::string> objection_to(const Model& model, u32 species, const Coordinates& position, Written written) {
+  if (!is_inside(model, position)) return "the agent at " + why_outside(model, position, written);
   if (!is_blocked(model, species, position)) return std::nullopt;
   return fmt::format("the agent at ({}) is in an obstacle{}, or on ground that is too steep or has no data; move it",
                      fmt::join(position.begin(), position.begin() + model.dimensions(), ", "),
@@ -229,9 +229,9 @@ AgentSource starting_agents(std::shared_ptr<const Model> model, int threads) {
             const kernels::StandardFloatMode mode;
             const PackedPlaces packed = pack_bodies(*model);
             for (u32 species = 0; species < model->species.size(); ++species) {
-              for (u32 first = 0; first < model->species[species].count; first += kRowsPerPiece) {
+              for (u32 first = 0; first < model->species[species].count; first += kRowsPerChunk) {
                 Rows rows(model->dimensions(), model->columns,
-                          std::min(kRowsPerPiece, model->species[species].count - first));
+                          std::min(kRowsPerChunk, model->species[species].count - first));
                 std::atomic<bool> placed = true;
                 kernels::for_each_piece(threads, static_cast<u32>(rows.size()), 4096, [&](u32 begin, u32 end) {
                   for (u32 row = begin; row < end && placed; ++row) {

@@ -1,7 +1,7 @@
 // Creates and positions agents: the scenario's starting ones, and those added through World::add_agents.
 #pragma once
 
-#include "core/scenario/model.h"
+#include "core/scenario/places.h"
 
 namespace drove {
 
@@ -21,7 +21,8 @@ struct Newcomer {
 void start_agent(const Model& model, const Newcomer& agent, Rows& rows, size_t row);
 
 // An error message if an agent of this species cannot be at `position`, in world coordinates; otherwise nullopt.
-std::optional<std::string> objection_to(const Model& model, u32 species, const Coordinates& position);
+std::optional<std::string> objection_to(const Model& model, u32 species, const Coordinates& position,
+                                        Written written = Written::kInTable);
 
 // Stores `position`, in world coordinates, as the row's offset from the origin and its remainder.
 void place_agent(const Model& model, Rows& rows, size_t row, const Coordinates& position);

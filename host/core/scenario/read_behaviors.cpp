@@ -61,9 +61,11 @@ void read_body(Model& model, u32 index, Section& section) {
   kind.max_slope = section.optional_number("max_slope", {0, 90});
   if (kind.max_slope && !model.terrain) section.warn("max_slope", "it has no effect without [terrain]");
 
-  kind.look.shape = keys.choice<Look::Shape>("shape", {"animal", "person", "bird"});
-  if (section.value("shape") == nullptr && model.dimensions() == 3) kind.look.shape = Look::Shape::kBird;
-  if (section.value("shape") == nullptr && build) kind.look.shape = Look::Shape::kPerson;
+  const Look::Shape usual = build                     ? Look::Shape::kPerson
+                            : model.dimensions() == 3 ? Look::Shape::kBird
+                                                      : Look::Shape::kAnimal;
+  kind.look.shape =
+      static_cast<Look::Shape>(section.choice("shape", {"animal", "person", "bird"}, static_cast<size_t>(usual)));
   kind.look.length = keys.number({"length", "m", build ? 1.7 : std::min(0.25 * species.sight, 1.8), kPositive});
 
   std::vector<double> cost = section.numbers("walking_cost", kernels::kAnyNumber);

@@ -79,21 +79,6 @@ void read_terrain_file(Model& model, const Section& world, Section& terrain) {
   }
 }
 
-// Levels this share of the terrain's width, in the west. The hills reach their full height one wavelength further on.
-Terrain with_plain(Terrain hilly, double share, double wavelength) {
-  if (share == 0) return hilly;
-  Terrain terrain;
-  terrain.extent = hilly.extent;
-  terrain.heights = std::move(hilly.heights);
-  for (size_t cell = 0; cell < terrain.heights.size(); ++cell) {
-    const double east = static_cast<double>(cell % terrain.extent.columns) * terrain.extent.cell_size[0];
-    const double t = std::clamp((east - share * terrain.extent.length(0)) / wavelength, 0.0, 1.0);
-    terrain.heights[cell] *= static_cast<float>(t * t * (3 - 2 * t));
-  }
-  terrain.finish();
-  return terrain;
-}
-
 void generate_terrain(Model& model, Section& terrain) {
   model.ground_signature += fmt::format(" {} {}", fmt::join(model.origin, ","), fmt::join(model.size, ","));
   if (!terrain.exists() || model.terrain) return;
@@ -110,33 +95,17 @@ void generate_terrain(Model& model, Section& terrain) {
   generate.value("seed");
   hills.octaves = static_cast<int>(generate.whole_number({"octaves", "", 3, {3, 10}}));
   hills.peaks = static_cast<int>(generate.whole_number({"peaks", "", 1, {1, 8}}));
-  const double plain = generate.number({"plain", "", 0, {0, 1}});
+  hills.plain = generate.number({"plain", "", 0, {0, 1}});
   hills.wraps = model.wraps();
   generate.finish();
-  if (plain > 0 && hills.wraps) generate.refuse("plain", "it would leave a cliff where the world wraps; remove it");
+  if (hills.plain > 0 && hills.wraps)
+    generate.refuse("plain", "it would leave a cliff where the world wraps; remove it");
   const Extent extent =
       Extent::covering(model.origin, model.size, cell, limits::kRasterCells, generate.where("cell_size"));
   model.ground_signature += fmt::format(" {} {} {} {} {} {} {} {}", hills.wavelength, hills.relief, cell, hills.seed,
-                                        hills.wraps, hills.octaves, hills.peaks, plain);
-  model.terrain = model.description->cache->get("terrain", model.ground_signature, [&] {
-    return with_plain(generate_hills(extent, hills), plain, hills.wavelength);
-  });
-}
-
-void read_picture(Model& model, Section& top) {
-  Section picture = top.section("picture");
-  model.viewpoint = {picture.optional_number("yaw", {-360, 360}), picture.optional_number("pitch", {-89, 90}),
-                     picture.optional_number("distance", {1e-3, 1e10})};
-  if (const std::optional<Coordinates> target = picture.point("target", model.dimensions()))
-    model.viewpoint.target.assign(target->begin(), target->begin() + model.dimensions());
-  if (Section drape = picture.section("drape"); drape.exists()) {
-    if (model.dimensions() == 3) drape.refuse("", "a 3D world has no ground to lay it on; remove it");
-    model.drape = existing_file(model, drape, "file");
-    drape.finish();
-    model.inputs.push_back({drape.path()});
-    model.inputs.back().add(model.drape);
-  }
-  picture.finish();
+                                        hills.wraps, hills.octaves, hills.peaks, hills.plain);
+  model.terrain =
+      model.description->cache->get("terrain", model.ground_signature, [&] { return generate_hills(extent, hills); });
 }
 
 }  // namespace drove

@@ -45,10 +45,10 @@ class KnownNeeds final : public kernels::Needs {
   void act_after_move_on(u64 /*species*/) override {}
   kernels::Event event(const char* name) override {
     check_name(*rule_, name);
-    if (is_own() && std::ranges::count(kEventsOfStatistics, std::string_view(name)) == 0)
+    if (is_users_rule() && std::ranges::count(kEventsOfStatistics, std::string_view(name)) == 0)
       model_.own_statistics.emplace(name);
     if (std::ranges::count(model_.events, name) > 0) return {};
-    if (is_own() && is_taken(name))
+    if (is_users_rule() && is_taken(name))
       bad_input("the rule {} declares the event '{}', whose name is taken; rename it", rule_->name, name);
     model_.events.emplace_back(name);
     return {};
@@ -79,12 +79,12 @@ class KnownNeeds final : public kernels::Needs {
          .in_tables = spec.shown != Shown::kNowhere,
          .in_recordings = spec.shown == Shown::kEverywhere,
          .own_rule = rule_->is_reported ? rule_->name : "",
-         .is_users = is_own()});
-    if (is_own() && columns_.back().in_tables) model_.own_statistics.emplace(spec.name);
+         .is_users = is_users_rule()});
+    if (is_users_rule() && columns_.back().in_tables) model_.own_statistics.emplace(spec.name);
     return 0;
   }
 
-  bool is_own() const { return rule_->feature == 0; }
+  bool is_users_rule() const { return rule_->feature == 0; }
 
   bool is_taken(std::string_view name) const {
     constexpr std::array kInOutputs = {
@@ -92,7 +92,7 @@ class KnownNeeds final : public kernels::Needs {
         "radius",  "speed",         "polarization", "milling",         "nearest_neighbor", "neighbors",
         "groups",  "largest_group", "median_group", "evacuation_time", "backlog",          "heading",
         "density", "ids",           "positions",    "velocities",      "energies",         "species_indices"};
-    if (is_own() && (std::ranges::count(kInOutputs, name) > 0 || std::ranges::count(model_.events, name) > 0))
+    if (is_users_rule() && (std::ranges::count(kInOutputs, name) > 0 || std::ranges::count(model_.events, name) > 0))
       return true;
     constexpr std::array kInFiles = {"x", "y", "z", "vx", "vy", "vz", "time", "position", "velocity", "body"};
     return model_.known_columns.find(name) != nullptr || std::ranges::count(columns_, name, &ColumnInfo::name) > 0 ||

@@ -23,25 +23,19 @@ u64 checksum_of(const Shapes& shapes) {
 
 // A point of the shapes, if all of them miss the world.
 std::optional<Coordinates> place_outside(const Model& model, const Shapes& shapes, Written written) {
-  std::vector<std::pair<Coordinates, Coordinates>> boxes;
+  std::vector<MapBox> boxes;
   for (const auto& [center, radius, finish] : shapes.circles)
     boxes.push_back({{center[0] - radius, center[1] - radius, 0}, {center[0] + radius, center[1] + radius, 0}});
-  for (const Shapes::Ring& ring : shapes.rings) {
-    auto& [low, high] = boxes.emplace_back(ring.vertices[0], ring.vertices[0]);
-    for (const Coordinates& vertex : ring.vertices) {
-      low = {std::min(low[0], vertex[0]), std::min(low[1], vertex[1]), 0};
-      high = {std::max(high[0], vertex[0]), std::max(high[1], vertex[1]), 0};
-    }
-  }
+  for (const Shapes::Ring& ring : shapes.rings) boxes.emplace_back().include(ring.vertices);
   for (const Shapes::Mask& mask : shapes.masks) {
     const auto [west, south] = mask.extent.origin;
     boxes.push_back({{west, south, 0}, {west + mask.extent.length(0), south + mask.extent.length(1), 0}});
   }
-  const auto misses = [&](const auto& box) { return misses_world(model, box.first, box.second, written); };
+  const auto misses = [&](const auto& box) { return misses_world(model, box.low, box.high, written); };
   if (boxes.empty() || !std::ranges::all_of(boxes, misses)) return std::nullopt;
   return !shapes.circles.empty() ? shapes.circles[0].center
          : !shapes.rings.empty() ? shapes.rings[0].vertices[0]
-                                 : boxes[0].first;
+                                 : boxes[0].low;
 }
 
 Shapes read_file(const Model& model, Section& obstacle, bool is_area = false) {

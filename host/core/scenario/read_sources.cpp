@@ -17,7 +17,8 @@ namespace {
 class SourceReader {
  public:
   SourceReader(Model& model, u32 sources) : model_(model), pool_(2, model.columns) {
-    // Sources take turns at the lower half of the ids that are left. World::add_agents gets the rest.
+    // Half of the unused ids are for the sources, interleaved: source k of n gets first_id + k, and every nth id after
+    // it. World::add_agents gets the other half.
     most_agents_ = (kernels::kNone - model.next_id) / 2 / sources;
     plan_.constants = {.count = sources, .first_id = model.next_id, .dt = model.dt};
     model.next_id += most_agents_ * sources;
@@ -102,13 +103,10 @@ class SourceReader {
     source.rate = section.number({"rate", "1/s", 1, {0, 1e12}});
     const std::vector<kernels::Point> polygon = read_polygon(model_, section, "polygon");
     plan_.polygons.push_back(polygon);
-    Spawn region = {.low = {INFINITY, INFINITY, 0}, .high = {-INFINITY, -INFINITY, 0}};
-    for (const kernels::Point& vertex : polygon) {
-      for (int a = 0; a < 2; ++a) {
-        region.low[a] = std::min(region.low[a], model_.origin[a] + vertex[a]);
-        region.high[a] = std::max(region.high[a], model_.origin[a] + vertex[a]);
-      }
-    }
+    MapBox box;
+    for (const kernels::Point& vertex : polygon)
+      box.include(Coordinates{model_.origin[0] + vertex[0], model_.origin[1] + vertex[1], 0});
+    const Spawn region = {.low = box.low, .high = box.high};
     const float widest = model_.species[species].parameters.radius.high;
     const double wanted =
         std::clamp(kPlacesPerSquareMeter * area_of(polygon), 256.0, std::max(0x1p18 / plan_.constants.count, 256.0));

@@ -16,14 +16,12 @@ using Kind = kernels::Zone::Kind;
 std::vector<kernels::Point> offsets_of(const Model& model, const Section& section, const char* name,
                                        const std::vector<Coordinates>& places) {
   std::vector<kernels::Point> offsets;
-  Coordinates low = places[0];
-  Coordinates high = places[0];
+  MapBox box;
   for (const Coordinates& place : places) {
     offsets.push_back(offset_of(place, model.origin));
-    low = {std::min(low[0], place[0]), std::min(low[1], place[1]), 0};
-    high = {std::max(high[0], place[0]), std::max(high[1], place[1]), 0};
+    box.include(place);
   }
-  if (misses_world(model, low, high, Written::kInScenario))
+  if (misses_world(model, box.low, box.high, Written::kInScenario))
     section.warn(name, why_outside(model, places[0], Written::kInScenario));
   return offsets;
 }

@@ -172,20 +172,23 @@ void scale_agents(Description& description, size_t agents) {
   // Terrain or obstacles from a file, and places in degrees, fix the size. Then the world and its places stay, and only
   // the herds grow.
   const auto* obstacles = as<Value::List>(child(&document, "obstacles"));
-  const bool is_real = description.terrain || find_key(document, "terrain.file") != nullptr ||
-                       has_places_in_degrees(document) || find_key(document, "world.walkable.file") != nullptr ||
-                       (obstacles != nullptr && std::ranges::any_of(*obstacles, [](const Value& one) {
-                          return child(&one, "file") != nullptr;
-                        }));
-  const double factor = is_real ? 1 : growth;
+  const bool has_fixed_size = description.terrain || find_key(document, "terrain.file") != nullptr ||
+                              has_places_in_degrees(document) || find_key(document, "world.walkable.file") != nullptr ||
+                              (obstacles != nullptr && std::ranges::any_of(*obstacles, [](const Value& one) {
+                                 return child(&one, "file") != nullptr;
+                               }));
+  const double factor = has_fixed_size ? 1 : growth;
   move_everything(description, *model, {model->origin, model->origin, {factor, factor, factor}, factor, growth},
                   growth);
-  if (!is_real)
+  if (!has_fixed_size)
     set_key(document, "world.size",
             as_point({model->size[0] * growth, model->size[1] * growth, model->size[2] * growth}, model->dimensions()));
-  // Generated hills get larger cells once they would take more memory than the agents.
+  // Generated hills get larger cells once they would take more memory than the agents. By default they grow with the
+  // world, and keep their number of cells.
+  const bool gains_cells = find_key(document, "terrain.generate.wavelength") != nullptr ||
+                           find_key(document, "terrain.generate.cell_size") != nullptr;
   const double most_cells = std::clamp(static_cast<double>(agents), 0x1p23, limits::kRasterCells / 2);
-  const double cells = model->terrain && !is_real ? static_cast<double>(model->terrain->extent.cells()) * ratio : 0;
+  const double cells = gains_cells && !has_fixed_size ? static_cast<double>(model->terrain->extent.cells()) * ratio : 0;
   if (cells > most_cells && ratio > 1)
     set_key(document, "terrain.generate.cell_size",
             model->terrain->extent.cell_size[0] * std::sqrt(cells / most_cells));

@@ -2,20 +2,27 @@
 
 #include <algorithm>
 #include <cmath>
+#include <filesystem>
 
 #include "core/fail.h"
 
 namespace drove {
 namespace {
+
 constexpr kernels::Range kCoordinate = {-1e12, 1e12};
+
+const char* table_in_place_of(const Value& given) {
+  if (as<bool>(&given) != nullptr) return "a table: {} for the defaults, or {gain=0} to silence a rule";
+  const auto* text = as<std::string>(&given);
+  const bool is_file_name = text != nullptr && std::filesystem::path(*text).has_extension();
+  return is_file_name ? "a table that names the file, as { file = \"NAME\" }" : "a table, such as {} for the defaults";
 }
+
+}  // namespace
 
 Section::Section(const Value* table, std::string path, const std::string& source, Report& report)
     : table_(table), path_(std::move(path)), source_(table != nullptr ? table->source : source), report_(&report) {
-  if (table != nullptr && as<Value::Table>(table) == nullptr)
-    wrong_type("", *table,
-               as<bool>(table) != nullptr ? "a table: {} for the defaults, or {gain=0} to silence a rule"
-                                          : "a table, such as {} for the defaults");
+  if (table != nullptr && as<Value::Table>(table) == nullptr) wrong_type("", *table, table_in_place_of(*table));
 }
 
 std::string Section::key_of(const std::string& name) const {
@@ -137,8 +144,8 @@ std::optional<double> Section::length_unit(const char* name) {
   return std::array{1.0, 0.01, 0.001, 1000.0, 0.3048, 0.0254}[choice(name, {"m", "cm", "mm", "km", "ft", "in"})];
 }
 
-int Section::choice(const char* name, const std::vector<std::string>& options) {
-  const std::string chosen = text(name).value_or(options.front());
+int Section::choice(const char* name, const std::vector<std::string>& options, size_t fallback) {
+  const std::string chosen = text(name).value_or(options[fallback]);
   const auto index = static_cast<int>(std::ranges::find(options, chosen) - options.begin());
   if (index == std::ssize(options))
     refuse(name, fmt::format("'{}' is not an option{}", chosen, suggest(chosen, options)));

@@ -5,12 +5,11 @@
 #include <functional>
 #include <optional>
 
+#include "core/geometry/coordinates.h"
 #include "core/scenario/document.h"
 #include "kernels/rules/keys.h"
 
 namespace drove {
-
-using Coordinates = std::array<double, 3>;
 
 // A key that was read, with its value or default. `drove info` and the viewer's controls are built from these.
 struct Parameter {
@@ -51,7 +50,7 @@ class Section {
   std::int64_t whole_number(const kernels::Key& key);
   std::optional<double> optional_number(const char* name, kernels::Range range);
   bool flag(const char* name, bool fallback = false);
-  int choice(const char* name, const std::vector<std::string>& options);
+  int choice(const char* name, const std::vector<std::string>& options, size_t fallback = 0);
   std::optional<std::string> text(const char* name);
   Coordinates per_axis(const kernels::Key& key, int dimensions);
   std::optional<Coordinates> point(const char* name, int dimensions);

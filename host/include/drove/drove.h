@@ -98,7 +98,7 @@ typedef struct drove_statistics {
   size_t size;
   /** How many of its agents are alive. */
   uint64_t count;
-  /** How often one of them has reached its goal, or its last waypoint, since the start. */
+  /** How often one of them has reached its goal, its last waypoint or an exit, since the start. */
   uint64_t arrivals;
   /** How many prey it has caught since the start. */
   uint64_t catches;
@@ -189,8 +189,9 @@ DROVE_API drove_status drove_scenario_set(drove_scenario* scenario, const char* 
 DROVE_API drove_status drove_scenario_set_terrain(drove_scenario* scenario, const float* heights, size_t columns,
                                                   size_t rows, const double cell_size[2], const double origin[2]);
 /** Scales the species' counts to this many agents in all, and the world and its places with them, so that the density
- * holds. With terrain from a file or an array, or obstacles from a file, the world keeps its size and only spawn
- * regions are scaled. Fails if the scenario is wrong, has no agents, or takes any from a table. */
+ * holds. With terrain from a file or an array, obstacles or a floor plan from a file, or places in degrees, the world
+ * keeps its size and only spawn regions are scaled. Fails if the scenario is wrong, has no agents, or takes any from a
+ * table. */
 DROVE_API drove_status drove_scenario_scale_to(drove_scenario* scenario, size_t agents);
 
 /** Makes `*world`: checks the scenario, reads the files that it names, and places its agents. The world keeps its own
@@ -211,9 +212,9 @@ DROVE_API drove_status drove_world_wait(drove_world* world);
 
 /** Fills `*info` with the world's counts, time and origin. Set `info->size` first. */
 DROVE_API drove_status drove_world_info(drove_world* world, drove_info* info);
-/** Points `*text` at messages on what was guessed or looks wrong in the scenario, and on why DROVE_BACKEND_AUTO chose
- * the CPU: one a line, or "" if there are none. It is valid until this thread next calls this function. Do not free
- * it. */
+/** Points `*text` at messages on what was guessed or looks wrong in the scenario, on why DROVE_BACKEND_AUTO chose the
+ * CPU, and on any crowd that has jammed: one a line, or "" if there are none. It is valid until this thread next calls
+ * this function. Do not free it. */
 DROVE_API drove_status drove_world_warnings(drove_world* world, const char** text);
 /** Points `*view` at the agents without a copy, in cell order. Set `view->size` first. */
 DROVE_API drove_status drove_world_view(drove_world* world, drove_view* view);

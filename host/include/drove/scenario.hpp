@@ -43,8 +43,9 @@ class DROVE_API Scenario {
   Scenario& set_terrain(std::span<const float> heights, std::size_t columns, std::array<double, 2> cell_size,
                         std::array<double, 2> origin = {});
   /// Scales the species' counts to this many agents in all, and the world and its places with them, so that the density
-  /// holds. With terrain from a file or an array, or obstacles from a file, the world keeps its size and only spawn
-  /// regions are scaled. Throws if the scenario is wrong, has no agents, or takes any from a table.
+  /// holds. With terrain from a file or an array, obstacles or a floor plan from a file, or places in degrees, the
+  /// world keeps its size and only spawn regions are scaled. Throws if the scenario is wrong, has no agents, or takes
+  /// any from a table.
   ///
   /// The points and lengths of a custom rule are scaled too, but only once a World is made with that rule, so `get` and
   /// `to_toml` show them as they were written.

@@ -83,7 +83,7 @@ std::vector<Coordinates> project_mesh(const RasterFile& raster, const Georeferen
 Drape read_drape(const std::filesystem::path& path, const Georeference& georeference, const Extent& world) {
   GdalSession session;
   GDALDatasetUniquePtr dataset = session.open(path, GDAL_OF_RASTER);
-  if (!dataset) GdalSession::refuse(path, "an image");
+  if (!dataset) GdalSession::refuse(path, "an image", GDAL_OF_RASTER);
   std::vector<std::string> warnings;
   const RasterFile raster(std::move(dataset), path.string(), warnings);
   const std::vector<Coordinates> mesh = project_mesh(raster, georeference, world);

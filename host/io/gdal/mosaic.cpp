@@ -119,7 +119,7 @@ Mosaic::Mosaic(GdalSession& session, const TerrainRequest& request, std::vector<
   for (const std::filesystem::path& path : request.tiles) {
     GDALDatasetUniquePtr dataset =
         is_headerless(path) ? open_headerless(path, request.raw_size) : session.open(path, GDAL_OF_RASTER);
-    if (!dataset) GdalSession::refuse(path, "terrain");
+    if (!dataset) GdalSession::refuse(path, "terrain", GDAL_OF_RASTER);
     Tile& tile = tiles_.emplace_back(Tile{{std::move(dataset), path.string(), warnings}});
     check_bands(tile.raster, warnings);
     orient(tile, request, warnings);

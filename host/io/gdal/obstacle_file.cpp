@@ -161,12 +161,12 @@ void read_obstacle_file(const ObstacleRequest& request, const Georeference& geor
     file.read(request.layer, [&](const Shape& shape) { rings.add(shape); });
     rings.finish(unit_of(file, request, shapes.warnings), georeference, shapes);
   } else if (request.is_area) {
-    GdalSession::refuse(request.path, "polygons");
+    GdalSession::refuse(request.path, "polygons", GDAL_OF_VECTOR);
   } else if (GDALDatasetUniquePtr dataset = session.open(request.path, GDAL_OF_RASTER)) {
     RasterFile raster(std::move(dataset), request.path.string(), shapes.warnings);
     shapes.masks.push_back(read_mask(raster, request, georeference, world, shapes.warnings));
   } else {
-    GdalSession::refuse(request.path, "polygons or as a mask");
+    GdalSession::refuse(request.path, "polygons or as a mask", GDAL_OF_RASTER | GDAL_OF_VECTOR);
   }
   session.pass_on(request.path.string(), shapes.warnings);
 }

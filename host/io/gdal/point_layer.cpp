@@ -135,7 +135,7 @@ PointLayer read_points(const std::filesystem::path& path, const std::optional<st
   GdalSession session;
   const std::string file = path.string();
   const GDALDatasetUniquePtr dataset = session.open(path, GDAL_OF_VECTOR);
-  if (!dataset) GdalSession::refuse(path, "points");
+  if (!dataset) GdalSession::refuse(path, "points", GDAL_OF_VECTOR);
   PointLayer result;
   OGRLayer& chosen = choose_layer(*dataset, layer, file, result.warnings);
   Points points = points_of(chosen, file);

@@ -13,13 +13,13 @@ namespace {
 
 constexpr double kRadian = std::numbers::pi / 180;
 
-// Makes `way` on first use, which takes far longer than converting a point.
+// The transformation is made once and kept, because making it takes far longer than converting a point.
 bool transform(std::span<Coordinates> points, const OGRSpatialReference& from, const OGRSpatialReference& to,
-               std::unique_ptr<OGRCoordinateTransformation>& way) {
-  if (!way) way.reset(OGRCreateCoordinateTransformation(&from, &to));
-  if (!way) check_proj_installation();
-  return way && std::ranges::all_of(
-                    points, [&](Coordinates& point) { return way->Transform(1, point.data(), &point[1]) != 0; });
+               std::unique_ptr<OGRCoordinateTransformation>& kept) {
+  if (!kept) kept.reset(OGRCreateCoordinateTransformation(&from, &to));
+  if (!kept) check_proj_installation();
+  return kept && std::ranges::all_of(
+                     points, [&](Coordinates& point) { return kept->Transform(1, point.data(), &point[1]) != 0; });
 }
 
 // Meters in a degree of longitude and of latitude, from the ellipsoid's radii of curvature.

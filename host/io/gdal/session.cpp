@@ -145,15 +145,17 @@ GDALDatasetUniquePtr GdalSession::open(const std::filesystem::path& path, unsign
   return found;
 }
 
-void GdalSession::refuse(const std::filesystem::path& path, const char* wanted) {
+void GdalSession::refuse(const std::filesystem::path& path, const char* wanted, unsigned kinds) {
   std::string cause = CPLGetLastErrorMsg();
   if (const std::string format = foreign_format(absolute(path).string()); !format.empty()) {
     cause = fmt::format(
         "its format is {}, and drove reads only common formats that cannot point at other files or at a server",
         format);
   }
-  bad_input("{}: cannot read it as {} ({}); convert it to GeoTIFF with gdal_translate, or to GeoPackage with ogr2ogr",
-            path.string(), wanted, cause);
+  std::vector<const char*> remedies;
+  if ((kinds & GDAL_OF_RASTER) != 0) remedies.push_back("to GeoTIFF with gdal_translate");
+  if ((kinds & GDAL_OF_VECTOR) != 0) remedies.push_back("to GeoPackage with ogr2ogr");
+  bad_input("{}: cannot read it as {} ({}); convert it {}", path.string(), wanted, cause, fmt::join(remedies, ", or "));
 }
 
 void check_proj_installation() {

@@ -21,7 +21,7 @@ class GdalSession {
   // Null if no safe driver reads it as that kind, GDAL_OF_RASTER or GDAL_OF_VECTOR. Looks inside a zip archive.
   GDALDatasetUniquePtr open(const std::filesystem::path& path, unsigned kind);
   // Says why `open` failed, with the remedy.
-  [[noreturn]] static void refuse(const std::filesystem::path& path, const char* wanted);
+  [[noreturn]] static void refuse(const std::filesystem::path& path, const char* wanted, unsigned kinds);
   // Moves GDAL's messages so far to `warnings`, as being about `file`.
   void pass_on(const std::string& file, std::vector<std::string>& warnings);
 

@@ -57,8 +57,8 @@ std::vector<Command> unpack_commands(const std::vector<u32>& table) {
   return commands;
 }
 
-// Counts the releases that corrected how input files are read. A checkpoint from before the first does not have the
-// key.
+// The version of the readers of input files. Raise it when a fix changes the values that they read. Older checkpoints
+// lack the key.
 constexpr const char* kReadingKey = "file_reading";
 constexpr int kReading = 1;
 
@@ -79,7 +79,7 @@ bool has_cliffs(const Model& model) {
 }
 
 // The settings that must be unchanged for a checkpoint to resume, as a TOML table.
-Value facts_of(const Model& model) {
+Value fixed_settings_of(const Model& model) {
   const auto list = [&](const Coordinates& point) {
     return Value::List(point.begin(), point.begin() + model.dimensions());
   };
@@ -184,12 +184,12 @@ void write_checkpoint(const World& world, const std::filesystem::path& path) {
   const Model& model = *model_of(world);
   const Cluster* cluster = cluster_of(world);
   const Progress progress = progress_of(world);
-  const size_t chunk = std::min<size_t>(world.size(), kRowsPerPiece);
+  const size_t chunk = std::min<size_t>(world.size(), kRowsPerChunk);
   if (cluster != nullptr && cluster->rank() != 0) return read_agents_by_id(world, {});
 
   const std::unique_ptr<Hdf5Writer> file = hdf5(path).create(path, kCheckpointFormat, false);
   const std::string scenario = world.scenario().to_toml();
-  const std::string facts = to_toml(facts_of(model));
+  const std::string facts = to_toml(fixed_settings_of(model));
   file->attribute("/", "drove_version", version());
   file->attribute("/", "step", std::vector{progress.step});
   file->attribute("/", "next_id", std::vector{progress.next_id});
@@ -261,7 +261,7 @@ void Checkpoint::check_rules(const CustomRule* loaded) const {
 std::vector<Difference> Checkpoint::corrections_in(const Model& model) const {
   const Value facts = parse_toml(facts_, name_);
   if (model.inputs.empty() || inline_toml(child(&facts, kReadingKey)) == std::to_string(kReading)) return {};
-  std::vector<Difference> found = changes(facts_, to_toml(facts_of(model)), name_);
+  std::vector<Difference> found = changes(facts_, to_toml(fixed_settings_of(model)), name_);
   const std::vector<Difference> edits = changes(scenario_, scenario_from(*model.description).to_toml(), name_);
   const bool has_same_ground = std::ranges::none_of(edits, [](const Difference& edit) {
     return edit.key.starts_with("world.") || edit.key.starts_with("terrain.") ||
@@ -272,7 +272,7 @@ std::vector<Difference> Checkpoint::corrections_in(const Model& model) const {
 }
 
 void Checkpoint::check_fit(const Model& model) const {
-  std::vector<Difference> found = changes(facts_, to_toml(facts_of(model)), name_);
+  std::vector<Difference> found = changes(facts_, to_toml(fixed_settings_of(model)), name_);
   for (const Difference& correction : corrections_in(model))
     std::erase_if(found, [&](const Difference& one) { return one.key == correction.key; });
   const std::vector<std::string> misfits = in_words(found);
@@ -290,11 +290,10 @@ void Checkpoint::check_fit(const Model& model) const {
 std::vector<std::string> Checkpoint::changes_in(const Model& model) const {
   std::vector<std::string> lines = in_words(changes(scenario_, scenario_from(*model.description).to_toml(), name_));
   if (const std::vector<Difference> corrections = corrections_in(model); !corrections.empty()) {
-    lines.push_back(
-        fmt::format("its input files have changed, or the earlier drove that wrote it misread them: {}. The saved "
-                    "agents and the world's "
-                    "extent are kept, on the ground as it is read now; start afresh for a run that is right throughout",
-                    fmt::join(in_words(corrections), "; ")));
+    lines.push_back(fmt::format(
+        "its input files have changed, or the earlier drove that wrote it misread them: {}. The saved agents and the "
+        "world's extent are kept, on the ground as it is read now; start afresh for a run that is right throughout",
+        fmt::join(in_words(corrections), "; ")));
   }
   const Value facts = parse_toml(facts_, name_);
   if (const auto* text = as<std::string>(child(&facts, kRuleTextKey));
@@ -320,8 +319,8 @@ void Checkpoint::read_agents(const Model& model, bool has_new_ground, const RowS
   }
   const size_t count = agents();
   u64 sum = 0;
-  for (size_t first = 0; first < count; first += kRowsPerPiece) {
-    Rows rows(model.dimensions(), saved, std::min<size_t>(kRowsPerPiece, count - first));
+  for (size_t first = 0; first < count; first += kRowsPerChunk) {
+    Rows rows(model.dimensions(), saved, std::min<size_t>(kRowsPerChunk, count - first));
     std::ranges::copy(file_->read<float>("agents/body", first, rows.size(), rows.view().stride()), rows.position(0));
     for (const ColumnInfo& info : saved) {
       u32* words = rows.column(info.index);

@@ -78,7 +78,7 @@ class Recorder::Writer {
         series_(series_of(*model_)) {
     write_recording_header(*file_, *model_);
     for (const FrameSeries& series : series_) {
-      file_->create(dataset_of(series), series.element, series.width, std::clamp<size_t>(agents, 256, kRowsPerPiece));
+      file_->create(dataset_of(series), series.element, series.width, std::clamp<size_t>(agents, 256, kRowsPerChunk));
       file_->attribute(dataset_of(series), "units", series.units);
     }
     file_->create("frames", Element::kFrame, 0, 128);
@@ -182,7 +182,7 @@ Recorder::Recorder(const World& world, const std::filesystem::path& path) {
   if (cluster != nullptr && cluster->rank() != 0) return;
   writer_ = std::make_unique<Writer>(world, path, agents);
   // Limit the queue to about one frame, or under MPI to one rank's share of a frame, to bound rank 0's memory.
-  most_jobs_ = agents / (cluster != nullptr ? cluster->size() : 1) / kRowsPerPiece + 4;
+  most_jobs_ = agents / (cluster != nullptr ? cluster->size() : 1) / kRowsPerChunk + 4;
   thread_ = std::thread([this] { work(); });
 }
 

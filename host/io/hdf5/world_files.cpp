@@ -68,6 +68,7 @@ void World::checkpoint(const std::filesystem::path& path) const {
 
 void World::record(const std::filesystem::path& path, std::uint32_t every) {
   if (every == 0) bad_input("every is 0; record every step with 1");
+  if (xdmf_path(path) == path) bad_input("{}: its own index would replace it; end the name in .h5", path.string());
   check_output(*this, path);
   check_output(*this, xdmf_path(path));
   auto observer = std::make_unique<RecordingObserver>(*this, path);

@@ -14,20 +14,24 @@ namespace {
 
 // Replaces comments and the insides of literals with spaces, so that every character keeps its place.
 std::string bare_code(std::string text) {
-  for (size_t k = 0; k < text.size(); ++k) {
+  const auto blank = [&](size_t from, size_t to) {
+    for (size_t k = from; k < std::min(to, text.size()); ++k) text[k] = text[k] == '\n' ? '\n' : ' ';
+  };
+  for (size_t k = 0, end = 0; k < text.size(); k = end) {
     const bool is_digit_separator =
         text[k] == '\'' && k > 0 && std::isxdigit(static_cast<unsigned char>(text[k - 1])) != 0;
-    size_t end = k;
+    end = k + 1;
     if (text.compare(k, 2, "//") == 0) {
       end = std::min(text.find('\n', k), text.size());
+      blank(k, end);
     } else if (text.compare(k, 2, "/*") == 0) {
       end = std::min(text.find("*/", k + 2), text.size() - 2) + 2;
+      blank(k, end);
     } else if ((text[k] == '"' || text[k] == '\'') && !is_digit_separator) {
-      for (++end; end < text.size() && text[end] != text[k] && text[end] != '\n';) end += text[end] == '\\' ? 2 : 1;
-      end = std::min(end, text.size());
-      ++k;
+      while (end < text.size() && text[end] != text[k] && text[end] != '\n') end += text[end] == '\\' ? 2 : 1;
+      blank(k + 1, end);
+      ++end;  // Past the closing quote.
     }
-    for (; k < end; ++k) text[k] = text[k] == '\n' ? '\n' : ' ';
   }
   return text;
 }

@@ -250,9 +250,8 @@ TableLayout find_layout(std::string_view text, const TableRequest& request) {
   if (!best) {
     bad_input(
         "{}:1: no line names the columns x and y, or longitude and latitude, so what column 1 holds is ambiguous; add "
-        "a header such as x,y,vx,vy, "
-        "or name yours with agents = {{ file = \"...\", columns = {{ x = \"...\", y = \"...\" }} }}, or give their "
-        "numbers",
+        "a header such as x,y,vx,vy, or name yours with agents = {{ file = \"...\", columns = {{ x = \"...\", y = "
+        "\"...\" }} }}, or give their numbers",
         request.path.string());
   }
   for (auto& [ours, column] : best->columns) {

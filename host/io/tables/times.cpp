@@ -17,7 +17,7 @@ namespace {
 constexpr std::string_view kDigits = "0123456789";
 constexpr double kDay = 86400;
 
-// A date's separators have been replaced with spaces. Those that are numbers only come first.
+// A date's separators have been replaced with spaces. The all-numeric formats are listed first.
 constexpr std::array kDateFormats = {"%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%y %m %d", "%Y%m%d",
                                      "%d %b %Y", "%b %d %Y", "%Y %b %d", "%d %b %y", "%b %d %y", "%d%b%Y",   "%d%b%y"};
 

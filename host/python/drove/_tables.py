@@ -25,8 +25,8 @@ def _figures(statistics: Statistics) -> dict[str, Any]:
 def to_dataframe(result: State | Recording | Matches | Mapping[str, Any]) -> Any:
     """A pandas DataFrame of a State, a Recording, Matches, or what statistics(), events() or passages() returned.
 
-    A State has a row for each agent, with the columns of `drove run --out`, and a Recording has those of all its
-    frames, after `step` and `time`. Statistics have a row for each species.
+    A State has a row for each agent, with its id, species, position, velocity, energy and your own rules' columns. A
+    Recording has those of all its frames, after `step` and `time`. Statistics have a row for each species.
     """
     try:
         pandas = importlib.import_module("pandas")

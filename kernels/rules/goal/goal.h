@@ -210,7 +210,7 @@ struct Goal : Rule {
   template <int D>
   DROVE_FN void pass_on_the_way(BasicAgent<float, D>& one, const Vec<float, D>& end) const {
     u32 passed = passed_by_now(one);
-    const u32 most = on_arrival != Arrival::kLoop ? count : passed + count - (passed - one.get(waypoints_passed));
+    const u32 most = on_arrival != Arrival::kLoop ? count : one.get(waypoints_passed) + count;  // One lap.
     for_each_leg(one.step, one.position, end, [&](const Leg<D>& leg) {
       Vec<float, D> from = leg.at(leg.begin);
       const Vec<float, D> to = leg.at(leg.end);

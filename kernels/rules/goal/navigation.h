@@ -95,7 +95,7 @@ struct Navigation {
     float shortest = NavigationCell::kUnreachable;
     Point way = {};
     DROVE_NO_UNROLL
-    for (int k = 0; k < 9 && walls.starts != nullptr; ++k) {
+    for (int k = 0; k < 9 && !walls.is_empty(); ++k) {
       const Point center = Point::make([&](int a) {
         const float low = (floor(position[a] / finest) + static_cast<float>((a == 0 ? k % 3 : k / 3) - 1)) * finest;
         return (clamp(low, 0, size[a]) + clamp(low + finest, 0, size[a])) / 2;

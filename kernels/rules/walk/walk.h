@@ -1,5 +1,5 @@
 // People, who have bodies: the collision-free speed model (Tordeux, Chraibi and Seyfried, 2016), or the social force
-// model (Helbing, Farkas and Vicsek, 2000). docs/pedestrians.md has the formulas.
+// model (Helbing, Farkas and Vicsek, 2000). docs/walk.md has the formulas.
 #pragma once
 
 #include "kernels/math/exponential.h"
@@ -96,7 +96,7 @@ struct Walk : Rule {
       agent.look_at_walls();
       // The goal gives its course as an acceleration, so the other rules bend it. With no course, it goes only as fast
       // as they urge it to.
-      const F urge = select(is_bound(agent), F(1.0f), min(length(agent.acceleration), F(1.0f)));
+      const F urge = select(is_under_way(agent), F(1.0f), min(length(agent.acceleration), F(1.0f)));
       const Walker<F> self = {unit(agent.acceleration), min(agent.get(speed) * gain, F(agent.species.max_speed)) * urge,
                               agent.get(radius)};
       velocity = only(has_waited(agent),
@@ -109,7 +109,7 @@ struct Walk : Rule {
   template <class A>
   DROVE_FN void after_move(A& agent, const Notes<A>& /*notes*/, const typename A::Motion& moved) const {
     constexpr float kSlowest = 0.1f;  // m/s. A species that is meant to stand or to creep is not jammed.
-    const auto wants_to_move = is_bound(agent) && has_waited(agent) &&
+    const auto wants_to_move = is_under_way(agent) && has_waited(agent) &&
                                typename A::Bool(min(speed.middle * gain, agent.species.max_speed) > kSlowest);
     jam_watch.add(agent, wants_to_move, dot(agent.velocity + moved.velocity, agent.course) * (agent.step.dt / 2));
   }
@@ -151,7 +151,7 @@ struct Walk : Rule {
 
   // Whether it is on its way to a goal.
   template <class A>
-  static DROVE_FN typename A::Bool is_bound(const A& agent) {
+  static DROVE_FN typename A::Bool is_under_way(const A& agent) {
     return !is_zero(agent.course) && !is_zero(agent.acceleration);
   }
 
@@ -175,7 +175,7 @@ struct Walk : Rule {
   // The sum of `push(direction to the wall, overlap, velocity)` over the walls nearby.
   template <class F, class Push>
   DROVE_FN Vec<F, 2> from_walls(Agent<F, 2>& agent, const Walker<F>& self, const Push& push) const {
-    if (agent.step.walls.starts == nullptr) return Vec<F, 2>::zero();
+    if (agent.step.walls.is_empty()) return Vec<F, 2>::zero();
     const float reach = radius.high + kRanges * walls.range;
     const Mask<F> near = agent.active && agent.walls.nearest < reach;
     Vec<F, 2> result = {{self.radius, 0.0f}};

@@ -11,20 +11,20 @@
 namespace drove {
 
 // A scope guard that holds a global lock on the HDF5 library, and turns off its error printing.
-class Hdf5Turn {
+class Hdf5Lock {
  public:
-  Hdf5Turn() {
+  Hdf5Lock() {
     // Disables HDF5's atexit clean-up, which prints an error if a damaged file was opened. drove closes its own files.
     [[maybe_unused]] static const herr_t kQuietExit = H5dont_atexit();
     H5Eget_auto2(H5E_DEFAULT, &printer_, &printer_data_);
     H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
   }
-  ~Hdf5Turn() {
+  ~Hdf5Lock() {
     H5Eclear2(H5E_DEFAULT);
     H5Eset_auto2(H5E_DEFAULT, printer_, printer_data_);
   }
-  Hdf5Turn(const Hdf5Turn&) = delete;
-  Hdf5Turn& operator=(const Hdf5Turn&) = delete;
+  Hdf5Lock(const Hdf5Lock&) = delete;
+  Hdf5Lock& operator=(const Hdf5Lock&) = delete;
 
  private:
   static inline std::recursive_mutex mutex;
@@ -42,7 +42,7 @@ class Id {
     return *this;
   }
   ~Id() {
-    const Hdf5Turn turn;
+    const Hdf5Lock lock;
     if (id_ >= 0) H5Idec_ref(id_);
   }
   operator hid_t() const { return id_; }

@@ -67,7 +67,7 @@ struct OpenFile : OrderedFile {
 class Reader final : public Hdf5Reader {
  public:
   explicit Reader(const std::filesystem::path& path) : name_(path.string()) {
-    const Hdf5Turn turn;
+    const Hdf5Lock lock;
     std::error_code error;
     bytes_ = file_size(path, error);
     if (error) bad_input("{}: cannot read it: {}; check the path", name_, error.message());
@@ -86,12 +86,12 @@ class Reader final : public Hdf5Reader {
   }
 
   bool has(const std::string& name) const override {
-    const Hdf5Turn turn;
+    const Hdf5Lock lock;
     return open_dataset(file_, name) >= 0;
   }
 
   std::vector<std::string> members(const std::string& group) const override {
-    const Hdf5Turn turn;
+    const Hdf5Lock lock;
     const Id access = access_to_this_file();
     std::vector<std::string> names;
     std::array<char, 256> name = {};
@@ -102,12 +102,12 @@ class Reader final : public Hdf5Reader {
   }
 
   bool holds_floats(const std::string& name) const override {
-    const Hdf5Turn turn;
+    const Hdf5Lock lock;
     return H5Tget_class(Id(H5Dget_type(open_dataset(file_, name)))) == H5T_FLOAT;
   }
 
   size_t rows(const std::string& name) const override {
-    const Hdf5Turn turn;
+    const Hdf5Lock lock;
     // HDF5 keeps parts of the index that it has read, and they do not fit the rest once the file has grown.
     if (raw_.bytes() != bytes_) open();
     const auto [count, width] = shape_of(open_dataset(file_, name));
@@ -116,7 +116,7 @@ class Reader final : public Hdf5Reader {
   }
 
   std::string text_attribute(const std::string& object, const char* name) const override {
-    const Hdf5Turn turn;
+    const Hdf5Lock lock;
     const Id attribute(H5Aopen_by_name(file_, object.c_str(), name, H5P_DEFAULT, H5P_DEFAULT));
     const Id type(H5Aget_type(attribute));
     const auto texts = read_texts(type, Id(H5Aget_space(attribute)), bytes_,
@@ -126,7 +126,7 @@ class Reader final : public Hdf5Reader {
   }
 
   std::vector<double> attribute(const std::string& object, const char* name, size_t count) const override {
-    const Hdf5Turn turn;
+    const Hdf5Lock lock;
     const Id attribute(H5Aopen_by_name(file_, object.c_str(), name, H5P_DEFAULT, H5P_DEFAULT));
     std::vector<double> values(count);
     if (H5Sget_simple_extent_npoints(Id(H5Aget_space(attribute))) != std::ssize(values) ||
@@ -137,7 +137,7 @@ class Reader final : public Hdf5Reader {
   }
 
   std::vector<std::string> texts(const std::string& name) const override {
-    const Hdf5Turn turn;
+    const Hdf5Lock lock;
     const Id dataset = open_dataset(file_, name);
     const Id type(H5Dget_type(dataset));
     const auto texts = read_texts(type, Id(H5Dget_space(dataset)), bytes_, [&](char* text) {
@@ -167,7 +167,7 @@ class Reader final : public Hdf5Reader {
 
   void read_into(const std::string& name, Element element, size_t first, size_t count, size_t width,
                  void* values) const override {
-    const Hdf5Turn turn;
+    const Hdf5Lock lock;
     const Id dataset = open_dataset(file_, name);
     if (shape_of(dataset)[1] != width) refuse_damaged(name);
     if (count == 0) return;

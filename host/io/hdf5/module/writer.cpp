@@ -29,7 +29,7 @@ class Writer final : public Hdf5Writer {
 
   Writer(const std::filesystem::path& path, Format format, bool grows)
       : output_(path), raw_{output_.make_seekable().descriptor()} {
-    const Hdf5Turn turn;
+    const Hdf5Lock lock;
     const Id access(H5Pcreate(H5P_FILE_ACCESS));
     check(use_ordered_driver(access, &raw_));
     H5Pset_cache(access, 0, 0, 0, 1);                                          // No chunk cache: rows are written once.
@@ -40,25 +40,25 @@ class Writer final : public Hdf5Writer {
   }
 
   void attribute(const std::string& object, const char* name, const std::string& text) override {
-    const Hdf5Turn turn;
+    const Hdf5Lock lock;
     add_attribute(object, name, text_type(text.size()), 1, text.c_str());
   }
 
   void write_attribute(const std::string& object, const char* name, Element element, const void* values,
                        size_t count) override {
-    const Hdf5Turn turn;
+    const Hdf5Lock lock;
     add_attribute(object, name, type_of(element), count, values);
   }
 
   void text(const std::string& name, const std::string& text) override {
-    const Hdf5Turn turn;
+    const Hdf5Lock lock;
     const Id type = text_type(text.size());
     check(H5Dwrite(create_dataset(name, type, Id(H5Screate(H5S_SCALAR)), timeless(H5P_DATASET_CREATE)), type, H5S_ALL,
                    H5S_ALL, H5P_DEFAULT, text.c_str()));
   }
 
   void texts(const std::string& name, const std::vector<std::string>& texts) override {
-    const Hdf5Turn turn;
+    const Hdf5Lock lock;
     size_t longest = 0;
     for (const std::string& one : texts) longest = std::max(longest, one.size());
     std::string padded;
@@ -71,7 +71,7 @@ class Writer final : public Hdf5Writer {
   }
 
   void create_array(const std::string& name, Element element, size_t width, size_t chunk_rows, bool deflates) override {
-    const Hdf5Turn turn;
+    const Hdf5Lock lock;
     const int rank = width == 0 ? 1 : 2;
     const hsize_t size[] = {0, width};
     const hsize_t most[] = {H5S_UNLIMITED, width};
@@ -86,7 +86,7 @@ class Writer final : public Hdf5Writer {
 
   void append(const std::string& name, const void* values, size_t rows) override {
     if (rows == 0) return;
-    const Hdf5Turn turn;
+    const Hdf5Lock lock;
     Array& array = arrays_.at(name);
     const hsize_t size[] = {array.rows + rows, array.width};
     check(H5Dset_extent(array.dataset, size));
@@ -96,7 +96,7 @@ class Writer final : public Hdf5Writer {
   }
 
   void flush() override {
-    const Hdf5Turn turn;
+    const Hdf5Lock lock;
     check(H5Fflush(file_, H5F_SCOPE_LOCAL));
     output_.commit();
   }
