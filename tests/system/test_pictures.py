@@ -176,3 +176,19 @@ def test_a_bad_drape_gets_the_remedy_for_an_image():
     assert '{ file = "NAME" }' in command("run", "corral", "--set", "picture.drape=d.png", status=2).stderr
     said = command("render", "corral", "--drape", "d.png", "--out", "a.png", status=2).stderr
     assert said.endswith("convert it to GeoTIFF with gdal_translate\n")
+
+
+@pytest.mark.parametrize("shape", ["animal", "person", "bird"])
+def test_limbs_repeat_their_motion_with_the_distance_covered(shape):
+    def poses(speed, steps):
+        spawn = {"center": [100, 200], "radius": 1e-3, "velocity": [[speed, 0], [speed, 0]]}
+        world = on_white({"count": 1, "shape": shape, "length": 2, "max_speed": 9, "spawn": spawn})
+        for _ in range(6):
+            world.step(steps)
+            camera = {"target": list(world.positions[0]), "distance": 6, "pitch": 35, "legend": False}
+            yield green(world.render((120, 120), **camera)) < 128
+
+    slow, fast = list(poses(4, 2)), list(poses(8, 1))  # Below 4 m/s, wings also move less widely.
+    change = max((pose != slow[0]).sum() for pose in slow)
+    assert change > slow[0].sum() / 20
+    assert max((a != b).sum() for a, b in zip(slow, fast, strict=True)) < change / 2
