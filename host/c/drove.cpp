@@ -13,7 +13,7 @@ constexpr const char* kLoadTheRule = "load its rule, and give a species the rule
 
 Scenario edited(Scenario scenario, const char* key, const char* value) {
   given(key, "key");
-  return value != nullptr ? scenario.set(key, drove::parse_value(value, key)) : scenario.erase(key);
+  return value != nullptr ? scenario.set(key, drove::parse_value(value, "")) : scenario.erase(key);
 }
 
 drove::Statistics statistics_of(const World& world, uint32_t species) {

@@ -24,9 +24,11 @@ CLI::Validator whole_number(double lowest, double highest) {
               return fmt::format("'{}' is not allowed; use a whole number from {:.0f} to {:.0f}", text, lowest,
                                  highest);
             }
-            // A double would round a long run of digits.
-            const bool is_long = *number >= 0x1p53 && digits.find_first_not_of("0123456789") == std::string::npos;
-            text = is_long ? digits : fmt::format("{:.0f}", *number);
+            if (*number < 0x1p53) {
+              text = fmt::format("{:.0f}", *number);
+            } else if (const long double exact = std::strtold(digits.c_str(), nullptr); exact >= 0x1p53L) {
+              text = fmt::format("{:.0f}", exact);  // A double would round such a seed.
+            }
             return {};
           },
           ""};

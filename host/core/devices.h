@@ -8,7 +8,7 @@
 
 namespace drove {
 
-// How the message starts that says why no GPU is used. The command line shows it as a note, since nothing is wrong.
+// The prefix of the message that says why no GPU is used. The command line shows it as a note, since nothing is wrong.
 inline constexpr const char* kRunningOnCpu = "running on the CPU: ";
 
 // Replaces each "auto", and a thread count of 0, with a concrete choice for this machine. Throws if an option cannot be

@@ -18,14 +18,14 @@ struct PictureRequest {
   std::optional<std::uint32_t> follow = {};
   double trails = 0;  // In seconds.
   bool has_legend = true;
-  const char* name_prefix = "";  // What messages put before the name of one of these: "--" on a command line.
+  const char* name_prefix = "";  // Put before a setting's name in messages: "--" on the command line.
 };
 
 // It keeps its OpenGL context, and what it knows of earlier pictures, from one to the next. Any thread may use it.
 class Studio {
  public:
   virtual ~Studio() = default;
-  // Says what in the request will not show as the user would expect. Throws if it cannot be met at all.
+  // Returns warnings about settings that will have no visible effect. Throws if a setting is invalid.
   virtual std::vector<std::string> check(const PictureRequest& request) = 0;
   // RGB, from the top row down.
   virtual std::vector<std::uint8_t> take(const PictureRequest& request) = 0;

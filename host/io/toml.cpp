@@ -100,7 +100,7 @@ Value parse_value(const std::string& text, const std::string& source) {
     if (table.size() == 1) return convert(*table.get("value"), source, false, 0);
   } catch (const toml::parse_error& error) {
     if (text.empty() || text.find_first_of("[{\"'") == 0)
-      bad_input("{}: '{}' is not a TOML value: {}", source, text, error.description());
+      bad_input("{}'{}' is not a TOML value: {}", source.empty() ? "" : source + ": ", text, error.description());
   }
   Value word = text;
   word.source = source;

@@ -18,7 +18,7 @@ struct Formation : Rule {
   void configure(Keys& keys) {
     const Setting& setting = keys.setting();
     if (!setting.is_built_in)
-      keys.refuse("", "the rule goal moves only the built-in formation; use that, and not a copy");
+      keys.refuse("", "a copy of the rule formation cannot follow a goal; use the built-in one");
     const float square = max(round(sqrt(static_cast<float>(setting.count))), 1.0f);
     columns = static_cast<u32>(keys.whole_number({"columns", "", square, {1, 1e9}, Scaling::kWithHerd}));
     spacing = keys.number({"spacing", "m", 0.5 * setting.sight, kPositive});

@@ -44,8 +44,8 @@ struct Hunt : Rule {
   // Here `agent` is the prey. If several species reach it, the first one in the scenario gets the catch.
   template <class A>
   DROVE_FN void after_move(A& agent, const Notes<A>& /*notes*/, const typename A::Motion& /*moved*/) const {
-    // Prey that flees has just searched for its enemies, which usually saves a second search. But a wall that hides
-    // the hunter from it, such as a cliff, may be none to the hunter.
+    // Prey that flees has just searched for its enemies, which usually saves a second search. But walls differ between
+    // species: a cliff may hide the hunter from the prey, and yet not block the hunter.
     const bool has_seen_all = agent.species.sees_through_walls || agent.step.walls.is_empty();
     if (has_seen_all && is_among(agent.species.enemies, hunter) && !any(agent.enemy_clearance <= catch_distance))
       return;

@@ -53,7 +53,7 @@ struct FindNearestFew : PerAgent {
   }
 
   // An insertion sort of the neighbors' keys. With k for `most_neighbors`, the list ends with the k-th lowest key and
-  // the next one, or kNone where there are fewer. Zeros fill its front, so that they land there for any k.
+  // the next one, or kNone where there are fewer. Its front is padded with zeros, so that this holds for any k.
   template <class AnySight, class W, int N, class Key>
   static DROVE_FN void select_lowest(const AnySight& sight, W (&lowest)[N], const Key& key_of) {
     DROVE_UNROLL

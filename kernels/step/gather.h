@@ -86,7 +86,7 @@ DROVE_FN void gather_neighbors(A& agent, Notes& notes) {
     // that is further away than the nearest wall.
     if (Lanes<typename A::Real>::kWidth == 1) agent.walls = agent.walls.by_distance_only();
     run_pass<NeighborPass<typename Kernel::Rules, Filter::kEverything>, Kernel>(agent, notes);
-    agent.walls = {};  // The move would misread that short form.
+    agent.walls = {};  // `by_distance_only` holds only for `may_hide`, so the move must not see it.
   } else if (Kernel::kCustomLoop && species.loop == Loop::kCustom) {
     run_pass<NeighborPass<typename Kernel::CustomLoopRules, Filter::kNotSelf>, Kernel>(agent, notes);
   } else if (Kernel::kFieldOfView && species.view_cosine > -1) {

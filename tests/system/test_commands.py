@@ -186,7 +186,7 @@ def test_info_gives_the_steepest_slope_in_degrees():
 
 def test_a_large_seed_may_have_an_exponent():
     short, long = (run("pockets", "--steps", 1, "--seed", seed)["state_hash"] for seed in ("1e17", 10**17))
-    assert short == long != run("pockets", "--steps", 1, "--seed", 10**17 + 1)["state_hash"]
+    assert short == long != run("pockets", "--steps", 1, "--seed", f"+{10**17 + 1}.0")["state_hash"]
 
 
 def test_an_entry_without_a_name_is_offered_by_its_number():

@@ -284,4 +284,4 @@ def test_a_rule_gives_birth_and_removes_its_own():
 
 def test_a_copy_of_a_rule_that_is_tied_to_the_engine_is_refused():
     copy = (ROOT / "kernels/rules/formation.h").read_text().replace("struct Formation", "struct Copy")
-    assert "not a copy" in drove("run", "formation", "--rule", write("copy.h", copy), status=2).stderr
+    assert "use the built-in one" in drove("run", "formation", "--rule", write("copy.h", copy), status=2).stderr

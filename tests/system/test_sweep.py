@@ -211,7 +211,7 @@ def test_a_png_plot_has_its_line_and_its_words():
 @pytest.mark.parametrize(
     ("words", "status", "message"),
     [
-        ("--vary dt=0.1,0.2 --vary dt=0.3", 2, "dt is varied twice"),
+        ("--vary species.0.sight=1,2 --vary species.sheep.sight=3", 2, "sight is varied twice"),
         ("--vary species.0.name=x,y", 2, "different species"),
         ("--vary seed=1,2 --seeds 2", 0, "1 of the runs repeat"),
     ],

@@ -50,6 +50,16 @@ Variation parse_variation(const std::string& text) {
   return variation;
 }
 
+// It compares the keys' places in the scenario, because a species may be named or numbered.
+void check_each_key_once(const Scenario& scenario, const std::vector<Variation>& variations) {
+  std::set<const Value*> places;
+  for (const Variation& variation : variations) {
+    const Value* place = find_key(description_of(scenario)->document, variation.key);
+    if (place != nullptr && !places.insert(place).second)
+      bad_input("--vary: {} is varied twice; give all its values in one list", variation.key);
+  }
+}
+
 }  // namespace
 
 // The "r" prefix keeps a spreadsheet from reading it as a number.
@@ -59,12 +69,8 @@ std::string fingerprint_of(std::uint64_t digest, std::uint64_t seed) {
 
 SweepPlan::SweepPlan(const SweepArguments& arguments, FileGuard& guard) : window_(arguments), seeds_(arguments.seeds) {
   double runs = static_cast<double>(seeds_);
-  for (const std::string& text : arguments.variations) {
-    const Variation& variation = variations_.emplace_back(parse_variation(text));
-    if (std::ranges::count(variations_, variation.key, &Variation::key) > 1)
-      bad_input("--vary: {} is varied twice; give all its values in one list", variation.key);
-    runs *= static_cast<double>(variation.values.size());
-  }
+  for (const std::string& text : arguments.variations)
+    runs *= static_cast<double>(variations_.emplace_back(parse_variation(text)).values.size());
   if (runs > kMostRuns)
     bad_input("{:.0f} runs are past the limit of {:.0f}; use fewer values or seeds", runs, kMostRuns);
 
@@ -91,6 +97,7 @@ SweepPlan::SweepPlan(const SweepArguments& arguments, FileGuard& guard) : window
 void SweepPlan::add(Combination combination, const CustomRule* rules, FileGuard& guard) {
   for (size_t k = 0; k < variations_.size(); ++k)
     apply_setting(combination.scenario, variations_[k].key, variations_[k].values[combination.choices[k]], "--vary");
+  check_each_key_once(combination.scenario, variations_);
   const std::shared_ptr<const Model> model = model_of(combination.scenario, rules);
   guard.reads(model->inputs);
   window_.check_fits(model->steps);

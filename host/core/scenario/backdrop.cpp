@@ -87,8 +87,9 @@ void add_solids(const Model& model, Backdrop& backdrop) {
     return does;
   };
   const Shapes& shapes = model.obstacles->shapes();
-  size_t vertices = kSidesOfCircle * shapes.circles.size();
-  for (const Shapes::Ring& ring : shapes.rings) vertices += ring.vertices.size();
+  size_t vertices = 0;
+  for (const Shapes::Circle& circle : shapes.circles) vertices += circle.finish.height > 0 ? kSidesOfCircle : 0;
+  for (const Shapes::Ring& ring : shapes.rings) vertices += ring.finish.height > 0 ? ring.vertices.size() : 0;
   if (fits(vertices)) backdrop.outlines = outlines_of_shapes(model);
   for (const Obstacles::PlacedMask& placed : model.obstacles->masks()) {
     if (placed.mask.finish.height <= 0) continue;

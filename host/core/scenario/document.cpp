@@ -148,7 +148,8 @@ void set_key(Value& document, const std::string& key, Value value) {
       place = &table->emplace_back(part, Value()).second;
       place->source = source;
     } else if (is_list_of_tables(*place)) {
-      bad_input("{}: there is no entry '{}'{}", where, part, suggest(part, names_or_numbers(*as<Value::List>(place))));
+      const auto names_of = place == child(&document, "species") ? entry_names : names_or_numbers;
+      bad_input("{}: there is no entry '{}'{}", where, part, suggest(part, names_of(*as<Value::List>(place))));
     } else {
       bad_input("{}: {} has no part '{}'; set the whole value", where, inline_toml(place), part);
     }

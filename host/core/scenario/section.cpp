@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <filesystem>
 
 #include "core/fail.h"
 
@@ -11,18 +10,18 @@ namespace {
 
 constexpr kernels::Range kCoordinate = {-1e12, 1e12};
 
-const char* table_in_place_of(const Value& given) {
+const char* table_in_place_of(const Value& given, const std::string& path) {
   if (as<bool>(&given) != nullptr) return "a table: {} for the defaults, or {gain=0} to silence a rule";
-  const auto* text = as<std::string>(&given);
-  const bool is_file_name = text != nullptr && std::filesystem::path(*text).has_extension();
-  return is_file_name ? "a table that names the file, as { file = \"NAME\" }" : "a table, such as {} for the defaults";
+  const bool takes_file = path == "terrain" || path == "world.walkable" || path == "picture.drape";
+  return takes_file && as<std::string>(&given) != nullptr ? "a table that names the file, as { file = \"NAME\" }"
+                                                          : "a table, such as {} for the defaults";
 }
 
 }  // namespace
 
 Section::Section(const Value* table, std::string path, const std::string& source, Report& report)
     : table_(table), path_(std::move(path)), source_(table != nullptr ? table->source : source), report_(&report) {
-  if (table != nullptr && as<Value::Table>(table) == nullptr) wrong_type("", *table, table_in_place_of(*table));
+  if (table != nullptr && as<Value::Table>(table) == nullptr) wrong_type("", *table, table_in_place_of(*table, path_));
 }
 
 std::string Section::key_of(const std::string& name) const {

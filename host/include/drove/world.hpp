@@ -152,7 +152,7 @@ struct AgentEvent {
   std::uint32_t step;     ///< World::steps_taken() after its step. A goal is noticed one step after it is reached.
   AgentId id;             ///< The agent.
   std::uint32_t species;  ///< An index into World::species().
-  AgentId other;          ///< The hunter that caught it, or its parent. Otherwise, as from a source, kNoAgent.
+  AgentId other;          ///< The hunter that caught it, or its parent, or else kNoAgent, as when a source let it in.
 };
 
 /// Figures about one species. Means are over its living agents, and are 0 if there are none.
