@@ -3,7 +3,7 @@
 
 #include <glm/glm.hpp>
 
-#include "core/scenario/backdrop.h"
+#include "core/backdrop.h"
 #include "viewer/compute/sprite.h"
 #include "viewer/sources/trapezoids.h"
 

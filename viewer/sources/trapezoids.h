@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "core/scenario/backdrop.h"
+#include "core/backdrop.h"
 
 namespace drove::viewer {
 

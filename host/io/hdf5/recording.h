@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "core/scenario/backdrop.h"
+#include "core/backdrop.h"
 #include "io/hdf5/file.h"
 
 namespace drove {

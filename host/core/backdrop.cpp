@@ -1,4 +1,4 @@
-#include "core/scenario/backdrop.h"
+#include "core/backdrop.h"
 
 #include <algorithm>
 #include <cmath>
